@@ -10,12 +10,15 @@ import (
 	"github.com/xuri/excelize/v2"
 )
 
-// This file measures the sheets of a workbook before excelize loads them, to refuse at once what would take gigabytes or minutes.
+// This file measures the sheets of a workbook before excelize loads them,
+// to refuse at once what would take gigabytes or minutes.
 
 const (
-	// maxGrid bounds the cells of a sheet, empty ones included. excelize makes room for each, and a few bytes can put one 16,000 columns out.
+	// maxGrid bounds the cells of a sheet, empty ones included.
+	// excelize makes room for each, and a few bytes can put one 16,000 columns out.
 	maxGrid = 2_000_000
-	// maxMergeChecks bounds a sheet's cells times its merged ranges, since excelize holds each cell against each range.
+	// maxMergeChecks bounds a sheet's cells times its merged ranges,
+	// since excelize holds each cell against each range.
 	maxMergeChecks = 200_000_000
 )
 
@@ -23,7 +26,11 @@ var errGridTooLarge = errors.New("more than the limit")
 
 // grid is the size of as much of a sheet as has been seen.
 type grid struct {
-	cells, filledRows, merges int
+	// cells includes the empty ones before the last of each row.
+	cells      int
+	filledRows int
+	merges     int
+
 	// rowWidth and rowFilled are of the current row.
 	rowWidth  int
 	rowFilled bool
@@ -38,19 +45,24 @@ func checkGrid(part *zip.File) error {
 	defer content.Close() //nolint:errcheck // it is only read
 
 	decoder := xml.NewDecoder(content)
-	if root, err := nextElement(decoder); err != nil || root.Name.Local != "worksheet" {
-		return nil //nolint:nilerr // it may be a picture, and excelize judges the parts that it needs
+	root, err := nextElement(decoder)
+	if err != nil || root.Name.Local != "worksheet" {
+		return nil //nolint:nilerr // it may be a picture, and excelize checks the parts that it needs
 	}
+
 	var size grid
 	for {
 		element, err := nextElement(decoder)
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
+
 		size.add(element)
-		if err := size.check(); err != nil {
+		err = size.check()
+		if err != nil {
 			return err
 		}
 	}
@@ -68,7 +80,8 @@ func nextElement(decoder *xml.Decoder) (xml.StartElement, error) {
 func (g *grid) add(element xml.StartElement) {
 	switch element.Name.Local {
 	case "row":
-		g.rowWidth, g.rowFilled = 0, false
+		g.rowWidth = 0
+		g.rowFilled = false
 	case "c": // a cell
 		widened := max(g.rowWidth+1, columnOf(element))
 		g.cells += widened - g.rowWidth

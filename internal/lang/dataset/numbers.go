@@ -9,172 +9,214 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
+// This file turns the wanted cells into numbers. The hard part is the decimal mark: 1,234 is either a little more than
+// one, or over a thousand. One number such as 2,5 settles that for its column. Without any, the delimiter and the
+// other columns are the only evidence, and where that is weak the user is asked.
+
 var (
-	// plainNumber has at most one separator, which it captures.
-	plainNumber = regexp.MustCompile(`^[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d+)?$`)
 	// thousands could be a number with one group of thousands as well as one with three decimals.
 	thousands = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	// commaNumber may have points between its thousands, and a unit: 1.234,50 or 5,5 %.
-	commaNumber    = regexp.MustCompile(`^[+\-−]?(\d+|\d{1,3}(\.\d{3})+),\d+([eE][+-]?\d+)?\pZ?[%€\pL]{0,3}$`)
+	commaNumber = regexp.MustCompile(`^[+\-−]?(\d+|\d{1,3}(\.\d{3})+),\d+([eE][+-]?\d+)?\pZ?[%€\pL]{0,3}$`)
+	// commaThousands starts as a number does whose comma parts thousands.
 	commaThousands = regexp.MustCompile(`^[+\-−]?[1-9]\d{0,2},\d{3}(\D|$)`)
-	// remarked is a number with a comment after it.
+	// remarked captures a number with a comment after it.
 	remarked = regexp.MustCompile(`^(\S+)\s+#`)
 )
 
-func looksNumeric(text string) bool { return plainNumber.MatchString(strings.TrimSpace(text)) }
+// decimalMarks is the evidence from the fields of all columns.
+type decimalMarks struct {
+	// anyComma says that some number has a comma.
+	anyComma bool
+	// decimalComma and decimalPoint say that some number has that mark where it can only be a decimal one.
+	decimalComma bool
+	decimalPoint bool
+}
 
-// marks is what the fields of all columns show: some number with a comma, and numbers whose mark can only be a decimal one.
-type marks struct{ comma, decimalComma, decimalPoint bool }
-
-func (m *marks) note(cells []cell) {
+func (m *decimalMarks) note(cells []cell) {
 	for _, c := range cells {
-		if field := c.text; !m.decimalComma && strings.Contains(field, ",") && commaNumber.MatchString(field) {
-			m.comma, m.decimalComma = true, !commaThousands.MatchString(field)
-		} else if !m.decimalPoint && strings.Contains(field, ".") {
-			m.decimalPoint = looksNumeric(field) && !thousands.MatchString(field)
+		switch {
+		case !m.decimalComma && strings.Contains(c.text, ",") && commaNumber.MatchString(c.text):
+			m.anyComma = true
+			m.decimalComma = !commaThousands.MatchString(c.text)
+		case !m.decimalPoint && strings.Contains(c.text, "."):
+			m.decimalPoint = looksNumeric(c.text) && !thousands.MatchString(c.text)
 		}
 	}
 }
 
 const missingRemedy = `fill in the value, or add missing = "drop" to the data parameter to leave out such rows`
 
-// isMissing reports whether a cell is empty, or has one of the marks that programs write for no value.
-func isMissing(text string) bool {
-	return len(text) <= 4 && slices.Contains([]string{"", "na", "n/a", "nan", "#n/a", "#nv", "<na>", "null", "."}, strings.ToLower(text))
-}
-
-// truth returns 0 for FALSE, 1 for TRUE, and otherwise −1.
-func truth(text string) int {
-	return slices.IndexFunc([]string{"false", "true"}, func(word string) bool { return strings.EqualFold(word, text) })
-}
-
-// level returns the number that a text stands for, or −1. Letter case matters only between levels that differ in nothing else.
-func (t *table) level(text string) int {
-	if len(t.Levels) == 0 {
-		return -1
-	} else if i := slices.Index(t.Levels, text); i >= 0 {
-		return i
-	}
-	return slices.IndexFunc(t.Levels, func(level string) bool { return strings.EqualFold(tidy(level), tidy(text)) })
-}
-
 // numbers returns the values of the rows that are complete.
 func (t *table) numbers(incomplete map[int]bool) ([]float64, error) {
+	columns := len(t.indices)
 	var cells []cell
-	for i, start := range t.rows {
+	for i, start := range t.rowStarts {
 		if !incomplete[start] {
-			cells = append(cells, t.cells[i*len(t.indices):][:len(t.indices)]...)
+			cells = append(cells, t.cells[i*columns:(i+1)*columns]...)
 		}
 	}
 	if cells == nil {
-		return nil, source.Errorf(t.Columns[0].At, "every row of %s has a missing value", t.file.Name).Fix("check the columns that the experiment reads")
+		return nil, source.Errorf(t.Columns[0].At, "every row of %s has a missing value", t.file.Name).
+			Fix("check the columns that the experiment reads")
 	}
-	// A column has levels throughout, or none. One that is read alone must have them.
-	coded := make([]bool, len(t.indices))
-	for i, c := range cells {
-		coded[i%len(coded)] = coded[i%len(coded)] || t.level(c.text) >= 0 || len(t.Levels) > 0 && len(coded) == 1
+
+	err := t.replaceWords(cells)
+	if err != nil {
+		return nil, err
 	}
+	return t.parseNumbers(cells)
+}
+
+// replaceWords writes the codes of levels and of truth values in their place, and drops the comment after a number.
+func (t *table) replaceWords(cells []cell) error {
+	hasLevels := t.columnsWithLevels(cells)
 	for i, c := range cells {
-		code := truth(c.text)
-		if coded[i%len(coded)] {
-			if code = t.level(c.text); code < 0 && !isMissing(c.text) {
-				return nil, source.Errorf(c.at, "%.40q is not one of the levels", c.text).Fix("they are %.200s", source.Join(t.Levels, "and"))
+		code := truthCode(c.text)
+		if hasLevels[i%len(t.indices)] {
+			code = t.levelCode(c.text)
+			if code == noCode && !isMissing(c.text) {
+				return source.Errorf(c.at, "%.40q is not one of the levels", c.text).
+					Fix("they are %.200s", source.Join(t.Levels, "and"))
 			}
 		}
-		if match := remarked.FindStringSubmatch(c.text); code >= 0 {
+
+		if code != noCode {
 			cells[i].text = strconv.Itoa(code)
-		} else if match != nil {
+		} else if match := remarked.FindStringSubmatch(c.text); match != nil {
 			cells[i].text = match[1]
 		}
 	}
-	return t.parseNumbers(cells)
+	return nil
+}
+
+// columnsWithLevels says of each wanted column whether it has levels, which it then must have throughout.
+func (t *table) columnsWithLevels(cells []cell) []bool {
+	hasLevels := make([]bool, len(t.indices))
+	if len(t.Levels) > 0 && len(t.indices) == 1 { // the levels can be meant for no other
+		hasLevels[0] = true
+		return hasLevels
+	}
+	for i, c := range cells {
+		column := i % len(t.indices)
+		hasLevels[column] = hasLevels[column] || t.isLevel(c.text)
+	}
+	return hasLevels
 }
 
 // parseNumbers reads cells that use a decimal point throughout, or a decimal comma throughout.
 func (t *table) parseNumbers(cells []cell) ([]float64, error) {
 	values := make([]float64, len(cells))
-	var firstMarked *cell // the first cell with a separator
-	separator, certain := "", false
-	for i := range cells {
-		c := &cells[i]
+	var firstMarked cell
+	firstMark := ""
+	isDecimal := false // some number has its mark where it cannot part thousands
+
+	for i, c := range cells {
 		text := source.PlainMinus(c.text)
 		match := plainNumber.FindStringSubmatch(text)
 		if match == nil {
 			return nil, t.unreadable(cells, i)
 		}
-		storedAsNumber := t.sheet != nil && !c.quoted
-		if own := match[1] + match[2]; own != "" && !storedAsNumber {
-			if firstMarked == nil {
-				firstMarked, separator = c, own
+
+		mark := match[1] + match[2]
+		isStoredAsNumber := t.sheet != nil && !c.quoted
+		if mark != "" && !isStoredAsNumber {
+			if firstMark == "" {
+				firstMarked = c
+				firstMark = mark
 			}
-			if own != separator {
-				return nil, source.Errorf(c.at, "%s has a %q, but %s on line %d has a %q", c.text, own, firstMarked.text, firstMarked.at.Line(), separator).
+			if mark != firstMark {
+				return nil, source.Errorf(c.at, "%s has a %q, but %s on line %d has a %q",
+					c.text, mark, firstMarked.text, firstMarked.at.Line(), firstMark).
 					Fix("use one decimal mark throughout, and no separator of thousands")
 			}
-			certain = certain || !thousands.MatchString(text)
+			isDecimal = isDecimal || !thousands.MatchString(text)
 		}
-		var err error
-		if values[i], err = strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err != nil {
+
+		value, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+		if err != nil {
 			return nil, source.Errorf(c.at, "%s is too large a number", c.text).Fix("numbers end at 1.8e308")
 		}
+		values[i] = value
 	}
-	if certain || separator == "" {
+
+	if isDecimal || firstMark == "" {
 		return values, nil
 	}
-	if t.sheet != nil {
-		return nil, judgeTextInSheet(firstMarked)
+	if t.sheet != nil { // a spreadsheet leaves as text the numbers that it could not read itself
+		return nil, source.Errorf(firstMarked.at, "%s is text, and its mark could part decimals or thousands",
+			firstMarked.text).Fix("turn the column's texts into numbers")
 	}
-	return values, t.judgeMark(firstMarked, separator, slices.ContainsFunc(cells, func(c cell) bool { return !strings.Contains(c.text, separator) }))
+	return values, t.checkAmbiguousMark(cells, firstMarked, firstMark)
 }
 
-// judgeMark is for a column in which every mark could part thousands. Semicolons are what spreadsheets write where the decimal mark is a comma.
-func (t *table) judgeMark(c *cell, mark string, someUnmarked bool) error {
-	european, whole := t.delimiter == ';' && !t.marks.decimalPoint, strings.Replace(c.text, mark, "", 1)
+// checkAmbiguousMark is for a column in which every mark could part thousands. It takes the first cell with one.
+func (t *table) checkAmbiguousMark(cells []cell, c cell, mark string) error {
+	// Semicolons are what spreadsheets write where the decimal mark is a comma.
+	looksEuropean := t.delimiter == ';' && !t.marks.decimalPoint
+	hasUnmarked := slices.ContainsFunc(cells, func(other cell) bool { return !strings.Contains(other.text, mark) })
+	remedy := "write " + c.text + "0 or " + strings.Replace(c.text, mark, "", 1)
+
+	var why string
 	switch {
-	case mark == "," && european && t.marks.decimalComma:
+	case mark == "," && looksEuropean && t.marks.decimalComma:
+		return nil
 	case mark == ",":
-		return source.Errorf(c.at, "%s is ambiguous: its comma could mark decimals or thousands", c.text).Fix("write %s0 or %s", c.text, whole)
-	case t.marks.comma:
-		return source.Errorf(c.at, "%s is ambiguous: other columns have decimal commas, so its point could mark decimals or thousands", c.text).Fix("write %s0 or %s", c.text, whole)
-	case european && someUnmarked:
-		return source.Errorf(c.at, "%s is ambiguous: between semicolons, its point could mark decimals or thousands", c.text).Fix("write %s0 or %s", c.text, whole)
-	case european:
-		t.warn(source.Warningf(c.at, "%s is read as a decimal, but between semicolons its point may mark thousands", c.text).Fix("write %s0 or %s", c.text, whole))
+		why = "its comma could mark decimals or thousands"
+	case t.marks.anyComma:
+		why = "other columns have decimal commas, so its point could mark decimals or thousands"
+	case looksEuropean && hasUnmarked:
+		why = "between semicolons, its point could mark decimals or thousands"
+	case looksEuropean:
+		const format = "%s is read as a decimal, but between semicolons its point may mark thousands"
+		t.warn(source.Warningf(c.at, format, c.text).Fix("%s", remedy))
+		return nil
+	default:
+		return nil
 	}
-	return nil
+	return source.Errorf(c.at, "%s is ambiguous: %s", c.text, why).Fix("%s", remedy)
 }
 
-// judgeTextInSheet is judgeMark for numbers that a workbook holds as text. A spreadsheet leaves so those that it could not read itself.
-func judgeTextInSheet(c *cell) error {
-	return source.Errorf(c.at, "%s is text, and its mark could part decimals or thousands", c.text).Fix("turn the column's texts into numbers")
-}
-
-// unreadable is about one of the cells, which are those of all wanted columns, and names the lines of others like it.
+// unreadable is the error for one of the cells, which are those of all wanted columns.
 func (t *table) unreadable(cells []cell, index int) error {
-	c, width := cells[index], len(t.indices)
-	problem := source.Errorf(c.at, "%.40q is not a number", c.text).Fix("write digits with at most a decimal mark: no units, and no separators of thousands")
+	c := cells[index]
+	columns := len(t.indices)
 	var column []cell
-	for i := index % width; i < len(cells); i += width {
+	for i := index % columns; i < len(cells); i += columns {
 		column = append(column, cells[i])
 	}
-	switch advice := t.adviseLevels(column); {
-	case c.text == "":
+	adviceOnLevels := t.adviseLevels(column)
+
+	problem := source.Errorf(c.at, "%.40q is not a number", c.text)
+	switch {
+	case c.isBlank():
 		problem = source.Errorf(c.at, "this cell is empty").Fix(missingRemedy)
 	case isMissing(c.text):
-		problem = problem.Fix(missingRemedy)
+		problem.Remedy = missingRemedy
 	case spreadsheetError.MatchString(c.text):
-		problem = problem.Fix("a formula has failed there: mend it in the spreadsheet")
-	case advice != "":
-		return problem.Fix("%s", advice)
+		problem.Remedy = "a formula has failed there: mend it in the spreadsheet"
+	case adviceOnLevels != "":
+		return problem.Fix("%s", adviceOnLevels)
+	default:
+		problem.Remedy = "write digits with at most a decimal mark: no units, and no separators of thousands"
 	}
-	var lines []string
-	for i := index + 1; i < len(cells) && len(lines) < 10; i++ {
-		if !looksNumeric(source.PlainMinus(cells[i].text)) {
-			lines = append(lines, strconv.Itoa(cells[i].at.Line()))
-		}
-	}
-	if lines != nil {
-		problem.Remedy += ". The next lines without a number: " + strings.Join(slices.Compact(lines), ", ")
+
+	if lines := linesWithoutNumber(cells[index+1:]); lines != nil {
+		problem.Remedy += ". The next lines without a number: " + strings.Join(lines, ", ")
 	}
 	return problem
+}
+
+// linesWithoutNumber returns those of the first few such cells, so that the user can mend them at once.
+func linesWithoutNumber(cells []cell) (lines []string) {
+	const mostCells = 10
+	for _, c := range cells {
+		if len(lines) == mostCells {
+			break
+		}
+		if !isSignedNumber(c.text) {
+			lines = append(lines, strconv.Itoa(c.at.Line()))
+		}
+	}
+	return slices.Compact(lines)
 }

@@ -13,8 +13,9 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
-// A sheet is written out as text, with a line for each row and a tab between cells. So titles, headers, levels and missing values
-// follow the rules of any other file, and an error can show its row. This file adds what only a workbook knows about a cell.
+// A sheet is written out as text, with a line for each row and a tab between cells. So titles, headers, levels and
+// missing values follow the rules of any other file, and an error can show its row. This file adds what only a workbook
+// knows about a cell.
 
 // storedValues asks for a number as it is stored, to its last digit, and not as its cell shows it.
 var storedValues = excelize.Options{RawCellValue: true}
@@ -31,9 +32,10 @@ type sheet struct {
 	hiddenRows map[int]bool
 	formats    map[int]format // by style
 
-	// The rest is what check has met in the wanted cells.
+	// firstHidden is the first wanted cell in a hidden row, or nil.
 	firstHidden *source.Pos
-	percentages bool
+	// hasPercentages says that some wanted cell is shown as one.
+	hasPercentages bool
 }
 
 // format is what a cell's number format makes of its number.
@@ -49,19 +51,22 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 	settings, _ := w.GetCalcProps() // the list of sheets came from the same part
 	s := &sheet{book: w, name: name, hiddenRows: map[int]bool{}, formats: map[int]format{}}
 	s.uncalculated = settings.FullCalcOnLoad != nil && *settings.FullCalcOnLoad
+
 	text, err := s.text()
 	if errors.Is(err, source.ErrTooLarge) {
 		return Result{}, source.Errorf(requests[0].FileAt, "cannot read the text in %s: %v", w.name, err).Fix(smallerRemedy)
-	} else if err != nil {
+	}
+	if err != nil {
 		return Result{}, damaged(requests[0].FileAt, w.name, err)
 	}
+
 	file := &source.File{Name: fmt.Sprintf("%s[%s]", w.name, name), Text: text}
 	read := readTables(scanner{file: file, delimiter: '\t'}, s, requests)
 	if s.firstHidden != nil {
 		warning := source.Warningf(*s.firstHidden, "this row is hidden or filtered out, but it is read, as are any others")
 		read.Warnings = append(read.Warnings, warning.Fix("show all the rows, and delete those that are not wanted"))
 	}
-	if s.percentages {
+	if s.hasPercentages {
 		read.Notes = append(read.Notes, "percentages are read as shares, so that 5% is 0.05")
 	}
 	if problem, ok := errors.AsType[*source.Problem](read.err); ok && problem.At.File == file {
@@ -72,35 +77,8 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 
 // text writes out the sheet. All its rows are equally long, so that no cell can be taken for another column's.
 func (s *sheet) text() (string, error) {
-	rows, err := s.book.Rows(s.name)
-	if err != nil {
-		return "", err
-	}
-	var lines []string
-	var widths []int
-	size := 0
-	for row := 1; rows.Next(); row++ {
-		if rows.GetRowOpts().Hidden {
-			s.hiddenRows[row] = true
-		}
-		fields, err := rows.Columns(storedValues)
-		if err != nil {
-			return "", err
-		}
-		for i, value := range fields {
-			fields[i], err = s.field(cellName(i+1, row), value)
-			if err != nil {
-				return "", err
-			}
-			size += len(fields[i])
-			if size > maxUnpacked { // many cells may share one long text
-				return "", source.TooLarge(maxUnpacked)
-			}
-		}
-		lines = append(lines, strings.Join(fields, "\t"))
-		widths = append(widths, len(fields))
-	}
-	if err := rows.Close(); err != nil || lines == nil {
+	lines, widths, err := s.readLines()
+	if err != nil || lines == nil {
 		return "", err
 	}
 
@@ -117,6 +95,39 @@ func (s *sheet) text() (string, error) {
 		}
 	}
 	return text.String(), nil
+}
+
+// readLines returns each row up to its last filled cell, and the number of those cells.
+func (s *sheet) readLines() (lines []string, widths []int, err error) {
+	rows, err := s.book.Rows(s.name)
+	if err != nil {
+		return nil, nil, err
+	}
+
+	size := 0
+	for row := 1; rows.Next(); row++ {
+		if rows.GetRowOpts().Hidden {
+			s.hiddenRows[row] = true
+		}
+		fields, err := rows.Columns(storedValues)
+		if err != nil {
+			return nil, nil, err
+		}
+
+		for i, value := range fields {
+			fields[i], err = s.field(cellName(i+1, row), value)
+			if err != nil {
+				return nil, nil, err
+			}
+			size += len(fields[i])
+			if size > maxUnpacked { // many cells may share one long text
+				return nil, nil, source.TooLarge(maxUnpacked)
+			}
+		}
+		lines = append(lines, strings.Join(fields, "\t"))
+		widths = append(widths, len(fields))
+	}
+	return lines, widths, rows.Close()
 }
 
 // field writes a cell. Only text gets quotes, which tells it from a number.
@@ -145,11 +156,13 @@ func (s *sheet) field(name, value string) (string, error) {
 // noResult stands for a formula that has never been computed.
 const noResult = "=?"
 
-// lacksResult reports whether a cell has such a formula. Some libraries store nothing as its result, and others store 0.
+// lacksResult reports whether a cell has such a formula.
+// Some libraries store nothing as its result, and others store 0.
 func (s *sheet) lacksResult(name, value string, kind excelize.CellType) bool {
 	resultIsText := kind == excelize.CellTypeFormula
-	placeholder := value == "" && !resultIsText || s.uncalculated && (value == "" || value == "0")
-	return placeholder && s.formula(name) != ""
+	isNothing := value == "" && !resultIsText // for a formula may give an empty text
+	isPlaceholder := s.uncalculated && (value == "" || value == "0")
+	return (isNothing || isPlaceholder) && s.formula(name) != ""
 }
 
 func (s *sheet) formula(name string) string {
@@ -175,7 +188,8 @@ func (s *sheet) cellAt(at source.Pos) string {
 	return cellName(tabs+1, row)
 }
 
-// check refuses a wanted cell that would give a number other than the one that its sheet shows, or that is no observation.
+// check refuses a wanted cell that would give a number other than the one that its sheet shows,
+// or that is no observation.
 func (s *sheet) check(c cell, column int) error {
 	row := s.rowAt(c.at.Offset)
 	name := cellName(column, row)
@@ -186,17 +200,21 @@ func (s *sheet) check(c cell, column int) error {
 		return source.Errorf(c.at, "the workbook has no result for the formula =%.60s", s.formula(name)).
 			Fix("open it in a spreadsheet program, have it recalculate, and save it")
 	}
+
 	// For any cell of a merged range, excelize gives the value of the first.
 	shown, _ := s.book.GetCellValue(s.name, name, storedValues)
 	shown = strings.TrimSpace(shown)
 	isNumber := !c.quoted && looksNumeric(c.text)
-	if c.blank() && shown != "" || isNumber && shown != c.text {
+	isMerged := c.isBlank() && shown != "" || isNumber && shown != c.text
+	if isMerged {
 		return source.Errorf(c.at, "it is merged with another cell").Fix("unmerge them, and give each row its own value")
 	}
 	if !isNumber {
 		return nil
 	}
-	if formula := s.formula(name); summarizesItsColumn(formula, column) {
+
+	formula := s.formula(name)
+	if summarizesItsColumn(formula, column) {
 		return source.Errorf(c.at, "=%.60s is a summary of its column, and not an observation", formula).
 			Fix("delete it, or move it to another sheet; if it is an observation, paste it as a value")
 	}
@@ -206,7 +224,7 @@ func (s *sheet) check(c cell, column int) error {
 		return source.Errorf(c.at, "%.40q is a date or a time, which the workbook stores as %s days", formatted, c.text).
 			Fix("compute the number that you want in another column, or to read those days, format the cells as numbers")
 	case percentage:
-		s.percentages = true
+		s.hasPercentages = true
 	case ordinary:
 	}
 	return nil
@@ -238,17 +256,23 @@ func (s *sheet) formatOf(name string) format {
 	return s.formats[id]
 }
 
-// The ranges of the built-in formats, by the numbers that the standard gives them. Those from 27 on are mostly for Asian languages.
+// The ranges of the built-in formats, by the numbers that the standard gives them.
+// Those from 27 on are mostly for Asian languages.
 var (
-	percentageFormats = [][2]int{{9, 10}, {67, 68}}
-	dateFormats       = [][2]int{{14, 22}, {27, 36}, {45, 47}, {50, 58}, {71, 81}}
+	percentageFormats = []formatRange{{9, 10}, {67, 68}}
+	dateFormats       = []formatRange{{14, 22}, {27, 36}, {45, 47}, {50, 58}, {71, 81}}
 )
+
+type formatRange struct {
+	first int
+	last  int
+}
 
 func classify(style *excelize.Style) format {
 	if style.CustomNumFmt != nil {
 		return classifyCode(*style.CustomNumFmt)
 	}
-	holdsStyle := func(ids [2]int) bool { return ids[0] <= style.NumFmt && style.NumFmt <= ids[1] }
+	holdsStyle := func(ids formatRange) bool { return ids.first <= style.NumFmt && style.NumFmt <= ids.last }
 	switch {
 	case slices.ContainsFunc(dateFormats, holdsStyle):
 		return dateOrTime

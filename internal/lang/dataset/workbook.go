@@ -40,7 +40,8 @@ type workbook struct {
 func readWorkbook(name string, content []byte, requests []Request) (result Result, err error) {
 	at := requests[0].FileAt
 	defer func() { // excelize trusts parts of a file, and may panic at a damaged one
-		if recovered := recover(); recovered != nil {
+		recovered := recover()
+		if recovered != nil {
 			err = damaged(at, name, fmt.Errorf("%v", recovered))
 		}
 	}()
@@ -50,10 +51,15 @@ func readWorkbook(name string, content []byte, requests []Request) (result Resul
 	}
 	defer book.Close() //nolint:errcheck // it is only read, and from memory
 
+	return book.read(requests)
+}
+
+// read takes each sheet once, for all the requests that mean it.
+func (w *workbook) read(requests []Request) (result Result, err error) {
 	var sheetNames []string
-	requestsOf := map[string][]int{}
+	requestsOf := map[string][]int{} // their indices, by sheet
 	for i, request := range requests {
-		sheetName, err := book.choose(request)
+		sheetName, err := w.choose(request)
 		if err != nil {
 			return result, err
 		}
@@ -69,7 +75,7 @@ func readWorkbook(name string, content []byte, requests []Request) (result Resul
 		for _, i := range requestsOf[sheetName] {
 			own = append(own, requests[i])
 		}
-		part, err := book.readSheet(sheetName, own)
+		part, err := w.readSheet(sheetName, own)
 		if err != nil {
 			return result, err
 		}
@@ -93,33 +99,48 @@ func openWorkbook(name string, content []byte, at source.Pos) (*workbook, error)
 	if err != nil {
 		return nil, damaged(at, name, errors.New("it is cut short or damaged"))
 	}
-	// archive/zip stops at the size that a part declares, so these can be trusted.
-	var unpacked uint64
-	for _, part := range archive.File {
-		unpacked += min(part.UncompressedSize64, maxUnpacked+1)
-		if part.Name == "content.xml" {
-			return nil, source.Errorf(at, "%s is an OpenDocument file, such as .ods, which mcrun does not read", name).Fix(saveAsRemedy)
-		}
+	err = checkArchive(archive, name, at)
+	if err != nil {
+		return nil, err
 	}
-	if unpacked > maxUnpacked {
-		return nil, source.Errorf(at, "%s unpacks to more than the limit of %d MB", name, maxUnpacked>>20).Fix(smallerRemedy)
-	}
-	if !slices.ContainsFunc(archive.File, listsSheets) {
-		return nil, damaged(at, name, errors.New("it is an archive of another kind"))
-	}
-	for _, part := range archive.File {
-		if err := checkGrid(part); errors.Is(err, errGridTooLarge) {
-			return nil, source.Errorf(at, "a sheet of %s has %v", name, err).Fix(smallerRemedy)
-		} else if err != nil {
-			return nil, damaged(at, name, err)
-		}
-	}
+
 	// With the second limit as high as the first, excelize writes no temporary file.
-	file, err := excelize.OpenReader(bytes.NewReader(content), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	limits := excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked}
+	file, err := excelize.OpenReader(bytes.NewReader(content), limits)
 	if err != nil {
 		return nil, damaged(at, name, err)
 	}
 	return &workbook{File: file, name: name}, nil
+}
+
+// checkArchive refuses what is no workbook, and one that is too large to be loaded.
+func checkArchive(archive *zip.Reader, name string, at source.Pos) error {
+	var unpacked uint64
+	for _, part := range archive.File {
+		// archive/zip stops at the size that a part declares, so that can be trusted. The cap keeps the sum in range.
+		unpacked += min(part.UncompressedSize64, maxUnpacked+1)
+		if part.Name == "content.xml" {
+			return source.Errorf(at, "%s is an OpenDocument file, such as .ods, which mcrun does not read", name).
+				Fix(saveAsRemedy)
+		}
+	}
+	if unpacked > maxUnpacked {
+		return source.Errorf(at, "%s unpacks to more than the limit of %d MB", name, maxUnpacked>>20).Fix(smallerRemedy)
+	}
+	if !slices.ContainsFunc(archive.File, listsSheets) {
+		return damaged(at, name, errors.New("it is an archive of another kind"))
+	}
+
+	for _, part := range archive.File {
+		err := checkGrid(part)
+		if errors.Is(err, errGridTooLarge) {
+			return source.Errorf(at, "a sheet of %s has %v", name, err).Fix(smallerRemedy)
+		}
+		if err != nil {
+			return damaged(at, name, err)
+		}
+	}
+	return nil
 }
 
 // listsSheets reports whether a part is the one that every .xlsx has, and that .xlsb, .numbers and .docx files lack.
@@ -132,13 +153,16 @@ func (w *workbook) choose(request Request) (string, error) {
 	if request.Sheet == nil {
 		return w.onlySheet(request.FileAt)
 	}
-	wanted, names := *request.Sheet, w.GetSheetList()
+
+	wanted := *request.Sheet
+	names := w.GetSheetList()
 	named := matches(cellsOf(names), wanted.Name)
 	position, _ := strconv.Atoi(wanted.Name)
 	positional := wanted.Numeric && position >= 1 && position <= len(names)
 	switch {
 	case positional && named != nil && named[0] != position-1:
-		return "", source.Errorf(wanted.At, "sheet %d of %s is %q, but another one is called %d", position, w.name, names[position-1], position).
+		return "", source.Errorf(wanted.At, "sheet %d of %s is %q, but another one is called %d",
+			position, w.name, names[position-1], position).
 			Fix("write sheet = %q or sheet = %q", names[position-1], names[named[0]])
 	case positional && slices.ContainsFunc(names[:position], w.isHidden):
 		return "", source.Errorf(wanted.At, "%s has hidden sheets, so it is not clear which is number %d", w.name, position).
@@ -152,20 +176,28 @@ func (w *workbook) choose(request Request) (string, error) {
 	return "", problem.Suggest(wanted.Name, names)
 }
 
-// onlySheet returns the one sheet that shows any data. Among several the first is often last year's, or a page of notes.
+// onlySheet returns the one sheet that shows any data.
+// Among several the first is often last year's, or a page of notes.
 func (w *workbook) onlySheet(at source.Pos) (string, error) {
 	names := w.GetSheetList()
 	if len(names) == 1 {
 		return names[0], nil
 	}
-	filled := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return w.isHidden(name) || w.isEmpty(name) })
+
+	var filled []string
+	for _, name := range names {
+		if !w.isHidden(name) && !w.isEmpty(name) {
+			filled = append(filled, name)
+		}
+	}
 	if len(filled) == 1 {
 		return filled[0], nil
 	}
 	if len(filled) > 1 {
 		names = filled
 	}
-	return "", source.Errorf(at, "%s has the sheets %s", w.name, listSheets(names)).Fix("say which to read, as in sheet = %q", names[0])
+	return "", source.Errorf(at, "%s has the sheets %s", w.name, listSheets(names)).
+		Fix("say which to read, as in sheet = %q", names[0])
 }
 
 func (w *workbook) isHidden(name string) bool {
@@ -173,16 +205,19 @@ func (w *workbook) isHidden(name string) bool {
 	return !visible
 }
 
+// isEmpty is false for a sheet that cannot be read.
 func (w *workbook) isEmpty(name string) bool {
 	rows, err := w.Rows(name)
-	for err == nil && rows.Next() {
-		var values []string
-		values, err = rows.Columns(storedValues)
-		if len(values) > 0 {
+	if err != nil {
+		return false
+	}
+	for rows.Next() {
+		values, err := rows.Columns(storedValues)
+		if err != nil || len(values) > 0 {
 			return false
 		}
 	}
-	return err == nil
+	return true
 }
 
 func listSheets(names []string) string {
