@@ -1,5 +1,10 @@
-// Package source holds the text that users write, places in it, and the
-// problems found at those places.
+// Package source holds the text that users write, places in it, and the problems found at those places.
+//
+// A File is a decoded text, a Pos is a byte of one, and a Problem is a message with a Pos and a remedy:
+//
+//	source.Errorf(at, "there is no law %s", name).Suggest(name, laws)
+//
+// A Log gathers them, so that the user learns of all the faults of a file at once.
 package source
 
 import (
@@ -11,8 +16,8 @@ import (
 type File struct {
 	Name string
 	Text string
-	// guessed says that it was not Unicode, and was read as Windows-1252.
-	guessed bool
+	// isGuessed says that it was not Unicode, and was read as Windows-1252.
+	isGuessed bool
 }
 
 // Pos is a place in a file. The zero Pos is nowhere in particular.

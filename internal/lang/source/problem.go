@@ -11,7 +11,9 @@ import (
 type Problem struct {
 	At      Pos
 	Message string
-	Remedy  string
+	// Remedy says what the user should do. It may be empty.
+	Remedy string
+	// Warning says that the input can be used all the same.
 	Warning bool
 }
 
@@ -53,6 +55,7 @@ func Catch(err *error) {
 	}
 }
 
+// maxProblems is more than anyone will read.
 const maxProblems = 100
 
 // Log collects problems, so that one pass over a file reports all of them.
@@ -61,15 +64,33 @@ type Log struct {
 	Context string
 
 	problems []Problem
-	seen     map[Problem]bool
-	errors   int
-	muted    [][2]Pos
+	// seen has those problems, without their context.
+	seen map[Problem]bool
+	// errors counts all that were added, even if they were dropped.
+	errors int
+	muted  []mutedLine
+}
+
+// mutedLine is a line of a file, by the offsets of its start and its end.
+type mutedLine struct {
+	file  *File
+	start int
+	end   int
+}
+
+func (l *Log) isMuted(at Pos) bool {
+	for _, line := range l.muted {
+		if at.File == line.file && line.start <= at.Offset && at.Offset <= line.end {
+			return true
+		}
+	}
+	return false
 }
 
 // Mute drops the later problems on the line of a place, which would only repeat one that is known.
 func (l *Log) Mute(at Pos) {
 	start, line := LineAt(at.File.Text, at.Offset)
-	l.muted = append(l.muted, [2]Pos{at.File.At(start), at.File.At(start + len(line))})
+	l.muted = append(l.muted, mutedLine{file: at.File, start: start, end: start + len(line)})
 }
 
 // Full reports whether there are more errors than anyone will read, so that looking for others is wasted time.
@@ -88,17 +109,18 @@ func (l *Log) Add(err error) bool {
 	if !problem.Warning {
 		l.errors++
 	}
+	if l.seen[*problem] || l.isMuted(problem.At) {
+		return true
+	}
+
 	if l.seen == nil {
 		l.seen = map[Problem]bool{}
 	}
-	muted := slices.ContainsFunc(l.muted, func(line [2]Pos) bool {
-		return problem.At.File == line[0].File && line[0].Offset <= problem.At.Offset && problem.At.Offset <= line[1].Offset
-	})
-	if !l.seen[*problem] && !muted {
-		l.seen[*problem] = true
-		l.problems = append(l.problems, *problem)
-		l.problems[len(l.problems)-1].Message = l.Context + problem.Message
-	}
+	l.seen[*problem] = true
+
+	inContext := *problem
+	inContext.Message = l.Context + problem.Message
+	l.problems = append(l.problems, inContext)
 	return true
 }
 
