@@ -1,9 +1,7 @@
 package labtext
 
 import (
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
@@ -13,111 +11,32 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
+// This file gives each entry of the front matter its meaning.
+
 // Heading is what the front matter says. Its texts are plain but for their formulas, and may have several lines.
 type Heading struct {
-	Title, Subtitle, Author, Course, Date string
+	Title    string
+	Subtitle string
+	Author   string
+	Course   string
+	Date     string
 	// Abstract may be nil.
 	Abstract       *markdown.Document
 	NumberSections bool
 }
 
-var (
-	headingKeys = []string{"title", "subtitle", "author", "course", "date", "abstract", "number-sections"}
+var headingKeys = []string{"title", "subtitle", "author", "course", "date", "abstract", "number-sections"}
 
-	frontMatter = regexp.MustCompile(`\A\s*---[^\S\n]*\n(?s:(.*?\n))??(?:---|\.\.\.)[^\S\n]*(?:\n|\z)`)
-	unclosed    = regexp.MustCompile(`\A\s*---[^\S\n]*\n\s*\w+\s*:`)
-	plainEntry  = regexp.MustCompile(`^[\s\pZ]*([\w-]+)[\s\pZ]*:[\s\pZ]*(.*?)[\s\pZ]*$`)
-	yamlFault   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-)
-
-// readFrontMatter returns its end.
-func (r *reader) readFrontMatter() int {
-	start := r.frontMatterStart()
-	m := frontMatter.FindStringSubmatchIndex(r.File.Text[start:])
-	switch {
-	case m == nil && start == 0 && unclosed.MatchString(r.File.Text):
-		r.log.Add(source.Errorf(r.File.At(strings.Index(r.File.Text, "---")), "the front matter is never closed").Fix("end it with a line of ---"))
-		return 0
-	case m == nil:
-		return 0
-	case m[2] >= 0:
-		r.readEntries(Span{Start: start + m[2], End: start + m[3]})
-	}
-	r.shownOnPurpose = append(r.shownOnPurpose, Span{End: start})
-	return start + m[1]
-}
-
-// frontMatterStart passes over the comments that a template may have above it.
-func (r *reader) frontMatterStart() int {
-	rest := r.File.Text
-	for strings.HasPrefix(strings.TrimSpace(rest), "<!--") {
-		_, rest, _ = strings.Cut(rest, "-->")
-	}
-	if !unclosed.MatchString(rest) {
-		return 0
-	}
-	return len(r.File.Text) - len(rest)
-}
-
-func (r *reader) readEntries(span Span) {
-	starts := []int{span.Start}
-	for line := range strings.Lines(r.File.Text[span.Start:span.End]) {
-		starts = append(starts, starts[len(starts)-1]+len(line))
-	}
-	at := func(line int) source.Pos { return r.File.At(starts[max(0, min(line, len(starts)-1)-1)]) }
-
-	text := computedPart.ReplaceAllString(r.File.Text[span.Start:span.End], notComputed)
-	var root yaml.Node
-	err := yaml.Unmarshal([]byte(keepTeX(strings.ReplaceAll(text, "\u00a0", " "))), &root)
-	switch {
-	case err == nil && len(root.Content) == 0:
-	case err == nil && root.Content[0].Kind == yaml.MappingNode:
-		entries := slices.Collect(slices.Chunk(root.Content[0].Content, 2))
-		for _, entry := range entries { // first, for the title may use the macros
-			if entry[0].Value == "header-includes" {
-				r.macros.DefineAll(strings.Join(scalars(entry[1]), "\n"))
-			}
-		}
-		for _, entry := range entries {
-			r.setHeading(Word{entry[0].Value, at(entry[0].Line)}, entry[1])
-		}
-	case hasOnlyPlainEntries(text):
-		// YAML refuses a title such as Lab 3: queues, which can mean only one thing.
-		for i, line := range strings.Split(text, "\n") {
-			entry := plainEntry.FindStringSubmatch(line)
-			if entry != nil {
-				r.setHeading(Word{entry[1], at(i + 1)}, &yaml.Node{Kind: yaml.ScalarNode, Value: unquote(entry[2])})
-			}
-		}
-	default:
-		line, why := 1, "it has no keys"
-		if err != nil {
-			line, _ = strconv.Atoi(append(yamlFault.FindStringSubmatch(err.Error()), "", "")[1]) // 0 stands for the first
-			why = yamlFault.ReplaceAllString(err.Error(), "")
-		}
-		r.log.Add(source.Errorf(at(line), "the front matter cannot be read: %s", why).Fix("write one key a line, as in title: 'Lab 3: queues'"))
-	}
-}
-
-func hasOnlyPlainEntries(text string) bool {
-	isOther := func(line string) bool { return strings.TrimSpace(line) != "" && !plainEntry.MatchString(line) }
-	return !slices.ContainsFunc(strings.Split(text, "\n"), isOther)
-}
-
-// computedPart is inline R or the like, which knitr replaces before YAML sees it. notComputed stands for it meanwhile.
-var computedPart = regexp.MustCompile("`(?:r|\\{(?:r|python|julia)\\}) [^`\n]*`")
-
-const notComputed = "\ue000"
-
+// setHeading takes a key in any letter case, with _ for -, and with or without a last s.
 func (r *reader) setHeading(key Word, value *yaml.Node) {
 	name := strings.ReplaceAll(strings.ToLower(key.Text), "_", "-")
 	switch strings.TrimSuffix(name, "s") {
 	case "title":
 		r.setText(&r.Title, key, yamlText(value))
-		r.noteFrontNumbers(key, decimalsIn(r.Title))
+		r.noteFrontNumbers(key.At, decimalsIn(r.Title))
 	case "subtitle":
 		r.setText(&r.Subtitle, key, yamlText(value))
-		r.noteFrontNumbers(key, decimalsIn(r.Subtitle))
+		r.noteFrontNumbers(key.At, decimalsIn(r.Subtitle))
 	case "author":
 		r.setText(&r.Author, key, authors(value))
 	case "course":
@@ -126,88 +45,111 @@ func (r *reader) setHeading(key Word, value *yaml.Node) {
 		r.setDate(key, yamlText(value))
 	case "abstract":
 		r.Abstract = markdown.Parse(r.withoutNotComputed(key, yamlText(value)), &r.macros)
-		r.warnAt(key, r.Abstract.Slips)
-		r.noteFrontNumbers(key, numbersOf(r.Abstract))
+		r.warnAtKey(key, r.Abstract.Slips)
+		r.noteFrontNumbers(key.At, numbersOf(r.Abstract))
 	case "number-section":
 		r.NumberSections = isTrue(value)
 	default:
-		r.ignore(key, name, value)
+		r.readOtherKey(key, name, value)
 	}
 }
 
 func (r *reader) setText(field *string, key Word, typed string) {
 	if *field != "" {
-		r.log.Add(source.Errorf(key.At, "%s is given twice", strings.TrimSuffix(strings.ToLower(key.Text), "s")).Fix("keep one"))
+		singular := strings.TrimSuffix(strings.ToLower(key.Text), "s")
+		r.log.Add(source.Errorf(key.At, "%s is given twice", singular).Fix("keep one"))
 	}
 	words, slips := markdown.Title(r.withoutNotComputed(key, typed), &r.macros)
 	*field = words
-	r.warnAt(key, slips)
+	r.warnAtKey(key, slips)
 }
 
 func (r *reader) withoutNotComputed(key Word, typed string) string {
 	if strings.Contains(typed, notComputed) {
-		r.warn(source.Warningf(key.At, "mcrun runs no R or Python, so that part of the %s is left out", key.Text).Fix("write the text itself"))
+		r.warn(source.Warningf(key.At, "mcrun runs no R or Python, so that part of the %s is left out", key.Text).
+			Fix("write the text itself"))
 	}
 	return strings.ReplaceAll(typed, notComputed, "")
 }
 
-// warnAt puts the slips of a value at its key, since YAML keeps no places within a text.
-func (r *reader) warnAt(key Word, slips []markdown.Slip) {
+// warnAtKey puts the slips of a value at its key, since YAML keeps no places within a text.
+func (r *reader) warnAtKey(key Word, slips []markdown.Slip) {
 	for _, slip := range slips {
 		r.warn(source.Warningf(key.At, "in the %s: %s", key.Text, slip.Message).Fix("%s", slip.Remedy))
 	}
 }
 
+// changingDates are Quarto's words for the day of rendering.
+var changingDates = []string{"today", "now", "last-modified"}
+
 func (r *reader) setDate(key Word, typed string) {
-	changes := slices.Contains([]string{"today", "now", "last-modified"}, strings.TrimSpace(typed))
-	if changes || strings.Contains(typed, notComputed) || strings.Contains(typed, `\today`) {
-		r.warn(source.Warningf(key.At, "the date is left out, since a report must come out the same on any day").Fix("write the date itself"))
+	isChanging := slices.Contains(changingDates, strings.TrimSpace(typed)) ||
+		strings.Contains(typed, notComputed) ||
+		strings.Contains(typed, `\today`)
+	if isChanging {
+		r.warn(source.Warningf(key.At, "the date is left out, since a report must come out the same on any day").
+			Fix("write the date itself"))
 		return
 	}
 	r.setText(&r.Date, key, typed)
 }
 
-// ignore warns of a key that mcrun does not read, once it has taken from its value what it can.
-func (r *reader) ignore(key Word, name string, value *yaml.Node) {
-	problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
+// readOtherKey warns of a key that mcrun does not read, once it has taken from its value what it can.
+func (r *reader) readOtherKey(key Word, name string, value *yaml.Node) {
+	problem := source.Warningf(key.At, "%s has no effect in the front matter", key.Text).
+		Fix("mcrun reads %s; remove the others", source.Join(headingKeys, "and"))
+
 	switch name {
-	case "format", "output":
-		isNumbered := numbersSections(value)
-		r.NumberSections = r.NumberSections || isNumbered
-		problem = problem.Fix("remove it: a run writes HTML and Markdown, and with --pdf a PDF too")
-		if isNumbered {
-			problem = source.Warningf(key.At, "of %s, only the numbering of sections has an effect", key.Text).Fix("write number-sections: true in its place")
-		}
 	case "editor", "editor-options", "engine", "jupyter", "knitr", "toc", "embed-resources", "self-contained":
 		return // they are for other programs, or ask for what every page has
+
+	case "format", "output":
+		problem.Remedy = "remove it: a run writes HTML and Markdown, and with --pdf a PDF too"
+		if numbersSections(value) {
+			r.NumberSections = true
+			problem = source.Warningf(key.At, "of %s, only the numbering of sections has an effect", key.Text).
+				Fix("write number-sections: true in its place")
+		}
+
 	case "header-includes":
-		if strings.TrimSpace(r.macros.DefineAll(strings.Join(scalars(value), "\n"))) == "" {
+		rest := r.defineMacros(value)
+		if strings.TrimSpace(rest) == "" {
 			return
 		}
-		problem = source.Warningf(key.At, "of header-includes, only the definitions of macros have an effect").Fix("remove the rest")
+		problem = source.Warningf(key.At, "of header-includes, only the definitions of macros have an effect").
+			Fix("remove the rest")
+
 	case "bibliography":
 		r.hasBibliography = true
 	}
 	r.warn(problem.Suggest(key.Text, headingKeys))
 }
 
-// readTitle takes a lone top heading at the start for the title, unless there is one. One that has code, or is referred to, stays a heading.
-func (r *reader) readTitle() {
+// takeTitleFromBody takes a top heading at the start for the title, unless the front matter has one.
+// A heading that has more than words, such as code, stays a heading.
+func (r *reader) takeTitleFromBody() {
 	first, isHeading := r.Body.Root.FirstChild().(*ast.Heading)
 	if r.Title != "" || !isHeading || first.Level != 1 {
 		return
 	}
-	isTitle := true
-	markdown.Walk(r.Body.Root, func(node ast.Node) bool {
-		heading, isHeading := node.(*ast.Heading)
-		reference, isReference := node.(*Reference)
-		isRival := isHeading && heading.Level == 1 && heading != first
-		isTitle = isTitle && !isRival && (!isReference || reference.ID != markdown.AttributesOf(first).ID)
-		return isTitle
-	})
-	if isTitle && markdown.HasOnlyWords(first) {
-		r.Title = r.Body.Words(first)
-		r.noteFrontNumbers(r.word("", first.Pos()), decimalsIn(r.Title))
-		r.Body.Root.RemoveChild(r.Body.Root, first)
+	if r.isSection(first) || !markdown.HasOnlyWords(first) {
+		return
 	}
+	r.Title = r.Body.Words(first)
+	r.noteFrontNumbers(r.File.At(first.Pos()), decimalsIn(r.Title))
+	r.Body.Root.RemoveChild(r.Body.Root, first)
+}
+
+// isSection reports whether a top heading has others like it, or is referred to.
+func (r *reader) isSection(heading *ast.Heading) bool {
+	id := markdown.AttributesOf(heading).ID
+	return markdown.Any(r.Body.Root, func(node ast.Node) bool {
+		switch other := node.(type) {
+		case *ast.Heading:
+			return other.Level == 1 && other != heading
+		case *Reference:
+			return other.ID == id
+		}
+		return false
+	})
 }

@@ -1,8 +1,21 @@
 // Package labtext reads a lab: a Markdown file with experiments in it, marked as Quarto marks its code.
-// Package markdown parses its text. This one finds among those nodes the marks that only a lab has.
+//
+//	---
+//	title: Tails                                    the front matter           frontmatter.go
+//	---
+//	```{mcrun}                                      a CodeBlock                codeblock.go
+//	#| label: tail                                  one of its options         options.go
+//	integrand = "x > 3"
+//	```
+//	The chance is `{mcrun} tail estimate`,          a Quote                    inline.go
+//	as @fig-tail shows.                             a Reference
+//
+// Package markdown parses the text. This one finds among those nodes the marks that only a lab has, and logs what is
+// wrong with them. It does not look into the TOML.
 package labtext
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -25,8 +38,8 @@ type Document struct {
 	// IDs are the names that the author has given to figures, tables, equations, sections and theorems.
 	IDs []string
 
-	byNode map[ast.Node]Mark
-	// frontNumbers are those typed in the title and the abstract.
+	markByNode map[ast.Node]Mark
+	// frontNumbers are the numbers that are typed in the title and the abstract.
 	frontNumbers []Word
 }
 
@@ -45,8 +58,22 @@ type Word struct {
 	At   source.Pos
 }
 
-// MarkOf returns the one that a node of the body stands for, or nil.
-func (d *Document) MarkOf(node ast.Node) Mark { return d.byNode[node] }
+// part returns the stretch of it between two offsets within its text.
+func (w Word) part(start, end int) Word {
+	return Word{Text: w.Text[start:end], At: w.At.File.At(w.At.Offset + start)}
+}
+
+// group returns what a group of a pattern has captured, from a match as FindStringSubmatchIndex gives it.
+func (w Word) group(match []int, number int) (captured Word, found bool) {
+	start := match[2*number]
+	if start < 0 {
+		return Word{}, false
+	}
+	return w.part(start, match[2*number+1]), true
+}
+
+// MarkOf returns the mark that a node of the body stands for, or nil.
+func (d *Document) MarkOf(node ast.Node) Mark { return d.markByNode[node] }
 
 // Each returns the marks of one kind.
 func Each[M Mark](d *Document) (found []M) {
@@ -58,50 +85,70 @@ func Each[M Mark](d *Document) (found []M) {
 	return found
 }
 
-// Experiments returns the blocks that define one, and not those that only show more of it.
-func (d *Document) Experiments() []*CodeBlock {
-	return slices.DeleteFunc(Each[*CodeBlock](d), func(b *CodeBlock) bool { return b.Repeats })
+// Experiments returns the code blocks that define one, and not those that only show more of it.
+func (d *Document) Experiments() (defining []*CodeBlock) {
+	for _, cell := range Each[*CodeBlock](d) {
+		if !cell.Repeats {
+			defining = append(defining, cell)
+		}
+	}
+	return defining
 }
 
-// Labels lists theirs.
+// Labels lists those of the experiments.
 func (d *Document) Labels() (labels []string) {
-	for _, b := range d.Experiments() {
-		labels = append(labels, b.Label.Text)
+	for _, cell := range d.Experiments() {
+		labels = append(labels, cell.Label.Text)
 	}
 	return labels
 }
 
-// HasExtension reports whether a file is named as Markdown is. Notepad adds .txt.
+var extensions = []string{".md", ".qmd", ".rmd", ".markdown"}
+
+// HasExtension reports whether a file is named as Markdown is.
 func HasExtension(path string) bool {
-	return slices.Contains([]string{".md", ".qmd", ".rmd", ".markdown"}, filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".txt")))
+	name := strings.TrimSuffix(strings.ToLower(path), ".txt") // Notepad adds it
+	return slices.Contains(extensions, filepath.Ext(name))
 }
 
 // reader finds the marks of one file.
 type reader struct {
 	*Document
-	log    *source.Log
+	log *source.Log
+	// warnings counts all that have been given, even beyond maxWarnings.
+	warnings int
+	// macros are those of LaTeX that the author has defined so far.
 	macros tex.Macros
+
 	// hasBibliography says that the front matter names one, so that a lone @key is a citation.
 	hasBibliography bool
+	citations       []*markdown.Citation
 	// shownOnPurpose has the code and the comments in which an inline value is not meant to be filled in.
 	shownOnPurpose []Span
-	citations      []*markdown.Citation
-	named          map[string]bool
-	warnings       int
+	// hasID says which of the IDs have been given.
+	hasID map[string]bool
 }
 
 // Parse logs the faults that the text alone shows.
 func Parse(file *source.File, log *source.Log) *Document {
-	r := &reader{Document: &Document{File: file, byNode: map[ast.Node]Mark{}}, log: log, named: map[string]bool{}}
+	r := &reader{
+		Document: &Document{File: file, markByNode: map[ast.Node]Mark{}},
+		log:      log,
+		hasID:    map[string]bool{},
+	}
 	log.Add(file.CheckEncoding())
+
+	// Empty lines stand in for the front matter, so that the body keeps its offsets.
 	bodyStart := r.readFrontMatter()
 	r.Body = markdown.Parse(strings.Repeat("\n", bodyStart)+file.Text[bodyStart:], &r.macros)
 	for _, slip := range r.Body.Slips {
 		r.warn(source.Warningf(file.At(slip.Offset), "%s", slip.Message).Fix("%s", slip.Remedy))
 	}
-	r.readTitle()
+
+	r.takeTitleFromBody()
 	r.readMarks(r.Body.Root, false)
-	slices.SortStableFunc(r.Marks, func(a, b Mark) int { return a.Where().Start - b.Where().Start })
+	slices.SortStableFunc(r.Marks, func(a, b Mark) int { return cmp.Compare(a.Where().Start, b.Where().Start) })
+
 	r.checkLabels()
 	r.checkOverlooked()
 	r.checkCitations()
@@ -118,16 +165,15 @@ func (r *reader) warn(problem *source.Problem) {
 	}
 }
 
-func (r *reader) word(text string, offset int) Word { return Word{text, r.File.At(offset)} }
+func (r *reader) word(text string, offset int) Word { return Word{Text: text, At: r.File.At(offset)} }
 
-func (r *reader) add(node ast.Node, mark Mark) {
+func (r *reader) addMark(node ast.Node, mark Mark) {
 	r.Marks = append(r.Marks, mark)
-	r.byNode[node] = mark
+	r.markByNode[node] = mark
 }
 
-// readMarks goes through a node and all below it. As in Quarto, a block runs even where it is hidden.
-func (r *reader) readMarks(node ast.Node, hidden bool) {
-	hidden = hidden || markdown.IsHidden(node)
+// readMarks goes through a node and all below it. As in Quarto, a code block runs even where it is hidden.
+func (r *reader) readMarks(node ast.Node, isHidden bool) {
 	switch node := node.(type) {
 	case *ast.FencedCodeBlock:
 		r.readFence(node)
@@ -136,20 +182,23 @@ func (r *reader) readMarks(node ast.Node, hidden bool) {
 	case *markdown.Code:
 		r.readCode(node)
 	}
-	if !hidden {
+
+	isHidden = isHidden || markdown.IsHidden(node)
+	if !isHidden {
 		r.readShown(node)
 	}
 	for _, child := range markdown.Children(node) {
-		r.readMarks(child, hidden)
+		r.readMarks(child, isHidden)
 	}
 }
 
+// readShown finds the marks that count only where the reader sees them.
 func (r *reader) readShown(node ast.Node) {
 	switch node := node.(type) {
 	case *ast.Image:
 		r.readImage(node)
 	case *Reference:
-		r.add(node, node)
+		r.addMark(node, node)
 	case *markdown.Citation:
 		r.citations = append(r.citations, node)
 	case *markdown.Formula:
@@ -164,22 +213,31 @@ func (r *reader) addID(id string, node ast.Node) {
 	if id == "" {
 		return
 	}
-	if r.named[id] {
-		problem := source.Warningf(r.File.At(node.Pos()), "#%s is given twice", id).Fix("choose another name")
-		_, isFloat := node.(*markdown.Float)
-		inBraces := strings.HasPrefix(r.File.Text[markdown.AttributesOf(node).IDOffset:], "{")
-		problem.Warning = !isFloat || !inBraces || markdown.Prefix(id) == ""
+	if r.hasID[id] {
+		problem := source.Errorf(r.File.At(node.Pos()), "#%s is given twice", id).Fix("choose another name")
+		problem.Warning = !r.isQuartoFloat(id, node)
 		r.log.Add(problem)
 	}
-	r.named[id] = true
+	r.hasID[id] = true
 	r.IDs = append(r.IDs, id)
 }
 
+// isQuartoFloat reports whether a node is a figure or a table that has its ID in Quarto's own way, as in {#fig-a}.
+func (r *reader) isQuartoFloat(id string, node ast.Node) bool {
+	_, isFloat := node.(*markdown.Float)
+	isInBraces := strings.HasPrefix(r.File.Text[markdown.AttributesOf(node).IDOffset:], "{")
+	return isFloat && isInBraces && markdown.Prefix(id) != ""
+}
+
+// quotationMarks include the curly ones, which a word processor puts in.
+var quotationMarks = []struct{ opening, closing string }{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"‘", "’"}}
+
 func unquote(text string) string {
-	for _, pair := range []string{`""`, "''", "“”", "‘’"} {
-		marks := strings.Split(pair, "")
-		if inner, opened := strings.CutPrefix(text, marks[0]); opened && strings.HasSuffix(inner, marks[1]) {
-			return strings.TrimSuffix(inner, marks[1])
+	for _, marks := range quotationMarks {
+		inner, isOpened := strings.CutPrefix(text, marks.opening)
+		inner, isClosed := strings.CutSuffix(inner, marks.closing)
+		if isOpened && isClosed {
+			return inner
 		}
 	}
 	return text

@@ -1,7 +1,7 @@
 package labtext
 
 import (
-	"regexp"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -9,73 +9,81 @@ import (
 	footnotes "github.com/yuin/goldmark/extension/ast"
 
 	"github.com/mcrun/mcrun/internal/lang/markdown"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
-// This file finds the numbers that an author has typed. No run has computed them, so no check can confirm them.
+// This file finds the numbers that an author has typed. No run has computed them, so no check can confirm them, and
+// mcrun verify lists them for the reader.
 
 var (
-	// typedNumber captures one with its sign, unless that is a hyphen after a word.
-	typedNumber = regexp.MustCompile(`(?:(?:^|[^\pL\pN])([-−]))?(\p{Nd}+(?:[.,．]\p{Nd}+)*|\.\p{Nd}+)([eE][-+]?\d+)?%?`)
-	// noValue finds what has digits and states nothing: a name such as x1, a small power or index, and a label.
-	noValue = regexp.MustCompile(`\\label\{[^}]*\}|\\[A-Za-z]+|[_^]\{\d\}|(?:\b[A-Za-z]\w*|[_^])\d+(?:[.,]\d+)?`)
+	// typedNumber captures the sign of a number, unless that is a hyphen after a word, and then its digits.
+	typedNumber = lazy.Regexp(`(?:(?:^|[^\pL\pN])([-−]))?(\p{Nd}+(?:[.,．]\p{Nd}+)*|\.\p{Nd}+)([eE][-+]?\d+)?%?`)
+	// noValue finds what has digits and states nothing: a label, a small power or index, and a name such as x1.
+	noValue = lazy.Regexp(`\\label\{[^}]*\}|\\[A-Za-z]+|[_^]\{\d\}|(?:\b[A-Za-z]\w*|[_^])\d+(?:[.,]\d+)?`)
 	// headingNumber is as in "2.1 Results" and "Question 3".
-	headingNumber = regexp.MustCompile(`^(?:\pL+\.? )?[1-9]\d?(?:\.\d{1,2})*\b\.?(?:\D|$)`)
-	decimal       = regexp.MustCompile(`[.．]\p{Nd}`)
+	headingNumber = lazy.Regexp(`^(?:\pL+\.? )?[1-9]\d?(?:\.\d{1,2})*\b\.?(?:\D|$)`)
+	decimal       = lazy.Regexp(`[.．]\p{Nd}`)
 )
 
 // TypedNumbers returns those that the report shows, in their order. In code and in the title only decimals count.
 func (d *Document) TypedNumbers() []Word {
 	numbers := slices.Clone(d.frontNumbers)
-	for _, found := range typedIn(d.Body, d.MarkOf) {
-		numbers = append(numbers, Word{found.text, d.File.At(found.offset)})
+	for _, found := range typedIn(d.Body, d.markByNode) {
+		numbers = append(numbers, Word{Text: found.text, At: d.File.At(found.offset)})
 	}
 	numbers = append(numbers, d.alteredValues()...)
-	slices.SortStableFunc(numbers, func(a, b Word) int { return a.At.Offset - b.At.Offset })
+	slices.SortStableFunc(numbers, func(a, b Word) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
 	return numbers
 }
 
+// NumbersIn returns those of a text that is no lab, such as an experiment's description.
+func NumbersIn(text string) []string { return numbersOf(markdown.Parse(text, &tex.Macros{})) }
+
+func numbersOf(text *markdown.Document) (numbers []string) {
+	for _, found := range typedIn(text, nil) {
+		numbers = append(numbers, found.text)
+	}
+	return numbers
+}
+
+func (r *reader) noteFrontNumbers(at source.Pos, numbers []string) {
+	for _, number := range numbers {
+		r.frontNumbers = append(r.frontNumbers, Word{Text: number, At: at})
+	}
+}
+
+// What touches an inline value can make another number of it.
 var (
-	// What touches a value on one side can make another number of it: a sign, a point, an exponent, or a command that hides it.
-	altersFromBefore = regexp.MustCompile(`(?:(?:^|[^\pL\pN\s)}` + "`" + `-])\s*|\s)([-−])$|(\d*\.|\d|\\phantom\{|\\(?:text)?color\{\w*\}\{?|\x{202E}|&#x202[eE];|&#8238;)$`)
-	altersFromAfter  = regexp.MustCompile("^(?:[eE][-+]?[\\d`]|\\.?[\\d`])")
+	// altersFromBefore captures that in one of its two groups.
+	altersFromBefore = lazy.Regexp(
+		// A minus sign, unless it joins the value to a word or to another value:
+		"(?:(?:^|[^\\pL\\pN\\s)}`-])\\s*|\\s)([-−])$" +
+			// or else a point, a digit, a command that hides it, or the mark that turns text round.
+			`|(\d*\.|\d|\\phantom\{|\\(?:text)?color\{\w*\}\{?|\x{202E}|&#x202[eE];|&#8238;)$`)
+	// altersFromAfter is an exponent or a further digit, which may be another inline value.
+	altersFromAfter = lazy.Regexp("^(?:[eE][-+]?[\\d`]|\\.?[\\d`])")
 )
 
 // alteredValues returns the inline values that the author has so added to, each as in -{value}.
 func (d *Document) alteredValues() (altered []Word) {
 	const reach = 30 // bytes on each side
 	text := d.File.Text
-	for _, q := range Each[*Quote](d) {
+	for _, quote := range Each[*Quote](d) {
+		textBefore := text[max(0, quote.Start-reach):quote.Start]
+		textAfter := text[quote.End:min(len(text), quote.End+reach)]
+
 		before := ""
-		match := altersFromBefore.FindStringSubmatch(text[max(0, q.Start-reach):q.Start])
-		if match != nil {
+		if match := altersFromBefore().FindStringSubmatch(textBefore); match != nil {
 			before = match[1] + match[2]
 		}
-		after := strings.TrimSuffix(altersFromAfter.FindString(text[q.End:min(len(text), q.End+reach)]), "`")
-		if before+after != "" {
-			altered = append(altered, Word{before + "{value}" + after, d.File.At(q.Start)})
+		after := strings.TrimSuffix(altersFromAfter().FindString(textAfter), "`")
+		if before != "" || after != "" {
+			altered = append(altered, Word{Text: before + "{value}" + after, At: d.File.At(quote.Start)})
 		}
 	}
 	return altered
-}
-
-// NumbersIn returns those of a text that is no lab, such as an experiment's description.
-func NumbersIn(text string) []string {
-	return numbersOf(markdown.Parse(text, &tex.Macros{}))
-}
-
-func numbersOf(text *markdown.Document) (numbers []string) {
-	for _, found := range typedIn(text, func(ast.Node) Mark { return nil }) {
-		numbers = append(numbers, found.text)
-	}
-	return numbers
-}
-
-// noteFrontNumbers keeps some of the front matter's, at their key.
-func (r *reader) noteFrontNumbers(key Word, numbers []string) {
-	for _, number := range numbers {
-		r.frontNumbers = append(r.frontNumbers, Word{number, key.At})
-	}
 }
 
 // typed is a number, with the offset at which its line of text, its formula or its code starts.
@@ -84,24 +92,29 @@ type typed struct {
 	offset int
 }
 
-func typedIn(text *markdown.Document, markOf func(ast.Node) Mark) (all []typed) {
+// typedIn passes over what is hidden, and over the marks, which the report replaces. Only an image keeps its caption.
+func typedIn(text *markdown.Document, marks map[ast.Node]Mark) (all []typed) {
 	add := func(offset int, numbers []string) {
 		for _, number := range numbers {
 			all = append(all, typed{number, offset})
 		}
 	}
+	blank := func(*markdown.Code) string { return " " }
+
 	markdown.Walk(text.Root, func(node ast.Node) bool {
-		_, isImage := markOf(node).(*Image)
-		if markdown.IsHidden(node) || markOf(node) != nil && !isImage {
+		mark, isMark := marks[node]
+		_, isImage := mark.(*Image)
+		if markdown.IsHidden(node) || isMark && !isImage {
 			return false
 		}
+
 		switch node := node.(type) {
 		case *ast.Text:
 			add(node.Segment.Start, numbersInWords(lineStartingAt(text, node)))
 		case *ast.String:
 			add(node.Parent().Pos(), numbersInWords(string(node.Value)))
 		case *markdown.Formula:
-			add(node.Start, numbersInWords(node.TeX(func(*markdown.Code) string { return " " })))
+			add(node.Start, numbersInWords(node.TeX(blank)))
 		case *markdown.RawTeX:
 			add(node.Start, numbersInWords(node.Source))
 		case *markdown.Division:
@@ -113,20 +126,16 @@ func typedIn(text *markdown.Document, markOf func(ast.Node) Mark) (all []typed) 
 				add(line.Start, decimalsIn(text.Written(line)))
 			}
 		case *footnotes.Footnote:
-			return node.Index >= 0 // else it is not printed
+			return node.Index >= 0 // else nothing refers to it, and it is not printed
 		}
 		return true
 	})
 	return all
 }
 
-// lineStartingAt joins a node with those that touch it, for goldmark may cut a number at its sign. It gives "" for those others.
+// lineStartingAt joins a node with those that touch it, for goldmark may cut a number at its sign.
+// It gives "" for those others, and leaves out the number that starts a heading.
 func lineStartingAt(text *markdown.Document, first *ast.Text) string {
-	touches := func(a, b ast.Node) bool {
-		left, leftIsText := a.(*ast.Text)
-		right, rightIsText := b.(*ast.Text)
-		return leftIsText && rightIsText && left.Segment.Stop == right.Segment.Start
-	}
 	if touches(first.PreviousSibling(), first) {
 		return ""
 	}
@@ -134,30 +143,46 @@ func lineStartingAt(text *markdown.Document, first *ast.Text) string {
 	for touches(last, last.NextSibling()) {
 		last = last.NextSibling().(*ast.Text)
 	}
+
 	words := markdown.Literal(text.Written(first.Segment.WithStop(last.Segment.Stop)))
-	if first.PreviousSibling() == nil && first.Parent().Kind() == ast.KindHeading {
-		return words[len(headingNumber.FindString(words)):]
+	startsHeading := first.PreviousSibling() == nil && first.Parent().Kind() == ast.KindHeading
+	if startsHeading {
+		return strings.TrimPrefix(words, headingNumber().FindString(words))
 	}
 	return words
 }
 
+// touches reports whether two nodes are texts with nothing between them.
+func touches(a, b ast.Node) bool {
+	left, leftIsText := a.(*ast.Text)
+	right, rightIsText := b.(*ast.Text)
+	return leftIsText && rightIsText && left.Segment.Stop == right.Segment.Start
+}
+
 func numbersInWords(words string) (numbers []string) {
-	words = noValue.ReplaceAllStringFunc(words, func(found string) string {
-		if decimal.MatchString(found) && !strings.HasPrefix(found, `\`) {
+	words = noValue().ReplaceAllStringFunc(words, func(found string) string {
+		if decimal().MatchString(found) && !strings.HasPrefix(found, `\`) { // x0.25 does state a value
 			return found
 		}
 		return " "
 	})
-	for _, match := range typedNumber.FindAllStringSubmatchIndex(words, -1) {
+
+	for _, match := range typedNumber().FindAllStringSubmatchIndex(words, -1) {
+		signStart := match[2]
 		start := match[4]
-		if match[2] >= 0 {
-			start = match[2]
+		if signStart >= 0 {
+			start = signStart
 		}
 		numbers = append(numbers, words[start:match[1]])
 	}
 	return numbers
 }
 
-func decimalsIn(words string) []string {
-	return slices.DeleteFunc(numbersInWords(words), func(number string) bool { return !decimal.MatchString(number) })
+func decimalsIn(words string) (decimals []string) {
+	for _, number := range numbersInWords(words) {
+		if decimal().MatchString(number) {
+			decimals = append(decimals, number)
+		}
+	}
+	return decimals
 }

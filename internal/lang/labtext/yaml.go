@@ -1,72 +1,106 @@
 package labtext
 
 import (
-	"regexp"
+	"iter"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
 // This file takes texts out of the front matter's YAML.
 
 var (
-	// doubleQuoted captures such a value, alone on its line or after a key, and what stands before it.
-	doubleQuoted = regexp.MustCompile(`(?m)^([ \t]*(?:- +)?(?:[\w-]+: +)?)("(?:[^"\\]|\\(?s:.))*")`)
+	// doubleQuoted is such a value, alone on its line or after a key, with what stands before it.
+	doubleQuoted = lazy.Regexp(`(?m)^([ \t]*(?:- +)?(?:[\w-]+: +)?)("(?:[^"\\]|\\(?s:.))*")`)
 	// escapeOrDollar finds an escape with the letters that follow it, or a sign that opens or closes a formula.
-	escapeOrDollar = regexp.MustCompile(`\\(?:u[[:xdigit:]]{4}|U[[:xdigit:]]{8}|x[[:xdigit:]]{2}|[A-Za-z]+|(?s:.))|\$+`)
-	yamlEscape     = regexp.MustCompile(`^\\(?:u[[:xdigit:]]{4}|U[[:xdigit:]]{8}|x[[:xdigit:]]{2}|["\\\n/])$`)
-	// proseCommand is one of LaTeX's that starts as YAML's \n and \t do.
-	proseCommand = regexp.MustCompile(`^\\(?:today|text\w*|thanks|tiny|new\w+|noindent|normalsize)$`)
+	escapeOrDollar = lazy.Regexp(`\\(?:` + codedCharacter + `|[A-Za-z]+|(?s:.))|\$+`)
+	// yamlEscape is one that can be nothing else.
+	yamlEscape = lazy.Regexp(`^\\(?:` + codedCharacter + `|["\\\n/])$`)
+	// proseCommand is one of LaTeX's for text that starts as YAML's \n and \t do.
+	proseCommand = lazy.Regexp(`^\\(?:today|text\w*|thanks|tiny|new\w+|noindent|normalsize)$`)
 )
 
-// keepTeX doubles the backslashes of TeX within double quotes. YAML would read \nu there as a line end and a u, and refuse \sigma.
-func keepTeX(frontMatter string) string {
-	return doubleQuoted.ReplaceAllStringFunc(frontMatter, func(entry string) string {
-		inMaths := false
-		return escapeOrDollar.ReplaceAllStringFunc(entry, func(found string) string {
-			if found[0] == '$' {
-				inMaths = !inMaths
-				return found
-			}
-			isCommand := tex.IsCommand(found) || proseCommand.MatchString(found) || inMaths && len(found) > len(`\n`)
-			isSpace := strings.HasPrefix(found, `\n`) || strings.HasPrefix(found, `\t`)
-			if yamlEscape.MatchString(found) || isSpace && !isCommand {
-				return found
-			}
-			return `\` + found
-		})
+// codedCharacter follows the backslash in an escape such as \u00e9.
+const codedCharacter = `u[[:xdigit:]]{4}|U[[:xdigit:]]{8}|x[[:xdigit:]]{2}`
+
+// escapeTeX doubles the backslashes of TeX within double quotes, before YAML sees them. It would read \nu there as a
+// line end and a u, and refuse \sigma. That refusal is why tex.Restore, which mends TOML's strings afterwards, cannot
+// serve here.
+func escapeTeX(frontMatter string) string {
+	return doubleQuoted().ReplaceAllStringFunc(frontMatter, escapeTeXInValue)
+}
+
+func escapeTeXInValue(value string) string {
+	inMaths := false
+	return escapeOrDollar().ReplaceAllStringFunc(value, func(found string) string {
+		switch {
+		case found[0] == '$':
+			inMaths = !inMaths
+			return found
+		case isMeantForYAML(found, inMaths):
+			return found
+		}
+		return `\` + found
 	})
 }
 
-// yamlText returns a scalar, or all those within a list or a table.
-func yamlText(node *yaml.Node) string {
-	return strings.Join(scalars(node), ", ")
+// isMeantForYAML takes a backslash with the letters that follow it.
+func isMeantForYAML(escape string, inMaths bool) bool {
+	if yamlEscape().MatchString(escape) {
+		return true
+	}
+	startsAsSpace := strings.HasPrefix(escape, `\n`) || strings.HasPrefix(escape, `\t`)
+	hasMoreLetters := len(escape) > len(`\n`)
+	isCommand := tex.IsCommand(escape) || proseCommand().MatchString(escape) || inMaths && hasMoreLetters
+	return startsAsSpace && !isCommand
 }
+
+// entriesOf gives the keys and the values of a table, which its node has by turns.
+func entriesOf(mapping *yaml.Node) iter.Seq2[*yaml.Node, *yaml.Node] {
+	return func(yield func(key, value *yaml.Node) bool) {
+		for entry := range slices.Chunk(mapping.Content, 2) {
+			if !yield(entry[0], entry[1]) {
+				return
+			}
+		}
+	}
+}
+
+// yamlText returns a scalar, or all those within a list or a table.
+func yamlText(node *yaml.Node) string { return strings.Join(scalars(node), ", ") }
 
 // scalars leaves out the keys of tables, and values that are only true, false or null.
 func scalars(node *yaml.Node) (all []string) {
 	switch {
 	case node.Kind == yaml.MappingNode:
-		for entry := range slices.Chunk(node.Content, 2) {
-			all = append(all, scalars(entry[1])...)
+		for _, value := range entriesOf(node) {
+			all = append(all, scalars(value)...)
 		}
+		return all
 	case node.Kind == yaml.SequenceNode:
 		for _, item := range node.Content {
 			all = append(all, scalars(item)...)
 		}
+		return all
 	case node.Kind == yaml.AliasNode && node.Alias.Kind == yaml.ScalarNode:
 		return scalars(node.Alias)
 	case node.Value == "" || node.Tag == "!!null" || node.Tag == "!!bool":
-	case node.Style == 0 && len(node.LineComment) > 1 && node.LineComment[1] != ' ': // as in Lab #3
+		return nil
+	case hasLostNumberSign(node):
 		return []string{node.Value + " " + node.LineComment}
-	default:
-		return []string{node.Value}
 	}
-	return all
+	return []string{node.Value}
+}
+
+// hasLostNumberSign reports whether YAML has taken the end of an unquoted text for a comment, as in Lab #3.
+func hasLostNumberSign(node *yaml.Node) bool {
+	isUnquoted := node.Style == 0
+	return isUnquoted && len(node.LineComment) > 1 && node.LineComment[1] != ' '
 }
 
 // authors joins a list of them.
@@ -76,50 +110,58 @@ func authors(node *yaml.Node) string {
 	}
 	var names []string
 	for _, item := range node.Content {
-		names = append(names, author(item))
+		if name := author(item); name != "" {
+			names = append(names, name)
+		}
 	}
-	return source.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), "and")
+	return source.Join(names, "and")
 }
 
-// nameParts are Quarto's, in the order in which they are read.
+// nameParts are Quarto's keys for a name, in the order in which they are read.
 var nameParts = []string{"name", "literal", "given", "dropping-particle", "non-dropping-particle", "family"}
 
-// author returns a name, with whatever else a table says in brackets after it: an affiliation, an address or a student's number.
+// author returns a name. Whatever else a table says comes in brackets after it: an affiliation, an address or a
+// student's number.
 func author(node *yaml.Node) string {
 	if node.Kind != yaml.MappingNode {
 		return yamlText(node)
 	}
-	name := make([]string, len(nameParts))
+
+	parts := make([]string, len(nameParts))
 	var details []string
-	for entry := range slices.Chunk(node.Content, 2) {
-		part := slices.Index(nameParts, entry[0].Value)
+	hasOneEntry := len(node.Content) == 2
+	for key, value := range entriesOf(node) {
+		part := slices.Index(nameParts, key.Value)
 		switch {
 		case part >= 0:
-			name[part] = authors(entry[1])
-		case len(node.Content) == 2: // as in "- Ann Lee: 1234"
-			details = append(details, entry[0].Value+": "+yamlText(entry[1]))
+			parts[part] = authors(value)
+		case hasOneEntry: // as in "- Ann Lee: 1234"
+			details = append(details, key.Value+": "+yamlText(value))
 		default:
-			details = append(details, scalars(entry[1])...)
+			details = append(details, scalars(value)...)
 		}
 	}
-	whole := strings.TrimSpace(strings.Join(name, " "))
-	if whole == "" || details == nil {
-		return whole + strings.Join(details, ", ")
+
+	name := strings.TrimSpace(strings.Join(parts, " "))
+	if name == "" || details == nil {
+		return name + strings.Join(details, ", ")
 	}
-	return whole + " (" + strings.Join(details, ", ") + ")"
+	return name + " (" + strings.Join(details, ", ") + ")"
 }
 
 func isTrue(node *yaml.Node) bool {
-	return slices.Contains([]string{"true", "yes"}, strings.ToLower(node.Value))
+	answer := strings.ToLower(node.Value)
+	return answer == "true" || answer == "yes"
 }
 
-// numbersSections reports whether any format asks for that.
+// numbersSections reports whether any of the formats asks for that, at whatever depth.
 func numbersSections(formats *yaml.Node) bool {
-	for i, node := range formats.Content {
-		isKey := formats.Kind == yaml.MappingNode && i%2 == 0
-		if isKey && strings.ReplaceAll(node.Value, "_", "-") == "number-sections" && isTrue(formats.Content[i+1]) || numbersSections(node) {
-			return true
+	if formats.Kind == yaml.MappingNode {
+		for key, value := range entriesOf(formats) {
+			if strings.ReplaceAll(key.Value, "_", "-") == "number-sections" && isTrue(value) {
+				return true
+			}
 		}
 	}
-	return false
+	return slices.ContainsFunc(formats.Content, numbersSections)
 }

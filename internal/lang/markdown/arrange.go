@@ -1,16 +1,19 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
 	tables "github.com/yuin/goldmark/extension/ast"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// This file settles what depends on a node's neighbours, once all are parsed: which paragraph is a caption, and which image a figure.
+// This file settles what depends on a node's neighbours, once all are parsed:
+// which paragraph is a caption, and which image a figure.
 
+// arrange makes one pass for each step, since each needs the whole result of the one before.
 func (r *reading) arrange() {
 	Walk(r.Root, r.tidy)
 	Walk(r.Root, r.dropEmptyParagraph)
@@ -37,19 +40,21 @@ func (r *reading) tidy(node ast.Node) bool {
 	case *ast.CodeBlock:
 		first := node.Lines().At(0)
 		if strings.HasPrefix(strings.TrimSpace(r.Written(first)), commentOpening) {
-			r.slip(first.Start, "this comment is indented so far that Markdown takes it for code, and prints it", "move it to the start of the line")
+			r.slip(first.Start, "this comment is indented so far that Markdown takes it for code, and prints it",
+				"move it to the start of the line")
 		}
 	case *ast.List, *ast.Blockquote, *ast.Heading:
 		r.checkInterruption(node)
 	case *tables.Footnote:
 		if node.Index < 0 {
-			r.slip(node.Pos(), "nothing refers to this footnote, so it is left out", "put [^"+string(node.Ref)+"] where it belongs, or rename it if an earlier one has that name")
+			r.slip(node.Pos(), "nothing refers to this footnote, so it is left out",
+				"put [^"+string(node.Ref)+"] where it belongs, or rename it if an earlier one has that name")
 		}
 	case *Division:
-		if !node.closed {
+		if node.awaitsColons {
 			r.slip(node.Pos(), "this ::: is never closed, so it takes in all that follows", "end it with a line of :::")
 		}
-	case *Citation:
+	case *Citation: // it may be the name of an item, as in (@good)
 		number := r.exampleNumbers[node.Typed]
 		if number != "" {
 			replace(node, ast.NewString([]byte(number)))
@@ -72,38 +77,43 @@ func (r *reading) dropEmptyParagraph(node ast.Node) bool {
 	return false
 }
 
-// applyLabel gives its ID to the image or the block that it stands in. One in a paragraph of its own is for what stands above it.
+// applyLabel gives its ID to the image or the block that it stands in.
+// One in a paragraph of its own is for what stands above it.
 func (r *reading) applyLabel(node *label) {
 	owner := node.Parent()
 	for owner.Type() == ast.TypeInline && owner.Kind() != ast.KindImage {
 		owner = owner.Parent()
 	}
 	above := owner.PreviousSibling()
-	if isParagraph(owner) && owner.FirstChild() == ast.Node(node) && above != nil && above.Kind() == ast.KindHeading {
+	startsParagraph := isParagraph(owner) && owner.FirstChild() == ast.Node(node)
+	if startsParagraph && above != nil && above.Kind() == ast.KindHeading {
 		owner = above
 	}
 	setID(owner, node.id, node.Pos())
 	remove(node)
 }
 
-// readSpecialFence reads GitHub's fence for a formula, and warns of Pandoc's for another format's own text.
+// readSpecialFence deals with the fences that hold no code.
 func (r *reading) readSpecialFence(fence *ast.FencedCodeBlock) {
 	language := string(fence.Language(r.Source))
-	if strings.HasPrefix(language, "{=") {
-		r.slip(fence.Info.Segment.Start, "raw "+strings.Trim(language, "{=}")+" has no effect, and is shown as code", "write it in Markdown, or remove it")
-	}
-	if strings.TrimRight(language, "},") == "{comment" { // knitr's way to write one
-		r.Comments = append(r.Comments, Span{fence.Pos(), endOf(fence)})
+	span := Span{fence.Pos(), endOf(fence)}
+	switch {
+	case strings.HasPrefix(language, "{="): // Pandoc's, for another format's own text
+		format := strings.Trim(language, "{=}")
+		r.slip(fence.Info.Segment.Start, "raw "+format+" has no effect, and is shown as code",
+			"write it in Markdown, or remove it")
+
+	case strings.TrimRight(language, "},") == "{comment": // knitr's
+		r.Comments = append(r.Comments, span)
 		remove(fence)
+
+	case language == "math": // GitHub's
+		formula := &Formula{Span: span, Display: true}
+		r.setTeX(formula, string(fence.Lines().Value(r.Source)))
+		paragraph := ast.NewParagraph()
+		paragraph.AppendChild(paragraph, formula)
+		replace(fence, paragraph)
 	}
-	if language != "math" {
-		return
-	}
-	formula := &Formula{Span: Span{fence.Pos(), endOf(fence)}, Display: true}
-	r.setTeX(formula, string(fence.Lines().Value(r.Source)))
-	paragraph := ast.NewParagraph()
-	paragraph.AppendChild(paragraph, formula)
-	replace(fence, paragraph)
 }
 
 // endOf returns that of a fence's content.
@@ -114,7 +124,7 @@ func endOf(fence *ast.FencedCodeBlock) int {
 	return fence.Lines().At(fence.Lines().Len() - 1).Stop
 }
 
-var footnoteMark = regexp.MustCompile(`^\[\^[\w-]+\]`)
+var footnoteMark = lazy.Regexp(`^\[\^[\w-]+\]`)
 
 // checkFootnoteMark looks at text that starts with a bracket, which goldmark leaves where a footnote is missing.
 func (r *reading) checkFootnoteMark(words *ast.Text) {
@@ -122,13 +132,14 @@ func (r *reading) checkFootnoteMark(words *ast.Text) {
 		if r.Source[offset] != '[' || offset > 0 && r.Source[offset-1] == '\\' {
 			continue
 		}
-		mark := footnoteMark.FindString(r.ahead(offset))
+		mark := footnoteMark().FindString(r.ahead(offset))
 		if mark != "" {
 			r.slip(offset, "there is no footnote "+mark, "add a paragraph that starts with "+mark+":")
 		}
 	}
 }
 
+// findFloats finds the figures and tables that get a number.
 func (r *reading) findFloats(node ast.Node) bool {
 	switch node := node.(type) {
 	case *tables.Table:
@@ -224,7 +235,8 @@ func (r *reading) findFigures(paragraph ast.Node) {
 	remove(paragraph)
 }
 
-// arrangeDivision finds its title. One with the ID of a figure or a table is that, with its last paragraph for a caption.
+// arrangeDivision finds its title.
+// One with the ID of a figure or a table is that, with its last paragraph for a caption.
 func (r *reading) arrangeDivision(d *Division) {
 	attributes := AttributesOf(d)
 	prefix := Prefix(attributes.ID)
@@ -250,14 +262,16 @@ func (r *reading) arrangeDivision(d *Division) {
 	}
 }
 
-// findDefinitions takes a paragraph that starts with a colon, and is no caption, for the meaning of the term above it. It becomes an item of a list.
+// findDefinitions takes a paragraph that starts with a colon, and is no caption, for the meaning of the term above it.
+// It becomes an item of a list.
 func (r *reading) findDefinitions(node ast.Node) bool {
 	start := r.captionStart(node)
 	if start == 0 || r.Source[node.Lines().At(0).Start] != ':' {
 		return node.Type() != ast.TypeInline
 	}
 	dropTextBefore(node, start)
-	list, item := ast.NewList('-'), ast.NewListItem(0)
+	list := ast.NewList('-')
+	item := ast.NewListItem(0)
 	replace(node, list)
 	list.AppendChild(list, item)
 	item.AppendChild(item, node)

@@ -1,14 +1,16 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// Attributes are Pandoc's, as in {#fig-a .wide width=3in}. goldmark's own parser of them refuses 3in, 50% and {-}.
+// Attributes are Pandoc's, as in {#fig-a .wide width=3in}.
+// goldmark's own parser of them refuses 3in, 50% and {-}.
 type Attributes struct {
 	// ID is as NormalID spells it, and IDOffset its place.
 	ID       string
@@ -54,37 +56,56 @@ func NormalID(id string) string {
 	return prefix + "-" + name
 }
 
-var attribute = regexp.MustCompile(`^[\s,]*(?:#([^\s{},]+)|\.([\pL_][\pL\pN_-]*)|([\pL_][\w.:-]+) *= *("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{},]*)|(-))`)
+// attribute matches one at the start of a text. It captures an ID, a class, a key and its value, or a lone -.
+var attribute = lazy.Regexp(`^[\s,]*(?:` +
+	`#([^\s{},]+)|` +
+	`\.([\pL_][\pL\pN_-]*)|` +
+	`([\pL_][\w.:-]+) *= *("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{},]*)|` +
+	`(-))`)
 
-// attributesAt parses braces that start at an offset and close before limit. It returns their end, or 0 if they hold no attributes.
+// attributesAt parses braces that start at an offset and close before limit.
+// It returns their end, or 0 if they hold no attributes.
 func (r *reading) attributesAt(start, limit int) (attributes Attributes, end int) {
 	limit = min(limit, start+maxMarkup)
 	if start >= limit || r.text[start] != '{' {
 		return Attributes{}, 0
 	}
+
 	attributes.Values = map[string]string{}
-	for offset := start + 1; ; {
-		match := attribute.FindStringSubmatch(r.text[offset:limit])
+	rest := r.text[start+1 : limit]
+	isEmpty := true
+	for {
+		match := attribute().FindStringSubmatch(rest)
 		if match == nil {
-			rest := strings.TrimLeft(r.text[offset:limit], " \t\n,")
-			if offset == start+1 || !strings.HasPrefix(rest, "}") {
-				return Attributes{}, 0
-			}
-			return attributes, limit - len(rest) + 1
+			break
 		}
-		id, class, key, value := match[1], match[2], match[3], match[4]
-		switch {
-		case id != "":
-			attributes.ID = NormalID(id)
-			attributes.IDOffset = start
-		case class != "":
-			attributes.Classes = append(attributes.Classes, class)
-		case key != "":
-			attributes.Values[key] = unquoted(value)
-		default: // a lone -
-			attributes.Classes = append(attributes.Classes, "unnumbered")
-		}
-		offset += len(match[0])
+		attributes.add(match, start)
+		rest = rest[len(match[0]):]
+		isEmpty = false
+	}
+
+	rest, isClosed := strings.CutPrefix(strings.TrimLeft(rest, " \t\n,"), "}")
+	if isEmpty || !isClosed {
+		return Attributes{}, 0
+	}
+	return attributes, limit - len(rest)
+}
+
+// add takes a match of the pattern attribute, and the offset of its braces.
+func (a *Attributes) add(match []string, offset int) {
+	id := match[1]
+	class := match[2]
+	key := match[3]
+	switch {
+	case id != "":
+		a.ID = NormalID(id)
+		a.IDOffset = offset
+	case class != "":
+		a.Classes = append(a.Classes, class)
+	case key != "":
+		a.Values[key] = unquoted(match[4])
+	default: // a lone -
+		a.Classes = append(a.Classes, "unnumbered")
 	}
 }
 
@@ -103,23 +124,22 @@ func (r *reading) readAttributes(at cursor) (ast.Node, int) {
 	}
 	owner := r.ownerOfAttributes(at, end)
 	if owner == nil {
-		if attributes.ID != "" || attributes.Classes != nil && !attributes.Has("unnumbered") {
+		// Other braces, such as {-} or {n=3}, may well be meant as text.
+		looksLikeAttributes := attributes.ID != "" || attributes.Classes != nil && !attributes.Has("unnumbered")
+		if looksLikeAttributes {
 			r.slip(at.offset, "these attributes belong to nothing, and are shown as typed",
 				"put them directly after an image or a formula in $$, or at the end of a heading or of a table's caption")
 		}
 		return nil, 0
 	}
-	if attributes.ID == "" { // a \label may have given it one
-		attributes.ID = AttributesOf(owner).ID
-		attributes.IDOffset = AttributesOf(owner).IDOffset
-	}
 	setAttributes(owner, attributes)
 	return &nothing{}, end
 }
 
+// ownerOfAttributes returns nil if they belong to nothing.
 func (r *reading) ownerOfAttributes(at cursor, end int) ast.Node {
 	previous := at.parent.LastChild()
-	touches := !r.isBlankText(previous)
+	touches := !r.isBlankText(previous) // no space lies between
 	for r.isBlankText(previous) {
 		previous = previous.PreviousSibling()
 	}
@@ -135,8 +155,8 @@ func (r *reading) ownerOfAttributes(at cursor, end int) ast.Node {
 			return previous
 		}
 	}
-	endsBlock := strings.TrimSpace(string(r.Source[end:at.end])) == ""
-	if endsBlock && (at.parent.Kind() == ast.KindHeading || r.captionStart(at.parent) > 0) {
+	endsParent := strings.TrimSpace(string(r.Source[end:at.end])) == ""
+	if endsParent && (at.parent.Kind() == ast.KindHeading || r.captionStart(at.parent) > 0) {
 		return at.parent
 	}
 	return nil

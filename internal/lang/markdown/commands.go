@@ -1,13 +1,13 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/yuin/goldmark/ast"
 
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
@@ -19,34 +19,54 @@ var (
 
 	// layoutCommands only place or size the text, which the page does in its own way. Each has that many arguments.
 	layoutCommands = map[string]int{
-		"noindent": 0, "indent": 0, "centering": 0, "raggedright": 0, "raggedleft": 0, "hfill": 0, "vfill": 0, "hrule": 0,
-		"smallskip": 0, "medskip": 0, "bigskip": 0, "nopagebreak": 0, "FloatBarrier": 0, "maketitle": 0, "tableofcontents": 0,
-		"tiny": 0, "scriptsize": 0, "footnotesize": 0, "small": 0, "normalsize": 0, "large": 0, "Large": 0, "LARGE": 0, "huge": 0, "Huge": 0,
-		"singlespacing": 0, "onehalfspacing": 0, "doublespacing": 0, "selectfont": 0, "appendix": 0,
-		"vspace": 1, "hspace": 1, "pagenumbering": 1, "pagestyle": 1, "thispagestyle": 1, "color": 1, "usepackage": 1,
-		"linespread": 1, "setstretch": 1, "setlength": 2, "fontsize": 2, "definecolor": 3,
+		"noindent": 0, "indent": 0, "centering": 0, "raggedright": 0, "raggedleft": 0,
+		"hfill": 0, "vfill": 0, "hrule": 0, "smallskip": 0, "medskip": 0, "bigskip": 0,
+		"nopagebreak": 0, "FloatBarrier": 0, "maketitle": 0, "tableofcontents": 0, "appendix": 0,
+		"tiny": 0, "scriptsize": 0, "footnotesize": 0, "small": 0, "normalsize": 0,
+		"large": 0, "Large": 0, "LARGE": 0, "huge": 0, "Huge": 0,
+		"singlespacing": 0, "onehalfspacing": 0, "doublespacing": 0, "selectfont": 0,
+		"vspace": 1, "hspace": 1, "pagenumbering": 1, "pagestyle": 1, "thispagestyle": 1,
+		"color": 1, "usepackage": 1, "linespread": 1, "setstretch": 1,
+		"setlength": 2, "fontsize": 2, "definecolor": 3,
 	}
-	layoutEnvironments = strings.Fields("center flushleft flushright landscape samepage small footnotesize scriptsize large Large")
+	layoutEnvironments = []string{
+		"center", "flushleft", "flushright", "landscape", "samepage",
+		"small", "footnotesize", "scriptsize", "large", "Large",
+	}
 
 	// styleCommands put their last argument in a style.
 	styleCommands = map[string]Style{
-		"textbf": Bold, "textit": Italic, "emph": Italic, "underline": Italic, "textsubscript": Subscript, "textsuperscript": Superscript,
-		"footnote": Note, "thanks": Note, "texttt": Plain, "textsc": Plain, "textrm": Plain, "textsf": Plain, "mbox": Plain,
-		"url": Plain, "centerline": Plain, "textcolor": Plain,
+		"textbf": Bold, "textit": Italic, "emph": Italic, "underline": Italic,
+		"textsubscript": Subscript, "textsuperscript": Superscript, "footnote": Note, "thanks": Note,
+		"texttt": Plain, "textsc": Plain, "textrm": Plain, "textsf": Plain,
+		"mbox": Plain, "url": Plain, "centerline": Plain, "textcolor": Plain,
 	}
-	referenceCommands = map[string]Form{"ref": NumberOnly, "eqref": Parenthesized, "autoref": Named, "cref": Named, "Cref": Named}
-	wordCommands      = map[string]string{"LaTeX": "LaTeX", "TeX": "TeX", "ldots": "…", "dots": "…", "and": "and", "quad": "\u2003", "qquad": "\u2003\u2003"}
+	referenceCommands = map[string]Form{
+		"ref": NumberOnly, "eqref": Parenthesized, "autoref": Named, "cref": Named, "Cref": Named,
+	}
+	// wordCommands stand for some text.
+	wordCommands = map[string]string{
+		"LaTeX": "LaTeX", "TeX": "TeX", "ldots": "…", "dots": "…", "and": "and",
+		"quad": "\u2003", "qquad": "\u2003\u2003",
+	}
 
+	// commandRemedies are for the commands that have no effect, and for which Markdown has its own way.
 	commandRemedies = map[string]string{
-		"section": "start the line with #", "subsection": "start the line with ##", "subsubsection": "start the line with ###",
-		"includegraphics": "write ![caption](file.png)", "href": "write [words](address)", "item": "start the line with -",
-		"cite": "write the authors and the year", "today": "write the date itself", "input": "paste the text in",
+		"section":         "start the line with #",
+		"subsection":      "start the line with ##",
+		"subsubsection":   "start the line with ###",
+		"includegraphics": "write ![caption](file.png)",
+		"href":            "write [words](address)",
+		"item":            "start the line with -",
+		"cite":            "write the authors and the year",
+		"today":           "write the date itself",
+		"input":           "paste the text in",
 	}
 
-	command = regexp.MustCompile(`^\\([A-Za-z]+)\*?`)
+	command = lazy.Regexp(`^\\([A-Za-z]+)\*?`)
 	// bookdown writes a reference as \@ref(fig:a), and the label in a caption as (\#tab:a).
-	bookdownReference = regexp.MustCompile(`^\\@ref\(([^()\s]+)\)`)
-	bookdownCaption   = regexp.MustCompile(`^\(\\#([^()\s]+)\)`)
+	bookdownReference = lazy.Regexp(`^\\@ref\(([^()\s]+)\)`)
+	bookdownCaption   = lazy.Regexp(`^\(\\#([^()\s]+)\)`)
 )
 
 // label is a \label, whose ID then goes to the heading or the caption that it stands in.
@@ -56,15 +76,15 @@ type label struct {
 }
 
 func (r *reading) readCommand(at cursor) (ast.Node, int) {
-	match := bookdownCaption.FindStringSubmatch(at.rest)
+	match := bookdownCaption().FindStringSubmatch(at.rest)
 	if match != nil {
 		return &label{id: match[1]}, at.offset + len(match[0])
 	}
-	match = bookdownReference.FindStringSubmatch(at.rest)
+	match = bookdownReference().FindStringSubmatch(at.rest)
 	if match != nil {
-		return r.bookdownReference(at, match[0], NormalID(match[1]))
+		return readBookdownReference(at, match[0], NormalID(match[1]))
 	}
-	match = command.FindStringSubmatch(at.rest)
+	match = command().FindStringSubmatch(at.rest)
 	switch {
 	case match != nil:
 		return r.namedCommand(at, match[1], at.offset+len(match[0]))
@@ -78,7 +98,7 @@ func (r *reading) readCommand(at cursor) (ast.Node, int) {
 	return nil, 0
 }
 
-func (*reading) bookdownReference(at cursor, typed, id string) (ast.Node, int) {
+func readBookdownReference(at cursor, typed, id string) (ast.Node, int) {
 	node := &Reference{Span: Span{at.offset, at.offset + len(typed)}, Typed: typed, ID: id, Form: NumberOnly}
 	if Prefix(id) == "eq" {
 		node.Form = Parenthesized
@@ -88,55 +108,80 @@ func (*reading) bookdownReference(at cursor, typed, id string) (ast.Node, int) {
 
 // namedCommand takes one whose name ends at an offset.
 func (r *reading) namedCommand(at cursor, name string, nameEnd int) (ast.Node, int) {
-	argument, end := r.argument(nameEnd, at.end)
-	style, isStyle := styleCommands[name]
-	form, isReference := referenceCommands[name]
+	if r.isPath(at) {
+		return nil, 0
+	}
+
+	node, end := r.commandWithoutArgument(name, nameEnd)
+	if node == nil {
+		node, end = r.commandWithArgument(at, name, nameEnd)
+	}
+	if node == nil {
+		r.slip(at.offset, `\`+name+" has no effect here, and is shown as typed", commandRemedy(name))
+	}
+	return node, end
+}
+
+func (r *reading) commandWithoutArgument(name string, nameEnd int) (ast.Node, int) {
 	arguments, isLayout := layoutCommands[name]
 	switch {
-	case r.isPath(at):
-		return nil, 0
 	case slices.Contains(pageBreaks, name):
 		return &PageBreak{}, nameEnd
 	case slices.Contains(lineBreaks, name):
 		return &LineBreak{}, nameEnd
-	case wordCommands[name] != "":
+	case wordCommands[name] != "": // a {} may follow, to keep the space after it
 		return ast.NewString([]byte(wordCommands[name])), max(nameEnd, r.emptyBraces(nameEnd))
 	case isLayout && arguments == 0:
 		return &nothing{}, nameEnd
-	case end == 0: // all the others need an argument
-	case isLayout:
+	}
+	return nil, 0
+}
+
+func (r *reading) commandWithArgument(at cursor, name string, nameEnd int) (ast.Node, int) {
+	argument, end := r.argument(nameEnd, at.end)
+	if end == 0 {
+		return nil, 0
+	}
+
+	if arguments, isLayout := layoutCommands[name]; isLayout {
 		for range arguments - 1 {
-			_, next := r.argument(end, at.end)
-			end = max(end, next)
+			_, nextEnd := r.argument(end, at.end)
+			end = max(end, nextEnd)
 		}
 		return &nothing{}, end
-	case (name == "begin" || name == "end") && slices.Contains(layoutEnvironments, argument):
-		return &nothing{}, end
-	case name == "label":
-		return &label{id: argument}, end
-	case isReference:
-		return &Reference{Span: Span{at.offset, end}, Typed: string(r.Source[at.offset:end]), ID: NormalID(argument), Form: form}, end
-	case isStyle:
+	}
+	if form, isReference := referenceCommands[name]; isReference {
+		typed := string(r.Source[at.offset:end])
+		return &Reference{Span: Span{at.offset, end}, Typed: typed, ID: NormalID(argument), Form: form}, end
+	}
+	if style, isStyle := styleCommands[name]; isStyle {
+		words := Span{nameEnd, end} // with their braces
 		_, secondEnd := r.argument(end, at.end)
 		if name == "textcolor" && secondEnd > 0 { // the first is the colour
-			return r.enclose(style, Span{secondEnd - 1, secondEnd}), end + 1
+			words = Span{end, secondEnd}
 		}
-		return r.enclose(style, Span{end - 1, end}), nameEnd + 1
+		return r.enclose(style, Span{words.End - 1, words.End}), words.Start + 1
 	}
-	r.slip(at.offset, `\`+name+" has no effect here, and is shown as typed", commandRemedy(name))
+
+	switch {
+	case name == "label":
+		return &label{id: argument}, end
+	case (name == "begin" || name == "end") && slices.Contains(layoutEnvironments, argument):
+		return &nothing{}, end
+	}
 	return nil, 0
 }
 
 var (
-	pathStart = regexp.MustCompile(`(?:^|[\s("'])(?:[A-Za-z]:|\.\.?)(?:\\[^\s\\]*)*$`)
-	pathEnd   = regexp.MustCompile(`^(?:\\[\w-]+)+\.[A-Za-z]{1,4}\b`)
+	pathStart = lazy.Regexp(`(?:^|[\s("'])(?:[A-Za-z]:|\.\.?)(?:\\[^\s\\]*)*$`)
+	pathEnd   = lazy.Regexp(`^(?:\\[\w-]+)+\.[A-Za-z]{1,4}\b`)
 )
 
 // isPath reports whether a backslash parts the folders of Windows, as in C:\Users\small and data\large.csv.
 func (r *reading) isPath(at cursor) bool {
 	const longestPath = 260
 	before := r.Source[max(0, at.offset-longestPath):at.offset]
-	return !unicode.IsSpace(at.before) && (pathEnd.MatchString(at.rest) || pathStart.Match(before))
+	return !unicode.IsSpace(at.before) && (pathEnd().MatchString(at.rest) || pathStart().Match(before))
 }
 
 func commandRemedy(name string) string {

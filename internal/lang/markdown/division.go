@@ -2,13 +2,14 @@ package markdown
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // divisionParser reads what stands between ::: {.callout-note} and :::. Divisions may lie within one another.
@@ -18,8 +19,8 @@ type divisionParser struct {
 }
 
 var (
-	divisionOpening = regexp.MustCompile(`^ {0,3}:::+[ \t]*([\w-]*)`)
-	divisionClosing = regexp.MustCompile(`^[ \t]*:::+[ \t]*(<!--.*-->[ \t]*)?\n`)
+	divisionOpening = lazy.Regexp(`^ {0,3}:::+[ \t]*([\w-]*)`)
+	divisionClosing = lazy.Regexp(`^[ \t]*:::+[ \t]*(<!--.*-->[ \t]*)?\n`)
 
 	// calloutNames and statementNames are by class. The other statements are known by their IDs, as in #thm-clt.
 	calloutNames = map[string]string{
@@ -36,33 +37,42 @@ func (divisionParser) Trigger() []byte { return []byte{':'} }
 
 func (p divisionParser) Open(_ ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, segment := reader.PeekLine()
-	match := divisionOpening.FindSubmatch(line)
+	match := divisionOpening().FindSubmatch(line)
 	if match == nil {
 		return nil, parser.NoChildren
 	}
 	start := segment.Start - segment.Padding
-	if divisionClosing.Match(line) {
-		p.slip(start+pc.BlockOffset(), "this ::: closes nothing, and is left out", "remove it, or indent it as far as the ::: that it closes")
+	colons := start + pc.BlockOffset()
+	if divisionClosing().Match(line) {
+		p.slip(colons, "this ::: closes nothing, and is left out",
+			"remove it, or indent it as far as the ::: that it closes")
 		reader.AdvanceToEOL()
-		return &Division{closed: true}, parser.NoChildren
+		return &Division{}, parser.NoChildren // an empty one, which Continue ends at once
 	}
 
+	// A bare word after the colons is a class.
 	end := start + len(match[0])
 	attributes := Attributes{Classes: []string{string(match[1])}}
 	if len(match[1]) == 0 {
 		attributes, end = p.attributesAt(end, segment.Stop)
 	}
 	if end == 0 {
-		p.slip(start+pc.BlockOffset(), "what follows this ::: cannot be read, so it is shown as typed", `write it as in ::: {.callout-note title="A title"}`)
+		p.slip(colons, "what follows this ::: cannot be read, so it is shown as typed",
+			`write it as in ::: {.callout-note title="A title"}`)
 		return nil, parser.NoChildren
 	}
-	end += len(p.ahead(end)) - len(strings.TrimLeft(p.ahead(end), " \t:"))
+
+	end += leading(p.ahead(end), " \t:") // the line may end with further colons
 	reader.Advance(end - start)
-	return p.division(attributes, start+pc.BlockOffset()), parser.HasChildren
+	return p.division(attributes, colons), parser.HasChildren
 }
 
 func (r *reading) division(attributes Attributes, offset int) *Division {
-	d := &Division{Hidden: r.isHidden(attributes, offset), Name: Nouns[Prefix(attributes.ID)]}
+	d := &Division{
+		Name:         Nouns[Prefix(attributes.ID)],
+		Hidden:       r.isHidden(attributes, offset),
+		awaitsColons: true,
+	}
 	for _, class := range attributes.Classes {
 		if calloutNames[class] != "" {
 			d.Name = calloutNames[class]
@@ -78,14 +88,14 @@ func (r *reading) division(attributes Attributes, offset int) *Division {
 
 func (p divisionParser) Continue(node ast.Node, reader text.Reader, pc parser.Context) parser.State {
 	d := node.(*Division)
-	if d.closed {
+	if !d.awaitsColons {
 		return parser.Close
 	}
 	line, _ := reader.PeekLine()
-	if !divisionClosing.Match(line) || !isInnermost(d, pc.OpenedBlocks()) {
+	if !divisionClosing().Match(line) || !isInnermost(d, pc.OpenedBlocks()) {
 		return parser.Continue | parser.HasChildren
 	}
-	d.closed = true
+	d.awaitsColons = false
 	reader.AdvanceToEOL()
 	return parser.Close
 }
@@ -94,8 +104,11 @@ func (p divisionParser) Continue(node ast.Node, reader text.Reader, pc parser.Co
 func isInnermost(d *Division, opened []parser.Block) bool {
 	for _, other := range slices.Backward(opened) {
 		inner, isDivision := other.Node.(*Division)
-		if isDivision && !inner.closed || other.Node.Kind() == ast.KindFencedCodeBlock {
+		if isDivision && inner.awaitsColons {
 			return inner == d
+		}
+		if other.Node.Kind() == ast.KindFencedCodeBlock {
+			return false
 		}
 	}
 	return false
@@ -103,27 +116,42 @@ func isInnermost(d *Division, opened []parser.Block) bool {
 
 // isHidden follows Quarto's rules for a report in HTML, with no profile and no metadata set.
 func (r *reading) isHidden(attributes Attributes, offset int) bool {
-	if attributes.Has("hidden") || strings.Contains(strings.ReplaceAll(attributes.Values["style"], " ", ""), "display:none") {
+	style := strings.ReplaceAll(attributes.Values["style"], " ", "")
+	if attributes.Has("hidden") || strings.Contains(style, "display:none") {
 		return true
 	}
 	if !attributes.Has("content-hidden") && !attributes.Has("content-visible") {
 		return false
 	}
-	holds, conditional := true, false
+
+	allHold, hasConditions := checkConditions(attributes)
+	isHidden := !allHold
+	if attributes.Has("content-hidden") {
+		isHidden = allHold
+	}
+	if isHidden && hasConditions {
+		r.slip(offset, "this is left out, as Quarto would leave it out of HTML with no profile",
+			"to show it, remove the attributes")
+	}
+	return isHidden
+}
+
+// checkConditions looks at the attributes such as when-format="pdf" and unless-profile="key".
+func checkConditions(attributes Attributes) (allHold, hasAny bool) {
+	allHold = true
 	for key, value := range attributes.Values {
 		sense, subject, _ := strings.Cut(key, "-")
-		if sense != "when" && sense != "unless" {
-			continue
+		isTheCase := subject == "format" && strings.HasPrefix(value, "html")
+		switch sense {
+		case "when":
+			hasAny = true
+			allHold = allHold && isTheCase
+		case "unless":
+			hasAny = true
+			allHold = allHold && !isTheCase
 		}
-		conditional = true
-		met := subject == "format" && strings.HasPrefix(value, "html")
-		holds = holds && met == (sense == "when")
 	}
-	hidden := holds == attributes.Has("content-hidden")
-	if hidden && conditional {
-		r.slip(offset, "this is left out, as Quarto would leave it out of HTML with no profile", "to show it, remove the attributes")
-	}
-	return hidden
+	return allHold, hasAny
 }
 
 // rawParser reads a fence of ```{=html} or ```{=tex} as a division, so that its content is read as if it stood bare.
@@ -131,24 +159,24 @@ func (r *reading) isHidden(attributes Attributes, offset int) bool {
 type rawParser struct{ interrupting }
 
 var (
-	rawOpening = regexp.MustCompile("^ {0,3}```+ *\\{=(?:html|tex|latex)\\}\\s*$")
-	rawClosing = regexp.MustCompile("^ {0,3}```+\\s*$")
+	rawOpening = lazy.Regexp("^ {0,3}```+ *\\{=(?:html|tex|latex)\\}\\s*$")
+	rawClosing = lazy.Regexp("^ {0,3}```+\\s*$")
 )
 
 func (rawParser) Trigger() []byte { return []byte{'`'} }
 
 func (rawParser) Open(_ ast.Node, reader text.Reader, _ parser.Context) (ast.Node, parser.State) {
 	line, _ := reader.PeekLine()
-	if !rawOpening.Match(line) {
+	if !rawOpening().Match(line) {
 		return nil, parser.NoChildren
 	}
 	reader.AdvanceToEOL()
-	return &Division{closed: true}, parser.HasChildren
+	return &Division{}, parser.HasChildren
 }
 
 func (rawParser) Continue(_ ast.Node, reader text.Reader, _ parser.Context) parser.State {
 	line, _ := reader.PeekLine()
-	if rawClosing.Match(line) {
+	if rawClosing().Match(line) {
 		reader.AdvanceToEOL()
 		return parser.Close
 	}

@@ -26,16 +26,19 @@ func (emphasisParser) Parse(_ ast.Node, reader text.Reader, pc parser.Context) a
 		return nil
 	}
 	after, _ := utf8.DecodeRune(line[run.Length:])
-	isLast := run.Length == len(line) || unicode.IsSpace(after)
+	endsWord := run.Length == len(line) || unicode.IsSpace(after)
+	// Two stars are a power only before a digit, as in x**2.
+	isOperator := endsOperand(before) && startsOperand(after) && (run.Length == 1 || unicode.IsDigit(after))
 	switch {
 	case run.Char == '~' && (run.Length != 2 || before == '~'):
 		return nil
-	case run.Char == '*' && endsOperand(before) && startsOperand(after) && (run.Length == 1 || unicode.IsDigit(after)):
+	case run.Char == '*' && isOperator:
 		run.CanOpen = false
 	case run.Char == '*' && run.Length > 1:
-		run.CanOpen = !isLast
-		run.CanClose = run.Length == 2 || isLast || !unicode.IsSpace(before)
+		run.CanOpen = !endsWord
+		run.CanClose = run.Length == 2 || endsWord || !unicode.IsSpace(before)
 	}
+
 	run.Segment = segment.WithStop(segment.Start + run.Length)
 	reader.Advance(run.Length)
 	pc.PushDelimiter(run)

@@ -1,17 +1,20 @@
 package markdown
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/yuin/goldmark/ast"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// This file reads the markup whose closing mark can be seen from its opening, such as [words]{.class} and \textbf{words}.
-// The parser leaves a node at each mark and reads what lies between as usual. That moves into the first node afterwards.
+// This file reads the markup whose closing mark can be seen from its opening, such as [words]{.class} and
+// \textbf{words}. The parser leaves a node at each mark and reads what lies between as usual.
+// That moves into the first node afterwards.
 
+// enclosure is one such pair of marks.
 type enclosure struct {
 	opening *Styled
 	closing *nothing
@@ -42,8 +45,12 @@ func (r *reading) closeEnclosures() {
 		if e.opening.Parent() == nil || e.opening.Parent() != e.closing.Parent() {
 			continue
 		}
-		for next := e.opening.NextSibling(); next != nil && next != ast.Node(e.closing); next = e.opening.NextSibling() {
-			e.opening.AppendChild(e.opening, next)
+		for {
+			next := e.opening.NextSibling()
+			if next == nil || next == ast.Node(e.closing) {
+				break
+			}
+			e.opening.AppendChild(e.opening, next) // which takes it from its old place
 		}
 	}
 }
@@ -72,7 +79,8 @@ func (r *reading) matching(start, limit int, closing byte) int {
 
 // readSpan reads [words]{attributes}. The words keep no colour or font of their own.
 func (r *reading) readSpan(at cursor) (ast.Node, int) {
-	if r.spanEnd.next(r.text, at.offset) >= min(at.end, at.offset+maxEnclosed) {
+	hasEndNearby := r.spanEnd.next(r.text, at.offset) < min(at.end, at.offset+maxEnclosed)
+	if !hasEndNearby {
 		return nil, 0
 	}
 	closing := r.matching(at.offset, at.end, ']')
@@ -105,13 +113,15 @@ func (r *reading) readInlineNote(at cursor) (ast.Node, int) {
 	return r.enclose(Note, Span{closing, closing + 1}), at.offset + len("^[")
 }
 
-// script is narrower than Pandoc's, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and 2^10+3^2.
-// It may be one mask, such as that of an inline value.
-var script = regexp.MustCompile(`^(?:\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡]|<x+>)\^|~(?:[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?|<x+>)~)`)
+// script is narrower than Pandoc's, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and
+// 2^10+3^2. It may be one mask, such as that of an inline value.
+var script = lazy.Regexp(`^(?:` +
+	`\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡]|<x+>)\^|` +
+	`~(?:[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?|<x+>)~)`)
 
 // readScript reads H~2~O and 1^st^.
 func (r *reading) readScript(at cursor) (ast.Node, int) {
-	match := script.FindString(at.rest)
+	match := script().FindString(at.rest)
 	next, _ := utf8.DecodeRuneInString(at.rest[len(match):])
 	if match == "" || at.before == '~' || next == '~' || unicode.IsDigit(next) { // as in x^2y^2
 		return nil, 0

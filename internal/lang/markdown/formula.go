@@ -6,30 +6,31 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
 // This file masks the TeX that may span lines: formulas, other environments, and definitions of macros.
 
+// maskTeX is maskAt for a dollar sign or a backslash.
 func (r *reading) maskTeX(start, quoteDepth int) int {
 	displayLimit := r.displayEnd.next(r.text, start)
-	length := r.macros.Define(r.text[start:displayLimit])
-	if length > 0 {
-		return r.cover(Span{start, start + length}, &nothing{})
+	definitionLength := r.macros.Define(r.text[start:displayLimit])
+	if definitionLength > 0 {
+		return r.cover(Span{start, start + definitionLength}, &nothing{})
 	}
 
 	found, isFormula := tex.At(r.withDigits[start:displayLimit])
 	span := Span{start, start + found.Length}
 	environment := tex.Environment(r.text[start:])
 	switch {
-	case !isFormula || slices.Contains(layoutEnvironments, environment):
+	case !isFormula || slices.Contains(layoutEnvironments, environment): // its content is prose
 	case environment == "comment":
-		r.Comments = append(r.Comments, span)
-		return r.cover(span, &nothing{})
+		return r.coverComment(span)
 	case environment != "" && !tex.IsMaths(environment):
 		r.slip(start, "LaTeX's "+environment+" is shown as typed", environmentRemedy(environment))
 		typed := r.withoutComments(span, withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth))
-		return r.cover(span, &RawTeX{Span: span, Source: texComment.ReplaceAllString(typed, "$1")})
+		return r.cover(span, &RawTeX{Span: span, Source: texComment().ReplaceAllString(typed, "$1")})
 	case found.Display || span.End <= r.passageEnd.next(r.text, start):
 		return r.cover(span, r.formula(span, found, quoteDepth))
 	}
@@ -56,24 +57,26 @@ func environmentRemedy(name string) string {
 	return "write it in Markdown"
 }
 
-var comment = regexp.MustCompile(`(?s)<!--.*?-->`)
+var comment = lazy.Regexp(`(?s)<!--.*?-->`)
 
 // withoutComments takes the text of a span, and makes its comments blank.
 func (r *reading) withoutComments(span Span, typed string) string {
 	kept := []byte(typed)
-	for _, match := range comment.FindAllStringIndex(typed, -1) {
+	for _, match := range comment().FindAllStringIndex(typed, -1) {
 		r.Comments = append(r.Comments, Span{span.Start + match[0], span.Start + match[1]})
 		copy(kept[match[0]:], strings.Repeat(" ", match[1]-match[0]))
 	}
 	return string(kept)
 }
 
-// firstPlaceholder starts a plane of Unicode that is kept for private use. A formula's inline values are numbered from it.
+// firstPlaceholder starts a plane of Unicode that is kept for private use.
+// A formula's inline values are numbered from it.
 const firstPlaceholder = 0xF0000
 
 // bookdownLabel is R Markdown's spelling of \label{eq:mean}.
-var bookdownLabel = regexp.MustCompile(`\(\\#(eq:[^()\s]+)\)`)
+var bookdownLabel = lazy.Regexp(`\(\\#(eq:[^()\s]+)\)`)
 
+// formula makes the node. Its inline values become its children, and leave placeholders in its TeX.
 func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	f := &Formula{Span: span, Display: found.Display}
 	inner := Span{Start: span.Start + found.Offset}
@@ -82,7 +85,7 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 
 	var withPlaceholders strings.Builder
 	from := 0
-	for _, match := range computedCode.FindAllStringIndex(typed, -1) {
+	for _, match := range computedCode().FindAllStringIndex(typed, -1) {
 		withPlaceholders.WriteString(typed[from:match[0]])
 		placeholder := string(firstPlaceholder + rune(f.ChildCount()))
 		if endsWithinText(withPlaceholders.String()) {
@@ -98,35 +101,43 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	return f
 }
 
-var openText = regexp.MustCompile(`\\(?:text\w*|mbox)\s*\{(?:[^{}$]|\$[^$]*\$)*$`)
+var openText = lazy.Regexp(`\\(?:text\w*|mbox)\s*\{(?:[^{}$]|\$[^$]*\$)*$`)
 
-// endsWithinText reports whether some TeX ends in the argument of a \text, where a value is maths only between dollar signs.
+// endsWithinText reports whether some TeX ends in the argument of a \text,
+// where a value is maths only between dollar signs.
 func endsWithinText(source string) bool {
-	return openText.MatchString(source[max(0, len(source)-maxMarkup):])
+	return openText().MatchString(source[max(0, len(source)-maxMarkup):])
 }
 
 var (
 	// texComment is a percent sign that can be none, for it starts a line or follows the end of a row.
-	texComment = regexp.MustCompile(`(?m)(^|\\\\)[ \t]*%.*`)
+	texComment = lazy.Regexp(`(?m)(^|\\\\)[ \t]*%.*`)
 	// percentOrComment may be either.
-	percentOrComment = regexp.MustCompile(`[ \t]%[ \t]*\pL\pL`)
+	percentOrComment = lazy.Regexp(`[ \t]%[ \t]*\pL\pL`)
 )
 
 // setTeX gives a formula its source, and tries whether that can be typeset.
 func (r *reading) setTeX(f *Formula, typed string) {
-	typed = texComment.ReplaceAllString(typed, "$1")
-	if percentOrComment.MatchString(typed) {
-		r.slip(f.Start, "a % in this formula is printed as a percent sign, with what follows it", `write \% if that is meant; a comment needs a line of its own`)
+	typed = texComment().ReplaceAllString(typed, "$1")
+	if percentOrComment().MatchString(typed) {
+		r.slip(f.Start, "a % in this formula is printed as a percent sign, with what follows it",
+			`write \% if that is meant; a comment needs a line of its own`)
 	}
-	f.source = r.macros.Expand(bookdownLabel.ReplaceAllString(typed, `\label{$1}`))
-	f.source = comment.ReplaceAllString(f.source, " ") // a macro may have brought one in
+	f.source = r.macros.Expand(bookdownLabel().ReplaceAllString(typed, `\label{$1}`))
+	f.source = comment().ReplaceAllString(f.source, " ") // a macro may have brought one in
 	filled := f.TeX(func(*Code) string { return "{0}" })
 	err := tex.Check(filled)
 	if err == nil || len(r.Slips) == maxSlips {
 		return
 	}
-	offset, remedy := f.Start, "mend its TeX"
-	unknown := unknownCommand.FindStringSubmatch(err.Error())
+	r.explainTeXError(f, err)
+}
+
+// explainTeXError points at the command, if one is not known.
+func (r *reading) explainTeXError(f *Formula, err error) {
+	offset := f.Start
+	remedy := "mend its TeX"
+	unknown := unknownCommand().FindStringSubmatch(err.Error())
 	if unknown != nil {
 		offset += max(0, strings.Index(r.text[f.Start:f.End], unknown[1]))
 		remedy = `write it in another way, or define it with \newcommand`
@@ -138,7 +149,7 @@ func (r *reading) setTeX(f *Formula, typed string) {
 	r.slip(offset, "this formula is shown as typed, because "+err.Error(), remedy)
 }
 
-var unknownCommand = regexp.MustCompile(`^(\\[A-Za-z]+) is not known$`)
+var unknownCommand = lazy.Regexp(`^(\\[A-Za-z]+) is not known$`)
 
 // TeX returns the formula, with what fill gives for each of its inline values.
 func (f *Formula) TeX(fill func(*Code) string) string {

@@ -1,36 +1,39 @@
 package markdown
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 var (
 	// unfinished is the end of a line in the middle of a sentence. A > ends the mask of a formula or of code.
-	unfinished = regexp.MustCompile(`[\pL\pN,=)>]\s*$`)
+	unfinished = lazy.Regexp(`[\pL\pN,=)>]\s*$`)
 	// signOfANumber is a line that starts with what may be a minus, a plus or a greater-than.
-	signOfANumber = regexp.MustCompile("^[-+>*] *[\\d.$`]")
+	signOfANumber = lazy.Regexp("^[-+>*] *[\\d.$`]")
 	// runsOn is a line that goes on in small letters after its sign.
-	runsOn = regexp.MustCompile(`^# +\p{Ll}`)
+	runsOn = lazy.Regexp(`^# +\p{Ll}`)
 )
 
-// checkInterruption warns of a block whose sign may rather belong to the sentence above it, as in "the difference is / - 0.5".
+// checkInterruption warns of a block whose sign may rather belong to the sentence above it, as when a line ends
+// with "the difference is" and the next is "- 0.5".
 // CommonMark lets a list, a quotation or a heading start there, and Pandoc does not.
 func (r *reading) checkInterruption(node ast.Node) {
 	above := node.PreviousSibling()
-	_, inLetteredItem := node.Parent().(*LetteredItem)
-	if !isParagraph(above) || above.Lines().Len() == 0 || node.HasBlankPreviousLines() || node.Parent().Kind() == ast.KindListItem || inLetteredItem {
+	followsParagraph := isParagraph(above) && above.Lines().Len() > 0 && !node.HasBlankPreviousLines()
+	if !followsParagraph || isItem(node.Parent()) || node.Pos() < 0 { // within an item, a list is meant
 		return
 	}
-	if node.Pos() < 0 || !unfinished.MatchString(r.Written(above.Lines().At(above.Lines().Len()-1))) {
+	if !unfinished().MatchString(r.lastLine(above)) {
 		return
 	}
+
 	line := strings.TrimSpace(r.ahead(node.Pos()))
 	list, isList := node.(*ast.List)
 	isLoneNumber := isList && list.IsOrdered() && list.ChildCount() == 1
-	if signOfANumber.MatchString(line) || runsOn.MatchString(line) || isLoneNumber {
+	if signOfANumber().MatchString(line) || runsOn().MatchString(line) || isLoneNumber {
 		r.slip(node.Pos(), "this sign starts a list, a quotation or a heading, and is no part of the sentence above",
 			"move it to the end of the line above; or if that is meant, put a blank line before it")
 	}

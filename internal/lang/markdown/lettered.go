@@ -1,7 +1,6 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,19 +9,27 @@ import (
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// letteredItemParser reads the items that Pandoc calls fancy, with which questions are parted: a) and (b), iv. and (2), #. and (@).
+// letteredItemParser reads the items that Pandoc calls fancy, with which questions are parted:
+// a) and (b), iv. and (2), #. and (@).
 type letteredItemParser struct {
 	interrupting
 	*reading
 }
 
-// itemMarker is one of those. A capital with a full stop is so only before two spaces, for it may be an initial.
-var itemMarker = regexp.MustCompile(`^ {0,3}(\((?:[A-Za-z]|[ivx]+|[IVX]+|\d{1,3}|#|@[\w-]*)\)|(?:[A-Za-z]|[ivx]+|[IVX]+|#)\)|(?:[a-z]|[ivx]+|[IVX]{2,}|#)\.|[A-Z]\. )[ \t\n]`)
+// itemMarker captures one of those. A capital with a full stop is so only before two spaces, for it may be an initial.
+var itemMarker = lazy.Regexp(`^ {0,3}(` +
+	`\((?:[A-Za-z]|[ivx]+|[IVX]+|\d{1,3}|#|@[\w-]*)\)|` + // (a)
+	`(?:[A-Za-z]|[ivx]+|[IVX]+|#)\)|` + // a)
+	`(?:[a-z]|[ivx]+|[IVX]{2,}|#)\.|` + // a.
+	`[A-Z]\. ` + // A.
+	`)[ \t\n]`)
 
 // pageNumber is no item either.
-var pageNumber = regexp.MustCompile(`^ *p\. \d`)
+var pageNumber = lazy.Regexp(`^ *p\. \d`)
 
 // maxItemIndent is how far Pandoc asks the further lines of an item to be indented, at most.
 const maxItemIndent = 4
@@ -33,8 +40,8 @@ func (letteredItemParser) Trigger() []byte {
 
 func (p letteredItemParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, _ := reader.PeekLine()
-	match := itemMarker.FindSubmatch(line)
-	if match == nil || pageNumber.Match(line) || !p.mayStart(parent, pc) {
+	match := itemMarker().FindSubmatch(line)
+	if match == nil || pageNumber().Match(line) || !p.mayStart(parent, pc) {
 		return nil, parser.NoChildren
 	}
 	item := &LetteredItem{typed: strings.TrimSpace(string(match[1])), indent: min(len(match[0]), maxItemIndent)}
@@ -44,7 +51,9 @@ func (p letteredItemParser) Open(parent ast.Node, reader text.Reader, pc parser.
 	}
 	sibling, _ := previous.(*LetteredItem)
 	item.Marker = p.marker(item.typed, sibling)
-	reader.Advance(len(line) - len(strings.TrimLeft(string(line[len(match[0])-1:]), " \t")))
+
+	markerEnd := len(match[0]) - 1 // the match ends with a space
+	reader.Advance(markerEnd + leading(string(line[markerEnd:]), " \t"))
 	return item, parser.HasChildren
 }
 
@@ -53,7 +62,8 @@ func isCommentLine(node ast.Node) bool {
 	return is
 }
 
-// mayStart keeps a sentence whole whose line happens to break before "(a) ". A list may follow a colon directly, or stand in another list.
+// mayStart keeps a sentence whole whose line happens to break before "(a) ".
+// A list may follow a colon directly, or stand in another list.
 func (r *reading) mayStart(parent ast.Node, pc parser.Context) bool {
 	list, isList := parent.Parent().(*ast.List)
 	if isList && !list.IsOrdered() && !parent.HasChildren() {
@@ -63,9 +73,20 @@ func (r *reading) mayStart(parent ast.Node, pc parser.Context) bool {
 	if last == nil || !ast.IsParagraph(last) {
 		return true
 	}
-	_, inLetteredItem := last.Parent().(*LetteredItem)
-	lastLine := r.Written(last.Lines().At(last.Lines().Len() - 1))
-	return inLetteredItem || last.Parent().Kind() == ast.KindListItem || strings.HasSuffix(strings.TrimRight(lastLine, " \t\n*"), ":")
+	endsWithColon := strings.HasSuffix(strings.TrimRight(r.lastLine(last), " \t\n*"), ":")
+	return isItem(last.Parent()) || endsWithColon
+}
+
+// isItem reports whether a node is an item of any sort of list.
+func isItem(node ast.Node) bool {
+	_, isLettered := node.(*LetteredItem)
+	return isLettered || node.Kind() == ast.KindListItem
+}
+
+// lastLine takes a paragraph that has lines.
+func (r *reading) lastLine(paragraph ast.Node) string {
+	lines := paragraph.Lines()
+	return r.Written(lines.At(lines.Len() - 1))
 }
 
 var romanNumerals = strings.Fields("i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx")
@@ -87,6 +108,7 @@ func (r *reading) marker(typed string, previous *LetteredItem) string {
 	return strings.Replace(typed, sign, shown, 1)
 }
 
+// successor returns the number, the letter or the numeral after a sign. An i may be either of the last two.
 func successor(sign string, roman bool) string {
 	number, err := strconv.Atoi(sign)
 	if err == nil {

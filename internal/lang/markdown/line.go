@@ -2,22 +2,25 @@ package markdown
 
 import (
 	"html"
-	"regexp"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
 	footnotes "github.com/yuin/goldmark/extension/ast"
 	goldmarkhtml "github.com/yuin/goldmark/renderer/html"
 
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
-// lineBlockBar starts each line of a title that is to keep its line ends.
-var lineBlockBar = regexp.MustCompile(`(?m)^[ \t]*\|(?: +|$)`)
+// This file reduces nodes to their words, for a place that can show no more, such as a page's title.
 
-// Title reads a title or a name. It returns its words without their styles, with $ around each formula, and a line end where the author breaks one.
+// lineBlockBar starts each line of a title that is to keep its line ends.
+var lineBlockBar = lazy.Regexp(`(?m)^[ \t]*\|(?: +|$)`)
+
+// Title reads a title or a name. It returns its words without their styles,
+// with $ around each formula, and a line end where the author breaks one.
 func Title(source string, macros *tex.Macros) (string, []Slip) {
-	source = lineBlockBar.ReplaceAllString(source, "<br>")
+	source = lineBlockBar().ReplaceAllString(source, "<br>")
 	d := parseInline(strings.Join(strings.Fields(source), " "), macros)
 	return d.Words(d.Root), d.Slips
 }
@@ -54,7 +57,8 @@ func (d *Document) words(node ast.Node) string {
 	case *Code:
 		return node.Content
 	case *Formula:
-		return "$" + strings.Join(strings.Fields(node.TeX(func(code *Code) string { return code.Content })), " ") + "$"
+		typed := node.TeX(func(code *Code) string { return code.Content })
+		return "$" + strings.Join(strings.Fields(typed), " ") + "$"
 	case *RawTeX:
 		return node.Source
 	case *Reference:
@@ -99,14 +103,12 @@ func (*bufferedText) Buffered() int  { return 0 }
 func (*bufferedText) Flush() error   { return nil }
 
 // HasOnlyWords reports whether [Document.Words] loses nothing of a node but its styles.
-func HasOnlyWords(node ast.Node) bool {
-	only := true
-	Walk(node, func(inner ast.Node) bool {
-		switch inner.(type) {
-		case *Code, *Reference, *ast.Image, *footnotes.FootnoteLink:
-			only = false
-		}
-		return only
-	})
-	return only
+func HasOnlyWords(node ast.Node) bool { return !Any(node, isMoreThanWords) }
+
+func isMoreThanWords(node ast.Node) bool {
+	switch node.(type) {
+	case *Code, *Reference, *ast.Image, *footnotes.FootnoteLink:
+		return true
+	}
+	return false
 }

@@ -5,6 +5,13 @@
 // comments, <br>, <sub> and <sup>. No comment reaches the nodes.
 //
 // Whatever looks like markup and has no effect stays in the text, and is listed as a [Slip].
+//
+// A text is read in three passes:
+//
+//  1. goldmark finds its paragraphs, lists and tables, line by line. Each line of prose is masked first, so that the
+//     signs within a comment, code or a formula start nothing (mask.go).
+//  2. goldmark goes through each paragraph, and at each sign asks the parsers of [reading.inlineParsers] in turn.
+//  3. What depends on a node's neighbours is settled, such as which paragraph is a caption (arrange.go).
 package markdown
 
 import (
@@ -40,8 +47,9 @@ func (s Span) Contains(offset int) bool { return s.Start <= offset && offset < s
 
 // Slip is a place that will not come out as its author is likely to have meant.
 type Slip struct {
-	Offset          int
-	Message, Remedy string
+	Offset  int
+	Message string
+	Remedy  string
 }
 
 // maxSlips is more than anyone will read.
@@ -50,12 +58,15 @@ const maxSlips = 100
 // reading is the state that the parsers share while they go through one text.
 type reading struct {
 	*Document
+	// text is as it was typed, whereas Source gets the masks.
 	text   string
 	macros *tex.Macros
 	masker
-	// closings has the closing marks that the parser has yet to reach, by their offsets, and enclosures all that have opened.
-	closings   map[int]*enclosure
+
+	// enclosures has all that have opened, and closings the same by the offsets of their closing marks.
 	enclosures []*enclosure
+	closings   map[int]*enclosure
+
 	// examples counts the items marked (@), which are numbered through the whole text.
 	examples int
 	// exampleNumbers has those of the items that have a name, as in (@good), by that name.
@@ -65,6 +76,8 @@ type reading struct {
 // Parse reads a text. It adds the macros that the text defines to those given.
 func Parse(source string, macros *tex.Macros) *Document {
 	r := newReading(source, macros)
+
+	// At the start of a line these are tried in the order of their numbers, which for its own are goldmark's.
 	blocks := []util.PrioritizedValue{
 		util.Prioritized(ruledTableParser{reading: r}, 50),
 		util.Prioritized(parser.NewSetextHeadingParser(), 100),
@@ -119,21 +132,21 @@ func (r *reading) parse(options ...parser.Option) *Document {
 // inlineParsers are tried in this order.
 func (r *reading) inlineParsers() []util.PrioritizedValue {
 	ordered := []parser.InlineParser{
-		r.triggered("<", r.readMasked),
-		r.triggered("]}^~<", r.readClosing),
-		r.triggered("[", r.readBracketedReferences),
-		r.triggered("[", r.readSpan),
+		triggeredBy("<", r.readMasked),
+		triggeredBy("]}^~<", r.readClosing),
+		triggeredBy("[", r.readBracketedReferences),
+		triggeredBy("[", r.readSpan),
 		extension.NewFootnoteParser(),
 		parser.NewLinkParser(),
 		parser.NewAutoLinkParser(),
-		r.triggered("<", r.readTag),
-		r.triggered("@-", r.readReference),
-		r.triggered("-", r.readDash),
-		r.triggered("{", r.readShortcode),
-		r.triggered("{", r.readAttributes),
-		r.triggered(`\(`, r.readCommand),
-		r.triggered("^", r.readInlineNote),
-		r.triggered("^~", r.readScript),
+		triggeredBy("<", r.readTag),
+		triggeredBy("@-", r.readReference),
+		triggeredBy("-", r.readDash),
+		triggeredBy("{", r.readShortcode),
+		triggeredBy("{", r.readAttributes),
+		triggeredBy(`\(`, r.readCommand),
+		triggeredBy("^", r.readInlineNote),
+		triggeredBy("^~", r.readScript),
 		emphasisParser{},
 		extension.NewLinkifyParser(),
 	}
@@ -160,7 +173,8 @@ func UnmaskSpaces(address string) string {
 	return strings.ReplaceAll(address, string(maskedSpace), " ")
 }
 
-// Walk visits a node and all below it, in the order of the text. It passes over the children of one for which visit returns false.
+// Walk visits a node and all below it, in the order of the text.
+// It passes over the children of one for which visit returns false.
 func Walk(node ast.Node, visit func(ast.Node) bool) {
 	if !visit(node) {
 		return
@@ -169,6 +183,19 @@ func Walk(node ast.Node, visit func(ast.Node) bool) {
 		Walk(child, visit)
 	}
 }
+
+// Any reports whether a node, or one below it, passes a test.
+func Any(node ast.Node, test func(ast.Node) bool) bool {
+	found := false
+	Walk(node, func(inner ast.Node) bool {
+		found = found || test(inner)
+		return !found
+	})
+	return found
+}
+
+// leading counts the bytes at the start of a text that are among some signs.
+func leading(text, signs string) int { return len(text) - len(strings.TrimLeft(text, signs)) }
 
 // Children lists those of a node, which may then be moved or removed.
 func Children(node ast.Node) []ast.Node {

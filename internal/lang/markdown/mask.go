@@ -7,6 +7,8 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // This file finds the stretches of prose in which Markdown's signs mean nothing: comments, code and formulas.
@@ -16,6 +18,9 @@ import (
 // the author, reads from left to right. To do the same, each line is searched at the moment when goldmark takes it
 // for prose. What is found becomes a node, and its bytes in the source are overwritten with a mask, <xx…x>.
 // The mask covers line ends too, so that goldmark sees one long line. Its inline parser later picks the node up there.
+//
+//	| $P(A|B)$ | `a|b` |      the text: a row of four cells to CommonMark
+//	| <xxxxxx> | <xxx> |      the source: a row of two, with every offset as it was
 
 // masker is the part of a reading that does so.
 type masker struct {
@@ -24,7 +29,11 @@ type masker struct {
 	// withDigits is the text with zeros for its inline values, so that the $ before one can be taken for a price's.
 	withDigits string
 
-	commentEnd, passageEnd, displayEnd, spanEnd lookahead
+	// Each of these searches for the pattern of its name.
+	commentEnd lookahead
+	passageEnd lookahead
+	displayEnd lookahead
+	spanEnd    lookahead
 }
 
 type mask struct {
@@ -34,21 +43,22 @@ type mask struct {
 
 var (
 	// computedCode is an inline value, or inline code of R or another language.
-	computedCode = regexp.MustCompile("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]*`")
-	// A passage, to which code and an inline formula keep, ends at a blank line and at one that starts another block or row.
-	passageEnd = regexp.MustCompile("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
+	computedCode = lazy.Regexp("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]*`")
+	// A passage, to which code and an inline formula keep, ends at a blank line,
+	// and at one that starts another block or row.
+	passageEnd = lazy.Regexp("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
 	// A displayed formula may hold all of those but code, divisions and headings.
-	displayEnd = regexp.MustCompile("\n[ \t>]*(```|~~~|:::|#{1,6} )")
+	displayEnd = lazy.Regexp("\n[ \t>]*(```|~~~|:::|#{1,6} )")
 
-	commentEnd = regexp.MustCompile("-->")
-	spanEnd    = regexp.MustCompile(`\]\{`)
+	commentEnd = lazy.Regexp("-->")
+	spanEnd    = lazy.Regexp(`\]\{`)
 )
 
 func newMasker(source string) masker {
 	zeros := func(code string) string { return strings.Repeat("0", len(code)) }
 	return masker{
 		masked:     map[int]mask{},
-		withDigits: computedCode.ReplaceAllStringFunc(source, zeros),
+		withDigits: computedCode().ReplaceAllStringFunc(source, zeros),
 		commentEnd: lookahead{pattern: commentEnd, found: -1},
 		passageEnd: lookahead{pattern: passageEnd, found: -1},
 		displayEnd: lookahead{pattern: displayEnd, found: -1},
@@ -58,8 +68,10 @@ func newMasker(source string) masker {
 
 // lookahead remembers its last search, so that a text full of openings is not searched to its end for each.
 type lookahead struct {
-	pattern     *regexp.Regexp
-	from, found int
+	pattern func() *regexp.Regexp
+	// The last search started at from, and its answer was found.
+	from  int
+	found int
 }
 
 // next returns the offset of the first match at or after from, or else the text's length.
@@ -69,7 +81,7 @@ func (l *lookahead) next(source string, from int) int {
 	}
 	l.from = from
 	l.found = len(source)
-	match := l.pattern.FindStringIndex(source[from:])
+	match := l.pattern().FindStringIndex(source[from:])
 	if match != nil {
 		l.found = from + match[0]
 	}
@@ -80,7 +92,7 @@ func (l *lookahead) next(source string, from int) int {
 // It does not call it if there is nothing else.
 func (r *reading) takeLine(reader text.Reader, pc parser.Context, take func()) {
 	number, line := reader.Position()
-	known := len(r.Comments)
+	earlierComments := len(r.Comments)
 	end := line.Start
 	depth := quoteDepth(pc)
 	for r.text[end] != '\n' {
@@ -88,7 +100,7 @@ func (r *reading) takeLine(reader text.Reader, pc parser.Context, take func()) {
 	}
 	end++
 
-	prose := r.withoutOuterComments(text.NewSegment(line.Start, end), r.Comments[known:])
+	prose := r.withoutOuterComments(text.NewSegment(line.Start, end), r.Comments[earlierComments:])
 	if !prose.IsEmpty() {
 		moveReader(reader, number, prose)
 		take()
@@ -167,12 +179,21 @@ func (r *reading) cover(span Span, node ast.Node) int {
 	return span.End
 }
 
+func (r *reading) coverComment(span Span) int {
+	r.Comments = append(r.Comments, span)
+	return r.cover(span, &nothing{})
+}
+
+// readMasked is the inline parser that picks a node up at its mask.
 func (r *reading) readMasked(at cursor) (ast.Node, int) {
 	found := r.masked[at.offset]
 	return found.node, found.end
 }
 
-const commentOpening, commentClosing = "<!--", "-->"
+const (
+	commentOpening = "<!--"
+	commentClosing = "-->"
+)
 
 func (r *reading) maskComment(start int) int {
 	if !strings.HasPrefix(r.text[start:], commentOpening) {
@@ -191,23 +212,23 @@ func (r *reading) maskComment(start int) int {
 		rest := r.ahead(end)
 		length := strings.Index(rest, commentClosing)
 		if length < 0 || strings.Contains(rest[:length], commentOpening) {
-			r.slip(closing, "this ends the comment, although another has begun within it, so what follows is printed", "remove the inner <!-- and -->")
+			r.slip(closing, "this ends the comment, although another has begun within it, so what follows is printed",
+				"remove the inner <!-- and -->")
 			break
 		}
 		end += length + len(commentClosing)
 	}
-	r.Comments = append(r.Comments, Span{start, end})
-	return r.cover(Span{start, end}, &nothing{})
+	return r.coverComment(Span{start, end})
 }
 
 // linkComment is the definition of a link to nowhere, as in [//]: # (a note), which authors use for a comment.
-var linkComment = regexp.MustCompile(`^\[[^\[\]^]*\]: *(?:#|<>)(?:[ (]|$)`)
+var linkComment = lazy.Regexp(`^\[[^\[\]^]*\]: *(?:#|<>)(?:[ (]|$)`)
 
 // maskLinkComment takes the whole line, and further ones up to the end of any open bracket.
 func (r *reading) maskLinkComment(start int) int {
 	before := strings.TrimRight(r.text[:start], " \t>")
 	startsLine := before == "" || strings.HasSuffix(before, "\n")
-	if !startsLine || !linkComment.MatchString(r.ahead(start)) {
+	if !startsLine || !linkComment().MatchString(r.ahead(start)) {
 		return start + 1
 	}
 	limit := r.passageEnd.next(r.text, start)
@@ -224,34 +245,47 @@ func (r *reading) maskLinkComment(start int) int {
 			end = i + 1
 		}
 	}
-	r.Comments = append(r.Comments, Span{start, end})
-	return r.cover(Span{start, end}, &nothing{})
+	return r.coverComment(Span{start, end})
 }
 
-// rawFormat marks code as meant for the output itself. RStudio's visual editor puts it on the HTML and the LaTeX that it finds.
-var rawFormat = regexp.MustCompile(`^\{=(?:html|tex|latex)\}`)
+// rawFormat marks code as meant for the output itself.
+// RStudio's visual editor puts it on the HTML and the LaTeX that it finds.
+var rawFormat = lazy.Regexp(`^\{=(?:html|tex|latex)\}`)
 
 // maskCode looks for as many backticks as open it, as CommonMark does.
 func (r *reading) maskCode(start, quoteDepth int) int {
 	fence := backticksAt(r.text, start)
-	limit := r.passageEnd.next(r.text, start)
-	for i := start + fence; i < limit; {
-		run := backticksAt(r.text, i)
-		if run == fence && rawFormat.MatchString(r.ahead(i+fence)) { // it is read as if it stood bare
-			r.cover(Span{i, i + fence + len(rawFormat.FindString(r.ahead(i+fence)))}, &nothing{})
-			return r.cover(Span{start, start + fence}, &nothing{})
-		}
-		if run == fence {
-			code := r.code(Span{start, i + fence}, fence, quoteDepth)
-			return r.cover(code.Span, code)
-		}
-		i += max(1, run)
+	closing, isClosed := r.closingBackticks(start, fence)
+	if !isClosed {
+		return start + fence
 	}
-	return start + fence
+	end := closing + fence
+
+	// Of raw code only the marks are masked, so that it is read as if it stood bare.
+	if format := rawFormat().FindString(r.ahead(end)); format != "" {
+		r.cover(Span{closing, end + len(format)}, &nothing{})
+		return r.cover(Span{start, start + fence}, &nothing{})
+	}
+
+	code := r.code(Span{start, end}, fence, quoteDepth)
+	return r.cover(code.Span, code)
+}
+
+func (r *reading) closingBackticks(start, count int) (offset int, found bool) {
+	limit := r.passageEnd.next(r.text, start)
+	offset = start + count
+	for offset < limit {
+		run := backticksAt(r.text, offset)
+		if run == count {
+			return offset, true
+		}
+		offset += max(1, run)
+	}
+	return 0, false
 }
 
 func backticksAt(source string, offset int) int {
-	return len(source[offset:]) - len(strings.TrimLeft(source[offset:], "`"))
+	return leading(source[offset:], "`")
 }
 
 func (r *reading) code(span Span, fence, quoteDepth int) *Code {
@@ -263,7 +297,7 @@ func (r *reading) code(span Span, fence, quoteDepth int) *Code {
 func withoutQuoteSigns(source string, depth int) string {
 	lines := strings.Split(source, "\n")
 	for i := 1; i < len(lines); i++ {
-		signs := len(lines[i]) - len(strings.TrimLeft(lines[i], " \t>"))
+		signs := leading(lines[i], " \t>")
 		lines[i] = strings.Replace(lines[i][:signs], ">", " ", depth) + lines[i][signs:]
 	}
 	return strings.Join(lines, "\n")
@@ -273,18 +307,19 @@ func withoutQuoteSigns(source string, depth int) string {
 const maskedSpace = '\x1f'
 
 // fileAddress is that of a link or an image which ends as the name of a file does.
-var fileAddress = regexp.MustCompile(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"<]*")? *\)`)
+var fileAddress = lazy.Regexp(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"<]*")? *\)`)
 
 // anyAddress has no spaces but in code, and may have a title.
-var anyAddress = regexp.MustCompile("^\\]\\((?:[^\\s()`<]|`[^`]*`)*(?: +\"[^\"<]*\")?\\)")
+var anyAddress = lazy.Regexp("^\\]\\((?:[^\\s()`<]|`[^`]*`)*(?: +\"[^\"<]*\")?\\)")
 
 // maskAddress keeps code and formulas out of an address, and lets the name of a file have spaces, as Pandoc does.
 func (r *reading) maskAddress(start int) int {
-	match := fileAddress.FindStringSubmatchIndex(r.ahead(start))
+	match := fileAddress().FindStringSubmatchIndex(r.ahead(start))
 	if match == nil {
-		return start + max(1, len(anyAddress.FindString(r.ahead(start))))
+		return start + max(1, len(anyAddress().FindString(r.ahead(start))))
 	}
-	for i := start + match[2]; i < start+match[3]; i++ {
+	name := Span{start + match[2], start + match[3]}
+	for i := name.Start; i < name.End; i++ {
 		if r.text[i] == ' ' {
 			r.Source[i] = maskedSpace
 		}

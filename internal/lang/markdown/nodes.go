@@ -9,12 +9,14 @@ var (
 	blockKind  = ast.NewNodeKind("PandocBlock")
 )
 
+// inline is the base of the nodes within a paragraph.
 type inline struct{ ast.BaseInline }
 
 func (*inline) Kind() ast.NodeKind { return inlineKind }
 
 func (n *inline) Dump(source []byte, level int) { ast.DumpHelper(n, source, level, nil, nil) }
 
+// block is the base of those that stand beside paragraphs. The word is CommonMark's.
 type block struct{ ast.BaseBlock }
 
 func (*block) Kind() ast.NodeKind { return blockKind }
@@ -93,9 +95,11 @@ const (
 type Reference struct {
 	inline
 	Span
-	// Typed is its text, and ID what it points to, as [NormalID] spells that.
-	Typed, ID string
-	Form      Form
+	// Typed is its text.
+	Typed string
+	// ID is what it points to, as [NormalID] spells that.
+	ID   string
+	Form Form
 }
 
 // Citation is the key of a work in a bibliography, as in @ross2013. Its text stays as typed.
@@ -106,25 +110,34 @@ type Citation struct {
 	Bracketed bool
 }
 
-// LetteredItem is an item of a list that CommonMark lacks, such as (a) or ii. Items that follow one another make the list.
+// LetteredItem is an item of a list that CommonMark lacks, such as (a) or ii.
+// Items that follow one another make the list.
 type LetteredItem struct {
 	block
-	// Marker is what the reader sees, and typed what the author wrote.
-	Marker, typed string
+	// Marker is what the reader sees.
+	Marker string
+	// typed is what the author wrote.
+	typed string
 	// indent is that of its further lines.
 	indent int
 }
 
-// Division is what stands between two lines of colons.
+// Division is a group of paragraphs: mostly what stands between two lines of colons, and else the content of a raw
+// fence.
 type Division struct {
 	block
-	// Name is that of a callout or a statement, such as Note or Theorem. A division that only lays out its content has none.
-	Name    string
+	// Name is that of a callout or a statement, such as Note or Theorem.
+	// A division that only lays out its content has none.
+	Name string
+	// Callout says that it is set off from the text, as a box.
 	Callout bool
-	Hidden  bool
+	// Hidden says that the author keeps it from the reader.
+	Hidden bool
 	// Heading, if there is one, is its first child and gives its title.
 	Heading *ast.Heading
-	closed  bool
+
+	// awaitsColons says that a line of colons has opened it, and none has closed it yet.
+	awaitsColons bool
 }
 
 // Float is a figure or a table that gets a number. Its children are its content, and then its caption.

@@ -1,12 +1,12 @@
 package markdown
 
 import (
-	"regexp"
-
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // This file joins mcrun's parsers to goldmark's.
@@ -47,11 +47,11 @@ type headingParser struct {
 	*reading
 }
 
-var headingStart = regexp.MustCompile(`^ {0,3}#{1,6}[ \t\n]`)
+var headingStart = lazy.Regexp(`^ {0,3}#{1,6}[ \t\n]`)
 
 func (p headingParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, _ := reader.PeekLine()
-	if !headingStart.Match(line) {
+	if !headingStart().Match(line) {
 		return nil, parser.NoChildren
 	}
 	var node ast.Node
@@ -62,10 +62,11 @@ func (p headingParser) Open(parent ast.Node, reader text.Reader, pc parser.Conte
 	return node, parser.NoChildren
 }
 
-// shallow keeps a parser from nesting blocks without end, which would take time that grows with the square of the text's length.
-// The signs of any deeper ones are text.
+// shallow keeps a parser from nesting blocks without end, which would take time that grows with the square of
+// the text's length. The signs of any deeper ones are text.
 type shallow struct{ parser.BlockParser }
 
+// maxNesting is far deeper than any list that a reader can follow.
 const maxNesting = 40
 
 func (s shallow) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
@@ -92,18 +93,20 @@ type cursor struct {
 	// parent is the paragraph, heading or cell, and end the offset at which it ends.
 	parent ast.Node
 	end    int
-	// rest is the source from the sign to the end of its line, as far as a pattern needs to see, and before the character before it.
-	rest   string
+	// rest is the source from the sign to the end of its line, as far as a pattern needs to see.
+	rest string
+	// before is the character before the sign.
 	before rune
 }
 
-// inlineParser lets a function work with offsets. That returns a node and its end, or nil if the sign starts nothing.
+// inlineParser lets a function work with offsets.
+// That returns a node and its end, or nil if the sign starts nothing.
 type inlineParser struct {
 	signs string
 	read  func(cursor) (node ast.Node, end int)
 }
 
-func (*reading) triggered(signs string, read func(cursor) (ast.Node, int)) parser.InlineParser {
+func triggeredBy(signs string, read func(cursor) (ast.Node, int)) parser.InlineParser {
 	return inlineParser{signs, read}
 }
 
@@ -122,6 +125,8 @@ func (p inlineParser) Parse(parent ast.Node, reader text.Reader, _ parser.Contex
 	if node == nil {
 		return nil
 	}
+
+	// The node may end on a later line.
 	for line != nil && segment.Stop < end {
 		reader.AdvanceLine()
 		line, segment = reader.PeekLine()

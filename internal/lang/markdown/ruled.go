@@ -11,6 +11,8 @@ import (
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
 	"github.com/yuin/goldmark/util"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // ruledTableParser reads Pandoc's tables whose columns are known by their places:
@@ -32,20 +34,33 @@ type ruledTableParser struct {
 type ruledTable struct {
 	block
 	lines []text.Segment
-	// A framed table starts with its rule. Unless it is a grid, it may hold blank lines, and ends at a rule before a blank line.
-	framed, grid bool
+	kind  ruledKind
 }
 
+type ruledKind int
+
+const (
+	// simpleTable starts with a line of headings, and ends at a blank line.
+	simpleTable ruledKind = iota
+	// framedTable starts with a rule of dashes. It may hold blank lines, and ends at a rule before one.
+	framedTable
+	// gridTable has a + or a | at the start of every line.
+	gridTable
+)
+
 var (
-	gridRule = regexp.MustCompile(`^[ \t]*(\+[-=:]+)+\+\s*$`)
+	gridRule = lazy.Regexp(`^[ \t]*(\+[-=:]+)+\+\s*$`)
 	// A partial rule leaves out a cell that spans rows.
-	partialRule = regexp.MustCompile(`^[-=:+| ]*\+[-=:]+\+[-=:+|\s]*$`)
-	ruleWithin  = regexp.MustCompile(`\+--+\+`)
-	columnRule  = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)+\s*$`)
-	anyRule     = regexp.MustCompile(`^[ \t]*--+([ \t]+--+)*\s*$`)
-	// framedStart is a rule, some lines of headings, and a rule of columns. Or it is the latter alone, with text directly below.
-	framedStart = regexp.MustCompile(`^[ \t]*(--[- \t]*\n([^\n]*\S[^\n]*\n){1,5}?[ \t]*--+([ \t]+--+)+[ \t]*\n|--+([ \t]+--+)+[ \t]*\n[ \t]*\S)`)
-	dashes      = regexp.MustCompile(`-+`)
+	partialRule = lazy.Regexp(`^[-=:+| ]*\+[-=:]+\+[-=:+|\s]*$`)
+	ruleWithin  = lazy.Regexp(`\+--+\+`)
+	columnRule  = lazy.Regexp(`^[ \t]*--+([ \t]+--+)+\s*$`)
+	anyRule     = lazy.Regexp(`^[ \t]*--+([ \t]+--+)*\s*$`)
+	// framedStart is a rule, some lines of headings, and a rule of columns.
+	// Or it is the latter alone, with text directly below.
+	framedStart = lazy.Regexp(`^[ \t]*(` +
+		`--[- \t]*\n([^\n]*\S[^\n]*\n){1,5}?[ \t]*--+([ \t]+--+)+[ \t]*\n|` +
+		`--+([ \t]+--+)+[ \t]*\n[ \t]*\S)`)
+	dashes = lazy.Regexp(`-+`)
 )
 
 func (ruledTableParser) Trigger() []byte { return []byte("+-") }
@@ -56,15 +71,15 @@ func (p ruledTableParser) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	head := pc.LastOpenedBlock().Node
 	hasHead := head != nil && ast.IsParagraph(head) && head == parent.LastChild()
 	switch {
-	case gridRule.Match(line):
-		table.grid = true
-	case hasHead && columnRule.Match(line) && head.Lines().Len() == 1:
+	case gridRule().Match(line):
+		table.kind = gridTable
+	case hasHead && columnRule().Match(line) && head.Lines().Len() == 1:
 		table.lines = append(table.lines, p.fromLineStart(head.Lines().At(0)))
 		head.Lines().Clear() // so that the paragraph removes itself
-	case hasHead && !columnRule.Match(line): // it underlines a heading
+	case hasHead && !columnRule().Match(line): // it underlines a heading
 		return nil, parser.NoChildren
-	case framedStart.MatchString(p.text[segment.Start:min(len(p.text), segment.Start+maxMarkup)]):
-		table.framed = true
+	case framedStart().MatchString(p.text[segment.Start:min(len(p.text), segment.Start+maxMarkup)]):
+		table.kind = framedTable
 	default:
 		return nil, parser.NoChildren
 	}
@@ -82,11 +97,13 @@ func (p ruledTableParser) Continue(node ast.Node, reader text.Reader, pc parser.
 	table := node.(*ruledTable)
 	line, segment := reader.PeekLine()
 	trimmed := strings.TrimSpace(string(line))
-	afterRule := anyRule.MatchString(p.Written(table.lines[len(table.lines)-1]))
+	afterRule := anyRule().MatchString(p.Written(table.lines[len(table.lines)-1]))
 	switch {
-	case table.grid && strings.IndexAny(trimmed, "+|") != 0:
+	case table.kind == gridTable && strings.IndexAny(trimmed, "+|") != 0:
 		return parser.Close
-	case trimmed == "" && (!table.framed || afterRule), displayEnd.MatchString("\n" + trimmed), captionSign.Match(line):
+	case trimmed == "" && (table.kind != framedTable || afterRule):
+		return parser.Close
+	case displayEnd().MatchString("\n"+trimmed) || captionSign().Match(line): // code, a heading or the like starts
 		return parser.Close
 	case util.IsBlank(line):
 		table.lines = append(table.lines, segment)
@@ -102,15 +119,15 @@ func (p ruledTableParser) Continue(node ast.Node, reader text.Reader, pc parser.
 func (p ruledTableParser) Close(node ast.Node, _ text.Reader, _ parser.Context) {
 	ruled := node.(*ruledTable)
 	layout := p.dashedLayout(ruled)
-	if ruled.grid {
+	if ruled.kind == gridTable {
 		layout = p.gridLayout(ruled)
 	}
 	table := tables.NewTable()
 	table.SetPos(ruled.lines[0].Start)
 	table.Alignments = layout.alignments
-	table.AppendChild(table, tables.NewTableHeader(p.row(layout.head, layout, ruled.grid)))
+	table.AppendChild(table, tables.NewTableHeader(p.row(layout.head, layout, ruled.kind)))
 	for _, lines := range layout.rows {
-		table.AppendChild(table, p.row(lines, layout, ruled.grid))
+		table.AppendChild(table, p.row(lines, layout, ruled.kind))
 	}
 	node.Parent().ReplaceChild(node.Parent(), node, table)
 }
@@ -143,16 +160,17 @@ func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
 	for i, segment := range table.lines {
 		line := r.Written(segment)
 		rule := strings.TrimLeft(line, " \t>")
-		if !partialRule.MatchString(rule) {
-			if ruleWithin.MatchString(rule) {
-				r.slip(segment.Start, "a cell that spans rows has text beside a rule, so these rows are joined", "move the text up or down a line")
+		if !partialRule().MatchString(rule) {
+			if ruleWithin().MatchString(rule) {
+				r.slip(segment.Start, "a cell that spans rows has text beside a rule, so these rows are joined",
+					"move the text up or down a line")
 			}
 			layout.addLine(segment, newRow)
 			newRow = false
 			continue
 		}
 		newRow = true
-		endsHead := gridRule.MatchString(rule) && strings.Contains(rule, "=") && layout.head == nil
+		endsHead := gridRule().MatchString(rule) && strings.Contains(rule, "=") && layout.head == nil
 		if endsHead {
 			layout.takeHead()
 		}
@@ -163,6 +181,7 @@ func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
 	return layout
 }
 
+// gridColumns reads a rule such as +:---:+----:+, whose colons align the columns.
 func gridColumns(rule string) (starts []int, alignments []tables.Alignment) {
 	parts := strings.Split(rule, "+")
 	place := len(parts[0])
@@ -188,14 +207,16 @@ func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 	for i, segment := range table.lines {
 		line := r.Written(segment)
 		rule := strings.TrimLeft(line, " \t>")
+		// The first rule of columns may be the top of a frame, and a later one then ends the head.
+		mayEndHead := layout.starts == nil || layout.head == nil && i < len(table.lines)-1
 		switch {
-		case columnRule.MatchString(rule) && (layout.starts == nil || layout.head == nil && i < len(table.lines)-1):
+		case columnRule().MatchString(rule) && mayEndHead:
 			layout.takeHead()
 			layout.starts = nil
-			for _, column := range dashes.FindAllStringIndex(line, -1) {
+			for _, column := range dashes().FindAllStringIndex(line, -1) {
 				layout.starts = append(layout.starts, column[0])
 			}
-		case anyRule.MatchString(rule) || isBlank(segment):
+		case anyRule().MatchString(rule) || isBlank(segment):
 			newRow = true
 		default:
 			layout.addLine(segment, newRow || !multiline)
@@ -209,7 +230,7 @@ func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 	return layout
 }
 
-func (r *reading) row(lines []text.Segment, layout tableLayout, grid bool) *tables.TableRow {
+func (r *reading) row(lines []text.Segment, layout tableLayout, kind ruledKind) *tables.TableRow {
 	row := tables.NewTableRow(layout.alignments)
 	var cells []*tables.TableCell
 	for _, alignment := range layout.alignments {
@@ -219,7 +240,7 @@ func (r *reading) row(lines []text.Segment, layout tableLayout, grid bool) *tabl
 		row.AppendChild(row, cell)
 	}
 	for _, line := range lines {
-		for column, piece := range r.cutLine(line, layout.starts, grid) {
+		for column, piece := range r.cutLine(line, layout.starts, kind) {
 			r.addToCell(cells[column], piece)
 		}
 	}
@@ -244,22 +265,27 @@ func (r *reading) addToCell(cell *tables.TableCell, piece text.Segment) {
 	lines.Append(piece.TrimRightSpace(r.Source))
 }
 
-// cutLine returns a piece for each column. A line that falls into as many is read so, for its columns are often out of line.
-func (r *reading) cutLine(line text.Segment, starts []int, grid bool) []text.Segment {
-	cells, words := r.split(line, dashedCell), r.split(line, dashedWord)
-	if grid {
-		cells = r.split(line, gridCell)
+// cutLine returns a piece for each column.
+// A line that falls into as many is read so, for its columns are often out of line.
+func (r *reading) cutLine(line text.Segment, starts []int, kind ruledKind) []text.Segment {
+	cells := r.split(line, dashedCell())
+	words := r.split(line, dashedWord())
+	if kind == gridTable {
+		cells = r.split(line, gridCell())
 		words = cells
 	}
 	if len(cells) == len(starts) {
 		return cells
 	}
+
+	// Each word goes to the column in which it starts, as a screen shows the line.
 	pieces := make([]text.Segment, len(starts))
 	for _, word := range words {
 		column := columnAt(uniseg.StringWidth(r.text[line.Start:word.Start]), starts)
 		lastColumn := columnAt(uniseg.StringWidth(r.text[line.Start:word.Stop])-1, starts)
-		if lastColumn > column && !grid {
-			r.slip(word.Start, "this is wider than its column, so the row's cells may be in the wrong columns", "widen the column, or write the table with | between its cells")
+		if lastColumn > column && kind != gridTable {
+			r.slip(word.Start, "this is wider than its column, so the row's cells may be in the wrong columns",
+				"widen the column, or write the table with | between its cells")
 		}
 		if pieces[column].IsEmpty() {
 			pieces[column].Start = word.Start
@@ -271,14 +297,14 @@ func (r *reading) cutLine(line text.Segment, starts []int, grid bool) []text.Seg
 
 // Each of these captures what may not be cut. In a table of dashes, two spaces part the cells.
 var (
-	gridCell   = regexp.MustCompile(`\|((?:[^|\\\n]|\\.?)+)`)
-	dashedCell = regexp.MustCompile(`(\S+(?: \S+)*)`)
-	dashedWord = regexp.MustCompile(`(\S+)`)
+	gridCell   = lazy.Regexp(`\|((?:[^|\\\n]|\\.?)+)`)
+	dashedCell = lazy.Regexp(`(\S+(?: \S+)*)`)
+	dashedWord = lazy.Regexp(`(\S+)`)
 )
 
 func (r *reading) split(line text.Segment, pattern *regexp.Regexp) (pieces []text.Segment) {
 	written := strings.TrimRight(r.Written(line), " \t\n")
-	indent := len(written) - len(strings.TrimLeft(written, " \t>"))
+	indent := leading(written, " \t>")
 	start := line.Start + indent
 	for _, match := range pattern.FindAllStringSubmatchIndex(written[indent:], -1) {
 		pieces = append(pieces, text.NewSegment(start+match[2], start+match[3]))

@@ -1,52 +1,73 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/yuin/goldmark/ast"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // This file reads HTML's tags, Quarto's shortcodes and Pandoc's dashes.
 
 var (
 	// tag captures a name. Attributes need an equals sign, so that a<b and c>d has none.
-	tag = regexp.MustCompile(`^<([A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*=[^<>]*|\s*/?)>`)
+	tag = lazy.Regexp(`^<([A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*=[^<>]*|\s*/?)>`)
 	// closedBreak is no HTML, but is common, and browsers take it.
-	closedBreak = regexp.MustCompile(`^(?i)</br>`)
+	closedBreak = lazy.Regexp(`^(?i)</br>`)
 
 	scriptTags = map[string]Style{"sub": Subscript, "sup": Superscript}
 
-	// tagRemedies has the tags for which Markdown has its own way, and otherTags the rest of those that authors use.
+	// tagRemedies has the tags for which Markdown has its own way.
 	tagRemedies = map[string]string{
-		"b": "write **bold**", "strong": "write **bold**", "i": "write *italic*", "em": "write *italic*", "u": "write *italic*",
-		"code": "write `code`", "tt": "write `code`", "a": "write [words](address)", "img": "write ![caption](file.png){width=50%}",
-		"table": "write the table with | between its cells", "ul": "start each item with -", "ol": "start each item with 1.", "hr": "write a line of ***",
-		"h1": "start the line with #", "h2": "start the line with ##", "h3": "start the line with ###", "h4": "start the line with ####",
+		"b":      "write **bold**",
+		"strong": "write **bold**",
+		"i":      "write *italic*",
+		"em":     "write *italic*",
+		"u":      "write *italic*",
+		"code":   "write `code`",
+		"tt":     "write `code`",
+		"a":      "write [words](address)",
+		"img":    "write ![caption](file.png){width=50%}",
+		"table":  "write the table with | between its cells",
+		"ul":     "start each item with -",
+		"ol":     "start each item with 1.",
+		"hr":     "write a line of ***",
+		"h1":     "start the line with #",
+		"h2":     "start the line with ##",
+		"h3":     "start the line with ###",
+		"h4":     "start the line with ####",
 	}
-	otherTags = strings.Fields("p div span center font style script link iframe video details summary small big mark pre blockquote figure sub sup")
+	// otherTags are the rest of those that authors use. Any other word in angle brackets is text, and no slip.
+	otherTags = []string{
+		"p", "div", "span", "center", "font", "style", "script", "link", "iframe", "video", "details", "summary",
+		"small", "big", "mark", "pre", "blockquote", "figure", "sub", "sup",
+	}
 )
 
 func (r *reading) readTag(at cursor) (ast.Node, int) {
-	if closedBreak.MatchString(at.rest) {
+	if closedBreak().MatchString(at.rest) {
 		return &LineBreak{}, at.offset + len("</br>")
 	}
-	match := tag.FindStringSubmatch(at.rest)
+	match := tag().FindStringSubmatch(at.rest)
 	if match == nil {
 		return nil, 0
 	}
-	name, end := strings.ToLower(match[1]), at.offset+len(match[0])
+	name := strings.ToLower(match[1])
+	end := at.offset + len(match[0])
 	if name == "br" {
 		return &LineBreak{}, end
 	}
+
 	style, isScript := scriptTags[name]
 	closingTag := "</" + match[1] + ">"
 	closing := strings.Index(at.rest, closingTag)
 	if isScript && closing > 0 {
 		return r.enclose(style, Span{at.offset + closing, at.offset + closing + len(closingTag)}), end
 	}
+
 	remedy := tagRemedies[name]
 	if slices.Contains(otherTags, name) {
 		remedy = "remove it, or put it between backticks if it is meant to be seen"
@@ -58,24 +79,25 @@ func (r *reading) readTag(at cursor) (ast.Node, int) {
 }
 
 // shortcode captures the name in {{< pagebreak >}}.
-var shortcode = regexp.MustCompile(`^\{\{<\s*([\w-]+).*?>\}\}`)
+var shortcode = lazy.Regexp(`^\{\{<\s*([\w-]+).*?>\}\}`)
 
 func (r *reading) readShortcode(at cursor) (ast.Node, int) {
-	match := shortcode.FindStringSubmatch(at.rest)
+	match := shortcode().FindStringSubmatch(at.rest)
 	if match == nil {
 		return nil, 0
 	}
 	if match[1] == "pagebreak" {
 		return &PageBreak{}, at.offset + len(match[0])
 	}
-	r.slip(at.offset, "Quarto's shortcode "+match[1]+" has no effect, and is shown as typed", "write what it stands for in its place")
+	r.slip(at.offset, "Quarto's shortcode "+match[1]+" has no effect, and is shown as typed",
+		"write what it stands for in its place")
 	return nil, 0
 }
 
 // readDash reads --- and --, but leaves the two that start a flag, as in --seed.
 func (r *reading) readDash(at cursor) (ast.Node, int) {
-	after := strings.TrimLeft(at.rest, "-")
-	hyphens := len(at.rest) - len(after)
+	hyphens := leading(at.rest, "-")
+	after := at.rest[hyphens:]
 	isFlag := !isASCIIWord(at.before) && strings.IndexFunc(after, unicode.IsLetter) == 0
 	isArrow := at.before == '<' || at.before == '!' || strings.HasPrefix(after, ">")
 	switch {

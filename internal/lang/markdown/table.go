@@ -1,7 +1,6 @@
 package markdown
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -10,6 +9,8 @@ import (
 	tables "github.com/yuin/goldmark/extension/ast"
 	"github.com/yuin/goldmark/parser"
 	"github.com/yuin/goldmark/text"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
 // tableTransformer finds GitHub's tables in a paragraph, once it has cut that where Pandoc would:
@@ -17,18 +18,18 @@ import (
 type tableTransformer struct{ *reading }
 
 var (
-	captionSign = regexp.MustCompile(`^[ \t]*(?:[Tt]able:|:[ \t])[ \t]*`)
+	captionSign = lazy.Regexp(`^[ \t]*(?:[Tt]able:|:[ \t])[ \t]*`)
 	// headRule is the line under a table's head.
-	headRule = regexp.MustCompile(`^[-:|+\s]*-[-:|+\s]*$`)
-	cellBar  = regexp.MustCompile(`(^|[^\\])\|`)
+	headRule = lazy.Regexp(`^[-:|+\s]*-[-:|+\s]*$`)
+	cellBar  = lazy.Regexp(`(^|[^\\])\|`)
 )
 
 func isHeadRule(line string) bool {
-	return headRule.MatchString(line) && (strings.Contains(line, "|") || strings.Contains(line, "-+-"))
+	return headRule().MatchString(line) && (strings.Contains(line, "|") || strings.Contains(line, "-+-"))
 }
 
 func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
-	pieces := t.cut(slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len())))
+	pieces := t.cut(copyLines(paragraph))
 	paragraph.Lines().SetSliced(0, len(pieces[0]))
 	all := []*ast.Paragraph{paragraph}
 	for _, lines := range pieces[1:] {
@@ -43,23 +44,32 @@ func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader
 	}
 }
 
+func copyLines(paragraph *ast.Paragraph) []text.Segment {
+	return slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len()))
+}
+
+// cut returns at least one piece.
 func (t tableTransformer) cut(lines []text.Segment) (pieces [][]text.Segment) {
-	start, inTable := 0, false
+	start := 0
+	inTable := false
 	for i, segment := range lines {
 		line := t.Written(segment)
-		hasBar := cellBar.MatchString(line)
-		if i > start && (inTable && !hasBar || strings.HasPrefix(line, ":") && captionSign.MatchString(line)) {
+		followsTable := inTable && !cellBar().MatchString(line)
+		startsCaption := strings.HasPrefix(line, ":") && captionSign().MatchString(line)
+		if i > start && (followsTable || startsCaption) {
 			pieces = append(pieces, lines[start:i])
 			start = i
 			inTable = false
 		}
-		inTable = inTable || i > start && isHeadRule(line)
+		if i > start && isHeadRule(line) {
+			inTable = true
+		}
 	}
 	return append(pieces, lines[start:])
 }
 
 func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
-	lines := slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len()))
+	lines := copyLines(paragraph)
 	rule := slices.IndexFunc(lines, func(line text.Segment) bool { return isHeadRule(t.Written(line)) })
 	if rule < 0 {
 		t.readLineBlock(paragraph)
@@ -70,7 +80,10 @@ func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader
 			t.Source[i] = '|'
 		}
 	}
-	parent, next := paragraph.Parent(), paragraph.NextSibling()
+
+	// goldmark puts the table, if it finds one, just before what has followed the paragraph.
+	parent := paragraph.Parent()
+	next := paragraph.NextSibling()
 	extension.NewTableParagraphTransformer().Transform(paragraph, reader, pc)
 
 	last := parent.LastChild()
@@ -79,7 +92,8 @@ func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader
 	}
 	table, found := last.(*tables.Table)
 	if !found {
-		t.slip(lines[rule].Start, "this is not read as a table, so it is shown as typed", "give it a line of headings, and under it one --- for each heading")
+		t.slip(lines[rule].Start, "this is not read as a table, so it is shown as typed",
+			"give it a line of headings, and under it one --- for each heading")
 		return
 	}
 	for _, row := range lines[rule+1:] {
@@ -92,16 +106,17 @@ func (r *reading) checkCells(row text.Segment, columns int) {
 	line := strings.TrimPrefix(strings.TrimSpace(r.Written(row)), "|")
 	cells := strings.Split(strings.ReplaceAll(line, `\|`, "x"), "|")
 	if len(cells) > columns && strings.TrimSpace(strings.Join(cells[columns:], "")) != "" {
-		r.slip(row.Start, "this row has more cells than the table has columns, and the last are left out", `add a column, or write a bar within a cell as \|`)
+		r.slip(row.Start, "this row has more cells than the table has columns, and the last are left out",
+			`add a column, or write a bar within a cell as \|`)
 	}
 }
 
-var lineBlockSign = regexp.MustCompile(`^[ \t]*\|(?: |\n|$)`)
+var lineBlockSign = lazy.Regexp(`^[ \t]*\|(?: |\n|$)`)
 
 // readLineBlock keeps the line ends of a paragraph whose lines start with a bar, as in an address or in pseudocode.
 func (r *reading) readLineBlock(paragraph *ast.Paragraph) {
 	lines := paragraph.Lines()
-	if lines.Len() == 0 || !lineBlockSign.MatchString(r.Written(lines.At(0))) {
+	if lines.Len() == 0 || !lineBlockSign().MatchString(r.Written(lines.At(0))) {
 		return
 	}
 	for i := range lines.Len() {
@@ -112,13 +127,13 @@ func (r *reading) readLineBlock(paragraph *ast.Paragraph) {
 	}
 	for i := range lines.Len() {
 		line := lines.At(i)
-		sign := lineBlockSign.FindString(r.Written(line))
+		sign := lineBlockSign().FindString(r.Written(line))
 		if sign == "" {
 			continue // it goes on from the line before
 		}
 		bar := line.Start + strings.Index(sign, "|")
 		rest := r.Written(line.WithStart(bar + 1))
-		indent := len(rest) - len(strings.TrimLeft(rest, " "))
+		indent := leading(rest, " ")
 		r.cover(Span{bar, bar + 1 + indent}, startOfLine(strings.Repeat("\u00a0", max(0, indent-1))))
 	}
 }
@@ -137,7 +152,7 @@ func (r *reading) captionStart(node ast.Node) int {
 		return 0
 	}
 	first := node.Lines().At(0)
-	sign := captionSign.Find(r.Source[first.Start:first.Stop])
+	sign := captionSign().Find(r.Source[first.Start:first.Stop])
 	if sign == nil {
 		return 0
 	}
