@@ -33,7 +33,7 @@ func TestAKillLeavesTheFilesOfOneRun(t *testing.T) {
 		}
 		if renamed < 0 { // killed while it wrote the commit, so the next writer drops the rest
 			must(t, os.Truncate(filepath.Join(staging, commitFile), 20))
-			_, err := change{At(dir), root}.settle()
+			_, err := writer{At(dir), root}.settle()
 			must(t, err)
 			want = "old"
 		}

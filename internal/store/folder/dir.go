@@ -13,8 +13,11 @@ import (
 	"strings"
 )
 
-// Dir is a folder whose content may be someone else's. All that is read or changed in it goes
-// through an os.Root, so that no name and no link leads out of it. It holds nothing open, and need not exist yet.
+// Dir is a folder whose content may be someone else's. All that is read or changed in it goes through an os.Root, so
+// that no name and no link leads out of it. It holds nothing open, and need not exist yet.
+//
+// The folder that the user names is trusted, and all below it is not. At("hand-ins").Sub("ann") follows a link that is
+// called hand-ins, but none from there to elsewhere, and none from ann to bob.
 type Dir struct {
 	// named is the path that the user gave, which may itself be a link.
 	named string
@@ -22,7 +25,7 @@ type Dir struct {
 	inner string
 	// alias stands for named in messages, if that is the unpacked copy of a zip file.
 	alias string
-	// onStaged holds for the folders within it too.
+	// onStaged says what reading does about the files of a killed run. It holds for the folders within it too.
 	onStaged stagedPolicy
 }
 
@@ -52,7 +55,8 @@ func (d Dir) Path(name string) string { return filepath.Join(d.String(), name) }
 
 // Reasons for which a file is refused.
 var (
-	ErrLeadsOut   = errors.New("it leads out of its folder, as a link may, and mcrun does not follow: put a copy in its place")
+	ErrLeadsOut = errors.New(
+		"it leads out of its folder, as a link may, and mcrun does not follow: put a copy in its place")
 	errNotRegular = errors.New("it is not an ordinary file, but a folder, a pipe or a device")
 	errNotFolder  = errors.New("it is not a folder")
 )
@@ -75,7 +79,8 @@ func cannotRead(path string, err error) error {
 	return &fs.PathError{Op: "cannot read", Path: path, Err: reason(err)}
 }
 
-// open takes one step at a time, each from the root before it. So a link in one hand-in cannot lead to its neighbour either.
+// open takes one step at a time, each from the root before it.
+// So a link in one hand-in cannot lead to its neighbour either.
 func (d Dir) open() (*os.Root, error) {
 	reached := Dir{named: d.named, alias: d.alias}
 	root, err := openFolder(d.named, os.Stat, os.OpenRoot)
@@ -95,7 +100,9 @@ func (d Dir) open() (*os.Root, error) {
 }
 
 // openFolder looks before it opens, because opening a pipe waits for a writer.
-func openFolder(name string, stat func(string) (fs.FileInfo, error), open func(string) (*os.Root, error)) (*os.Root, error) {
+func openFolder(
+	name string, stat func(string) (fs.FileInfo, error), open func(string) (*os.Root, error),
+) (*os.Root, error) {
 	info, err := stat(name)
 	if err != nil {
 		return nil, err
@@ -169,6 +176,7 @@ func (d Dir) openWithin(name string, limit int64) (*os.File, error) {
 		return nil, err
 	}
 	defer root.Close()
+
 	located, err := d.locate(root, name)
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
@@ -201,6 +209,7 @@ func (d Dir) ReadFile(name string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
+
 	info, err := file.Stat()
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
@@ -235,6 +244,7 @@ func (d Dir) Has(name string) bool {
 		return false
 	}
 	defer root.Close()
+
 	located, err := d.locate(root, name)
 	return err == nil && exists(root, located)
 }

@@ -38,7 +38,7 @@ func Find(path string) (*Found, error) {
 	found := &Found{Dirs: map[string]Dir{}, Labs: map[string]Dir{}}
 	if zipFile != nil {
 		defer zipFile.Close()
-		dir, err = unpackAside(zipFile, path, newRoom())
+		dir, err = unpackTemporarily(zipFile, path, newAllowance())
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +91,7 @@ func (f *Found) add(d Dir, name string) bool {
 func (f *Found) searchWithin(d Dir, levels int) {
 	var others []Dir
 	for _, entry := range d.List() {
-		if strings.HasPrefix(entry.Name(), ".") || isAside(entry.Name()) {
+		if strings.HasPrefix(entry.Name(), ".") || isMetadata(entry.Name()) {
 			continue
 		}
 		inner := d.Sub(entry.Name())

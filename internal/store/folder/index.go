@@ -15,6 +15,9 @@ const IndexFile = "index.html"
 // IndexMark in the head of an index says that mcrun wrote it.
 const IndexMark = "mcrun index"
 
+// indexHeadSize is how far into an index the mark is looked for. Further down it might be quoted.
+const indexHeadSize = 500
+
 // Reports names the folders within d that hold results or a lab, and a report.
 // It names apart the links to folders elsewhere, which may hold one too but are not opened.
 func (d Dir) Reports() (names, linked []string) {
@@ -30,14 +33,15 @@ func (d Dir) Reports() (names, linked []string) {
 	return names, linked
 }
 
-// ReadSummary decodes the results.json of one of them, without its trials.
+// ReadSummary decodes a result folder's results.json, without its trials.
 func ReadSummary[T any](d Dir, into *T) error {
 	content, err := d.ReadFile("results.json")
 	if err != nil {
 		return err
 	}
 	var version struct{ Format int }
-	if err := json.Unmarshal(content, &version); err != nil || version.Format < 1 || version.Format > Format {
+	err = json.Unmarshal(content, &version)
+	if err != nil || version.Format < 1 || version.Format > Format {
 		return errors.Join(err, fmt.Errorf("%s is not of a known format", d))
 	}
 	return json.Unmarshal(content, into)
@@ -46,10 +50,12 @@ func ReadSummary[T any](d Dir, into *T) error {
 // HasIndex reports whether the folder has an index that mcrun wrote.
 func (d Dir) HasIndex() bool {
 	content, _ := d.ReadFile(IndexFile) // one that cannot be read has no mark
-	return bytes.Contains(content[:min(len(content), 500)], []byte(`content="`+IndexMark+`"`))
+	head := content[:min(len(content), indexHeadSize)]
+	return bytes.Contains(head, []byte(`content="`+IndexMark+`"`))
 }
 
-// HasIndexBeside reports whether there is one in the folder above, whoever wrote it. It does not look above the folder that the user named.
+// HasIndexBeside reports whether there is one in the folder above, whoever wrote it.
+// It does not look above the folder that the user named.
 func (d Dir) HasIndexBeside() bool { return d.inner != "" && d.parent().Has(IndexFile) }
 
 // CheckIndex finds out, before a run, whether the folder's index may be written.
@@ -72,7 +78,7 @@ func (d Dir) WriteIndex(page []byte) error {
 	defer root.Close()
 	err = replaceFile(root, IndexFile, page)
 	if err != nil && d.Has(IndexFile) {
-		return change{d, root}.stale("replace", IndexFile, err)
+		return writer{dir: d, root: root}.staleError("replace", IndexFile, err)
 	}
 	if err != nil {
 		return cannotWrite(d, err)

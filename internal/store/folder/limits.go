@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// Limits on the files of a result folder. Each is well above what a run can write, and keeps a hand-in from filling the memory.
+// Limits on the files of a result folder.
+// Each is well above what a run can write, and keeps a hand-in from filling the memory.
 const (
 	maxTrialsSize = 4 << 30
 	maxJSONSize   = 1 << 30

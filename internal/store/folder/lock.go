@@ -4,7 +4,8 @@ import "os"
 
 const lockFile = ".mcrun-lock"
 
-// lock waits until no other process is changing the folder. Some network file systems have no locks, and are written without.
+// lock waits until no other process is changing the folder.
+// Some network file systems have no locks, and are written without.
 // It locks a file that the root has opened, where the libraries for locking would open a path of their own.
 func lock(root *os.Root) (unlock func()) {
 	info, err := root.Lstat(lockFile)

@@ -23,15 +23,16 @@ var (
 func (p *place) isWorthNaming(entry fs.DirEntry, isTop, isBatch bool) bool {
 	name := entry.Name()
 	isReport := name == "report.html" || name == "report.md"
+	liesAboveResults := isTop && p.members == nil
 	switch {
 	case isHidden(entry) || slices.Contains(systemFiles, strings.ToLower(name)) || p.isOwn(name):
 		return false
 	case isBatch || isReport:
 		return true
 	case entry.IsDir() || isZip(entry):
-		return isTop && p.members == nil
+		return liesAboveResults
 	}
-	return hasEnding(name, archiveEndings) || isTop && p.members == nil && hasEnding(name, documentEndings)
+	return hasEnding(name, archiveEndings) || liesAboveResults && hasEnding(name, documentEndings)
 }
 
 // isOwn reports whether mcrun has put an entry there.

@@ -60,7 +60,7 @@ func (d Dir) looksLikeResults() bool {
 		return true
 	}
 	content, _ := d.ReadFile("results.json") // one that cannot be read is not valid
-	return !json.Valid(content) || ownResults.Match(content)
+	return !json.Valid(content) || ownResults().Match(content)
 }
 
 // isDamaged reports whether d may be a hand-in that cannot be read: it is shut, leads elsewhere, or has lost its

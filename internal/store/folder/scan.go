@@ -8,16 +8,18 @@ import (
 	"strings"
 )
 
-// This file finds the result folders, labs and zip files in one tree of folders.
+// This file finds the result folders, labs and zip files in one tree of folders. It returns that tree without the
+// parts in which there are none.
 
 // place is a folder with all that has been found in it.
 type place struct {
 	dir Dir
 	// members are what the folder is itself. There are two if a lab and an experiment were unpacked into it.
 	members []Member
-	// branches are the entries that lead to further members, or may. rest has the others.
+	// branches are the entries that lead to further members, or may.
 	branches []branch
-	rest     []fs.DirEntry
+	// rest has the other entries.
+	rest []fs.DirEntry
 }
 
 // branch is a folder, or without a place, a zip file.
@@ -28,10 +30,12 @@ type branch struct {
 
 // surroundings is what a scan has met on its way to a folder.
 type surroundings struct {
+	// depth counts the folders since the top of the tree.
 	depth int
-	// amongBlocks says that the folder lies directly in a lab's.
-	amongBlocks bool
-	// private says that it is hidden, or within results. A link to elsewhere is there no hand-in, but a part of someone's tools.
+	// inLab says that the folder lies directly in a lab's.
+	inLab bool
+	// private says that it is hidden, or within results.
+	// A link to elsewhere is there no hand-in, but a part of someone's tools.
 	private bool
 }
 
@@ -42,28 +46,35 @@ func (w *walk) scan(dir Dir, around surroundings) *place {
 	}
 	p := &place{dir: dir, members: membersAt(dir, around)}
 	if around.depth > maxFolderNesting {
-		err := fmt.Errorf("it lies over %d folders deep, and mcrun searches no further: name it, or a folder nearer to it", maxFolderNesting)
+		err := fmt.Errorf("it lies over %d folders deep, and mcrun searches no further: "+
+			"name it, or a folder nearer to it", maxFolderNesting)
 		p.members = []Member{{Kind: Unopened, Path: dir.String(), Err: err}}
 		return p
 	}
-	var blocks []string
+
+	var ofLab []string // the folders of a lab's experiments
 	for _, member := range p.members {
 		for _, label := range member.Labels {
-			blocks = append(blocks, dir.ListedName(label))
+			ofLab = append(ofLab, dir.ListedName(label))
 		}
 	}
-	within := surroundings{depth: around.depth + 1, amongBlocks: blocks != nil}
-	within.private = around.private || p.members != nil
+	within := surroundings{
+		depth:   around.depth + 1,
+		inLab:   ofLab != nil,
+		private: around.private || p.members != nil,
+	}
+
 	for _, entry := range dir.List() {
-		if !isAside(entry.Name()) {
-			w.scanEntry(p, entry, within, slices.Contains(blocks, entry.Name()))
+		if !isMetadata(entry.Name()) {
+			w.scanEntry(p, entry, within, slices.Contains(ofLab, entry.Name()))
 		}
 	}
 	p.setDeeperAside()
 	return p
 }
 
-func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isBlock bool) {
+// scanEntry adds an entry to the branches of a place, or to its rest.
+func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isOfLab bool) {
 	inner := p.dir.Sub(entry.Name())
 	around.private = around.private || isHidden(entry)
 	found := &place{dir: inner}
@@ -76,13 +87,14 @@ func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isBlo
 	case isLink(entry) && !around.private && inner.isLinkToFolderOutside():
 		found.members = []Member{{Kind: OfResults, Path: inner.String(), Dir: inner}} // and reading it is refused
 	}
-	if isBlock { // the lab answers for its results
+
+	if isOfLab { // the lab answers for its results
 		found.members = slices.DeleteFunc(found.members, func(m Member) bool { return m.Kind == OfResults })
 	}
 	switch {
 	case len(found.members)+len(found.branches) > 0:
 		p.branches = append(p.branches, branch{entry, found})
-	case !isBlock:
+	case !isOfLab:
 		p.rest = append(p.rest, entry)
 	}
 }
@@ -90,10 +102,11 @@ func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isBlo
 func membersAt(dir Dir, around surroundings) (members []Member) {
 	finished := dir.AsIfFinished()
 	if finished.looksLikeLab() {
-		members = append(members, Member{Kind: OfLab, Path: dir.String(), Dir: dir, Labels: finished.labels()})
+		members = append(members,
+			Member{Kind: OfLab, Path: dir.String(), Dir: dir, Labels: finished.labels()})
 	}
 	if finished.looksLikeResults() {
-		members = append(members, Member{Kind: OfResults, Path: dir.String(), Dir: dir, LeftOver: around.amongBlocks})
+		members = append(members, Member{Kind: OfResults, Path: dir.String(), Dir: dir, LeftOver: around.inLab})
 	}
 	return members
 }

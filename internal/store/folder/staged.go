@@ -14,6 +14,7 @@ import (
 type stagedPolicy int
 
 const (
+	// finishStaged puts them there first.
 	finishStaged stagedPolicy = iota
 	// refuseStaged is for a command that vouches for the files as they lie.
 	refuseStaged
@@ -21,7 +22,8 @@ const (
 	readStaged
 )
 
-// AsIfFinished returns the folder as it will be once a killed run's files have taken their places. Reading it changes nothing.
+// AsIfFinished returns the folder as it will be once a killed run's files have taken their places.
+// Reading it changes nothing.
 func (d Dir) AsIfFinished() Dir {
 	d.onStaged = readStaged
 	return d
@@ -34,22 +36,24 @@ func (d Dir) Unfinished() string {
 		return ""
 	}
 	defer root.Close()
-	for _, staging := range stagings(root) {
-		if d.committed(staging) != nil {
-			return d.Path(staging)
-		}
+
+	staging := d.firstCommitted(root)
+	if staging == "" {
+		return ""
 	}
-	return ""
+	return d.Path(staging)
 }
 
 // UnfinishedError refuses a folder whose files may be of two runs.
 type UnfinishedError struct {
 	// Folder holds Staging, where the files wait. Both are paths.
-	Folder, Staging string
+	Folder  string
+	Staging string
 }
 
 func (e *UnfinishedError) Error() string {
-	return fmt.Sprintf("%s holds files that wait to replace those of %s, as after a run that was killed", e.Staging, e.Folder)
+	return fmt.Sprintf("%s holds files that wait to replace those of %s, as after a run that was killed",
+		e.Staging, e.Folder)
 }
 
 // locate returns the name under which a file's content is to be found.

@@ -11,13 +11,16 @@ import (
 // StaleError tells of a file of an earlier run that had to stay, as one does that is open on Windows.
 // mcrun still lists it as its own, so the next run or report removes or replaces it.
 type StaleError struct {
-	action, name string
-	dir          Dir
-	cause        error
+	// action is what could not be done, such as "remove", to the file of that name in dir.
+	action string
+	name   string
+	dir    Dir
+	cause  error
 }
 
 func (e *StaleError) Error() string {
-	return fmt.Sprintf("cannot %s %s: %v\n    it is out of date; close it in other programs or remove it, and repeat the command",
+	return fmt.Sprintf("cannot %s %s: %v\n"+
+		"    it is out of date; close it in other programs or remove it, and repeat the command",
 		e.action, e.dir.Path(e.name), e.cause)
 }
 
@@ -29,34 +32,34 @@ func IsStale(err error) bool {
 	return stale
 }
 
-func (ch change) stale(action, name string, err error) *StaleError {
-	return &StaleError{action: action, name: name, dir: ch.dir, cause: reason(err)}
+func (w writer) staleError(action, name string, err error) *StaleError {
+	return &StaleError{action: action, name: name, dir: w.dir, cause: reason(err)}
 }
 
 // removeStale also removes the folders that it leaves empty.
-func (ch change) removeStale(c *commit) (unremoved []*StaleError) {
+func (w writer) removeStale(c *commit) (unremoved []*StaleError) {
 	for _, name := range c.Stale {
-		err := ch.root.Remove(pathOnDisk(ch.root, name))
-		if err != nil && ch.mayHold(name) {
-			unremoved = append(unremoved, ch.stale("remove", name, err))
+		err := w.root.Remove(pathOnDisk(w.root, name))
+		if err != nil && w.mayHold(name) {
+			unremoved = append(unremoved, w.staleError("remove", name, err))
 		}
 		isBeside := func(other string) bool { return path.Dir(other) == path.Dir(name) }
 		if err == nil && !slices.ContainsFunc(c.Names, isBeside) {
-			_ = ch.root.Remove(path.Dir(name)) // fails, rightly, unless the folder is now empty
+			_ = w.root.Remove(path.Dir(name)) // fails, rightly, unless the folder is now empty
 		}
 	}
 	return unremoved
 }
 
 // mayHold is false for a name that is missing, or that an edited manifest points out of the folder.
-func (ch change) mayHold(name string) bool {
-	_, err := ch.root.Lstat(pathOnDisk(ch.root, name))
+func (w writer) mayHold(name string) bool {
+	_, err := w.root.Lstat(pathOnDisk(w.root, name))
 	return err == nil || errors.Is(err, fs.ErrPermission)
 }
 
 // keepListed adds files to a staged manifest, with the digests that they have in the present one.
-func (ch change) keepListed(stagedManifest string, unremoved []*StaleError) error {
-	content, err := ch.dir.ReadFile(stagedManifest)
+func (w writer) keepListed(stagedManifest string, unremoved []*StaleError) error {
+	content, err := w.dir.ReadFile(stagedManifest)
 	if errors.Is(err, fs.ErrNotExist) { // an earlier attempt has put it in its place
 		return nil
 	}
@@ -67,6 +70,6 @@ func (ch change) keepListed(stagedManifest string, unremoved []*StaleError) erro
 	for _, file := range unremoved {
 		names = append(names, file.name)
 	}
-	content = append(content, listing(names, ch.dir.recorded(), nil)...)
-	return replaceFile(ch.root, stagedManifest, content)
+	content = append(content, listing(names, w.dir.recorded(), nil)...)
+	return replaceFile(w.root, stagedManifest, content)
 }

@@ -12,41 +12,45 @@ import (
 	"strings"
 )
 
+// This file unpacks a hand-in into a temporary folder, which is then read like any other.
+
 // Limits on a zip file, together with all those within it. The first is about the largest result that mcrun writes.
 const (
 	maxUnpacked = 4 << 30
 	maxEntries  = 200_000
 )
 
-// room is what is left of those limits.
-type room struct {
+// allowance is what is left of those limits.
+type allowance struct {
 	bytes   uint64
 	entries int
 }
 
-func newRoom() *room { return &room{bytes: maxUnpacked, entries: maxEntries} }
+func newAllowance() *allowance { return &allowance{bytes: maxUnpacked, entries: maxEntries} }
 
-// take uses none of the room unless all the files fit, so that one zip file that is too large costs its neighbours nothing.
-func (r *room) take(files []*zip.File) error {
-	left := *r
+// take uses none of the allowance unless all the files fit,
+// so that one zip file that is too large costs its neighbours nothing.
+func (a *allowance) take(files []*zip.File) error {
+	left := *a
 	for _, file := range files { // reading fails if a file is longer than it says
 		if file.UncompressedSize64 > left.bytes || left.entries == 0 {
-			return fmt.Errorf("it holds more than 4 GB, or more than %d files, counting those of any zip file that it lies in", maxEntries)
+			return fmt.Errorf("it holds more than 4 GB, or more than %d files, "+
+				"counting those of any zip file that it lies in", maxEntries)
 		}
 		left.bytes -= file.UncompressedSize64
 		left.entries--
 	}
-	*r = left
+	*a = left
 	return nil
 }
 
-// unpackAside returns a temporary folder that goes by the path of the zip file. The caller removes it.
-func unpackAside(zipFile *os.File, path string, room *room) (Dir, error) {
+// unpackTemporarily returns a temporary folder that goes by the path of the zip file. The caller removes it.
+func unpackTemporarily(zipFile *os.File, path string, left *allowance) (Dir, error) {
 	unpacked, err := os.MkdirTemp("", "mcrun-")
 	if err != nil {
 		return Dir{}, err
 	}
-	err = unpack(zipFile, At(unpacked), room)
+	err = unpack(zipFile, At(unpacked), left)
 	if err != nil {
 		os.RemoveAll(unpacked)
 		return Dir{}, notAZip(path, err)
@@ -55,7 +59,7 @@ func unpackAside(zipFile *os.File, path string, room *room) (Dir, error) {
 }
 
 // unpack does not use the archive as an fs.FS, which refuses the names that Windows's own tools write.
-func unpack(zipFile *os.File, into Dir, room *room) error {
+func unpack(zipFile *os.File, into Dir, left *allowance) error {
 	info, err := zipFile.Stat()
 	if err != nil {
 		return err
@@ -64,13 +68,14 @@ func unpack(zipFile *os.File, into Dir, room *room) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // each name is checked below
 		return err
 	}
-	if err := room.take(archive.File); err != nil {
+	if err := left.take(archive.File); err != nil {
 		return err
 	}
 	names, err := entryNames(archive.File)
 	if err != nil {
 		return err
 	}
+
 	root, err := into.open()
 	if err != nil {
 		return err
@@ -84,25 +89,33 @@ func unpack(zipFile *os.File, into Dir, room *room) error {
 	return nil
 }
 
-// isAside is true of the attributes that macOS keeps beside a file, and of files that wait to take their places.
+// isMetadata is true of the attributes that macOS keeps beside a file, and of files that wait to take their places.
 // Those would do so in the unpacked copy, which would then be verified with other files than the zip shows.
-func isAside(name string) bool {
-	isAsidePart := func(part string) bool {
+func isMetadata(name string) bool {
+	isSuch := func(part string) bool {
 		return part == "__MACOSX" || strings.HasPrefix(part, "._") || strings.HasPrefix(part, stagingPrefix)
 	}
-	return slices.ContainsFunc(strings.Split(name, "/"), isAsidePart)
+	return slices.ContainsFunc(strings.Split(name, "/"), isSuch)
+}
+
+// leadsOutside reports whether the name of an entry goes up, or starts at the root or at a drive of Windows.
+func leadsOutside(name string) bool {
+	parts := strings.Split(name, "/")
+	isRooted := parts[0] == "" && name != "/"
+	hasDrive := len(parts[0]) == len("C:") && parts[0][1] == ':'
+	return isRooted || hasDrive || slices.Contains(parts, "..")
 }
 
 func extract(root *os.Root, file *zip.File, name string) error {
-	parts := strings.Split(name, "/")
 	switch {
-	case slices.Contains(parts, "..") || parts[0] == "" && name != "/" || len(parts[0]) == 2 && parts[0][1] == ':':
+	case leadsOutside(name):
 		return errors.New("it leads outside the folder")
 	case file.Mode()&fs.ModeSymlink != 0:
 		return errors.New("it is a link")
-	case strings.HasSuffix(name, "/") || file.Mode().IsDir() || isAside(name):
+	case strings.HasSuffix(name, "/") || file.Mode().IsDir() || isMetadata(name):
 		return nil
 	}
+
 	content, err := file.Open()
 	if err != nil {
 		return err
@@ -111,11 +124,13 @@ func extract(root *os.Root, file *zip.File, name string) error {
 	if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
 		return err
 	}
+
 	// Of two entries with one name, another program might show the one that was not checked.
 	copied, err := root.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrExist) {
 		return errors.New("it is there twice")
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	_, err = io.Copy(copied, content)

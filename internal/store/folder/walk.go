@@ -22,7 +22,7 @@ type Kind int
 const (
 	// OfResults is a result folder, or one that has been damaged.
 	OfResults Kind = iota
-	// OfLab is the folder of a lab, with those of its blocks.
+	// OfLab is the folder of a lab, with those of its experiments.
 	OfLab
 	// Unopened may hold results, but cannot be searched.
 	Unopened
@@ -40,12 +40,12 @@ type Member struct {
 
 	// Dir is good until the next member is asked for.
 	Dir Dir
-	// Labels are those of a lab's blocks.
+	// Labels are those of a lab's experiments.
 	Labels []string
-	// LeftOver says that it lies among the blocks of a lab and is none of them, as after a label has been dropped.
+	// LeftOver says that it lies in a lab's folder and is of none of its experiments, as after a label is dropped.
 	LeftOver bool
-	// Aside is set if it is hidden, or lies deeper than other results on the way to it, as an archive of old ones would.
-	// It is the path of the outermost folder of which that is true.
+	// Aside is set if it is hidden, or lies deeper than other results on the way to it, as an archive of old ones
+	// would. It is the path of the outermost folder of which that is true.
 	Aside string
 }
 
@@ -76,9 +76,9 @@ func Walk(path string, purpose Purpose) iter.Seq[Member] {
 			w.refuse(path, err)
 		case zipFile != nil:
 			defer zipFile.Close()
-			w.visitZip(zipFile, path, whereabouts{isTop: true})
+			w.visitZip(zipFile, path, route{isTop: true})
 		default:
-			w.visit(w.scan(dir, surroundings{}), whereabouts{isTop: true})
+			w.visit(w.scan(dir, surroundings{}), route{isTop: true})
 		}
 		if w.given == 0 {
 			w.refuse(path, noResults(path))
@@ -89,22 +89,26 @@ func Walk(path string, purpose Purpose) iter.Seq[Member] {
 	}
 }
 
-// walk is one in progress. It scans a tree of folders as a whole, and then visits what it has found, one zip file at a time.
+// walk is one in progress.
+// It scans a tree of folders as a whole, and then visits what it has found, one zip file at a time.
 type walk struct {
-	yield      func(Member) bool
-	purpose    Purpose
-	given      int
-	stopped    bool
+	yield   func(Member) bool
+	purpose Purpose
+	// given counts the members so far, and stopped says that the caller wants no more.
+	given   int
+	stopped bool
+	// passedOver are kept for the end.
 	passedOver []Member
 }
 
-// whereabouts is how a visit has come to a place.
-type whereabouts struct {
+// route is how a visit has come to a place.
+type route struct {
 	// isTop holds for the path that was named, and goes on into a folder or zip file that alone has results.
 	isTop bool
-	// zips counts those that it lies in, and room is what they may still unpack.
+	// zips counts the zip files that it lies in.
 	zips int
-	room *room
+	// allowance is what those may still unpack.
+	allowance *allowance
 }
 
 func (w *walk) give(m Member) {
@@ -117,11 +121,12 @@ func (w *walk) give(m Member) {
 func (w *walk) refuse(path string, err error) { w.give(Member{Kind: Unopened, Path: path, Err: err}) }
 
 // visit gives the members at a place and below it.
-func (w *walk) visit(p *place, at whereabouts) {
+func (w *walk) visit(p *place, at route) {
 	start := w.given
 	for _, member := range p.members {
 		w.give(member)
 	}
+
 	below := at
 	below.isTop = at.isTop && len(p.members)+len(p.branches) == 1
 	rest := p.rest
@@ -135,14 +140,15 @@ func (w *walk) visit(p *place, at whereabouts) {
 		} else {
 			w.visitZipIn(p.dir, b.entry.Name(), below)
 		}
-		if w.given == before {
+		if w.given == before { // it has had no results after all
 			rest = append(rest, b.entry)
 		}
 	}
+
 	if w.given == start {
 		return // the folder above names this one as a whole
 	}
-	isBatch := at.isTop && !below.isTop
+	isBatch := at.isTop && !below.isTop // the hand-ins lie side by side here
 	slices.SortFunc(rest, byName)
 	for _, entry := range rest {
 		if p.isWorthNaming(entry, at.isTop, isBatch) {
@@ -152,10 +158,11 @@ func (w *walk) visit(p *place, at whereabouts) {
 }
 
 func (w *walk) passOver(dir Dir, entry fs.DirEntry) {
-	w.passedOver = append(w.passedOver, Member{Kind: PassedOver, Path: dir.Path(entry.Name()), Err: whyPassedOver(entry)})
+	member := Member{Kind: PassedOver, Path: dir.Path(entry.Name()), Err: whyPassedOver(entry)}
+	w.passedOver = append(w.passedOver, member)
 }
 
-func (w *walk) visitZipIn(dir Dir, name string, at whereabouts) {
+func (w *walk) visitZipIn(dir Dir, name string, at route) {
 	file, err := dir.openFile(name)
 	if err != nil {
 		w.refuse(dir.Path(name), err)
@@ -165,25 +172,28 @@ func (w *walk) visitZipIn(dir Dir, name string, at whereabouts) {
 	w.visitZip(file, dir.Path(name), at)
 }
 
-func (w *walk) visitZip(file *os.File, path string, at whereabouts) {
+func (w *walk) visitZip(file *os.File, path string, at route) {
 	if w.purpose == ToRender {
 		w.refuse(path, fmt.Errorf("%s %w", path, ErrZipped))
 		return
 	}
 	if at.zips == maxZipNesting {
-		w.refuse(path, fmt.Errorf("it lies within %d zip files, and mcrun opens no more: unpack the outer one first", maxZipNesting))
+		const format = "it lies within %d zip files, and mcrun opens no more: unpack the outer one first"
+		w.refuse(path, fmt.Errorf(format, maxZipNesting))
 		return
 	}
+
 	if at.zips == 0 {
-		at.room = newRoom()
+		at.allowance = newAllowance()
 	}
 	at.zips++
-	unpacked, err := unpackAside(file, path, at.room)
+	unpacked, err := unpackTemporarily(file, path, at.allowance)
 	if err != nil {
 		w.refuse(path, err)
 		return
 	}
 	defer os.RemoveAll(unpacked.named)
+
 	content := w.scan(unpacked, surroundings{})
 	only := content.onlyMember()
 	if only != nil {

@@ -85,7 +85,7 @@ func TestZipsWithinAZipShareItsLimits(t *testing.T) {
 	ofSize := func(bytes uint64) []*zip.File {
 		return []*zip.File{{FileHeader: zip.FileHeader{UncompressedSize64: bytes}}}
 	}
-	room := newRoom()
+	room := newAllowance()
 	must(t, room.take(ofSize(maxUnpacked-10)))
 	if room.take(ofSize(11)) == nil {
 		t.Error("a second zip file goes past the limit")

@@ -13,7 +13,9 @@ import (
 
 // knownNames are the names of files and folders that a zip file gives in UTF-8, each without its path.
 type knownNames struct {
-	names, labels map[string]bool
+	names map[string]bool
+	// labels are those of the experiments of labs.
+	labels map[string]bool
 	// titles are often those of the folders: a file without a title goes by its name.
 	titles map[string]bool
 }
@@ -29,6 +31,8 @@ func knownNamesOf(entries []entry) *knownNames {
 	for _, name := range fixedNames() {
 		k.names[name] = true
 	}
+
+	// The lists are read only if some name may be read in two ways.
 	inDoubt := slices.ContainsFunc(entries, func(e entry) bool { return !e.stated || e.name != tidy(e.file.Name) })
 	for _, e := range entries {
 		if e.stated {

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// This file finds the names of a zip's entries. Explorer writes them in the code page of its Windows, and does not say which.
-// But a result folder lists its own names in UTF-8, so the right code page is the one that gives those.
+// This file finds the names of a zip's entries. Explorer writes them in the code page of its Windows, and does not
+// say which. But a result folder lists its own names in UTF-8, so the right code page is the one that gives those.
 
 // entry is one of a zip file.
 type entry struct {
@@ -33,6 +33,7 @@ func entryNames(files []*zip.File) ([]string, error) {
 		name, stated := statedName(file)
 		entries[i] = entry{file: file, name: tidy(name), stated: stated}
 	}
+
 	known := knownNamesOf(entries)
 	pages := codePages()
 	page := bestCodePage(pages, entries, known)
@@ -47,6 +48,7 @@ func entryNames(files []*zip.File) ([]string, error) {
 		}
 		names[i] = e.name
 	}
+
 	for _, e := range entries {
 		if err := e.checkOtherReadings(pages, known); err != nil {
 			return nil, err
@@ -58,16 +60,19 @@ func entryNames(files []*zip.File) ([]string, error) {
 	return names, checkLetterCase(names)
 }
 
-// tidy undoes two habits: PowerShell's Compress-Archive parts folders with backslashes, and macOS writes an accent apart from its letter.
-// It must come after decoding, for in the Asian code pages a letter may end with the byte of a backslash.
+// tidy undoes two habits: PowerShell's Compress-Archive parts folders with backslashes, and macOS writes an accent
+// apart from its letter. It must come after decoding, for in
+// the Asian code pages a letter may end with the byte of a backslash.
 func tidy(name string) string { return norm.NFC.String(strings.ReplaceAll(name, `\`, "/")) }
 
 func isASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
-// saysUTF8 reads bit 11 of the flags.
-func saysUTF8(file *zip.File) bool { return file.Flags&(1<<11) != 0 && utf8.ValidString(file.Name) }
+// utf8Flag is the bit by which an entry says that its name is UTF-8.
+const utf8Flag = 1 << 11
+
+func saysUTF8(file *zip.File) bool { return file.Flags&utf8Flag != 0 && utf8.ValidString(file.Name) }
 
 // statedName returns the name of an entry, or a first guess if the zip does not state it.
 func statedName(file *zip.File) (name string, stated bool) {
@@ -78,7 +83,8 @@ func statedName(file *zip.File) (name string, stated bool) {
 }
 
 // unicodePath reads Info-ZIP's extra field, in which WinRAR and others repeat the name in UTF-8.
-// Each field has a tag and a length. This one goes on with a version, the checksum of the name that it stands for, and its own.
+// Each field has a tag and a length.
+// This one goes on with a version, the checksum of the name that it stands for, and its own.
 func unicodePath(file *zip.File) (name string, found bool) {
 	const (
 		unicodePathTag = 0x7075
@@ -105,13 +111,16 @@ func unicodePath(file *zip.File) (name string, found bool) {
 	return "", false
 }
 
-// bestCodePage returns the one that reads all the names, and gives most of the known ones. One program has packed them all.
+// bestCodePage returns the one that reads all the names, and gives most of the known ones.
+// One program has packed them all.
 func bestCodePage(pages []codePage, entries []entry, known *knownNames) codePage {
-	best, bestScore := pages[0], 0
+	best := pages[0]
+	bestScore := 0
 	for _, page := range pages {
 		score := countKnown(page, entries, known)
 		if score > bestScore {
-			best, bestScore = page, score
+			best = page
+			bestScore = score
 		}
 	}
 	return best
@@ -137,7 +146,8 @@ func countKnown(page codePage, entries []entry, known *knownNames) int {
 	return len(found)
 }
 
-// checkOtherReadings refuses an entry that a program with another code page, or without Info-ZIP's field, would take for a known file.
+// checkOtherReadings refuses an entry that a program with another code page,
+// or without Info-ZIP's field, would take for a known file.
 func (e entry) checkOtherReadings(pages []codePage, known *knownNames) error {
 	isPlain := saysUTF8(e.file) || isASCII(e.file.Name)
 	if isPlain {
@@ -179,7 +189,8 @@ func checkFoldersAgree(entries []entry, known *knownNames) error {
 	return nil
 }
 
-// checkLetterCase refuses a second report.html in other capitals, which on Windows and macOS would be unpacked over the first.
+// checkLetterCase refuses a second report.html in other capitals,
+// which on Windows and macOS would be unpacked over the first.
 func checkLetterCase(names []string) error {
 	first := map[string]string{}
 	for _, name := range names {
