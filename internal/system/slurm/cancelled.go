@@ -6,91 +6,115 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// A user who cancels a whole array wants it to stop, and one who cancels a single task that hangs wants it to run again. This file tells the two apart.
+// A user who cancels a whole array wants it to stop, and one who cancels a single task that hangs wants it to run
+// again. This file tells the two apart: an array was cancelled whole if none of its tasks worked on afterwards.
 
-// byHand is the remark that Slurm leaves in a log, unless it ends with a cause such as DUE TO TIME LIMIT.
-var byHand = regexp.MustCompile(`CANCELLED AT [^ ]+ (DUE to SIGNAL \w+ )?\*\*\*`)
+// cancelledByHand is the remark that Slurm leaves in a log, unless it ends with a cause such as DUE TO TIME LIMIT.
+var cancelledByHand = lazy.Regexp(`CANCELLED AT [^ ]+ (DUE to SIGNAL \w+ )?\*\*\*`)
 
-func (s *Submission) logPath(t task) string {
-	return filepath.Join(filepath.Dir(s.path), t.String()+".log")
-}
+func (p *Plan) logPath(t task) string { return filepath.Join(p.dir(), t.String()+".log") }
 
 // wasCancelled goes by the log once the controller has forgotten the task. Without a log, it has never started.
-func (s *Submission) wasCancelled(t task, state string) bool {
-	if state != "" {
-		return state == "CANCELLED"
+func (p *Plan) wasCancelled(t task, last state) bool {
+	if last != forgotten {
+		return last == cancelled
 	}
-	log, err := os.ReadFile(s.logPath(t))
-	return err != nil || byHand.Match(log)
+	log, err := os.ReadFile(p.logPath(t))
+	return err != nil || cancelledByHand().Match(log)
 }
 
-// cancelledArrays is given the shards that are not done. It returns those of the arrays that were cancelled whole,
-// and those of which it is too early to say, since their siblings are still ending.
-func (s *Submission) cancelledArrays(missing []int, statuses map[task]status) (cancelled, undecided []int) {
+// findCancelled is given the shards that are not done. It returns those of the arrays that were cancelled whole, and
+// those of which it is too early to say, since their siblings are still ending.
+func (s *Submission) findCancelled(missing []int, statuses map[task]status) (ofCancelled, undecided []int) {
 	byArray := map[job][]int{}
 	for _, shard := range missing {
-		if t, submitted := s.tasks[shard]; submitted {
+		if t, isSubmitted := s.tasks[shard]; isSubmitted {
 			byArray[t.job] = append(byArray[t.job], shard)
 		}
 	}
+
+	stateOf := func(shard int) state { return statuses[s.tasks[shard]].state }
+	isEnding := func(shard int) bool { return stateOf(shard) == completing }
+	isAlive := func(shard int) bool { return !stateOf(shard).isFinal() && !isEnding(shard) }
 	for array, shards := range byArray {
-		state := func(shard int) string { return statuses[s.tasks[shard]].state }
-		ending := func(shard int) bool { return state(shard) == "COMPLETING" }
-		switch {
-		case slices.ContainsFunc(shards, func(shard int) bool { return !statuses[s.tasks[shard]].ended() && !ending(shard) }):
-		case slices.ContainsFunc(shards, ending):
+		if slices.ContainsFunc(shards, isAlive) {
+			continue
+		}
+		if slices.ContainsFunc(shards, isEnding) {
 			undecided = append(undecided, shards...)
-		default:
-			// A task that had failed before is not to be tried again either.
-			byUser := slices.DeleteFunc(slices.Clone(shards), func(shard int) bool { return !s.wasCancelled(s.tasks[shard], state(shard)) })
-			if len(byUser) > 0 && !s.wentOn(array, byUser) {
-				cancelled = append(cancelled, shards...)
+			continue
+		}
+
+		var byUser []int
+		for _, shard := range shards {
+			if s.wasCancelled(s.tasks[shard], stateOf(shard)) {
+				byUser = append(byUser, shard)
 			}
 		}
+		if byUser != nil && !s.wentOn(array, byUser) {
+			ofCancelled = append(ofCancelled, shards...) // a task that had failed before is not tried again either
+		}
 	}
-	slices.Sort(cancelled)
-	return cancelled, undecided
+	slices.Sort(ofCancelled)
+	return ofCancelled, undecided
 }
 
+// sameMoment is how far apart the tasks may end that one scancel has stopped.
+const sameMoment = time.Second
+
 // wentOn reports whether other tasks of an array were still at work well after the last of some were cancelled.
-func (s *Submission) wentOn(array job, cancelled []int) bool {
-	var lastCancelled, lastOther time.Time
+// It goes by the times of their files.
+func (s *Submission) wentOn(array job, byUser []int) bool {
+	var ofCancelled, ofOthers []string
 	for shard, t := range s.tasks {
-		paths, last := []string{s.logPath(t), s.Shard(shard).Path(s.Folder)}, &lastOther
-		if slices.Contains(cancelled, shard) {
-			paths, last = paths[:1], &lastCancelled
-		}
-		for _, path := range paths {
-			if info, err := os.Stat(path); t.job == array && err == nil && info.ModTime().After(*last) {
-				*last = info.ModTime()
-			}
+		switch {
+		case t.job != array:
+		case slices.Contains(byUser, shard):
+			ofCancelled = append(ofCancelled, s.logPath(t))
+		default:
+			ofOthers = append(ofOthers, s.logPath(t), s.shardPath(shard))
 		}
 	}
-	return !lastCancelled.IsZero() && lastOther.Sub(lastCancelled) > time.Second
+	lastCancelled := lastWritten(ofCancelled)
+	return !lastCancelled.IsZero() && lastWritten(ofOthers).Sub(lastCancelled) > sameMoment
+}
+
+// lastWritten is zero if none of the files is there.
+func lastWritten(paths []string) (last time.Time) {
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if err == nil && info.ModTime().After(last) {
+			last = info.ModTime()
+		}
+	}
+	return last
 }
 
 func (p *Plan) cancelledError(shards []int) error {
-	return fmt.Errorf("%s of %d: %w, and is not submitted again\n    the finished trials are kept; go on with: %s", nameShards(shards), p.Shards, ErrCancelled, p.Again)
+	return fmt.Errorf("%s of %d: %w, and is not submitted again\n    the finished trials are kept; go on with: %s",
+		nameShards(shards), p.Shards, ErrCancelled, p.Again)
 }
 
 // savedTask is how a detached run tells its merge job of a task.
 type savedTask struct {
-	Shard, Index int
-	Job, Cluster string
+	Shard   int
+	Index   int
+	Job     string
+	Cluster string
 }
 
-func (p *Plan) tasksPath() string { return strings.TrimSuffix(p.path, ".json") + ".tasks" }
+func (p *Plan) tasksPath() string { return p.pathWith(".tasks") }
 
 func (s *Submission) saveTasks() error {
 	var saved []savedTask
 	for shard, t := range s.tasks {
-		saved = append(saved, savedTask{shard, t.index, t.id, t.cluster})
+		saved = append(saved, savedTask{Shard: shard, Index: t.index, Job: t.id, Cluster: t.cluster})
 	}
 	content, err := json.Marshal(saved)
 	if err != nil {
@@ -99,19 +123,24 @@ func (s *Submission) saveTasks() error {
 	return os.WriteFile(s.tasksPath(), content, 0o666)
 }
 
-// CheckCancelled is for the merge job of a detached run. It fails with ErrCancelled if an array of the missing shards was.
-func (p *Plan) CheckCancelled(ctx context.Context, missing []int) error {
-	s := Submission{Plan: p, tasks: map[int]task{}}
+// checkCancelled is for the merge job of a detached run.
+// It fails with ErrCancelled if an array of the missing shards was cancelled whole.
+func (p *Plan) checkCancelled(ctx context.Context, missing []int) error {
 	var saved []savedTask
 	content, _ := os.ReadFile(p.tasksPath()) // without them, the shards are tried again
 	_ = json.Unmarshal(content, &saved)
+
+	earlier := newSubmission(p, nil)
 	for _, t := range saved {
-		array := job{t.Job, t.Cluster}
-		s.tasks[t.Shard], s.jobs = task{array, t.Index}, append(s.jobs, array)
+		array := job{id: t.Job, cluster: t.Cluster}
+		earlier.tasks[t.Shard] = task{job: array, index: t.Index}
+		earlier.jobs = append(earlier.jobs, array)
 	}
-	statuses, _ := squeue(ctx, s.jobs) // if it fails, the logs decide
-	if cancelled, _ := s.cancelledArrays(missing, statuses); cancelled != nil {
-		return p.cancelledError(cancelled)
+
+	statuses, _ := squeue(ctx, earlier.jobs) // if it fails, the logs decide
+	ofCancelled, _ := earlier.findCancelled(missing, statuses)
+	if ofCancelled != nil {
+		return p.cancelledError(ofCancelled)
 	}
 	return nil
 }

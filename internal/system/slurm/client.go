@@ -1,5 +1,12 @@
-// Package slurm runs the shards of an experiment as job arrays. It uses sbatch, squeue, scancel and scontrol as their
-// manual pages for Slurm 22.05 describe them, and never the accounting database. A shard counts as done by its file alone.
+// Package slurm runs the shards of an experiment as job arrays.
+//
+// The submitting process saves a Plan in the result folder. Each task of an array runs mcrun again, which loads the
+// plan and computes one shard. A shard counts as done by its file alone, and one whose task has ended without that file
+// is submitted again. Either the submitting process waits and sees to that (Run), or it leaves a merge job that does
+// (Detach).
+//
+// The package uses sbatch, squeue, scancel and scontrol as their manual pages for Slurm 22.05 describe them, and never
+// the accounting database.
 package slurm
 
 import (
@@ -9,87 +16,122 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
-// patience is how long a command may take. Each tries a silent controller for some time by itself.
-const patience = 2 * time.Minute
+// commandTimeout is how long a command may take. Each tries a silent controller for some time by itself.
+const commandTimeout = 2 * time.Minute
 
-// unwantedVariables would filter what squeue and scancel see, make sbatch wait or make an array, size a task by the job that submits it, or send its output past the log.
-var unwantedVariables = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX|ERROR|OUTPUT|INPUT|OPEN_MODE)=|SLURM_(ARRAY_|CPUS_PER_TASK=|MEM_PER_))`)
+// unwantedVariables are the starts of the entries of the environment that are kept from Slurm's commands.
+var unwantedVariables = []string{
+	// These would filter what squeue and scancel see.
+	"SQUEUE_", "SCANCEL_",
+	// These would make sbatch wait, or make an array.
+	"SBATCH_WAIT=", "SBATCH_ARRAY_INX=",
+	// These would send a task's output past the log.
+	"SBATCH_ERROR=", "SBATCH_OUTPUT=", "SBATCH_INPUT=", "SBATCH_OPEN_MODE=",
+	// These would size a task by the job that submits it.
+	"SLURM_ARRAY_", "SLURM_CPUS_PER_TASK=", "SLURM_MEM_PER_",
+}
+
+func isUnwanted(entry string) bool {
+	return slices.ContainsFunc(unwantedVariables, func(start string) bool { return strings.HasPrefix(entry, start) })
+}
 
 // call runs a command without a shell. Its error has what the command said.
 func call(ctx context.Context, name string, args ...string) (output string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, commandTimeout)
 	defer cancel()
+
 	var complaint bytes.Buffer
 	command := exec.CommandContext(ctx, name, args...)
-	command.Stderr, command.Env = &complaint, slices.DeleteFunc(os.Environ(), unwantedVariables.MatchString)
+	command.Stderr = &complaint
+	command.Env = slices.DeleteFunc(os.Environ(), isUnwanted)
 	shield(command)
+
 	printed, err := command.Output()
 	if errors.Is(err, exec.ErrNotFound) {
-		return "", fmt.Errorf("there is no %s on PATH: use --slurm on the cluster's login node, or --shard under another scheduler", name)
-	} else if err != nil {
+		return "", fmt.Errorf(
+			"there is no %s on PATH: use --slurm on the cluster's login node, or --shard under another scheduler", name)
+	}
+	if err != nil {
 		return "", fmt.Errorf("%s failed (%w): %s", name, err, plaintext.Lines(strings.TrimSpace(complaint.String())))
 	}
 	return string(printed), nil
 }
 
+// These capture two limits from the output of scontrol show config.
 var (
-	maxArraySize  = regexp.MustCompile(`(?m)^MaxArraySize\s*=\s*(\d+)`)
-	maxArrayTasks = regexp.MustCompile(`(?m)^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)`)
+	maxArraySize  = lazy.Regexp(`(?m)^MaxArraySize\s*=\s*(\d+)`)
+	maxArrayTasks = lazy.Regexp(`(?m)^SchedulerParameters\s*=.*\bmax_array_tasks=(\d+)`)
 )
 
-// longestArray is the most tasks that an array may have, counting from 1. slurm.conf(5): an index is below MaxArraySize, which is 1001 unless set.
+// defaultMaxArraySize is that of slurm.conf(5).
+const defaultMaxArraySize = 1001
+
+// longestArray is the most tasks that an array may have, counting from 1.
 func longestArray(config string) (int, error) {
-	longest := 1000
-	if match := maxArraySize.FindStringSubmatch(config); match != nil {
-		longest, _ = strconv.Atoi(match[1])
-		longest--
+	size := defaultMaxArraySize
+	if match := maxArraySize().FindStringSubmatch(config); match != nil {
+		size, _ = strconv.Atoi(match[1]) // it is all digits
 	}
-	if match := maxArrayTasks.FindStringSubmatch(config); match != nil {
-		if tasks, _ := strconv.Atoi(match[1]); tasks > 0 {
+	longest := size - 1 // an index is below MaxArraySize
+
+	if match := maxArrayTasks().FindStringSubmatch(config); match != nil {
+		tasks, _ := strconv.Atoi(match[1])
+		if tasks > 0 {
 			longest = min(longest, tasks)
 		}
 	}
+
 	if longest < 1 {
-		return 0, errors.New("this cluster's MaxArraySize allows no job arrays: submit a job for each --shard yourself, and then mcrun merge")
+		return 0, errors.New("this cluster's MaxArraySize allows no job arrays: " +
+			"submit a job for each --shard yourself, and then mcrun merge")
 	}
 	return longest, nil
 }
 
-// job is a submitted script. Its cluster is known if there are several.
-type job struct{ id, cluster string }
+// job is a submitted script.
+type job struct {
+	id string
+	// cluster is known only if there are several.
+	cluster string
+}
 
-// byCluster yields the numbers of the jobs with the flags that address their cluster.
-func byCluster(jobs []job, visit func(cluster string, flags, ids []string) error) (err error) {
+// idsByCluster lists each job once.
+func idsByCluster(jobs []job) map[string][]string {
 	ids := map[string][]string{}
 	for _, j := range jobs {
 		if !slices.Contains(ids[j.cluster], j.id) {
 			ids[j.cluster] = append(ids[j.cluster], j.id)
 		}
 	}
-	for cluster, own := range ids {
-		var flags []string
-		if cluster != "" {
-			flags = []string{"--clusters=" + cluster}
-		}
-		err = errors.Join(err, visit(cluster, flags, own))
-	}
-	return err
+	return ids
 }
 
+// clusterFlags make a command address a cluster.
+func clusterFlags(cluster string) []string {
+	if cluster == "" {
+		return nil
+	}
+	return []string{"--clusters=" + cluster}
+}
+
+// scancel is not stopped by an interrupt, which is what it usually follows.
 func scancel(jobs []job) error {
-	return byCluster(jobs, func(_ string, flags, ids []string) error {
-		_, err := call(context.Background(), "scancel", slices.Concat(flags, []string{"--quiet"}, ids)...)
-		return err
-	})
+	var errs []error
+	for cluster, ids := range idsByCluster(jobs) {
+		args := slices.Concat(clusterFlags(cluster), []string{"--quiet"}, ids)
+		_, err := call(context.Background(), "scancel", args...)
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
 }
 
 // task is an element of an array.
@@ -100,37 +142,79 @@ type task struct {
 
 func (t task) String() string { return fmt.Sprintf("%s_%d", t.id, t.index) }
 
-// status is what squeue says of a task. It is empty once the controller has forgotten the task, MinJobAge after its end.
-type status struct{ state, reason string }
+// state is one of those that squeue(1) lists.
+type state string
 
-// ended goes by the states of squeue(1) that nothing follows. In any other, known or not, the task may yet run.
-func (s status) ended() bool {
-	return slices.Contains([]string{"", "BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}, s.state)
+const (
+	// forgotten is the state of a task that squeue does not show, as happens MinJobAge after its end.
+	forgotten  state = ""
+	pending    state = "PENDING"
+	completing state = "COMPLETING"
+	completed  state = "COMPLETED"
+	cancelled  state = "CANCELLED"
+)
+
+// finalStates are those that nothing follows. In any other, known or not, a task may yet run.
+var finalStates = []state{
+	forgotten, completed, cancelled,
+	"BOOT_FAIL", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT",
 }
 
-var queueLine = regexp.MustCompile(`(?m)^(\d+)\|(\d+)\|(\w+)\|(.*)$`)
+func (s state) isFinal() bool { return slices.Contains(finalStates, s) }
 
+func (s state) String() string {
+	if s == forgotten {
+		return "unknown"
+	}
+	return string(s)
+}
+
+// status is what squeue says of a task.
+type status struct {
+	state state
+	// reason is why it waits.
+	reason string
+}
+
+// queueFormat asks squeue for a task's array, index, state and reason, which queueLine captures.
+const queueFormat = "--format=%F|%K|%T|%r"
+
+var queueLine = lazy.Regexp(`(?m)^(\d+)\|(\d+)\|(\w+)\|(.*)$`)
+
+// squeue returns the status of each task of the jobs. With an error it returns those of the clusters that have answered.
 func squeue(ctx context.Context, jobs []job) (map[task]status, error) {
 	statuses := map[task]status{}
-	return statuses, byCluster(jobs, func(cluster string, flags, ids []string) error {
-		output, err := call(ctx, "squeue", append(flags, "--noheader", "--array", "--states=all", "--format=%F|%K|%T|%r", "--jobs="+strings.Join(ids, ","))...)
+	var errs []error
+	for cluster, ids := range idsByCluster(jobs) {
+		args := clusterFlags(cluster)
+		args = append(args, "--noheader", "--array", "--states=all", queueFormat, "--jobs="+strings.Join(ids, ","))
+		output, err := call(ctx, "squeue", args...)
 		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // which it says of a lone job that is forgotten
-			return err
+			errs = append(errs, err)
+			continue
 		}
-		for _, match := range queueLine.FindAllStringSubmatch(output, -1) {
-			index, _ := strconv.Atoi(match[2])
-			statuses[task{job{match[1], cluster}, index}] = status{match[3], plaintext.Line(match[4])}
-		}
-		return nil
-	})
-}
 
-// AllocatedCPUs is the number that Slurm has given to the job that this process is in, or 0 outside one. Not every cluster confines a job to them.
-func AllocatedCPUs() (cpus int) {
-	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
-		if count, err := strconv.Atoi(os.Getenv(name)); err == nil && count > 0 && (cpus == 0 || count < cpus) {
-			cpus = count
+		for _, match := range queueLine().FindAllStringSubmatch(output, -1) {
+			index, _ := strconv.Atoi(match[2]) // it is all digits
+			t := task{job: job{id: match[1], cluster: cluster}, index: index}
+			statuses[t] = status{state: state(match[3]), reason: plaintext.Line(match[4])}
 		}
 	}
-	return cpus
+	return statuses, errors.Join(errs...)
+}
+
+// AllocatedCPUs is the number that Slurm has given to the job that this process is in, or 0 outside one.
+// Not every cluster confines a job to them.
+func AllocatedCPUs() int {
+	var counts []int
+	for _, name := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
+		count, err := strconv.Atoi(os.Getenv(name))
+		if err == nil && count > 0 {
+			counts = append(counts, count)
+		}
+	}
+	if counts == nil {
+		return 0
+	}
+	return slices.Min(counts)
 }

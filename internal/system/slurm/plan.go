@@ -21,21 +21,29 @@ const Dir = "slurm"
 
 // The commands of mcrun that the jobs run. Each takes the path of a plan and a number.
 const (
-	TaskCommand  = "slurm-task"  // the shard's
-	MergeCommand = "slurm-merge" // of the tries so far
+	// TaskCommand takes the index of its shard.
+	TaskCommand = "slurm-task"
+	// MergeCommand takes the number of tries so far.
+	MergeCommand = "slurm-merge"
 )
 
-// Plan is all that the jobs of one submission need. It lies in the result folder, so no text of the user's passes through a shell, and the experiment's file may be edited meanwhile.
+// Plan is all that the jobs of one submission need. It lies in the result folder, so no text of the user's passes
+// through a shell, and the experiment's file may be edited meanwhile.
 type Plan struct {
-	Version  string             `json:"version"`
-	Input    *snapshot.Snapshot `json:"input"`
-	Shards   int                `json:"shards"`
-	AtOnce   int                `json:"at_once,omitempty"` // the most tasks that may run, if not 0
-	Args     []string           `json:"sbatch_args"`
-	Workers  int                `json:"workers"`
-	Resume   bool               `json:"resume"`
-	NoTiming bool               `json:"no_timing"`
-	NoReport bool               `json:"no_report"`
+	// Version is that of the mcrun which has saved it.
+	Version string             `json:"version"`
+	Input   *snapshot.Snapshot `json:"input"`
+	Shards  int                `json:"shards"`
+	// AtOnce is the most tasks that may run at one time, unless it is 0.
+	AtOnce int `json:"at_once,omitempty"`
+	// Args are the user's options for sbatch.
+	Args []string `json:"sbatch_args"`
+
+	// These four are the flags of mcrun run.
+	Workers  int  `json:"workers"`
+	Resume   bool `json:"resume"`
+	NoTiming bool `json:"no_timing"`
+	NoReport bool `json:"no_report"`
 	// Again is the command that goes on after a failure.
 	Again string `json:"again"`
 
@@ -45,51 +53,82 @@ type Plan struct {
 }
 
 // Save stores the plan in a result folder, under a name of its own.
-func (p *Plan) Save(folder string) (err error) {
-	if p.Folder, err = filepath.Abs(folder); err != nil {
-		return err
-	}
+func (p *Plan) Save(resultFolder string) (err error) {
 	p.Version = version.Number
-	content, err := json.Marshal(p)
-	if err = errors.Join(err, os.MkdirAll(filepath.Join(p.Folder, Dir), 0o777)); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Join(p.Folder, Dir), "plan-*.json")
+	p.Folder, err = filepath.Abs(resultFolder)
 	if err != nil {
 		return err
 	}
-	p.path = file.Name()
+	content, err := json.Marshal(p)
+	if err != nil {
+		return err
+	}
+
+	dir := filepath.Join(p.Folder, Dir)
+	err = os.MkdirAll(dir, 0o777)
+	if err != nil {
+		return err
+	}
+	p.path, err = writeNewFile(dir, "plan-*.json", content)
+	return err
+}
+
+// writeNewFile gives the file a name that no other has, by a pattern as os.CreateTemp takes it.
+func writeNewFile(dir, pattern string, content []byte) (path string, err error) {
+	file, err := os.CreateTemp(dir, pattern)
+	if err != nil {
+		return "", err
+	}
 	_, err = file.Write(content)
-	return errors.Join(err, file.Close())
+	err = errors.Join(err, file.Close())
+	if err != nil {
+		os.RemoveAll(file.Name())
+		return "", err
+	}
+	return file.Name(), nil
 }
 
 // Load reads a plan.
 func Load(path string) (*Plan, error) {
-	p := &Plan{Folder: filepath.Dir(filepath.Dir(path)), path: path}
 	content, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; the result folder must be on a file system that all nodes share", err)
 	}
-	if err := json.Unmarshal(content, p); err != nil || p.Input == nil || !p.Shard(1).Valid() {
+
+	p := &Plan{path: path}
+	p.Folder = filepath.Dir(p.dir())
+	err = json.Unmarshal(content, p)
+	if err != nil || p.Input == nil || !p.Shard(1).Valid() {
 		return nil, fmt.Errorf("%s is damaged: submit the run again", path)
 	}
 	if p.Version != version.Number {
-		return nil, fmt.Errorf("mcrun %s submitted this job, but the program is now %s: submit the run again, with --resume", p.Version, version.Number)
+		return nil, fmt.Errorf("mcrun %s submitted this job, but the program is now %s: submit the run again, with --resume",
+			p.Version, version.Number)
 	}
 	return p, nil
 }
+
+// dir holds the plan, and the logs of its jobs.
+func (p *Plan) dir() string { return filepath.Dir(p.path) }
+
+// pathWith is that of a further file of this plan, whose name has another ending.
+func (p *Plan) pathWith(ending string) string { return strings.TrimSuffix(p.path, ".json") + ending }
 
 // Shard returns the one of that index.
 func (p *Plan) Shard(index int) checkpoint.Shard {
 	return checkpoint.Shard{Index: index, Count: p.Shards}
 }
 
-func (p *Plan) done(index int) bool { return checkpoint.Holds(folder.At(p.Folder), p.Shard(index), p.Input) }
+func (p *Plan) shardPath(index int) string { return p.Shard(index).Path(p.Folder) }
+
+func (p *Plan) isDone(index int) bool {
+	return checkpoint.Holds(folder.At(p.Folder), p.Shard(index), p.Input)
+}
 
 // Missing lists the shards that the folder lacks.
 func (p *Plan) Missing() (indices []int) {
 	for index := 1; index <= p.Shards; index++ {
-		if !p.done(index) {
+		if !p.isDone(index) {
 			indices = append(indices, index)
 		}
 	}
@@ -103,41 +142,48 @@ func (p *Plan) Discard() {
 	for index := 1; index <= p.Shards; index++ {
 		os.RemoveAll(p.progressPath(index))
 	}
-	if os.Remove(filepath.Dir(p.path)) == nil { // there are no logs
-		_ = os.Remove(p.Folder) // fails, rightly, unless it is empty
+
+	// Each of these fails, rightly, unless the folder is empty.
+	err := os.Remove(p.dir())
+	if err == nil {
+		_ = os.Remove(p.Folder)
 	}
 }
 
 // DiscardShards comes after the merge, whose checkpoint has all their trials.
 func (p *Plan) DiscardShards() {
 	for index := 1; index <= p.Shards; index++ {
-		if p.done(index) {
-			os.RemoveAll(p.Shard(index).Path(p.Folder))
+		if p.isDone(index) {
+			os.RemoveAll(p.shardPath(index))
 		}
 	}
 	_ = os.Remove(filepath.Join(p.Folder, checkpoint.ShardsDir)) // fails, rightly, if there are others
 }
 
-func (p *Plan) progressPath(index int) string {
-	return fmt.Sprintf("%s.%d.percent", strings.TrimSuffix(p.path, ".json"), index)
-}
+func (p *Plan) progressPath(index int) string { return p.pathWith(fmt.Sprintf(".%d.percent", index)) }
 
 // progressPeriod is the least time between two of a task's reports. There are at most a hundred.
 const progressPeriod = 2 * time.Second
 
-// ProgressWriter returns what leaves the share of a task's work that is done where the submitting process finds it.
+// ProgressWriter returns a function by which a task leaves the share of its work that is done in a file, where the
+// submitting process finds it.
 func (p *Plan) ProgressWriter(index int) func(done, total int64) {
-	last, lastAt := 0, time.Now()
+	lastPercent := 0
+	lastWritten := time.Now()
 	return func(done, total int64) {
-		if percent := int(100 * float64(done) / float64(max(1, total))); percent != last && time.Since(lastAt) >= progressPeriod {
-			last, lastAt = percent, time.Now()
-			_ = os.WriteFile(p.progressPath(index), []byte(strconv.Itoa(percent)), 0o666) // progress must not stop a task
+		percent := int(100 * float64(done) / float64(max(1, total)))
+		if percent == lastPercent || time.Since(lastWritten) < progressPeriod {
+			return
 		}
+		lastPercent = percent
+		lastWritten = time.Now()
+		_ = os.WriteFile(p.progressPath(index), []byte(strconv.Itoa(percent)), 0o666) // progress must not stop a task
 	}
 }
 
-func (p *Plan) progressOf(index int) int {
-	content, _ := os.ReadFile(p.progressPath(index)) // what cannot be read is 0
+// percentDone is 0 if the task's report cannot be read.
+func (p *Plan) percentDone(index int) int {
+	content, _ := os.ReadFile(p.progressPath(index))
 	percent, _ := strconv.Atoi(string(content))
 	return percent
 }

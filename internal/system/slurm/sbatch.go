@@ -6,111 +6,132 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
-// A busy controller may take a job and fail to say so in time. Each submission therefore has a script of a name of its own, which squeue
-// shows as the job's command, and is looked for before mcrun gives up or submits again. The job's name and comment stay the user's.
+// This file submits one script exactly once.
+//
+// A busy controller may take a job and fail to say so in time. Each submission therefore has a script with a name of
+// its own, which squeue shows as the job's command, and is looked for before mcrun gives up or submits again. The job's
+// name and comment stay the user's.
 
 // unansweredTries is how often a job is submitted that the controller neither takes nor refuses.
 const unansweredTries = 3
 
 var (
-	submitted = regexp.MustCompile(`(?m)^(\d+)(?:;(\S+))?$`)
-	// unanswered are the failures after which the job may be queued.
-	unanswered    = regexp.MustCompile(`(?i)timed? ?out|zero bytes|(send|receive|shutdown) failure|connection (reset|closed)|unexpected message|signal: |no job number`)
-	clusterOption = regexp.MustCompile(`(?:^|\x00)(?:-M\x00?|--clusters?[=\x00])([^\x00]+)`)
+	// jobNumber is what sbatch --parsable prints. It captures the number, and any cluster.
+	jobNumber = lazy.Regexp(`(?m)^(\d+)(?:;(\S+))?$`)
+	// unanswered matches the failures after which the job may be queued.
+	unanswered = lazy.Regexp(`(?i)timed? ?out|zero bytes|(send|receive|shutdown) failure|connection (reset|closed)|` +
+		`unexpected message|signal: |no job number`)
 )
 
-// enqueue submits a script once, however the controller answers. An error that holds ErrLost leaves it unknown whether it is queued.
-func (s *Submission) enqueue(ctx context.Context, script string, args []string) (j job, err error) {
-	file, err := os.CreateTemp(filepath.Dir(s.path), "job-*.sh")
+// enqueue submits a script, however the controller answers.
+// An error that holds ErrLost leaves it unknown whether the job is queued.
+func (s *Submission) enqueue(ctx context.Context, script string, args []string) (job, error) {
+	path, err := writeNewFile(s.dir(), "job-*.sh", []byte(script))
 	if err != nil {
-		return j, err
+		return job{}, err
 	}
-	defer os.RemoveAll(file.Name()) // the controller has its own copy
-	_, err = file.WriteString(script)
-	if err = errors.Join(err, file.Close()); err != nil {
-		return j, err
-	}
+	defer os.RemoveAll(path) // the controller has its own copy
+
 	for try := 1; ; try++ {
-		if j, err = sbatch(append(args, file.Name())); err == nil {
-			return j, nil
+		submitted, err := sbatch(append(args, path))
+		if err == nil {
+			return submitted, nil
 		}
-		uncertain := unanswered.MatchString(err.Error())
-		j, lookErr := s.lookFor(ctx, filepath.Base(file.Name()), uncertain)
+
+		mayBeQueued := unanswered().MatchString(err.Error())
+		queued, lookErr := s.lookFor(ctx, filepath.Base(path), mayBeQueued)
 		switch {
-		case j.id != "":
+		case queued.id != "":
 			s.tellf("%v; but the job is queued all the same", err)
-			return j, nil
-		case uncertain && lookErr != nil:
-			return j, fmt.Errorf("%w\n    %w\n    if the job is queued, %w; to stop them: %s", err, lookErr, ErrLost, plaintext.Command("scancel", "--name="+s.jobName()))
-		case !uncertain || try == unansweredTries || ctx.Err() != nil:
-			return j, err
+			return queued, nil
+		case mayBeQueued && lookErr != nil:
+			return job{}, fmt.Errorf("%w\n    %w\n    if the job is queued, %w; to stop them: %s",
+				err, lookErr, ErrLost, s.commandToCancel())
+		case !mayBeQueued || try == unansweredTries || ctx.Err() != nil:
+			return job{}, err
 		}
 	}
+}
+
+func (s *Submission) commandToCancel() string {
+	return plaintext.Command("scancel", "--name="+s.jobName())
 }
 
 // sbatch is not stopped by an interrupt, which could leave a job whose number no one knows.
 func sbatch(args []string) (job, error) {
 	output, err := call(context.Background(), "sbatch", args...)
-	match := submitted.FindStringSubmatch(output)
 	if err != nil {
 		return job{}, err
-	} else if match == nil {
+	}
+	match := jobNumber().FindStringSubmatch(output)
+	if match == nil {
 		return job{}, fmt.Errorf("sbatch gave no job number, but %q", output)
 	}
-	return job{match[1], match[2]}, nil
+	return job{id: match[1], cluster: match[2]}, nil
 }
 
-// lookFor returns the job that has a script, if there is one. A request that got no answer may still be waiting for its turn, so then it looks twice.
-func (s *Submission) lookFor(ctx context.Context, script string, uncertain bool) (j job, err error) {
-	look := func() error {
-		j, err = s.jobOf(script)
-		return err
+// lookFor returns the job that has a script of that name, or the zero job.
+// A request that got no answer may still be waiting for its turn, so then it looks twice.
+func (s *Submission) lookFor(ctx context.Context, scriptName string, wasUnanswered bool) (job, error) {
+	found, err := s.jobOf(scriptName)
+	if found.id != "" || !wasUnanswered {
+		return found, err
 	}
-	if err = look(); j.id != "" || !uncertain {
-		return j, err
-	}
+
 	time.Sleep(firstPause)
-	err = s.persist(ctx, look)
-	return j, err
+	err = s.persist(ctx, func() (err error) {
+		found, err = s.jobOf(scriptName)
+		return err
+	})
+	return found, err
 }
 
-func (s *Submission) jobOf(script string) (job, error) {
+// jobOf asks squeue for all the user's jobs, each as its number and its script's path.
+func (s *Submission) jobOf(scriptName string) (job, error) {
+	cluster, _ := s.userOption(clusterOption)
 	args := []string{"--me", "--all", "--noheader", "--states=all", "--format=%F|%o"}
-	if given := clusterOption.FindAllStringSubmatch(strings.Join(s.Args, "\x00"), -1); given != nil {
-		args = append(args, "--clusters="+given[len(given)-1][1])
-	}
+	args = append(args, clusterFlags(cluster)...)
 	output, err := call(context.Background(), "squeue", args...)
-	var j job
-	for line := range strings.Lines(output) {
-		if cluster, names := strings.CutPrefix(line, "CLUSTER: "); names {
-			j.cluster = strings.TrimSpace(cluster)
-		} else if id, _, _ := strings.Cut(line, "|"); submitted.MatchString(id) {
-			j.id = id
+	if err != nil {
+		return job{}, err
+	}
+
+	// A path may have several lines, so the script's name may stand below the job's number.
+	var latest job
+	for line := range strings.SplitSeq(output, "\n") {
+		id, _, _ := strings.Cut(line, "|")
+		if name, namesCluster := strings.CutPrefix(line, "CLUSTER: "); namesCluster {
+			latest.cluster = strings.TrimSpace(name)
+		} else if jobNumber().MatchString(id) {
+			latest.id = id
 		}
-		if slices.Contains(strings.FieldsFunc(line, func(r rune) bool { return r == '/' || r == '\n' }), script) { // a path may have several lines
-			return j, nil
+		if slices.Contains(strings.Split(line, "/"), scriptName) {
+			return latest, nil
 		}
 	}
-	return job{}, err
+	return job{}, nil
 }
 
-// persist tries something until it works, an outage has passed or ctx ends, and returns its last error.
+// persist tries something until it works, the longest outage has passed or ctx ends. It returns the last error.
 func (s *Submission) persist(ctx context.Context, try func() error) error {
-	for start, pause := time.Now(), firstPause; ; pause = longer(pause) {
+	start := time.Now()
+	for pause := firstPause; ; pause = longer(pause) {
 		err := try()
-		if err == nil || errors.Is(err, ErrLost) || ctx.Err() != nil || time.Since(start) > outage {
+		if err == nil || errors.Is(err, ErrLost) || ctx.Err() != nil || time.Since(start) > longestOutage {
 			return err
-		} else if pause == firstPause {
+		}
+		if pause == firstPause {
 			s.tellRetry(err)
 		}
+
 		select {
 		case <-ctx.Done():
 			return err
@@ -119,8 +140,6 @@ func (s *Submission) persist(ctx context.Context, try func() error) error {
 	}
 }
 
-func longer(pause time.Duration) time.Duration { return min(longestPause, pause*3/2) }
-
 func (s *Submission) tellRetry(err error) {
-	s.tellf("%v; mcrun will try again for %.0f minutes", err, outage.Minutes())
+	s.tellf("%v; mcrun will try again for %.0f minutes", err, longestOutage.Minutes())
 }
