@@ -79,6 +79,7 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 
 // The gradient of this chain now has other last digits. They swap a few of the ranks behind its R-hat, which is no edit, and hides none.
 func TestLastDigitsMaySwapRanks(t *testing.T) {
+	skipIfShort(t)
 	dir, _ := numerics2Copy(t, "floods")
 	command(t, statusFine, "verify", dir)
 	edited := strings.ReplaceAll(contentOf(t, dir, "results.json"), `"r_hat": 1.00`, `"r_hat": 1.01`)

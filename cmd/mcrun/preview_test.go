@@ -104,6 +104,7 @@ func TestPreviewServesOnlyItsOwnPage(t *testing.T) {
 }
 
 func TestALabIsPrinted(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browsertest.Need(t)
 	dir, screen := t.TempDir(), &bytes.Buffer{}

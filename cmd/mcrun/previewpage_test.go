@@ -70,6 +70,7 @@ const always42 = "41 + (u < 2)"
 func endless(lab string) string { return strings.Replace(lab, "replicates = 2", "n = 1e12", 1) }
 
 func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -90,6 +91,7 @@ func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
 }
 
 func TestPreviewFollowsInManyTabs(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -137,6 +139,7 @@ func forward(t *testing.T, to string) string {
 }
 
 func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "Edit 0"))
@@ -157,6 +160,7 @@ func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
 }
 
 func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const running = `^Running a: \d+%, \w+ so far, about [\w ]+ left$`
@@ -178,6 +182,7 @@ func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
 }
 
 func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const slow = "description = 'My words.'\ntarget = { z = 'iid(2000, gamma(0.7, rate = 1))' }\n[[histogram]]\ndraws = 1e7\nof = "
@@ -189,6 +194,7 @@ func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
 }
 
 func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	lab := func(added int, integrand, mine string) string {

@@ -12,6 +12,7 @@ import (
 )
 
 func TestCtrlCWhilePrintingLeavesAllAsItWas(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	const experiment = "integrand = 'u'\nreplicates = 2\ntarget = { u = 'uniform()' }\n"
 	// This browser presses Ctrl-C on the mcrun that has started it, and then hangs.

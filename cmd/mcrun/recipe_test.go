@@ -46,6 +46,7 @@ git checkout --quiet --force refs/remotes/pull/1/merge`,
 }
 
 func TestThePullRequestRecipe(t *testing.T) {
+	skipIfShort(t)
 	if _, err := exec.LookPath("git"); err != nil {
 		t.Skip("no git")
 	}

@@ -128,6 +128,7 @@ func (w workshop) mustEqualOneRun(out string, flags ...string) {
 }
 
 func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
+	skipIfShort(t)
 	t.Parallel()
 	w := newWorkshop(t)
 	w.start("run", "slow.toml", "--no-report", "--n", "10").ends(statusFine)
