@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/resample"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
@@ -86,12 +87,11 @@ func (r *Run) Grow(from Points, weights []float64, seeds, length int, s Stage) (
 	current, next, all := newPoints(r.dimensions, seeds), newPoints(r.dimensions, seeds), newPoints(r.dimensions, seeds*length)
 	uniforms := make([]float64, seeds)
 	r.Stream.Fill(uniforms[:1])
-	passed, picked := 0.0, 0
-	for k, weight := range weights {
-		for passed += weight; picked < seeds && weight > 0 && (float64(picked)+uniforms[0])/float64(seeds) < passed+1e-9; picked++ {
-			current.take(picked, from, k)
-			all.take(picked*length, from, k)
-		}
+	parents := make([]int32, seeds)
+	resample.Systematic(parents, weights, uniforms[0])
+	for i, parent := range parents {
+		current.take(i, from, int(parent))
+		all.take(i*length, from, int(parent))
 	}
 	for step := 1; step < length; step++ {
 		keepsNormal, accepted := s.Move(step, next, current), 0.0

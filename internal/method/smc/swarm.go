@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/resample"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -194,9 +195,9 @@ func (s *swarm) resample(logMean float64) {
 	var u [1]float64
 	stream.Seed(s.Key.Child(method.ResampleStreams).Child(uint64(s.steps)))
 	stream.Fill(u[:])
-	systematic(s.parents, s.weights, u[0])
+	resample.Systematic(s.parents, s.weights, u[0])
 	for node, column := range s.carried {
-		gather(s.weights, column, s.parents)
+		resample.Gather(s.weights, column, s.parents)
 		s.carried[node], s.weights = s.weights, column
 	}
 	if s.resamplings++; len(s.recorded) > 0 {
@@ -208,27 +209,6 @@ func (s *swarm) resample(logMean float64) {
 		clear(s.carried[s.State[part]])
 	}
 	vec.Affine(s.carried[s.State[sums[0]]], s.carried[s.startWeight], logMean, -1)
-}
-
-// systematic picks the particles at equal steps along the running sum of their weights, from the offset u (Kitagawa 1996).
-func systematic(parents []int32, weights []float64, u float64) {
-	last := len(weights) - 1
-	for weights[last] == 0 {
-		last--
-	}
-	step, i, sum := vec.Sum(weights)/float64(len(parents)), 0, weights[0]
-	for k := range parents {
-		for mark := (float64(k) + u) * step; sum < mark && i < last; sum += weights[i] {
-			i++
-		}
-		parents[k] = int32(i)
-	}
-}
-
-func gather[T float64 | int32](dst, column []T, indices []int32) {
-	for i, index := range indices {
-		dst[i] = column[index]
-	}
 }
 
 func (s *swarm) record() {
@@ -245,12 +225,12 @@ func (s *swarm) traceBack() {
 	}
 	for after := s.steps; after > 0 && len(s.recorded) > 0; after-- {
 		if last := len(s.lineage) - 1; last >= 0 && s.lineage[last].after == after {
-			gather(older, s.lineage[last].parents, ancestors)
+			resample.Gather(older, s.lineage[last].parents, ancestors)
 			ancestors, older, s.lineage = older, ancestors, s.lineage[:last]
 		}
 		for _, part := range slices.Compact(slices.Sorted(slices.Values(s.past[after]))) {
 			column := s.recorded[program.Reading{Part: part, After: after}]
-			gather(s.weights, column, ancestors)
+			resample.Gather(s.weights, column, ancestors)
 			copy(column, s.weights)
 		}
 	}
