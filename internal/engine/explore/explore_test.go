@@ -33,7 +33,7 @@ func beyond(z []float64) (p Probe) {
 func allPositive(z []float64) (p Probe) {
 	first := slices.IndexFunc(z, func(score float64) bool { return score <= 0 })
 	if first < 0 {
-		return Probe{Values: [Parts]float64{1}, Arrived: true}
+		return Probe{Values: [Functions]float64{1}, Arrived: true}
 	}
 	p.Rank[0] = float64(first - len(z))
 	return p
@@ -47,7 +47,7 @@ func twoBumps(z []float64) Probe {
 			logs[k] += x*x/2 - (x-centre)*(x-centre)/(2*0.01*0.01) - math.Log(0.01)
 		}
 	}
-	return Probe{Log: max(logs[0], logs[1]), Values: [Parts]float64{1}}
+	return Probe{Log: max(logs[0], logs[1]), Values: [Functions]float64{1}}
 }
 
 func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {

@@ -5,225 +5,215 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/mixture"
+	"github.com/mcrun/mcrun/internal/engine/particles"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/matrix"
+	"github.com/mcrun/mcrun/internal/maths/optimize"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file finds the modes of e^Log times the normal density, by Newton's method, and fits a normal law at each
-// (Laplace's approximation). That suits narrow modes, which nothing else would hit.
+// This file finds the modes of a density, e^Probe.Log times the standard normal one, by Newton's method. It fits a normal
+// law at each (Laplace's approximation). That suits narrow modes, which no draw would hit.
 
 const (
-	maxStarts, maxNewtonSteps = 24, 25
-	// lineSteps lengths of a Newton step are tried at once, each half of the one before.
-	lineSteps = 16
-	// A mode's width is measured probeReach standard deviations to either side, in widthRounds rounds.
-	probeReach, widthRounds = 2, 12
+	// maxStarts is the most scattered starts that are tried.
+	maxStarts = 24
+	// Two log-densities that differ by under sameLogDensity are taken for equal.
+	sameLogDensity = 1e-9
+	// A score under unmovedScore has been left at the origin by a climb, so the function does not depend on it there.
+	unmovedScore = 1e-6
+
+	// A mode's width is measured widthReach standard deviations to either side, in widthRounds rounds.
+	widthReach  = 2
+	widthRounds = 12
+	// leastCurvature keeps a first width within 2, and a shift of the centre within bounds where the top is flat.
+	leastCurvature = 0.25
+	// leastBend keeps one round from widening a part more than about threefold.
+	leastBend = 0.01
 )
 
-// Mode is a peak, with the second derivatives of −log density there.
+// switchScores are tried for a score that may choose among the terms of a density.
+var switchScores = []float64{-3, -2, -1, -0.4, 0.4, 1, 2, 3}
+
+// Mode is a peak of the density.
 type Mode struct {
-	Scores    []float64
-	Height    float64
+	Scores []float64
+	// Curvature has the second derivatives of −log density there.
 	Curvature matrix.Symmetric
-	root      matrix.Root
 }
 
-// distance is the square of that to a point, in the mode's standard deviations.
-func (m Mode) distance(scores []float64) float64 {
+// isNearAny reports whether a point is within one standard deviation of any of some modes.
+func isNearAny(modes []Mode, scores []float64) bool {
 	offset := make([]float64, len(scores))
-	vec.Sub(offset, scores, m.Scores)
-	return vec.Dot(offset, m.Curvature.Times(offset))
+	for _, m := range modes {
+		vec.Sub(offset, scores, m.Scores)
+		if vec.Dot(offset, m.Curvature.Times(offset)) < 1 {
+			return true
+		}
+	}
+	return false
 }
 
-// ascent is the state of a search for modes.
-type ascent struct {
-	Space
-	left int // evaluations
-}
-
-// heights returns the log-density at some points.
-func (a *ascent) heights(points [][]float64) []float64 {
-	c, heights := newCloud(a.Dimensions, len(points)), make([]float64, len(points))
+// logDensities returns those at some points, each of which is a slice of scores. What is not finite counts as −∞.
+func (s Space) logDensities(points [][]float64) []float64 {
+	c := particles.NewCloud[Probe](s.Dimensions, len(points))
 	for i, point := range points {
 		for j, score := range point {
-			c.scores[j][i] = max(-maxScore, min(score, maxScore))
+			c.Scores[j][i] = clampScore(score)
 		}
 	}
-	a.Evaluate(c.scores, c.variants, c.probes)
+	s.Evaluate(c.Scores, make([]int, len(points)), c.Values)
+
+	logs := make([]float64, len(points))
 	for i, point := range points {
-		if heights[i] = math.FMA(vec.Dot(point, point), -0.5, c.probes[i].Log); !special.IsFinite(heights[i]) {
-			heights[i] = math.Inf(-1)
+		logs[i] = math.FMA(vec.Dot(point, point), -0.5, c.Values[i].Log)
+		if !special.IsFinite(logs[i]) {
+			logs[i] = math.Inf(-1)
 		}
 	}
-	a.left -= len(points)
-	return heights
+	return logs
 }
 
-func moved(from, direction []float64, by float64) []float64 {
-	to := make([]float64, len(from))
-	vec.AddScaled(to, from, direction, by)
-	return to
+// modeSearch climbs the density of a space, within a budget.
+type modeSearch struct {
+	space Space
+	// left is the number of evaluations that it may still spend.
+	left int
+}
+
+func (m *modeSearch) logDensities(points ...[]float64) []float64 {
+	m.left -= len(points)
+	return m.space.logDensities(points)
+}
+
+// climb gives up where the density is 0, on the slope of a mode that is known, and at the end of the budget. The mode
+// then has only its Scores, which say how far it has come.
+func (m *modeSearch) climb(start []float64, known []Mode) (mode Mode, found bool) {
+	newton := optimize.NewNewton(start, func(point []float64) bool {
+		return m.left > 0 && !isNearAny(known, point)
+	})
+	for points := newton.Ask(); points != nil; points = newton.Ask() {
+		results := make([]optimize.Result, len(points))
+		for i, log := range m.logDensities(points...) {
+			results[i].Value = log
+		}
+		newton.Tell(results)
+	}
+	return Mode{Scores: newton.Point, Curvature: newton.Curvature}, newton.Converged
 }
 
 // Modes adds to the known ones those that it finds from scattered starts, within so many evaluations.
 func Modes(s Space, known []Mode, evaluations int, key rng.Key) []Mode {
-	a := &ascent{s, evaluations}
+	search := &modeSearch{space: s, left: evaluations}
 	var stream rng.Stream
 	stream.Seed(key)
+
+	// The first start is the centre. The others come in opposite pairs, from laws two and four times as wide as the
+	// normal one in turn.
 	start := make([]float64, s.Dimensions)
-	for k := 0; k < maxStarts && a.left > 0; k++ {
-		// The first start is the centre. The others come in opposite pairs, from laws two and four times as wide as the normal one.
-		if vec.Neg(start, start); k%2 == 1 {
-			fillNormal(start, float64(2+k/2%2*2), &stream)
+	for k := 0; k < maxStarts && search.left > 0; k++ {
+		switch k % 4 {
+		case 1:
+			particles.FillNormal(start, 2, &stream)
+		case 3:
+			particles.FillNormal(start, 4, &stream)
+		default:
+			vec.Neg(start, start)
 		}
-		if mode, found := a.climb(slices.Clone(start), known); found {
+		mode, found := search.climb(slices.Clone(start), known)
+		if found {
 			known = append(known, mode)
 		}
 	}
 	return known
 }
 
-// ModeOfTerm climbs one term of a density from the centre, and then the whole density from that term's peak.
-// It finds none if that leads to a mode that is known.
+// ModeOfTerm climbs one term of a density that is a sum, from the centre, and then the whole density from that term's
+// peak. It finds none if that leads to a mode that is known.
 func ModeOfTerm(term, whole Space, known []Mode, evaluations int) (mode Mode, found bool) {
-	peak, smooth := (&ascent{term, evaluations / 2}).climb(make([]float64, term.Dimensions), nil)
-	rest := &ascent{whole, evaluations / 2}
-	start := rest.switchOn(peak.Scores)
-	// Where the term is all of the density, its own peak is the mode. The whole may jump nearby, which would spoil its curvature.
-	atStart := [][]float64{start}
-	alone := smooth && math.Abs(rest.heights(atStart)[0]-(&ascent{Space: term}).heights(atStart)[0]) < 1e-9
-	if !alone {
-		return rest.climb(start, known)
+	termSearch := &modeSearch{space: term, left: evaluations / 2}
+	peak, peakFound := termSearch.climb(make([]float64, term.Dimensions), nil)
+
+	wholeSearch := &modeSearch{space: whole, left: evaluations / 2}
+	start := wholeSearch.switchOn(peak.Scores)
+	if peakFound {
+		// Where the term is all of the density, its own peak is the mode. The whole may jump nearby, which would spoil
+		// its curvature.
+		gap := wholeSearch.logDensities(start)[0] - termSearch.logDensities(start)[0]
+		if math.Abs(gap) < sameLogDensity {
+			return Mode{Scores: start, Curvature: peak.Curvature}, !isNearAny(known, start)
+		}
 	}
-	peak.Scores = start
-	return peak, !slices.ContainsFunc(known, func(other Mode) bool { return other.distance(start) < 1 })
+	return wholeSearch.climb(start, known)
 }
 
-// switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0.
-// One of those may be a discrete variable that chooses among the terms, as in if(z, a, b), and no slope leads to its other values.
-func (a *ascent) switchOn(peak []float64) []float64 {
+// switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0. One
+// of those may be a discrete variable that chooses among the terms, as in if(z, a, b), and no slope leads to its other
+// values.
+func (m *modeSearch) switchOn(peak []float64) []float64 {
 	tries := [][]float64{peak}
 	for j, score := range peak {
-		if math.Abs(score) > 1e-6 {
+		if math.Abs(score) > unmovedScore {
 			continue
 		}
-		for _, other := range []float64{-3, -2, -1, -0.4, 0.4, 1, 2, 3} {
+		for _, other := range switchScores {
 			try := slices.Clone(peak)
 			try[j] = other
 			tries = append(tries, try)
 		}
 	}
-	heights := a.heights(tries)
-	return tries[max(0, slices.Index(heights, slices.Max(heights)))]
-}
-
-// climb gives up where the density is 0, and on the slope of a mode that is known.
-func (a *ascent) climb(start []float64, known []Mode) (m Mode, found bool) {
-	m.Scores = start
-	widths := slices.Repeat([]float64{1e-3}, a.Dimensions)
-	for range maxNewtonSteps {
-		if a.left <= 0 || slices.ContainsFunc(known, func(other Mode) bool { return other.distance(m.Scores) < 1 }) {
-			return m, false
-		}
-		gradient := a.differentiate(&m, widths)
-		if gradient == nil {
-			return m, false
-		}
-		step, tries := m.root.Solve(gradient), make([][]float64, lineSteps)
-		for k := range tries {
-			tries[k] = moved(m.Scores, step, math.Ldexp(4, -k))
-		}
-		heights := a.heights(tries)
-		best := slices.Index(heights, slices.Max(heights))
-		if heights[best] < m.Height+0.01 {
-			break
-		}
-		m.Scores = tries[best]
-	}
-	return m, true
-}
-
-// differentiate sets the mode's height and curvature by finite differences of those widths, which it adapts. It returns the gradient, or nil.
-func (a *ascent) differentiate(m *Mode, widths []float64) (gradient []float64) {
-	size, points := a.Dimensions, [][]float64{m.Scores}
-	nudged := func(from []float64, j int, sign float64) []float64 {
-		to := slices.Clone(from)
-		to[j] = math.FMA(sign, widths[j], to[j])
-		return to
-	}
-	for j := range size {
-		points = append(points, nudged(m.Scores, j, 1), nudged(m.Scores, j, -1))
-	}
-	for j := range size {
-		for k := range j {
-			points = append(points, nudged(points[1+2*j], k, 1))
-		}
-	}
-	h := a.heights(points)
-	if math.IsInf(slices.Min(h), -1) {
-		return nil
-	}
-	m.Height, m.Curvature, gradient = h[0], matrix.NewSymmetric(size), make([]float64, size)
-	corners := h[1+2*size:]
-	for j := range size {
-		up, down := h[1+2*j]-h[0], h[2+2*j]-h[0]
-		gradient[j], m.Curvature[j][j] = (up-down)/(2*widths[j]), -(up+down)/(widths[j]*widths[j])
-		for k := range j {
-			m.Curvature.Set(j, k, (up+h[1+2*k]-corners[0])/(widths[j]*widths[k]))
-			corners = corners[1:]
-		}
-	}
-	// Away from a peak the curvature may have the wrong sign. Raising its diagonal turns the step towards the gradient.
-	for damping := 1e-3; ; damping *= 4 {
-		if m.root = m.Curvature.Triangle(); m.root.Rank() == size {
-			break
-		} else if damping > 1e9 {
-			return nil
-		}
-		for j, row := range m.Curvature {
-			row[j] = math.FMA(damping, 1+math.Abs(row[j]), row[j])
-		}
-	}
-	for j := range widths {
-		widths[j] = 0.01 / math.Sqrt(max(1, m.Curvature[j][j]))
-	}
-	return gradient
+	logs := m.logDensities(tries...)
+	return tries[slices.Index(logs, slices.Max(logs))]
 }
 
 // Part returns the normal law that fits the mode, along the axes of its curvature.
 //
-// The curvature at a kink or on a flat top says little of the width. So the law is then fitted, axis by axis, to the parabola
-// through the log-density at its centre and two standard deviations to either side. A normal mode stays as it is.
+// The curvature at a kink or on a flat top says little of the width. So the law is then fitted, axis by axis, to the
+// parabola through the log-density at its centre and two standard deviations to either side. A normal mode stays as it
+// is.
 func (m Mode) Part(s Space) Part {
-	a := &ascent{Space: s}
 	eigen := m.Curvature.Eigen()
 	part := Part{Centre: m.Scores, Frame: mixture.NewFrame(eigen.Vectors...), Rest: 1}
 	for _, curvature := range eigen.Values {
-		part.Scales = append(part.Scales, 1/math.Sqrt(max(curvature, 0.25)))
+		part.Scales = append(part.Scales, 1/math.Sqrt(max(curvature, leastCurvature)))
 	}
+
 	for range widthRounds {
 		points := [][]float64{part.Centre}
 		for j, axis := range eigen.Vectors {
-			reach := probeReach * part.Scales[j]
+			reach := widthReach * part.Scales[j]
 			points = append(points, moved(part.Centre, axis, reach), moved(part.Centre, axis, -reach))
 		}
-		heights := a.heights(points)
+		logs := s.logDensities(points)
 		for j, axis := range eigen.Vectors {
-			up, down := heights[1+2*j]-heights[0], heights[2+2*j]-heights[0]
-			bend := -(up + down) / (probeReach * probeReach) // 1 if the scale is right
-			if !special.IsFinite(bend) {                     // it has met an edge
-				continue
-			}
-			if max(up, down) > 1 { // or a higher mode, which must not draw this part away from its own
-				continue
-			}
-			slope := (up - down) / (2 * probeReach)
-			shift := max(-1, min(slope/max(bend, 0.25), 1)) / 2
-			part.Centre = moved(part.Centre, axis, shift*part.Scales[j])
-			part.Scales[j] /= math.Sqrt(math.Sqrt(max(bend, 0.01))) // half of the way, on a log scale
+			fitParabola(&part, j, axis, logs[1+2*j]-logs[0], logs[2+2*j]-logs[0])
 		}
 	}
 	return part
+}
+
+// fitParabola takes a part half of the way to the parabola along its axis number j. up and down are the changes of the
+// log-density, widthReach standard deviations to either side of the centre.
+func fitParabola(part *Part, j int, axis []float64, up, down float64) {
+	bend := -(up + down) / (widthReach * widthReach) // 1 if the scale is right
+	if !special.IsFinite(bend) {
+		return // it has met an edge
+	}
+	if max(up, down) > 1 {
+		return // it has met a higher mode, which must not draw this part away from its own
+	}
+
+	slope := (up - down) / (2 * widthReach)
+	toPeak := max(-1, min(slope/max(bend, leastCurvature), 1))
+	shift := toPeak / 2
+	part.Centre = moved(part.Centre, axis, shift*part.Scales[j])
+	part.Scales[j] /= math.Sqrt(math.Sqrt(max(bend, leastBend)))
+}
+
+// moved returns from + by·direction.
+func moved(from, direction []float64, by float64) []float64 {
+	to := make([]float64, len(from))
+	vec.AddScaled(to, from, direction, by)
+	return to
 }

@@ -7,17 +7,28 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Frame turns the first coordinates onto some axes. It is a product of Householder reflections, x − 2(v·x)v, and holds the unit vector v of each.
-// So r axes in d dimensions cost r·d operations, and the other directions need no basis.
+// leastAxisLength stands for the length of an axis that is 0, so that it still gives a reflection.
+const leastAxisLength = 1e-100
+
+// Frame is a system of coordinates at right angles, whose first few lie along chosen axes.
+//
+// It is a product of Householder reflections, x − 2(v·x)·v, and holds the unit vector v of each. The k-th takes the k-th
+// axis onto the k-th coordinate, and leaves the earlier ones alone. So r axes in d dimensions cost r·d operations, and
+// the other directions need no basis.
 type Frame [][]float64
 
-// NewFrame returns the one whose k-th axis is, but for its sign, the part of axes[k] that is at right angles to those before it.
-func NewFrame(axes ...[]float64) (f Frame) {
+// NewFrame returns the one whose k-th axis is, but for its sign, the part of axes[k] that is at right angles to those
+// before it.
+func NewFrame(axes ...[]float64) Frame {
+	var f Frame
 	for k, axis := range axes {
 		v := slices.Clone(axis)
 		f.Enter(v)
 		clear(v[:k])
-		v[k] += math.Copysign(max(math.Sqrt(vec.Dot(v, v)), 1e-100), v[k])
+
+		// The mirror lies halfway between the axis and the coordinate. Of the two signs, this one cancels no digits.
+		length := max(math.Sqrt(vec.Dot(v, v)), leastAxisLength)
+		v[k] += math.Copysign(length, v[k])
 		vec.Affine(v, v, 0, 1/math.Sqrt(vec.Dot(v, v)))
 		f = append(f, v)
 	}
@@ -38,29 +49,31 @@ func (f Frame) Leave(x []float64) {
 	}
 }
 
-// enter and leave are those for many vectors, with a column for each dimension.
-func (f Frame) enter(columns [][]float64, scratch []float64) {
+// enterAll is Enter for many vectors, which have a column for each dimension. scratch is as long as a column.
+func (f Frame) enterAll(columns [][]float64, scratch []float64) {
 	for _, v := range f {
-		reflect(columns, v, scratch)
+		reflectAll(columns, v, scratch)
 	}
 }
 
-func (f Frame) leave(columns [][]float64, scratch []float64) {
+// leaveAll is the inverse of enterAll.
+func (f Frame) leaveAll(columns [][]float64, scratch []float64) {
 	for _, v := range slices.Backward(f) {
-		reflect(columns, v, scratch)
+		reflectAll(columns, v, scratch)
 	}
 }
 
-func reflect(columns [][]float64, v, along []float64) {
-	clear(along)
+// reflectAll takes each x to x − 2(v·x)·v. It uses dots for the products v·x.
+func reflectAll(columns [][]float64, v, dots []float64) {
+	clear(dots)
 	for j, column := range columns {
 		if v[j] != 0 {
-			vec.AddScaled(along, along, column, v[j])
+			vec.AddScaled(dots, dots, column, v[j])
 		}
 	}
 	for j, column := range columns {
 		if v[j] != 0 {
-			vec.AddScaled(column, column, along, -2*v[j])
+			vec.AddScaled(column, column, dots, -2*v[j])
 		}
 	}
 }

@@ -10,99 +10,168 @@ import (
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
-// This file fits a goal's parts to a round of draws, by one step of the EM algorithm.
+// This file fits a goal's parts to a round of draws, by one step of the EM algorithm. Each draw shares its mass among
+// the components, in proportion to their densities at it. Each part then takes the mass that it has been given as its
+// share, and the mean and the spreads of that mass as its own.
 
 const (
-	// leastGuard of a goal's draws come from a broad component, which meets what the parts have missed.
-	leastGuard, maxBreadth = 1.0 / 32, 8
-	// A part with less than leastShare of the mass is dropped.
+	// maxParts is the most that a goal may have.
+	maxParts = 128
+	// A part with less than leastShare of the greatest one's mass is dropped.
 	leastShare = 2e-4
-	// That share of the draws is dealt out evenly, so that a small part has enough to be fitted.
+	// evenShare of the draws are dealt out evenly among the parts, so that a small one has enough to be fitted.
 	evenShare = 1.0 / 8
 	// What a part was before counts as much as priorDraws draws.
 	priorDraws = 8
-	// A draw becomes a part of its own if it would have over bornAbove of the variance, in up to maxBornDimensions.
-	bornAbove, maxBornDimensions, maxParts = 0.25, 12, 128
+	// A part that is given no more than leastRefittedMass keeps its shape.
+	leastRefittedMass = 1e-9
+
+	// The guard has from leastGuardShare to maxGuardShare of a goal's draws.
+	leastGuardShare = 1.0 / 32
+	maxGuardShare   = 0.9
+	// maxGuardScale is the broadest that it grows while nothing is found.
+	maxGuardScale = 8
+
+	// A draw becomes a part of its own if it would have over newPartAbove of the second moment.
+	newPartAbove = 0.25
+	// That holds in up to maxNewPartDimensions. In more, one draw says too little of where the mass is.
+	maxNewPartDimensions = 12
+	// Such a part starts with its draw's share of the mass, but from leastNewShare to maxNewShare.
+	leastNewShare = 0.05
+	maxNewShare   = 0.5
+
+	// Parts that only one climb has found may hold up to maxLoneShare of the mass without raising a doubt.
+	maxLoneShare = 0.1
+	// A climb's part lies within a searched one if the square of its distance is under that of a typical point, which is
+	// the number of dimensions, plus withinMargin.
+	withinMargin = 9
 )
 
 // fit is what the pilot has learnt of one goal.
 type fit struct {
 	pipeline.Goal
-	// radial says that the goal is an event, whose parts face the origin.
-	radial bool
-	parts  []*part
-	// The guard is the normal law, breadth times as broad. It has guard of the mass, and the parts' shares divide the rest.
-	breadth, guard float64
-	units          []float64 // of the ways
+	// isTail says that the goal is an event under the variables' own laws, whose parts thus face the origin.
+	isTail bool
+	// parts are in descending order of their shares, once they have been normalized.
+	parts []*part
 
-	// These describe the last round. inSight says that it has met the mass itself, and not just come nearer.
-	hits      int
+	// The guard is the normal law, guardScale times as broad. It has guardShare of the mass, and the parts' shares divide
+	// the rest.
+	guardScale float64
+	guardShare float64
+	// marginUnits has the unit of each of the event's ways.
+	marginUnits []float64
+
+	// The rest describes the last round.
+
+	// hits counts the draws that have any mass.
+	hits int
+	// effective is the effective number of those.
 	effective float64
+	// guardHits is how many of the draws that counted were due to the guard.
 	guardHits float64
-	atEdge    float64
-	inSight   bool
+	// edgeShare is the share of the mass that lies near the farthest score.
+	edgeShare float64
+	// inSight says that it has met the mass itself, and not just come nearer.
+	inSight bool
 }
 
-// components has that share of the mixture in all: each part and its twin, and then the guard.
-func (f *fit) components(share float64) (all []mixture.Component) {
-	guard := max(f.guard, leastGuard)
+// components returns those of each part, and then the guard. Together they have that share of the mixture.
+func (f *fit) components(share float64) []mixture.Component {
+	guardShare := max(f.guardShare, leastGuardShare)
+	var all []mixture.Component
 	for _, p := range f.parts {
-		all = append(all, p.components(share*(1-guard)*(float64((1-evenShare)*p.share)+evenShare/float64(len(f.parts))), f.radial)...)
+		amongParts := float64((1-evenShare)*p.share) + evenShare/float64(len(f.parts))
+		all = append(all, p.components(share*(1-guardShare)*amongParts, f.isTail)...)
 	}
-	return append(all, mixture.Component{Share: share * guard, Centre: make([]float64, len(all[0].Centre)), Rest: f.breadth})
+	origin := make([]float64, len(f.parts[0].centre))
+	return append(all, mixture.Component{Share: share * guardShare, Centre: origin, Rest: f.guardScale})
 }
 
-// improve takes the log-densities of its components, and each draw's share of the mass.
-func (f *fit) improve(r *round, logs [][]float64, shares []float64) {
-	total, own, effective := slices.Clone(logs[0]), make([]float64, len(shares)), effectiveSize(shares)
-	for _, column := range logs[1:] {
-		vec.LogAddExp(total, total, column)
-	}
-	// claim writes the mass that some components account for.
-	claim := func(logs [][]float64) float64 {
-		vec.Fill(own, math.Inf(-1))
-		for _, column := range logs {
-			vec.LogAddExp(own, own, column)
-		}
-		vec.Sub(own, own, total)
-		vec.Exp(own, own)
-		vec.Mul(own, own, shares)
-		return vec.Sum(own)
-	}
-	trust, guard := effective/(effective+float64(priorDraws*len(f.parts))), claim(logs[2*len(f.parts):])
+// improve takes the log of share × density of each of the fit's components at a round's draws, and each draw's share of
+// the mass.
+func (f *fit) improve(r *round, componentLogs [][]float64, shares []float64) {
+	division := newMassDivision(componentLogs, shares)
+
+	// The fewer draws count, the less the old shares give way to the new.
+	effective := effectiveSize(shares)
+	trust := effective / (effective + float64(priorDraws*len(f.parts)))
+
+	byDraw, guardMass := division.massOf(componentLogs[componentsPerPart*len(f.parts):])
+	f.guardShare += float64(trust * (min(guardMass, maxGuardShare) - f.guardShare))
 	f.guardHits = 0
 	for i, share := range shares {
 		if share > 0 {
-			f.guardHits += own[i] / share
+			f.guardHits += byDraw[i] / share
 		}
 	}
-	f.guard += float64(trust * (min(guard, 0.9) - f.guard))
+
 	for k, p := range f.parts {
-		mass := claim(logs[2*k:][:2])
+		byDraw, mass := division.massOf(componentLogs[componentsPerPart*k:][:componentsPerPart])
 		if len(f.parts) == 1 { // what only the guard has met must move it too
+			copy(byDraw, shares)
 			mass = 1
-			copy(own, shares)
 		}
-		if p.share = float64((1-trust)*p.share*(1-guard)) + float64(trust*mass); mass > 1e-9 {
-			vec.Affine(own, own, 0, 1/mass)
-			p.refit(r, own, f.radial)
+		p.share = float64((1-trust)*p.share*(1-guardMass)) + float64(trust*mass)
+		if mass > leastRefittedMass {
+			vec.Affine(byDraw, byDraw, 0, 1/mass)
+			p.refit(r, byDraw, f.isTail)
 		}
 	}
-	clear(own)
-	for _, column := range r.scores {
-		vec.MulAdd(own, column, column, own)
+	f.guardScale = max(1, rootMeanSquare(r.scores, shares))
+	f.normalize()
+
+	if f.inSight && len(r.scores) <= maxNewPartDimensions && len(f.parts) < maxParts {
+		f.addPartAtOutlier(r, shares)
 	}
-	f.breadth = max(1, math.Sqrt(vec.Dot(own, shares)/float64(len(r.scores))))
-	if f.normalize(); f.inSight && len(r.scores) <= maxBornDimensions && len(f.parts) < maxParts {
-		f.bear(r, shares)
+}
+
+// massDivision shares out the mass of each draw among the components of a fit.
+type massDivision struct {
+	shares []float64
+	// logTotal has the log of the sum of share × density over those components.
+	logTotal []float64
+	byDraw   []float64
+}
+
+func newMassDivision(componentLogs [][]float64, shares []float64) massDivision {
+	logTotal := slices.Clone(componentLogs[0])
+	for _, logs := range componentLogs[1:] {
+		vec.LogAddExp(logTotal, logTotal, logs)
 	}
+	return massDivision{shares: shares, logTotal: logTotal, byDraw: make([]float64, len(shares))}
+}
+
+// massOf returns the mass that falls to some components: by draw, in memory that the next call reuses, and in all.
+func (d massDivision) massOf(componentLogs [][]float64) (byDraw []float64, total float64) {
+	byDraw = d.byDraw
+	vec.Fill(byDraw, math.Inf(-1))
+	for _, logs := range componentLogs {
+		vec.LogAddExp(byDraw, byDraw, logs)
+	}
+	vec.Sub(byDraw, byDraw, d.logTotal)
+	vec.Exp(byDraw, byDraw)
+	vec.Mul(byDraw, byDraw, d.shares)
+	return byDraw, vec.Sum(byDraw)
+}
+
+// rootMeanSquare returns that of all the scores of some draws with those shares.
+func rootMeanSquare(scores [][]float64, shares []float64) float64 {
+	squares := make([]float64, len(shares))
+	for _, column := range scores {
+		vec.MulAdd(squares, column, column, squares)
+	}
+	return math.Sqrt(vec.Dot(squares, shares) / float64(len(scores)))
 }
 
 // normalize sorts the parts by their shares, drops the least, and makes the rest add up to 1.
 func (f *fit) normalize() {
 	slices.SortStableFunc(f.parts, func(a, b *part) int { return cmp.Compare(b.share, a.share) })
-	greatest, total := f.parts[0].share, 0.0
-	f.parts = slices.DeleteFunc(f.parts[:min(len(f.parts), maxParts)], func(p *part) bool { return p.share < leastShare*greatest })
+	f.parts = f.parts[:min(len(f.parts), maxParts)]
+	least := leastShare * f.parts[0].share
+	f.parts = slices.DeleteFunc(f.parts, func(p *part) bool { return p.share < least })
+
+	total := 0.0
 	for _, p := range f.parts {
 		total += p.share
 	}
@@ -111,7 +180,8 @@ func (f *fit) normalize() {
 	}
 }
 
-// adopt takes the parts that the search of the target has found, in place of those of the climbs that lie within one of them.
+// adopt takes the parts that the search of the target has found, in place of those of the climbs that lie within one of
+// them.
 func (f *fit) adopt(searched []mixture.Component) {
 	if len(searched) == 0 {
 		return
@@ -119,49 +189,56 @@ func (f *fit) adopt(searched []mixture.Component) {
 	var adopted []*part
 	for _, c := range searched {
 		// A part that has been found twice is no sign of further ones.
-		adopted = append(adopted, &part{centre: c.Centre, frame: c.Frame, spreads: c.Scales, rest: c.Rest, share: c.Share, finds: 2})
+		p := &part{centre: c.Centre, frame: c.Frame, scales: c.Scales, rest: c.Rest, share: c.Share, finds: 2}
+		adopted = append(adopted, p)
 	}
-	// The square of a typical point's distance from its centre is the number of dimensions.
-	reach := float64(len(searched[0].Centre) + 9)
-	f.parts = slices.DeleteFunc(f.parts, func(climbed *part) bool {
-		return slices.ContainsFunc(adopted, func(p *part) bool { return p.distance(climbed.centre) < reach })
-	})
+
+	reach := float64(len(searched[0].Centre) + withinMargin)
+	isCovered := func(climbed *part) bool {
+		return slices.ContainsFunc(adopted, func(p *part) bool { return p.squaredDistance(climbed.centre) < reach })
+	}
+	f.parts = slices.DeleteFunc(f.parts, isCovered)
 	f.parts = append(f.parts, adopted...)
 	f.normalize()
 }
 
-// bear adds a part at a draw that the others leave with far too great a weight.
-func (f *fit) bear(r *round, shares []float64) {
-	excess := make([]float64, len(shares))
-	mixture.Mixture(f.components(1)).LogWeights(excess, r.scores, nil, r.space)
-	vec.Sub(excess, excess, r.logRatios)
-	vec.Exp(excess, excess)
-	vec.Weigh(excess, shares, excess)
-	vec.Mul(excess, excess, shares) // each draw's part of the second moment under the new mixture
-	worst := slices.Index(excess, slices.Max(excess))
-	if worst < 0 || !(excess[worst] > bornAbove*vec.Sum(excess)) || effectiveSize(shares) < leastEffective {
+// addPartAtOutlier adds a part at a draw that the others leave with far too great a weight, if there is one.
+func (f *fit) addPartAtOutlier(r *round, shares []float64) {
+	// A draw's term of the second moment under the new mixture is share² × (new weight ÷ old weight).
+	terms := make([]float64, len(shares))
+	mixture.Mixture(f.components(1)).LogWeights(terms, r.scores, nil, r.workspace)
+	vec.Sub(terms, terms, r.logRatios)
+	vec.Exp(terms, terms)
+	vec.Weigh(terms, shares, terms)
+	vec.Mul(terms, terms, shares)
+
+	worst := slices.Index(terms, slices.Max(terms))
+	if worst < 0 || !(terms[worst] > newPartAbove*vec.Sum(terms)) || effectiveSize(shares) < leastEffective {
 		return
 	}
-	born := new(*f.parts[0])
-	born.centre, born.share, born.finds = nil, max(0.05, min(0.5, shares[worst])), 0
+
+	var point []float64
 	for _, column := range r.scores {
-		born.centre = append(born.centre, column[worst])
+		point = append(point, column[worst])
 	}
-	if f.radial {
-		born = facing(born.centre, born.share)
+	share := max(leastNewShare, min(maxNewShare, shares[worst]))
+	if f.isTail {
+		f.parts = append(f.parts, tailPart(point, share))
+	} else {
+		like := f.parts[0] // one draw has no shape of its own
+		f.parts = append(f.parts, &part{centre: point, frame: like.frame, scales: like.scales, rest: like.rest, share: share})
 	}
-	f.parts = append(f.parts, born)
 	f.normalize()
 }
 
-// incomplete reports whether parts that just one climb has found hold much of the mass. As much again is then likely to be unfound (Good 1953),
-// unless the guard meets the mass often enough to show it.
-func (f *fit) incomplete() bool {
-	lonely := 0.0
+// mayLackParts reports whether parts that just one climb has found hold much of the mass. As much again is then likely
+// to be unfound (Good 1953), unless the guard meets the mass often enough to show it.
+func (f *fit) mayLackParts() bool {
+	loneShare := 0.0
 	for _, p := range f.parts {
 		if p.finds == 1 {
-			lonely += p.share
+			loneShare += p.share
 		}
 	}
-	return len(f.parts) > 2 && lonely > 0.1 && f.guardHits < priorDraws
+	return len(f.parts) > 2 && loneShare > maxLoneShare && f.guardHits < priorDraws
 }

@@ -1,65 +1,78 @@
 package adaptive
 
 import (
-	"math"
-	"slices"
-
 	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file spends one trial's pilot.
+// This file spends one trial's pilot. Its rounds stay small for as long as they only come nearer to the mass, for then
+// many steps count more than exact ones. Once all the goals are in sight, each round is twice as large as the last.
 
 const (
-	// defensive is the share of the draws that follow the target's own laws.
-	defensive = 1.0 / 32
-	// The first round has a firstRounds-th of what the climbs have left, and each is twice as large once all goals are in sight.
-	firstRounds, leastRound = 12, 16
-	// A round holds at most that many numbers.
+	// defensiveShare of the draws follow the target's own laws.
+	defensiveShare = 1.0 / 32
+
+	// The first round takes one part in firstRounds of what the climbs have left.
+	firstRounds = 12
+	// leastRound is the fewest draws in a round.
+	leastRound = 16
+	// maxRoundValues is the most numbers that a round may hold.
 	maxRoundValues = 1 << 21
-	// While few draws hit an event, this share of them, the nearest, stand in for it.
-	eliteShare, enoughHits = 0.12, 24
-	// So many draws of its last round must count, or a pilot has not settled.
+	// workingColumns is about how many a round needs beside those of its scores and its components.
+	workingColumns = 8
+
+	// leastEffective draws of its last round must count, or a pilot has not settled.
 	leastEffective = 8
-	// Over edgeShare of the mass at the edge of the scores shows that it has no end.
-	edgeShare = 1e-4
+	// That is not asked of a pilot with no more than smallPilot evaluations.
+	smallPilot = 32 * leastEffective
+	// Over maxEdgeShare of the mass at the edge of the scores shows that it has no end.
+	maxEdgeShare = 1e-4
 )
 
+// pilot is the learning of one trial.
 type pilot struct {
 	*learner
-	trial        *pipeline.Trial
-	stream       rng.Stream
-	budget, left int
-	fits         []*fit
-	last         *round
+	trial  *pipeline.Trial
+	stream rng.Stream
+	// budget is the number of its evaluations, and left those that it has not spent.
+	budget int
+	left   int
+	// fits has one for each goal.
+	fits []*fit
+	// lastRound is kept for the figure.
+	lastRound *round
 }
 
 // round is some draws of the mixture so far.
 type round struct {
+	// scores has a column for each dimension.
 	scores [][]float64
-	// logRatios are the mixture's own log-weights, to which logWeights adds the target's. logs has the log-densities of each component.
-	logRatios, logWeights []float64
-	logs                  [][]float64
-	space                 mixture.Space
+	// logRatios has the log of the normal density over the mixture's.
+	logRatios []float64
+	// logWeights adds to those the log of the target's factors.
+	logWeights []float64
+	// componentLogs has the log of share × density of each of the mixture's components.
+	componentLogs [][]float64
 	// values are those of the first goal.
-	values []float64
+	values    []float64
+	workspace mixture.Workspace
 }
 
 func (l *learner) newPilot(t *pipeline.Trial, budget int) *pilot {
 	p := &pilot{learner: l, trial: t, budget: budget, left: budget}
 	p.stream.Seed(t.Key.Child(method.TuningStreams))
-	for _, g := range l.Goals {
-		p.fits = append(p.fits, &fit{Goal: g, radial: g.Ways != nil && !l.Likelihood})
+	for _, goal := range l.problem.Goals {
+		p.fits = append(p.fits, &fit{Goal: goal, isTail: goal.Ways != nil && !l.problem.Likelihood})
 	}
 	return p
 }
 
+// spend counts some evaluations. It fails if the trial has been interrupted.
 func (p *pilot) spend(evaluations int) error {
 	p.left -= evaluations
 	p.trial.Team.Spent(int64(evaluations))
@@ -67,201 +80,119 @@ func (p *pilot) spend(evaluations int) error {
 }
 
 func (p *pilot) run() error {
-	if p.Dimensions == 0 {
+	if p.problem.Dimensions == 0 { // there is nothing to learn
 		return p.spend(p.left)
 	}
 	if err := p.seed(); err != nil {
 		return err
 	}
-	largest := max(leastRound, maxRoundValues/(p.Dimensions+2*p.components()+8))
-	surveyor := pipeline.NewSurveyor(p.Transform, p.left)
-	for size := max(leastRound, p.left/firstRounds); p.left > 0; {
-		if size = min(size, largest); p.left < 2*size {
+
+	columns := p.problem.Dimensions + componentsPerPart*p.countParts() + workingColumns
+	largest := max(leastRound, maxRoundValues/columns)
+	evaluator := pipeline.NewSurveyor(p.problem.Transform, p.left)
+	size := max(leastRound, p.left/firstRounds)
+	for p.left > 0 {
+		size = min(size, largest)
+		if p.left < 2*size { // the last round takes all that is left
 			size = p.left
 		}
-		r := p.draw(size, surveyor)
+		p.lastRound = p.draw(size, evaluator)
 		if err := p.spend(size); err != nil {
 			return err
 		}
-		first, inSight := 1, true
-		for _, f := range p.fits {
-			own := 2*len(f.parts) + 1
-			if shares := f.apportion(r, surveyor); shares != nil {
-				f.improve(r, r.logs[first:][:own], shares)
-			}
-			first, inSight = first+own, inSight && f.inSight
-		}
-		if p.last = r; inSight {
+		allInSight := p.learnFrom(p.lastRound, evaluator)
+		if allInSight {
 			size *= 2
 		}
 	}
 	return nil
 }
 
-// seed gives each goal its first parts, for up to half of the pilot.
-func (p *pilot) seed() (err error) {
-	for k, f := range p.fits {
-		switch allowed := p.budget / 2 / len(p.fits); {
-		case p.Likelihood && k > 0: // an event under a posterior starts from that
-			for _, mode := range p.fits[0].parts {
-				f.parts = append(f.parts, new(*mode))
-			}
-		case f.Slope == nil:
-		case f.radial:
-			err = p.findDesignPoints(f, allowed)
-		case p.Likelihood:
-			err = p.findModes(f, p.budget/2)
-		default:
-			err = p.findModes(f, allowed)
-		}
-		if err != nil {
-			return err
-		}
-		if p.searched != nil && (k == 0 || !p.Likelihood) {
-			f.adopt(p.searched(f.Estimand))
-		}
-		if f.parts == nil {
-			f.parts = []*part{{centre: make([]float64, p.Dimensions), rest: 1, share: 1}}
-		}
-		f.breadth = math.Sqrt(1 + vec.Dot(f.parts[0].centre, f.parts[0].centre)/float64(p.Dimensions))
+// draw makes a round, and leaves the problem's outputs at its points in the evaluator.
+func (p *pilot) draw(size int, evaluator *pipeline.Surveyor) *round {
+	m := p.mixture()
+	columns := method.Grid(1+p.problem.Dimensions, size)
+	for _, column := range columns {
+		p.stream.Fill(column)
 	}
-	return nil
+	// The uniforms that choose the components are stratified, so that each gets its due.
+	for i, u := range columns[0] {
+		columns[0][i] = (float64(i) + u) / float64(size)
+	}
+	spare := m.Move(columns, points.Span{}, nil)
+
+	r := &round{
+		scores:        columns[1:],
+		logRatios:     columns[0],
+		logWeights:    make([]float64, size),
+		componentLogs: method.Grid(len(m), size),
+	}
+	r.workspace, _ = mixture.NewWorkspace(p.problem.Dimensions, size, spare)
+	m.LogWeights(r.logRatios, r.scores, r.componentLogs, r.workspace)
+
+	evaluator.Survey(columns, &p.stream)
+	vec.AddLogs(r.logWeights, r.logRatios, evaluator.LogWeights())
+	r.values = evaluator.Results[p.problem.Goals[0].Value]
+	return r
 }
 
-// mixture has the target's own laws, and then each goal's parts and its guard.
-func (p *pilot) mixture() mixture.Mixture {
-	m := mixture.Mixture{{Share: defensive, Centre: make([]float64, p.Dimensions), Rest: 1}}
-	for k := 0; k < len(p.fits) && p.Dimensions > 0; k++ {
-		m = append(m, p.fits[k].components((1-defensive)/float64(len(p.fits)))...)
+// learnFrom improves the fit of each goal. It reports whether the round has met the mass of them all.
+func (p *pilot) learnFrom(r *round, evaluator *pipeline.Surveyor) (allInSight bool) {
+	allInSight = true
+	logs := r.componentLogs[1:] // the first is the defensive component's
+	for _, f := range p.fits {
+		own := componentsPerPart*len(f.parts) + 1 // with the guard
+		shares := f.massShares(r, evaluator)
+		if shares != nil {
+			f.improve(r, logs[:own], shares)
+		}
+		logs = logs[own:]
+		allInSight = allInSight && f.inSight
 	}
-	if len(m) == 1 {
-		m[0].Share = 1
+	return allInSight
+}
+
+// mixture returns the proposal so far: the target's own laws, and then the components of each goal.
+func (p *pilot) mixture() mixture.Mixture {
+	defensive := mixture.Component{Share: defensiveShare, Centre: make([]float64, p.problem.Dimensions), Rest: 1}
+	if p.problem.Dimensions == 0 || len(p.fits) == 0 {
+		defensive.Share = 1
+		return mixture.Mixture{defensive}
+	}
+	m := mixture.Mixture{defensive}
+	for _, f := range p.fits {
+		m = append(m, f.components((1-defensiveShare)/float64(len(p.fits)))...)
 	}
 	return m
 }
 
-func (p *pilot) components() (count int) {
+func (p *pilot) countParts() int {
+	count := 0
 	for _, f := range p.fits {
 		count += len(f.parts)
 	}
 	return count
 }
 
-func (p *pilot) draw(size int, surveyor *pipeline.Surveyor) *round {
-	m, columns := p.mixture(), method.Grid(1+p.Dimensions, size)
-	for _, column := range columns {
-		p.stream.Fill(column)
-	}
-	for i, u := range columns[0] { // each component gets its due
-		columns[0][i] = (float64(i) + u) / float64(size)
-	}
-	r := &round{scores: columns[1:], logRatios: columns[0], logWeights: make([]float64, size), logs: method.Grid(len(m), size)}
-	r.space, _ = mixture.NewSpace(p.Dimensions, size, m.Move(columns, points.Span{}, nil))
-	m.LogWeights(r.logRatios, r.scores, r.logs, r.space)
-	surveyor.Survey(columns, &p.stream)
-	vec.AddLogs(r.logWeights, r.logRatios, surveyor.LogWeights())
-	r.values = surveyor.Results[p.Goals[0].Value]
-	return r
-}
-
-// apportion returns each draw's share of the goal's mass, or of a step towards that. It is nil if the round has shown nothing.
-func (f *fit) apportion(r *round, surveyor *pipeline.Surveyor) []float64 {
-	logs, size := slices.Clone(surveyor.Results[f.Value]), len(r.logWeights)
-	vec.Abs(logs, logs)
-	vec.Log(logs, logs)
-	vec.AddLogs(logs, logs, r.logWeights)
-	f.hits = 0
-	for i, log := range logs {
-		if special.IsFinite(log) {
-			f.hits++
-		} else {
-			logs[i] = math.Inf(-1)
-		}
-	}
-	elite := max(2, int(eliteShare*float64(size)))
-	f.inSight, f.effective = f.hits >= min(elite, enoughHits), 0
-	if f.hits > 0 {
-		shares := exponentiate(logs, 1)
-		f.effective, f.atEdge = effectiveSize(shares), r.atEdge(shares)
-	}
-	if !f.inSight && f.Ways != nil {
-		f.approach(logs, r, surveyor, elite)
-	}
-	count := 0.0
-	for _, log := range logs {
-		if !math.IsInf(log, -1) {
-			count++
-		}
-	}
-	if count == 0 {
-		f.breadth = min(f.breadth*1.5, maxBreadth)
-		return nil
-	}
-	// Where a few draws hold all the mass, its logarithm is scaled down until enough count. That tempers the step.
-	shares := exponentiate(logs, 1)
-	for power := 1.0; effectiveSize(shares) < min(count/2, max(8, float64(size)/16)); f.inSight = false {
-		power *= 0.7
-		shares = exponentiate(logs, power)
-	}
-	return shares
-}
-
-// approach gives the mass to the draws that come nearest to the event.
-func (f *fit) approach(logs []float64, r *round, surveyor *pipeline.Surveyor, elite int) {
-	if f.units == nil {
-		f.units = surveyor.Units(f.Goal)
-	}
-	margins := make([]float64, len(logs))
-	surveyor.Margins(margins, f.Goal, f.units)
-	bar := slices.Sorted(slices.Values(margins))[len(margins)-elite]
-	for i, margin := range margins {
-		if logs[i] = r.logWeights[i]; margin < bar {
-			logs[i] = math.Inf(-1)
-		} else if f.radial { // given would make it −∞
-			logs[i] = r.logRatios[i]
-		}
-	}
-}
-
-// exponentiate returns shares in proportion to e^(power·log).
-func exponentiate(logs []float64, power float64) []float64 {
-	shares := make([]float64, len(logs))
-	vec.Affine(shares, logs, -vec.Greatest(logs), 1)
-	vec.Affine(shares, shares, 0, power)
-	vec.Exp(shares, shares)
-	vec.Affine(shares, shares, 0, 1/vec.Sum(shares))
-	return shares
-}
-
-// effectiveSize is (Σw)²/Σw², for shares that add up to 1.
-func effectiveSize(shares []float64) float64 { return 1 / vec.Dot(shares, shares) }
-
+// ending returns the statistic trial.Ending, from the last round.
 func (p *pilot) ending() int {
 	ending := trial.Settled
+	if p.problem.Dimensions == 0 {
+		return ending
+	}
 	for k, f := range p.fits {
 		switch {
-		case p.Dimensions == 0 || k > 0 && f.hits == 0: // the rows of the later goals have their own warning
-		case f.hits == 0:
+		case f.hits == 0 && k == 0:
 			return trial.Missed
-		case f.atEdge > edgeShare:
+		case f.hits == 0:
+			// The rows of the later goals have their own warning.
+		case f.edgeShare > maxEdgeShare:
 			return trial.Unbounded
-		case f.effective < leastEffective && p.budget > 32*leastEffective:
+		case f.effective < leastEffective && p.budget > smallPilot:
 			ending = trial.Unsettled
-		case f.incomplete() && ending == trial.Settled:
+		case f.mayLackParts() && ending == trial.Settled:
 			ending = trial.Incomplete
 		}
 	}
 	return ending
-}
-
-// atEdge is the share of the mass whose draws have a score near the farthest. A tail that has a mean has faded long before.
-func (r *round) atEdge(shares []float64) (share float64) {
-	for _, column := range r.scores {
-		for i, z := range column {
-			if math.Abs(z) > mixture.Farthest-1 {
-				share += shares[i]
-			}
-		}
-	}
-	return share
 }

@@ -1,241 +1,142 @@
 package chain
 
 import (
-	"context"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/maths/vec"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// chainEstimator averages the integrands along a chain. Its states are dependent,
-// so the standard error comes from the means of long batches, which nearly are not.
-type chainEstimator struct {
-	*Chain
-	n      int64
-	figure *figure
-}
+// The states of a chain depend on one another, so their standard deviation over √n understates the error of their mean.
+// If each is correlated by 0.9 with the last, the variance of the mean is 19 times as large as that says.
+//
+// But the means of long batches of states are nearly independent. So the chain is cut into up to 32 batches, and the
+// standard error is that of the mean of their means (Flegal and Jones 2010). The effective sample size is the number of
+// independent draws that would have the same error.
 
-// Run implements trial.Estimator.
-func (c chainEstimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
-	outcomes, faults := c.RunAbreast(ctx, []trial.Request{request})
-	return outcomes[0], faults[0]
-}
-
-// RunAbreast implements trial.Ensemble.
-func (c chainEstimator) RunAbreast(ctx context.Context, requests []trial.Request) ([][]trial.Outcome, []error) {
-	o := &observer{Chain: c.Chain, evaluator: method.NewEvaluator(c.observer.Program, min(c.recorded(), c.observer.Program.Lanes())),
-		values: method.Grid(len(c.integrands)+len(slices.Concat(c.columns...)), c.recorded()), space: estimand.NewSeriesSpace(c.recorded())}
-	walks, logs := make([]*walk, len(requests)), make([][]batchMeans, len(requests))
-	keepTraces := make([]func(), len(requests))
-	for k, request := range requests {
-		logs[k] = make([]batchMeans, len(c.integrands)+c.Monitored())
-		for j := range logs[k] {
-			logs[k][j] = batchMeans{open: estimand.NewSeries(), halves: [2]estimand.Series{estimand.NewSeries(), estimand.NewSeries()}}
-			if j < len(c.integrands) && c.Setup.Judges[j] == j {
-				logs[k][j].Reset(request.Largest)
-			}
-			if request.Replicate < rankedChains && (j >= len(c.integrands) || c.Setup.Judges[j] == j) {
-				logs[k][j].thinned = &[2]stats.Thinned{}
-			}
-			if j < len(c.integrands) && c.columns[j] != nil {
-				logs[k][j].function = estimand.NewBatches(c.Setup.Estimands[j], len(c.columns[j]))
-			}
-		}
-		walks[k] = &walk{key: request.Key, replicate: request.Replicate, visited: c.newVisitedStates(request.Replicate)}
-		walks[k].visit = func(step, span int64, states [][]float64) error {
-			return o.observe(walks[k], logs[k], step, span, states)
-		}
-		if c.n == c.figure.n && request.Replicate < c.figure.chains() {
-			keepTraces[k] = c.figure.follow(walks[k])
-		}
-	}
-	c.run(ctx, requests[0].Team, c.n, c.n, walks)
-
-	outcomes, faults := make([][]trial.Outcome, len(requests)), make([]error, len(requests))
-	for k, w := range walks {
-		if faults[k] = w.err; w.err == nil {
-			outcomes[k], faults[k] = c.conclude(w, logs[k], requests[k].Trace)
-		}
-		if w.err == nil && keepTraces[k] != nil {
-			keepTraces[k]()
-		}
-	}
-	return outcomes, faults
-}
-
-// rankedChains, the first, keep what the rank-normalized R-hat needs.
-const rankedChains = 256
+// leastTraceBatches are needed for a band in the figure of the running estimate. Fewer give a uselessly wide one.
+const leastTraceBatches = 4
 
 // batchMeans follows one integrand, or one component, along a chain.
 type batchMeans struct {
-	open   estimand.Series
-	means  []stats.Wide // of the complete batches
-	counts []float64    // their draws
+	// open is the batch that is being filled. Its count of hits runs on over all the batches.
+	open estimand.Series
+	// means has that of each complete batch, and counts its number of draws.
+	means  []stats.Wide
+	counts []float64
+	// halves pools the batches of each half of the chain, for R-hat.
 	halves [2]estimand.Series
-	// thinned has some draws of each half, for their ranks. It may be nil.
+	// thinned has some draws of each half, for the R-hat of their ranks. It may be nil.
 	thinned *[2]stats.Thinned
+
 	estimand.ExtremesTracker
-	// function has all the columns of an estimand that is more than a mean. The rest then follows its influence function.
+	// function has all the columns of an estimand that is more than a mean, and is nil otherwise. The rest then follows
+	// its influence function.
 	function *estimand.Batches
 }
 
-// observer is the memory in which one goroutine fills logbooks.
-type observer struct {
-	*Chain
-	evaluator     *method.Evaluator
-	values        [][]float64
-	part, results [][]float64
-	space         *estimand.SeriesSpace
+func newBatchMeans() batchMeans {
+	return batchMeans{open: estimand.NewSeries(), halves: [2]estimand.Series{estimand.NewSeries(), estimand.NewSeries()}}
 }
 
-func (o *observer) observe(w *walk, logs []batchMeans, step, span int64, states [][]float64) error {
-	plan := w.Schedule
-	for from := max(0, plan.BurnIn-step); from < span; {
-		batch, done := (step+from-plan.BurnIn)/plan.length, (step+from-plan.BurnIn)%plan.length
-		to := min(span, from+plan.length-done)
-		half := int(2 * batch / plan.batches)
-		o.part = method.Clip(o.part, states, from, min(to, int64(len(states[0]))))
-		if w.visited != nil {
-			w.visited.add(o.part)
-		}
-		if err := o.add(logs, half, o.part); err != nil {
-			return err
-		}
-		for j := 0; j < len(logs) && done+to-from == plan.length; j++ {
-			logs[j].cut(half)
-		}
-		from = to
+// add takes more values of the open batch, which is in that half. It returns the index of one that is not finite, or none.
+func (b *batchMeans) add(values []float64, half int, space *estimand.SeriesSpace) (faulty int) {
+	faulty = b.open.Add(values, space)
+	if faulty == none && b.thinned != nil {
+		b.thinned[half].Add(values)
 	}
-	return nil
+	return faulty
 }
 
-// add takes some states of one batch.
-func (o *observer) add(logs []batchMeans, half int, states [][]float64) error {
-	if len(states[0]) == 0 {
-		return nil
-	}
-	o.results = method.Clip(o.results, o.values, 0, int64(len(states[0])))
-	o.evaluator.Bind(o.Chain.observer, states, nil).Into(o.results...)
-	further := o.results[len(o.integrands):]
-	for j, own := range o.columns {
-		if own != nil {
-			if lane, column := logs[j].function.Add(further[:len(own)]); lane != none {
-				return o.Blame(o.Weight, states, lane, own[column])
-			}
-			further = further[len(own):]
-		}
-	}
-	o.results = append(o.results[:len(o.integrands)], states[:o.Monitored()]...)
-	for j, column := range o.results {
-		log := &logs[j]
-		faulty := log.open.Add(column, o.space)
-		if faulty != none && j >= len(o.integrands) {
-			return &trial.Failure{Message: "a chain has run off to infinity, so the target is probably improper", Remedy: "give each variable a proper prior"}
-		}
-		if faulty != none {
-			return o.Blame(o.Weight, states, faulty, o.integrands[j])
-		}
-		if j < len(o.integrands) && o.Setup.Judges[j] == j {
-			log.NoteSummands(stats.Column{Values: column}, 1)
-		}
-		if log.thinned != nil {
-			log.thinned[half].Add(column)
-		}
-	}
-	return nil
-}
-
-// cut ends a batch, unless it has no draw.
-func (l *batchMeans) cut(half int) {
-	if l.open.Count() == 0 {
+// cut ends the open batch, unless it has no draw.
+func (b *batchMeans) cut(half int) {
+	if b.open.Count() == 0 {
 		return
 	}
-	l.means, l.counts = append(l.means, l.open.Mean(0)), append(l.counts, l.open.Count())
-	l.halves[half].Pool(&l.open.Moments)
-	if l.open.Reset(); l.function != nil {
-		l.function.Cut()
+	b.means = append(b.means, b.open.Mean(0))
+	b.counts = append(b.counts, b.open.Count())
+	b.halves[half].Pool(&b.open.Moments)
+	b.open.Reset()
+	if b.function != nil {
+		b.function.Cut()
 	}
 }
 
-// outline adds the quantiles of both halves.
-func (l *batchMeans) outline(quantiles []float64) []float64 {
-	for half := 0; half < 2 && l.thinned != nil; half++ {
-		quantiles = l.thinned[half].AppendOutline(quantiles)
+// appendOutlines adds the quantiles of both halves, if it keeps them.
+func (b *batchMeans) appendOutlines(outlines []float64) []float64 {
+	if b.thinned == nil {
+		return outlines
 	}
-	return quantiles
+	outlines = b.thinned[0].AppendOutline(outlines)
+	return b.thinned[1].AppendOutline(outlines)
 }
 
-func (l *batchMeans) describeHalves(factor stats.Wide) [2]stats.Sample {
-	return [2]stats.Sample{l.halves[0].Describe(factor), l.halves[1].Describe(factor)}
+// appendHalves adds the count, the mean and the standard deviation of both halves, of the values times a factor.
+func (b *batchMeans) appendHalves(halves []float64, factor stats.Wide) []float64 {
+	return trial.AppendHalves(halves, [2]stats.Sample{b.halves[0].Describe(factor), b.halves[1].Describe(factor)})
 }
 
-func (c chainEstimator) conclude(w *walk, logs []batchMeans, trace bool) ([]trial.Outcome, error) {
-	if logs[0].halves[0].Count() == 0 || logs[0].halves[1].Count() == 0 {
-		return nil, &trial.Failure{Message: "the chain has made next to no draws after its burn-in", Remedy: "raise n"}
+// scaledMeans returns those of the batches, times a factor.
+func (b *batchMeans) scaledMeans(factor stats.Wide) []float64 {
+	means := make([]float64, len(b.means))
+	for k, mean := range b.means {
+		means[k] = mean.Mul(factor).Float()
 	}
-	kept := int64(vec.Sum(logs[0].counts))
-	if w.proposed > 0 {
-		w.Statistics.Set(trial.Acceptance, w.accepted/w.proposed)
-	}
-	outcomes := make([]trial.Outcome, len(c.integrands))
-	for i := range outcomes {
-		log, o, statistics := &logs[i], &outcomes[i], w.Statistics
-		halves, correlation := trial.AppendHalves(nil, log.describeHalves(c.factor)), 0.0
-		for j := range c.Monitored() {
-			halves = trial.AppendHalves(halves, logs[len(outcomes)+j].describeHalves(stats.Widen(1)))
-		}
-		outlines := log.outline(nil)
-		for j := 0; i == 0 && j < c.Monitored(); j++ { // the first row has these for all
-			outlines = logs[len(outcomes)+j].outline(outlines)
-		}
-		if outlines != nil {
-			statistics.Set(trial.Outlines, outlines...)
-		}
-		if i == 0 && w.visited != nil {
-			statistics.Set(trial.Visited, slices.Clone(w.visited.values)...)
-		}
-		means := make([]float64, len(log.means))
-		for k, mean := range log.means {
-			means[k] = mean.Mul(c.factor).Float()
-		}
-		all := &log.halves[0]
-		all.Pool(&log.halves[1].Moments)
-		estimate, batches := all.Estimate(c.factor), stats.Describe(means)
+	return means
+}
 
-		*o = trial.Undefined()
-		o.Estimate, o.LogSize, o.Rounding = estimate.Value.Float(), estimate.Value.Abs().Log(), estimate.Rounding(float64(w.length)).Float()
-		if math.IsInf(o.Estimate, 0) {
-			return nil, method.Overflow(o.LogSize)
-		}
-		if o.StdError, o.DF = batches.StdError(), batches.Count-1; c.Uneven > 0 {
-			o.StdError = stats.Pool(means, log.counts).StdError
-		}
-		o.Evaluations, o.Hits, o.Misses, o.Thinnest, o.Draws = c.n, log.open.Hits, kept-log.open.Hits, kept, 1
-		if o.StdError > o.Rounding {
-			// The reciprocal of a variance estimate is too large by df/(df − 2).
-			ratio := all.Describe(c.factor).SD / o.StdError
-			o.ESS, correlation = ratio*ratio*max(1, o.DF-2)/o.DF, stats.Autocorrelations(means, 1)[1]
-		}
-		offset := 0.0
-		if log.function != nil {
-			log.function.Conclude(o)
-			offset = o.Estimate - batches.Mean
-		}
-		for k := 1; trace && k < len(means); k++ {
-			soFar := stats.Describe(means[:k])
-			if k < 4 {
-				soFar.SD = math.NaN() // so few batches give a uselessly wide band
-			}
-			o.Trace = append(o.Trace, trial.Step{Evaluations: w.BurnIn + int64(k)*w.length, Estimate: soFar.Mean + offset, StdError: soFar.StdError(), DF: soFar.Count - 1})
-		}
-		statistics.Set(trial.Halves, halves...)
-		statistics.Set(trial.BatchCorrelation, correlation)
-		o.Statistics, o.Checks, o.Extremes = statistics.With(o.Statistics), log.Checks(all.Mean(0), stats.Wide{}), log.Extremes
+// conclude returns the mean of the values times a factor, with its error, and the correlation of consecutive batch means.
+// uneven says that the batches differ in their numbers of draws. It pools the halves, which cannot be read afterwards.
+func (b *batchMeans) conclude(factor stats.Wide, batchLength int64, uneven bool) (o trial.Outcome, correlation float64) {
+	whole := &b.halves[0]
+	whole.Pool(&b.halves[1].Moments)
+	estimate := whole.Estimate(factor)
+
+	o = trial.Undefined()
+	o.Estimate = estimate.Value.Float()
+	o.LogSize = estimate.Value.Abs().Log()
+	o.Rounding = estimate.Rounding(float64(batchLength)).Float()
+	o.Checks = b.Checks(whole.Mean(0), stats.Wide{})
+	o.Extremes = b.Extremes
+
+	means := b.scaledMeans(factor)
+	batches := stats.Describe(means)
+	o.StdError = batches.StdError()
+	if uneven {
+		o.StdError = stats.Pool(means, b.counts).StdError
 	}
-	return outcomes, nil
+	o.DF = batches.Count - 1
+
+	if o.StdError > o.Rounding {
+		// The reciprocal of a variance estimate is too large by df/(df − 2).
+		ratio := whole.Describe(factor).SD / o.StdError
+		o.ESS = ratio * ratio * max(1, o.DF-2) / o.DF
+		correlation = stats.Autocorrelations(means, 1)[1]
+	}
+	return o, correlation
+}
+
+// runningEstimates returns the estimate after each batch but the last, with the final one as its goal.
+func (b *batchMeans) runningEstimates(factor stats.Wide, s Schedule, final float64) []trial.Step {
+	means := b.scaledMeans(factor)
+	offset := 0.0
+	if b.function != nil { // an influence function has the estimate's deviations, but not its level
+		offset = final - stats.Describe(means).Mean
+	}
+
+	var steps []trial.Step
+	for k := 1; k < len(means); k++ {
+		soFar := stats.Describe(means[:k])
+		if k < leastTraceBatches {
+			soFar.SD = math.NaN()
+		}
+		steps = append(steps, trial.Step{
+			Evaluations: s.BurnIn + int64(k)*s.batchLength,
+			Estimate:    soFar.Mean + offset,
+			StdError:    soFar.StdError(),
+			DF:          soFar.Count - 1,
+		})
+	}
+	return steps
 }

@@ -2,111 +2,120 @@ package chain
 
 import (
 	"context"
-	"math"
-	"slices"
 
-	"github.com/mcrun/mcrun/internal/engine/explore"
 	"github.com/mcrun/mcrun/internal/estimand"
-	"github.com/mcrun/mcrun/internal/maths/matrix"
+	"github.com/mcrun/mcrun/internal/maths/optimize"
 	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/method"
 )
 
-// This file brings a random walk from a vague prior to the bulk of its posterior, which its own small steps would take far too long to reach.
+// This file brings a random walk from a vague prior to the bulk of its posterior, which its own small steps would take far
+// too long to reach.
 //
-// Each chain climbs from its own start, in free coordinates. The curvature where it settles gives the walk's first steps.
-// A climb that does not settle, as into the neck of a funnel, counts for nothing. Each gradient is one evaluation of the burn-in.
+// Each chain climbs from its own start, in free coordinates. The curvature where it ends gives the walk's first steps. A
+// climb that finds no peak, as into the neck of a funnel, counts for nothing. Each gradient is one evaluation of the
+// burn-in.
 
 const (
-	maxClimbed = 100 // components
+	// maxClimbed is the most components that a state may have, for the curvature is a full matrix.
+	maxClimbed = 100
 	// The variables' own laws are vague if the weights of their draws count for under vagueESS of them.
 	vagueESS = 4
+
+	// A climb may take one part in burnInPerClimb of the burn-in.
+	burnInPerClimb = 3
+	// It gets no more than climbCost evaluations, and climbCostPerComponent more for each component.
+	climbCost             = 200
+	climbCostPerComponent = 20
+	// With under a tenth of that for each component, and leastClimbCost besides, it is not tried.
+	leastClimbCost             = 10
+	leastClimbCostPerComponent = 2
 )
 
-// prepareClimb takes the log-weights of some draws of the variables' own laws.
+// prepareClimb decides whether the chains climb. It takes the log-weights of some draws of the variables' own laws.
 func (c *Chain) prepareClimb(logWeights []float64) {
 	if c.given.starts != nil || len(c.Labels) > maxClimbed || len(c.Setup.Model.Factors) == 0 {
 		return
 	}
-	finite := slices.DeleteFunc(slices.Clone(logWeights), func(log float64) bool { return !special.IsFinite(log) })
+	var finite []float64
+	for _, log := range logWeights {
+		if special.IsFinite(log) {
+			finite = append(finite, log)
+		}
+	}
 	if len(finite) < 2*vagueESS {
 		return
 	}
-	if weights, squares, _ := estimand.Exponentiate(finite, finite); weights.Sum*weights.Sum < vagueESS*squares {
-		c.uphill, _ = c.NewFreeDensity() // without one, the walk must find its own way
+	weights, squares, _ := estimand.Exponentiate(finite, finite)
+	if weights.Sum*weights.Sum < vagueESS*squares {
+		c.climbed, _ = c.NewFreeDensity() // without one, the walk must find its own way
 	}
 }
 
-// climb spends up to a third of the burn-in.
+// climb moves each chain to the mode above its start, if it finds one.
 func (e *Ensemble) climb(ctx context.Context) {
-	s, lanes := e.uphill, len(e.Walks)
-	budget := min((e.BurnIn-e.Searched)/3, int64(200+20*s.Size))
-	if budget < int64(10+2*s.Size) {
+	size := e.climbed.Size
+	budget := min((e.BurnIn-e.Searched)/burnInPerClimb, int64(climbCost+climbCostPerComponent*size))
+	if budget < int64(leastClimbCost+leastClimbCostPerComponent*size) {
 		return
 	}
-	start, climbers := s.At(s.ToFree, e.State), make([]explore.Climber, lanes)
-	evaluator, at, thetas := s.NewGradientEvaluator(lanes), s.NewEvaluated(), method.Grid(lanes, s.Size)
-	for lane, theta := range thetas {
-		for j := range theta {
-			theta[j] = start[j][lane]
-		}
-		evaluator.SetTheta(lane, theta)
-	}
-	for spent, going := int64(0), true; spent < budget && going && ctx.Err() == nil; spent++ {
-		evaluator.Run()
-		going = false
-		for lane := range climbers {
-			c := &climbers[lane]
-			if c.Done() {
-				continue
-			}
-			evaluator.Read(lane, &at)
-			c.Advance(thetas[lane], at.LogDensity, at.Gradient, at.State)
-			copy(thetas[lane], c.Trial)
-			evaluator.SetTheta(lane, thetas[lane])
-			going = true
+
+	searches := e.newSearches()
+	evaluator := e.climbed.NewGradientEvaluator(e.Lanes())
+	for range budget {
+		anyGoesOn := e.advanceSearches(searches, evaluator)
+		if !anyGoesOn || ctx.Err() != nil {
+			break
 		}
 	}
+
+	// The whole budget counts as spent, so that a chain's schedule does not depend on the chains beside it.
 	e.Searched += budget
-	for lane, c := range climbers {
-		if w := e.Walks[lane]; c.Done() {
-			for j, x := range c.State {
-				e.State[j][lane] = x
-			}
-			if covariance := c.Covariance(); covariance != nil {
-				w.precision = covariance.Inverse()
-			}
+	for lane, m := range e.members {
+		m.Searched = e.Searched
+		search := searches[lane]
+		if !search.Fitted() {
+			continue
 		}
-	}
-	for _, w := range e.Walks {
-		w.Searched = e.Searched
+		e.setState(lane, search.Peak.Outputs)
+		if covariance := search.Covariance(); covariance != nil {
+			m.precision = covariance.Inverse()
+		}
 	}
 }
 
-// inform sets a lane's steps from the law of its components given all the others.
-func (s *walkSteps) inform(lane int, precision matrix.Symmetric) {
-	own := matrix.NewSymmetric(len(s.components))
-	for i, row := range s.components {
-		for j, column := range s.components {
-			own[i][j] = precision[row][column]
+// newSearches returns one from the state of each lane.
+func (e *Ensemble) newSearches() []*optimize.Laplace {
+	starts := e.climbed.At(e.climbed.ToFree, e.State)
+	theta := make([]float64, e.climbed.Size)
+	searches := make([]*optimize.Laplace, e.Lanes())
+	for lane := range searches {
+		for j, column := range starts {
+			theta[j] = column[lane]
+		}
+		searches[lane] = optimize.NewLaplace(theta)
+	}
+	return searches
+}
+
+// advanceSearches computes one gradient for each search that has not ended. It reports whether there was any.
+func (e *Ensemble) advanceSearches(searches []*optimize.Laplace, evaluator *GradientEvaluator) bool {
+	var going []int
+	for lane, search := range searches {
+		if asked := search.Ask(); asked != nil {
+			evaluator.SetTheta(lane, asked[0])
+			going = append(going, lane)
 		}
 	}
-	covariance, factor := own.Inverse(), optimalStep/math.Sqrt(float64(len(own)))
-	if covariance == nil || slices.Contains(s.whole, true) {
-		return
+	if going == nil {
+		return false
 	}
-	root := covariance.Triangle().Rows
-	for j := range own {
-		for k, entry := range s.row(j) {
-			switch {
-			case !s.shaped():
-				entry[lane] = factor / math.Sqrt(own[j][j])
-			case k < len(root[j]):
-				entry[lane] = factor * root[j][k]
-			default:
-				entry[lane] = 0
-			}
-		}
+	evaluator.Run()
+
+	// The walk moves the state, not the free coordinates, so it is the state whose covariance is wanted.
+	at := e.climbed.NewEvaluated()
+	for _, lane := range going {
+		evaluator.Read(lane, &at)
+		searches[lane].Tell([]optimize.Result{{Value: at.LogDensity, Gradient: at.Gradient, Outputs: at.State}})
 	}
-	s.informed[lane] = true
+	return true
 }

@@ -13,31 +13,48 @@ import (
 )
 
 const (
-	shownComponentsOfChain = 3
-	shownChains            = 3
-	// Of a longer chain than maxShownChain only the beginning is drawn: so many evaluations, or twice its burn-in if that is more.
-	// The autocorrelations come from at most so many states.
-	maxShownChain = 1 << 15
-	tracePoints   = 500
+	// shownComponents of the state each have a trace.
+	shownComponents = 3
+	// A trace has a line for each start that the file lists, but from leastShownChains to maxShownChains.
+	leastShownChains = 3
+	maxShownChains   = 8
+	// Of a chain that is longer than maxShownLength only the beginning is drawn: so many evaluations, or twice its burn-in
+	// if that is more. The autocorrelations come from at most so many states.
+	maxShownLength = 1 << 15
+	// tracePoints is about the number in each line.
+	tracePoints = 500
+
+	// The autocorrelations are shown up to a lag from leastShownLag to maxShownLag.
+	leastShownLag = 10
 	maxShownLag   = 400
+	// statesPerLag are needed for each lag that is shown.
+	statesPerLag = 4
+	// A chain has all but forgotten its past once the autocorrelation is under forgotten.
+	forgotten = 0.05
 )
 
-// figure shows the traces of a job's first trials, and the first one's autocorrelations. Trials that are computed here leave
-// their traces as they go. Those that were resumed are run again, as far as they are shown. Under a tolerance it shows the first stage.
+// figure shows the traces of a job's first trials, and the first one's autocorrelations. Trials that are computed by this
+// process leave their traces as they go. Those that were resumed are run again, as far as they are shown. Under a
+// tolerance it shows the first stage.
 type figure struct {
 	*Chain
-	// n is the budget of the chains, which sets their burn-in, and shown the evaluations that are drawn.
-	n, shown int64
-	labels   []string
+	// n is the budget of the chains, which sets their burn-in.
+	n int64
+	// shown is the number of the evaluations that are drawn.
+	shown  int64
+	labels []string
 
-	mutex  sync.Mutex
+	mutex sync.Mutex
+	// traces has those of the chains that have ended, by their keys.
 	traces map[rng.Key]*trace
 }
 
 // trace is the part of one chain that is drawn.
 type trace struct {
-	lines            [][]results.Point // by component
-	burnIn           int64
+	// lines has one for each component.
+	lines  [][]results.Point
+	burnIn int64
+	// autocorrelations are nil for all chains but the first.
 	autocorrelations []results.Series
 }
 
@@ -45,9 +62,18 @@ func (c *Chain) newFigure(n int64) *figure {
 	if c.Setup.Tolerance != nil {
 		n = method.StageSizes(n, func(size int64) bool { return c.requireBudget(size) == nil })[0]
 	}
-	shown := min(n, max(maxShownChain, int64(2*c.burnIn*float64(n))))
-	labels := c.Labels[:min(len(c.Labels), shownComponentsOfChain)]
-	return &figure{Chain: c, n: n, shown: shown, labels: labels, traces: map[rng.Key]*trace{}}
+	return &figure{
+		Chain:  c,
+		n:      n,
+		shown:  min(n, max(maxShownLength, int64(2*c.burnIn*float64(n)))),
+		labels: c.Labels[:min(len(c.Labels), shownComponents)],
+		traces: map[rng.Key]*trace{},
+	}
+}
+
+// chains is the number that are shown, if there are so many trials.
+func (f *figure) chains() int {
+	return min(max(leastShownChains, min(len(f.starts), maxShownChains)), f.Abreast())
 }
 
 // keyOf returns that of a shown chain, from the parent of the keys of the trials.
@@ -59,42 +85,10 @@ func (f *figure) keyOf(parent rng.Key, replicate int) rng.Key {
 	return key
 }
 
-func (f *figure) chains() int { return min(max(shownChains, min(len(f.starts), 8)), f.Abreast()) }
-
-// follow adds to what a walk does with its states. It returns the function that keeps the trace once the walk has ended.
-func (f *figure) follow(w *walk) (keep func()) {
-	t, kept, visit := &trace{lines: make([][]results.Point, len(f.labels))}, make([][]float64, len(f.labels)), w.visit
-	every := max(1, f.shown/tracePoints)
-	w.visit = func(step, span int64, states [][]float64) error {
-		if step >= f.end(w) {
-			return visit(step, span, states)
-		}
-		for j, line := range t.lines {
-			for i, x := range states[j] {
-				at := step + int64(i)*span/int64(len(states[j]))
-				if line == nil || float64(at+1-every) >= line[len(line)-1].X {
-					line = append(line, results.Point{X: float64(at + 1), Y: x})
-				}
-				if w.replicate == 0 && at >= w.BurnIn && len(kept[j]) < maxShownChain {
-					kept[j] = append(kept[j], x)
-				}
-			}
-			t.lines[j] = line
-		}
-		return visit(step, span, states)
-	}
-	return func() {
-		if t.burnIn = w.BurnIn; len(kept[0]) >= leastKept {
-			t.autocorrelations = correlograms(f.labels, kept)
-		}
-		f.mutex.Lock()
-		defer f.mutex.Unlock()
-		f.traces[w.key] = t
-	}
+// end is the evaluation at which a chain's trace ends. A long search for its start may have lengthened its burn-in.
+func (f *figure) end(m *member) int64 {
+	return min(f.n, max(f.shown, 2*m.BurnIn))
 }
-
-// end is the evaluation at which a walk's trace ends. A long search for its start may have lengthened its burn-in.
-func (f *figure) end(w *walk) int64 { return min(f.n, max(f.shown, 2*w.BurnIn)) }
 
 func (f *figure) traceOf(key rng.Key) *trace {
 	f.mutex.Lock()
@@ -102,63 +96,138 @@ func (f *figure) traceOf(key rng.Key) *trace {
 	return f.traces[key]
 }
 
-// draw is a trial.Illustrator.
-func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (drawn results.MethodFigure, err error) {
-	count := min(replicates, f.chains())
-	var missing []*walk
-	var keeps []func()
-	for k := range count {
-		w := &walk{key: f.keyOf(key, k), replicate: k}
-		w.visit = func(step, span int64, _ [][]float64) error {
-			if step+span >= f.end(w) {
-				return method.ErrEnough
-			}
-			return nil
-		}
-		if f.traceOf(w.key) == nil {
-			missing, keeps = append(missing, w), append(keeps, f.follow(w))
-		}
+// tracer makes the trace of one chain as that runs.
+type tracer struct {
+	figure *figure
+	member *member
+	lines  [][]results.Point
+	// states has, for the first chain, those after the burn-in, by component.
+	states [][]float64
+}
+
+// follow has a tracer see a chain's states, before its own visitor does.
+func (f *figure) follow(m *member) *tracer {
+	t := &tracer{
+		figure: f,
+		member: m,
+		lines:  make([][]results.Point, len(f.labels)),
+		states: make([][]float64, len(f.labels)),
 	}
-	f.run(ctx, trial.Alone{}, f.n, f.n, missing)
-	for k, w := range missing {
-		if err := method.UnlessEnough(w.err); err != nil && (w.replicate == 0 || ctx.Err() != nil) {
-			return drawn, err
+	ownVisit := m.visit
+	m.visit = func(first, span int64, states [][]float64) error {
+		if first < f.end(m) {
+			t.add(first, span, states)
 		}
-		keeps[k]()
+		return ownVisit(first, span, states)
+	}
+	return t
+}
+
+func (t *tracer) add(first, span int64, states [][]float64) {
+	spacing := max(1, t.figure.shown/tracePoints)
+	for j, line := range t.lines {
+		for i, x := range states[j] {
+			// Draws that come unevenly are spread evenly over their span.
+			evaluation := first + int64(i)*span/int64(len(states[j]))
+			if line == nil || float64(evaluation+1-spacing) >= line[len(line)-1].X {
+				line = append(line, results.Point{X: float64(evaluation + 1), Y: x})
+			}
+			if t.member.replicate == 0 && evaluation >= t.member.BurnIn && len(t.states[j]) < maxShownLength {
+				t.states[j] = append(t.states[j], x)
+			}
+		}
+		t.lines[j] = line
+	}
+}
+
+// finish gives the figure the trace, once the chain has ended.
+func (t *tracer) finish() {
+	done := &trace{lines: t.lines, burnIn: t.member.BurnIn}
+	if len(t.states[0]) >= leastKept {
+		done.autocorrelations = correlograms(t.figure.labels, t.states)
+	}
+	t.figure.mutex.Lock()
+	defer t.figure.mutex.Unlock()
+	t.figure.traces[t.member.key] = done
+}
+
+// draw is the job's trial.Illustrator.
+func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results.MethodFigure, error) {
+	var drawn results.MethodFigure
+	count := min(replicates, f.chains())
+	if err := f.traceMissing(ctx, key, count); err != nil {
+		return drawn, err
 	}
 	first := f.traceOf(f.keyOf(key, 0))
 	if first.autocorrelations == nil {
 		return drawn, nil
 	}
+
 	for j, label := range f.labels {
 		series := results.Series{Name: label}
-		for k := range count {
-			series.Lines = append(series.Lines, f.traceOf(f.keyOf(key, k)).lines[j])
+		for replicate := range count {
+			series.Lines = append(series.Lines, f.traceOf(f.keyOf(key, replicate)).lines[j])
 		}
 		drawn.Traces = append(drawn.Traces, series)
 	}
-	drawn.BurnIn, drawn.Autocorrelations = first.burnIn, first.autocorrelations
+	drawn.BurnIn = first.burnIn
+	drawn.Autocorrelations = first.autocorrelations
 	if f.Illustrate != nil {
 		drawn.Charts = f.Illustrate(drawn.Traces)
 	}
 	return drawn, nil
 }
 
+// traceMissing runs those of the first count chains that have left no trace. A later one that fails is shown as far as it
+// has come.
+func (f *figure) traceMissing(ctx context.Context, parent rng.Key, count int) error {
+	var members []*member
+	var tracers []*tracer
+	for replicate := range count {
+		m := &member{key: f.keyOf(parent, replicate), replicate: replicate}
+		if f.traceOf(m.key) != nil {
+			continue
+		}
+		m.visit = func(first, span int64, _ [][]float64) error {
+			if first+span >= f.end(m) {
+				return method.ErrEnough
+			}
+			return nil
+		}
+		members = append(members, m)
+		tracers = append(tracers, f.follow(m))
+	}
+
+	f.run(ctx, trial.Alone{}, f.n, f.n, members)
+	for k, m := range members {
+		err := method.UnlessEnough(m.err)
+		if err != nil && (m.replicate == 0 || ctx.Err() != nil) {
+			return err
+		}
+		tracers[k].finish()
+	}
+	return nil
+}
+
 // correlograms reach to twice the lag at which the slowest component has all but forgotten its past.
-func correlograms(labels []string, states [][]float64) (all []results.Series) {
-	longest, reach := min(maxShownLag, len(states[0])/4), 10
+func correlograms(labels []string, states [][]float64) []results.Series {
+	longest := min(maxShownLag, len(states[0])/statesPerLag)
+	reach := leastShownLag
 	correlations := make([][]float64, len(labels))
 	for j := range labels {
 		correlations[j] = stats.Autocorrelations(states[j], longest)
-		if forgotten := slices.IndexFunc(correlations[j], func(r float64) bool { return r < 0.05 }); forgotten >= 0 {
-			reach = max(reach, 2*forgotten)
-		} else {
-			reach = longest
+		memory := slices.IndexFunc(correlations[j], func(r float64) bool { return r < forgotten })
+		if memory == none {
+			memory = longest
 		}
+		reach = max(reach, 2*memory)
 	}
+	reach = min(reach, longest)
+
+	var all []results.Series
 	for j, label := range labels {
 		var line []results.Point
-		for lag, r := range correlations[j][:min(reach, longest)+1] {
+		for lag, r := range correlations[j][:reach+1] {
 			line = append(line, results.Point{X: float64(lag), Y: r})
 		}
 		all = append(all, results.Series{Name: label, Lines: [][]results.Point{line}})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -14,184 +15,215 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file looks for a part of the target that the chains cannot reach. R-hat is blind to one, for all the chains agree on the rest.
+// This file looks for a part of the target that the chains cannot reach. A move such as x → 2·x or x/2 never changes
+// the sign of x, say. R-hat is blind to that, for all the chains agree on the rest.
 //
-// Copies of the visited states, the scouts, take some Metropolis–Hastings steps that owe nothing to the chain's own move: most propose
-// draws from the variables' own laws, which the factors then accept or refuse. Such steps leave the target unchanged. So if the
-// visited states follow the target, the scouts still do, however peaked it is and however few proposals are accepted. But if the chains
-// are shut in a part of it, the scouts leak out into the rest, where unvisited.go finds them.
+// Copies of the visited states, the test points, take some Metropolis–Hastings steps that owe nothing to the chain's own
+// move: most propose draws from the variables' own laws, which the factors then accept or refuse. Such steps leave the
+// target unchanged. So if the visited states follow the target, the test points still do, however peaked it is and however
+// few proposals are accepted. But if the chains are shut in a part of it, the test points leak out into the rest, where
+// unvisited.go finds them.
+//
+// Below, p is the target's density, and q that of a draw from the variables' own laws.
 
 const (
-	// A round proposes a whole state, a new value of one component, and a short step of that component.
-	// Up to scoutedComponents take the rounds in turn. Each has two, and there are at least leastRounds in all.
-	scoutedComponents, leastRounds = 12, 8
-	// evaluationsOfRound is about what one costs a scout.
+	// A round proposes a whole state, a new value of one component, and a short step of that component. Up to
+	// testedComponents take the rounds in turn.
+	testedComponents = 12
+	// Each of those has roundsPerComponent, and there are at least leastRounds in all.
+	roundsPerComponent = 2
+	leastRounds        = 8
+	// evaluationsOfRound is about what one costs a test point.
 	evaluationsOfRound = 6
-	// The scouts may take an eighth of the run's evaluations, or scoutWork operations, within the bounds on their number.
-	scoutShare             = 1.0 / 8
-	scoutWork              = method.ChunkWork / 2
-	leastScouts, maxScouts = 256, 1 << 14
+
+	// The test may take testShare of the run's evaluations, or testWork operations if that is more.
+	testShare = 1.0 / 8
+	testWork  = method.ChunkWork / 2
+	// It has from leastTestPoints to maxTestPoints, if there are so many visited states.
+	leastTestPoints = 256
+	maxTestPoints   = 1 << 14
+
+	// stepWidth is the range of a short step, in spreads of the visited values.
+	stepWidth = 8
 )
 
-// unreached is the trial.Job's Unreached.
-func (c *Chain) unreached(states []float64, evaluations float64) *trial.Part {
-	visited := method.Grid(len(c.Labels), len(states)/len(c.Labels))
+// findUnreached takes the visited states of a run of so many evaluations, one after another. It returns a part of the
+// target that they lack, or nil.
+func (c *Chain) findUnreached(states []float64, evaluations float64) *trial.Part {
+	size := len(c.Labels)
+	visited := method.Grid(size, len(states)/size)
 	for i, x := range states {
-		visited[i%len(visited)][i/len(visited)] = x
+		visited[i%size][i/size] = x
 	}
-	components := c.scouted()
-	rounds := max(leastRounds, 2*len(components))
-	s := c.newScouts(visited, rounds, evaluations)
-	if s == nil {
+
+	components := c.componentsToTest()
+	rounds := max(leastRounds, roundsPerComponent*len(components))
+	t := c.newTestPoints(visited, rounds, evaluations)
+	if t == nil {
 		return nil
 	}
 	for round := range rounds {
-		s.jump()
-		if j := components[round%len(components)]; s.hasDensity {
-			s.exchange(j)
-			s.step(j, method.Spread(slices.Clone(visited[j][:min(len(visited[j]), leastScouts)])))
+		t.redrawAll()
+		if !t.hasDensity {
+			continue
 		}
+		j := components[round%len(components)]
+		t.exchangeOne(j)
+		some := visited[j][:min(len(visited[j]), leastTestPoints)]
+		t.stepOne(j, method.Spread(slices.Clone(some)))
 	}
-	return findUnvisited(c.features(components), visited, s.state)
+	return findUnvisited(c.features(components), visited, t.state)
 }
 
-// scouted lists the first component of each variable, and then evenly spaced ones.
-func (c *Chain) scouted() (components []int) {
+// componentsToTest picks the first component of each variable, and then evenly spaced ones. They are in ascending order.
+func (c *Chain) componentsToTest() []int {
+	var components []int
 	for _, name := range c.Weight.Names() {
 		components = append(components, c.Offsets[name])
 	}
-	for k := range scoutedComponents {
-		j := k * len(c.Labels) / scoutedComponents
+	for k := range testedComponents {
+		j := k * len(c.Labels) / testedComponents
 		if !slices.Contains(components, j) {
 			components = append(components, j)
 		}
 	}
-	components = components[:min(len(components), scoutedComponents)]
+	components = components[:min(len(components), testedComponents)]
 	slices.Sort(components)
 	return components
 }
 
-// scouts are some states, one a lane. Below, p is the target's density and q that of a draw from the variables' own laws.
-type scouts struct {
-	state [][]float64 // by component, then lane
-	// fresh has a draw from q for each scout.
-	fresh   [][]float64
-	sampler *startSampler
-	draws   uint64 // how often it has been drawn
-	stream  rng.Stream
+// stateFunction computes a number for each of some states, which are given by component.
+type stateFunction func(states [][]float64) []float64
 
-	// These give log p, log q and log p/q. A law with both atoms and a density has only the last.
-	logTarget, logOwn, logWeight func(state [][]float64) []float64
-	hasDensity                   bool
-	whole                        []bool // by component: its law is discrete
+// testPoints are some states, one in each lane.
+type testPoints struct {
+	// state has a column for each component.
+	state [][]float64
+	// isDiscrete says of each component whether its law is.
+	isDiscrete []bool
+	stream     rng.Stream
+
+	// sampler draws from q, and freshDraws counts how often it has.
+	sampler    *stateSampler
+	freshDraws uint64
+
+	// logWeight gives log p/q.
+	logWeight stateFunction
+	// hasDensity is false if some law has both atoms and a density. The last two are then nil.
+	hasDensity bool
+	// logTarget gives log p.
+	logTarget stateFunction
+	// logOwn gives log q.
+	logOwn stateFunction
 }
 
-// newScouts takes evenly spaced ones of the visited states. It returns nil if the target cannot be compiled for them.
-func (c *Chain) newScouts(visited [][]float64, rounds int, evaluations float64) *scouts {
-	placed := c.Setup.LaterScope(compiler.Sampling{Placed: c.Weight.Names()})
-	weight, err := c.weighState(placed)
+// newTestPoints takes evenly spaced ones of the visited states. It returns nil if the target cannot be compiled for them.
+func (c *Chain) newTestPoints(visited [][]float64, rounds int, evaluations float64) *testPoints {
+	scope := c.placedScope()
+	weight, err := c.weighState(scope)
 	if err != nil {
 		return nil
 	}
-	scope, _, drawn := c.DrawState(compiler.Sampling{})
-	if scope == nil {
+	sampler := c.ownLawSampler()
+	if sampler == nil {
 		return nil
 	}
-	own := starter{Transform: c.NewTransform(scope, drawn)}
-	affordable := max(scoutShare*evaluations, scoutWork/float64(own.Program.Steps())) / float64(rounds*evaluationsOfRound)
-	count := min(len(visited[0]), int(max(leastScouts, min(maxScouts, affordable))))
+	allowed := max(testShare*evaluations, testWork/float64(sampler.Program.Steps()))
+	affordable := allowed / float64(rounds*evaluationsOfRound)
+	count := min(len(visited[0]), int(max(leastTestPoints, min(maxTestPoints, affordable))))
 
-	s := &scouts{state: method.Grid(len(visited), count), fresh: method.Grid(len(visited), count), sampler: own.newSampler()}
-	s.stream.Seed(rng.NewKey(0, "scouts"))
-	for j, column := range s.state {
+	t := &testPoints{state: method.Grid(len(visited), count), sampler: sampler, hasDensity: true}
+	t.stream.Seed(rng.NewKey(0, "scouts"))
+	for j, column := range t.state {
 		for lane := range column {
 			column[lane] = visited[j][lane*len(visited[j])/count]
 		}
 	}
-	compile := func(outputs method.Outputs) func([][]float64) []float64 {
-		t := c.NewTransform(placed, outputs)
-		evaluator := method.NewSearcher(t.Program, min(count, t.Program.Lanes()))
-		noise := slices.Repeat([][]float64{{0.5}}, t.Count(points.Uniform))
-		return func(state [][]float64) []float64 {
-			logs := make([]float64, count)
-			evaluator.Bind(t, state, noise).Into(logs)
-			return logs
-		}
-	}
-	s.logWeight, s.hasDensity = compile(method.Outputs{weight.Log}), true
 	for _, name := range c.Weight.Names() {
-		for _, measure := range placed.Measures(name) {
-			s.whole = append(s.whole, measure == law.Discrete)
-			s.hasDensity = s.hasDensity && measure != law.Mixed
+		for _, measure := range scope.Measures(name) {
+			t.isDiscrete = append(t.isDiscrete, measure == law.Discrete)
+			t.hasDensity = t.hasDensity && measure != law.Mixed
 		}
 	}
-	if s.hasDensity {
+
+	t.logWeight = c.compileStateFunction(scope, weight.Log, count)
+	if t.hasDensity {
 		logOwn := weight.Log.Const(0)
 		for _, v := range weight.Variables {
-			logOwn = logOwn.AddLog(placed.LogDrawn(v))
+			logOwn = logOwn.AddLog(scope.LogDrawn(v))
 		}
-		s.logTarget, s.logOwn = compile(method.Outputs{placed.Density(weight).Log}), compile(method.Outputs{logOwn})
+		t.logTarget = c.compileStateFunction(scope, scope.Density(weight).Log, count)
+		t.logOwn = c.compileStateFunction(scope, logOwn, count)
 	}
-	return s
+	return t
 }
 
-func (s *scouts) drawAfresh() {
-	s.draws++
-	count, done := len(s.state[0]), 0
-	s.sampler.each(rng.NewKey(0, "fresh states").Child(s.draws), 0, int64(count), func() {
-		for j, column := range s.fresh {
-			copy(column[done:], s.sampler.machine.Output(1+j))
-		}
-		done += len(s.sampler.machine.Output(0))
-	})
-}
-
-// jump proposes a whole fresh draw, as the independence sampler does.
-func (s *scouts) jump() {
-	s.drawAfresh()
-	accepted := s.decide(s.logWeight(s.state), s.logWeight(s.fresh))
-	for j, column := range s.state {
-		vec.Select(column, accepted, s.fresh[j], column)
+// compileStateFunction returns the function that computes a node at count states.
+func (c *Chain) compileStateFunction(scope *compiler.Scope, node *program.Node, count int) stateFunction {
+	t := c.NewTransform(scope, method.Outputs{node})
+	evaluator := method.NewSearcher(t.Program, min(count, t.Program.Lanes()))
+	anyUniforms := slices.Repeat([][]float64{{0.5}}, t.Count(points.Uniform))
+	return func(states [][]float64) []float64 {
+		values := make([]float64, count)
+		evaluator.Bind(t, states, anyUniforms)
+		evaluator.Into(values)
+		return values
 	}
 }
 
-// exchange proposes that a scout x and a fresh draw z swap one component, which serves where a whole draw is never accepted.
-// The pair has the density p(x)·q(z), and the swap is its own inverse, so the ratio of that density decides it.
-func (s *scouts) exchange(j int) {
-	s.drawAfresh()
+// drawFresh returns a draw from q for each test point.
+func (t *testPoints) drawFresh() [][]float64 {
+	t.freshDraws++
+	key := rng.NewKey(0, "fresh states").Child(t.freshDraws)
+	return t.sampler.draw(key, int64(len(t.state[0])))[1:]
+}
+
+// redrawAll proposes a whole fresh draw, as the independence sampler does.
+func (t *testPoints) redrawAll() {
+	fresh := t.drawFresh()
+	accepted := t.decide(t.logWeight(t.state), t.logWeight(fresh))
+	for j, column := range t.state {
+		vec.Select(column, accepted, fresh[j], column)
+	}
+}
+
+// exchangeOne proposes that a test point x and a fresh draw z swap one component, which serves where a whole draw is never
+// accepted. The pair has the density p(x)·q(z), and the swap is its own inverse, so the ratio of that density decides it.
+func (t *testPoints) exchangeOne(j int) {
+	fresh := t.drawFresh()
 	logOfPair := func() []float64 {
-		logs := s.logTarget(s.state)
-		vec.Add(logs, logs, s.logOwn(s.fresh))
+		logs := t.logTarget(t.state)
+		vec.Add(logs, logs, t.logOwn(fresh))
 		return logs
 	}
+
 	before := logOfPair()
-	s.state[j], s.fresh[j] = s.fresh[j], s.state[j]
-	accepted := s.decide(before, logOfPair())
-	for lane, moves := range accepted {
-		if moves == 0 {
-			s.state[j][lane], s.fresh[j][lane] = s.fresh[j][lane], s.state[j][lane]
-		}
-	}
+	old := t.state[j]
+	t.state[j], fresh[j] = fresh[j], t.state[j]
+	accepted := t.decide(before, logOfPair())
+	vec.Select(t.state[j], accepted, t.state[j], old)
 }
 
-// step proposes a symmetric step of one component, which serves where the target is far narrower than that component's own law.
-// It is ±1 for a discrete component, and otherwise uniform within a few times the spread of the visited values.
-func (s *scouts) step(j int, spread float64) {
-	const widthInSpreads = 8
-	before, old := s.logTarget(s.state), slices.Clone(s.state[j])
-	for lane, u := range s.uniforms() {
-		if s.whole[j] {
-			s.state[j][lane] += math.Copysign(1, u-0.5)
+// stepOne proposes a symmetric step of one component, which serves where the target is far narrower than that component's
+// own law. It is ±1 for a discrete component, and otherwise uniform within a few times the spread of the visited values.
+func (t *testPoints) stepOne(j int, spread float64) {
+	before := t.logTarget(t.state)
+	old := slices.Clone(t.state[j])
+	for lane, u := range t.uniforms() {
+		if t.isDiscrete[j] {
+			t.state[j][lane] += math.Copysign(1, u-0.5)
 		} else {
-			s.state[j][lane] += float64((u - 0.5) * widthInSpreads * spread)
+			t.state[j][lane] += float64((u - 0.5) * stepWidth * spread)
 		}
 	}
-	vec.Select(s.state[j], s.decide(before, s.logTarget(s.state)), s.state[j], old)
+	accepted := t.decide(before, t.logTarget(t.state))
+	vec.Select(t.state[j], accepted, t.state[j], old)
 }
 
-// decide gives 1 with probability min(1, e^(proposed − current)), and otherwise 0. It refuses all that is not finite.
-func (s *scouts) decide(current, proposed []float64) []float64 {
-	accepted, logUniforms := make([]float64, len(current)), s.uniforms()
+// decide gives 1 with the probability min(1, e^(proposed − current)), and otherwise 0. It refuses all that is not finite.
+func (t *testPoints) decide(current, proposed []float64) []float64 {
+	accepted := make([]float64, len(current))
+	logUniforms := t.uniforms()
 	vec.Log(logUniforms, logUniforms)
 	for lane, logUniform := range logUniforms {
 		logRatio := proposed[lane] - current[lane]
@@ -202,9 +234,11 @@ func (s *scouts) decide(current, proposed []float64) []float64 {
 	return accepted
 }
 
-func (s *scouts) uniforms() []float64 {
-	count := len(s.state[0])
-	uniforms := make([]float64, (count+rng.Lanes-1)/rng.Lanes*rng.Lanes)
-	s.stream.Fill(uniforms)
+// uniforms returns one for each test point.
+func (t *testPoints) uniforms() []float64 {
+	count := len(t.state[0])
+	roundedUp := (count + rng.Lanes - 1) / rng.Lanes * rng.Lanes
+	uniforms := make([]float64, roundedUp)
+	t.stream.Fill(uniforms)
 	return uniforms[:count]
 }

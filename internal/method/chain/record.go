@@ -5,55 +5,72 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// turned evaluations' states go together from the order of the lanes to that of time, which fills whole lines of the cache.
-const turned = vec.Line
+// transposed is the number of evaluations whose states are turned round together. They fill whole lines of the cache.
+const transposed = vec.Line
 
-// record has the draws of a span.
+// record has the draws of a span. An ensemble gives the states of all its lanes at one time, and a chain's visitor wants
+// those of one lane at all times, so it transposes them.
 type record struct {
-	*Ensemble
-	byLane [][][]float64 // by component, then lane, then draw
-	recent [][][]float64 // by component, then evaluation, then lane
-	filled []int
-	states [][]float64
+	ensemble *Ensemble
+	// draws has them by component, then by lane, then in their order.
+	draws [][][]float64
+	// counts has their number in each lane.
+	counts []int
+	// recent has those that await transposing: by component, then by evaluation, then by lane.
+	recent [][][]float64
+	// taken is the memory of what take returns.
+	taken [][]float64
 }
 
 func (e *Ensemble) newRecord() *record {
-	lanes := len(e.Walks)
-	r := &record{Ensemble: e, filled: make([]int, lanes), states: make([][]float64, len(e.State))}
+	r := &record{ensemble: e, counts: make([]int, e.Lanes()), taken: make([][]float64, len(e.State))}
 	for range e.State {
-		r.byLane, r.recent = append(r.byLane, method.Grid(lanes, e.recorded())), append(r.recent, method.Grid(turned, lanes))
+		r.draws = append(r.draws, method.Grid(e.Lanes(), e.spanLength()))
+		r.recent = append(r.recent, method.Grid(transposed, e.Lanes()))
 	}
 	return r
 }
 
-// add takes the new draws after evaluation number i of a span of count.
-func (r *record) add(i, count int) {
-	for lane, fresh := range r.Fresh {
-		if fresh {
-			for j, column := range r.State {
-				r.byLane[j][lane][r.filled[lane]] = column[lane]
-			}
-			r.filled[lane]++
-		}
-	}
-	if r.Fresh != nil {
+// add takes the new draws after evaluation number i of a span of that length.
+func (r *record) add(i, span int) {
+	if r.ensemble.Fresh != nil {
+		r.addFresh()
 		return
 	}
-	for j, column := range r.State {
-		if copy(r.recent[j][i%turned], column); i%turned == turned-1 || i == count-1 {
-			vec.Transpose(r.byLane[j], i-i%turned, r.recent[j][:i%turned+1])
+
+	place := i % transposed
+	isLast := i == span-1
+	for j, column := range r.ensemble.State {
+		copy(r.recent[j][place], column)
+		if place == transposed-1 || isLast {
+			vec.Transpose(r.draws[j], i-place, r.recent[j][:place+1])
 		}
 	}
-	for lane := 0; i == count-1 && lane < len(r.filled); lane++ {
-		r.filled[lane] = count
+	if isLast {
+		for lane := range r.counts {
+			r.counts[lane] = span
+		}
 	}
 }
 
-// take returns a lane's draws by component, and empties it for the next span.
-func (r *record) take(lane int) [][]float64 {
-	for j := range r.states {
-		r.states[j] = r.byLane[j][lane][:r.filled[lane]]
+// addFresh is add for chains of which only some have a new draw.
+func (r *record) addFresh() {
+	for lane, fresh := range r.ensemble.Fresh {
+		if !fresh {
+			continue
+		}
+		for j, column := range r.ensemble.State {
+			r.draws[j][lane][r.counts[lane]] = column[lane]
+		}
+		r.counts[lane]++
 	}
-	r.filled[lane] = 0
-	return r.states
+}
+
+// take returns a lane's draws by component, and empties it for the next span. They are valid until the next call.
+func (r *record) take(lane int) [][]float64 {
+	for j := range r.taken {
+		r.taken[j] = r.draws[j][lane][:r.counts[lane]]
+	}
+	r.counts[lane] = 0
+	return r.taken
 }

@@ -11,28 +11,40 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// chainSampler gives a chain's states after the burn-in. Variables outside the state are drawn from their own laws, given it.
-type chainSampler struct{ *Chain }
+// sampler gives a chain's states after the burn-in, for plots and for mcrun sample. Variables outside the state are drawn
+// from their own laws, given it.
+type sampler struct {
+	*Chain
+}
 
 // Named implements model.Sampler.
-func (c chainSampler) Named() []compiler.Definition { return c.Setup.Named() }
+func (s sampler) Named() []compiler.Definition {
+	return s.Setup.Named()
+}
 
-// Sample implements model.Sampler.
-func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
-	scope := c.Setup.LaterScope(compiler.Sampling{Placed: c.Weight.Names()})
+// Sample implements model.Sampler. The chain has a trial's burn-in, and then goes on for as long as it takes.
+func (s sampler) Sample(
+	ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
+) error {
+	scope := s.placedScope()
 	names, nodes, _, err := method.CompileProbes(scope, probes)
 	if err != nil {
 		return err
 	}
-	s := c.NewTransform(scope, nodes)
-	e, length := method.NewEvaluator(s.Program, s.Program.Lanes()), c.recorded()
-	uniforms, columns, logWeights := method.Grid(len(s.Inputs), length), method.Grid(len(names), length), slices.Repeat([]float64{c.factor.Log()}, length)
+	transform := s.NewTransform(scope, nodes)
+	evaluator := method.NewEvaluator(transform.Program, transform.Program.Lanes())
+
+	uniforms := method.Grid(len(transform.Inputs), s.spanLength())
+	columns := method.Grid(len(names), s.spanLength())
+	logWeights := slices.Repeat([]float64{s.factor.Log()}, s.spanLength())
 	var stream rng.Stream
 	stream.Seed(request.Key.Child(method.ResampleStreams))
-	w := &walk{key: request.Key, replicate: request.Replicate}
-	w.visit = func(step, _ int64, states [][]float64) error {
-		from := max(0, w.BurnIn-step)
-		to := min(int64(len(states[0])), from+n)
+
+	wanted := n
+	m := &member{key: request.Key, replicate: request.Replicate}
+	m.visit = func(first, _ int64, states [][]float64) error {
+		from := max(0, m.BurnIn-first)
+		to := min(int64(len(states[0])), from+wanted)
 		if from >= to {
 			return nil
 		}
@@ -40,13 +52,18 @@ func (c chainSampler) Sample(ctx context.Context, request trial.Request, n int64
 			stream.Fill(column)
 		}
 		block := trial.Block{Names: names, Columns: method.Clip(nil, columns, from, to), LogWeights: logWeights[from:to]}
-		e.Bind(s, method.Clip(nil, states, from, to), uniforms).Into(block.Columns...)
-		n -= to - from
-		if err := visit(block); err != nil || n > 0 {
+		evaluator.Bind(transform, method.Clip(nil, states, from, to), uniforms)
+		evaluator.Into(block.Columns...)
+		if err := visit(block); err != nil {
 			return err
 		}
-		return method.ErrEnough
+
+		wanted -= to - from
+		if wanted == 0 {
+			return method.ErrEnough
+		}
+		return nil
 	}
-	c.run(ctx, request.Team, c.Setup.LargestBudget(), math.MaxInt64, []*walk{w})
-	return method.UnlessEnough(w.err)
+	s.run(ctx, request.Team, s.Setup.LargestBudget(), math.MaxInt64, []*member{m})
+	return method.UnlessEnough(m.err)
 }

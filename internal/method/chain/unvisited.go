@@ -2,285 +2,256 @@ package chain
 
 import (
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
-	"github.com/mcrun/mcrun/internal/maths/vec"
-	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file finds and names a part of the state space that holds many scouts (see reach.go) and none of the visited states.
+// This file finds and names a part of the state space that holds many test points (see reach.go), and none of the visited
+// states. It looks at one feature of the states at a time, for three kinds of part:
+//
+//	a gap between its visited values     "x is below 0"
+//	what lies off their lattice          "sum(s) is odd"
+//	values that they never take          "s is [1, -1, 1]"
 
 const (
-	// pairedComponents are looked at two by two as well.
-	pairedComponents = 4
-	// The visited states are cut into segments, which are nearly independent of one another.
-	segments = 32
-	// leastSurprise is −log of the chance that a part of a sound chain's target is so empty. It is this high because
-	// there are about e¹¹ parts to choose from, and because a random walk is slower in a tail than in the bulk.
+	// leastSurprise is −log of the chance that a part of a sound chain's target is so empty. It is this high because there
+	// are about e¹¹ parts to choose from, and because a random walk is slower in a tail than in the bulk.
 	leastSurprise = 30
-	// shownValues of a state are named in a message.
-	shownValues = 16
+	// The visited states are cut into so many segments, which are nearly independent of one another.
+	segments = 32
+	// unmetAllowance is the multiple of the mass that a sound chain should miss which is put down to chance.
+	unmetAllowance = 3
 )
 
-// feature is a number that a state has, in which a move's limits may show.
-type feature struct {
-	name string
-	of   func(states [][]float64) []float64
-	// identifies says that it only tells states apart, so that its order and size mean nothing.
-	identifies bool
-	// show writes one state's value of it.
-	show func(states [][]float64, lane int) string
-}
-
-// features lists the simplest first: some components, the sum of each variable, pairs of components, and each variable as a whole.
-func (c *Chain) features(components []int) (all []feature) {
-	for _, j := range components {
-		all = append(all, feature{name: c.Labels[j], of: func(states [][]float64) []float64 { return states[j] }})
-	}
-	var wholes []feature
-	for _, v := range c.Weight.Variables {
-		first, length := c.Offsets[v.Name], len(v.Components)
-		if length > 1 && slices.Contains(components, first) {
-			all = append(all, sumOf("sum("+v.Name+")", first, length))
-			wholes = append(wholes, identityOf(v.Name, first, length))
-		}
-	}
-	paired := components[:min(len(components), pairedComponents)]
-	for k, i := range paired {
-		for _, j := range paired[k+1:] {
-			all = append(all, c.pairOf(i, " + ", j, vec.Add), c.pairOf(i, " - ", j, vec.Sub), c.pairOf(i, " * ", j, vec.Mul))
-		}
-	}
-	if len(c.Weight.Variables) > 1 {
-		names := strings.Join(c.Weight.Names(), ", ")
-		all = append(all, sumOf("the sum of "+names, 0, len(c.Labels)))
-		wholes = append(wholes, identityOf("["+names+"]", 0, len(c.Labels)))
-	}
-	return append(all, wholes...)
-}
-
-func (c *Chain) pairOf(i int, operator string, j int, operation func(dst, a, b []float64)) feature {
-	return feature{name: c.Labels[i] + operator + c.Labels[j], of: func(states [][]float64) []float64 {
-		values := make([]float64, len(states[i]))
-		operation(values, states[i], states[j])
-		return values
-	}}
-}
-
-func sumOf(name string, first, length int) feature {
-	return feature{name: name, of: func(states [][]float64) []float64 {
-		sums := make([]float64, len(states[first]))
-		for _, column := range states[first:][:length] {
-			vec.Add(sums, sums, column)
-		}
-		return sums
-	}}
-}
-
-// identityOf is a hash of some components.
-func identityOf(name string, first, length int) feature {
-	hash := func(states [][]float64) []float64 {
-		hashes := make([]float64, len(states[first]))
-		for lane := range hashes {
-			var h uint64
-			for _, column := range states[first:][:length] {
-				h = (h ^ math.Float64bits(column[lane]+0)) * goldenTurn // adding 0 turns −0 into 0
-				h ^= h >> 32
-			}
-			hashes[lane] = float64(h >> 11)
-		}
-		return hashes
-	}
-	show := func(states [][]float64, lane int) string {
-		var shown []string
-		for _, column := range states[first:][:min(length, shownValues)] {
-			shown = append(shown, showValue(column[lane]))
-		}
-		if length > shownValues {
-			shown = append(shown, "…")
-		}
-		return "[" + strings.Join(shown, ", ") + "]"
-	}
-	return feature{name: name, of: hash, identifies: true, show: show}
-}
-
-func showValue(x float64) string {
-	if isWhole(x) {
-		return strconv.FormatInt(int64(x), 10)
-	}
-	return digits.Short(x, 4)
-}
-
-func isWhole(x float64) bool { return x == math.Floor(x) && math.Abs(x) < 1<<53 }
-
-// emptyPart holds no visited state, and so many scouts more than chance explains.
+// emptyPart holds no visited state.
 type emptyPart struct {
-	scouts float64
-	where  string
+	// testPoints is the number that it holds, beyond what chance explains.
+	testPoints float64
+	// where completes "the part where …".
+	where string
 }
 
-// findUnvisited returns the part that holds the most scouts, in the first feature that has one too large for chance, or nil.
+// findUnvisited returns the part that holds the most test points, in the first feature that has one too large for chance.
+// It is nil if there is none.
 //
-// Were the visited states worth m independent draws of the target, and the n scouts draws of it too, then k scouts would come
-// in a row, with no visited state among them, with the chance (n/(m + n))ᵏ.
-func findUnvisited(features []feature, visited, scouts [][]float64) *trial.Part {
-	count := float64(len(scouts[0]))
-	surprising := func(part emptyPart, draws float64) bool {
-		return part.scouts*special.Log1p(draws/count) > leastSurprise
+// Were the visited states worth m independent draws of the target, and the n test points draws of it too, then k test
+// points would come in a row, with no visited state among them, with the chance (n/(m + n))ᵏ.
+func findUnvisited(features []feature, visited, testPoints [][]float64) *trial.Part {
+	n := float64(len(testPoints[0]))
+	isSurprising := func(part emptyPart, m float64) bool {
+		return part.testPoints*special.Log1p(m/n) > leastSurprise
 	}
-	worth := sync.OnceValue(func() float64 { return effectiveStates(features, visited) })
-	for _, f := range features {
-		values, probes := f.of(visited), f.of(scouts)
-		sorted := slices.Clone(values)
-		slices.Sort(sorted)
-		sorted = slices.Compact(sorted)
+	// The true m is costly, and needed only for a part that would be surprising even among independent states.
+	mostM := float64(len(visited[0]))
+	trueM := sync.OnceValue(func() float64 { return effectiveStates(features, visited) })
 
-		best := emptyPart{}
-		if !f.identifies {
-			best = offLattice(f.name, sorted, probes)
-			if gap := fullestGap(f.name, sorted, probes); gap.scouts > best.scouts {
-				best = gap
-			}
-		}
-		if atoms := f.unmetValues(values, sorted, probes, scouts); atoms.scouts > best.scouts {
-			best = atoms
-		}
-		if surprising(best, float64(len(values))) && surprising(best, worth()) {
-			return &trial.Part{Where: best.where, Mass: best.scouts / count}
+	for _, f := range features {
+		part := f.fullestEmptyPart(visited, testPoints)
+		if isSurprising(part, mostM) && isSurprising(part, trueM()) {
+			return &trial.Part{Where: part.where, Mass: part.testPoints / n}
 		}
 	}
 	return nil
 }
 
-// fullestGap looks below, between and above the visited values, which are sorted and distinct.
-func fullestGap(name string, sorted, probes []float64) emptyPart {
-	counts := make([]float64, len(sorted)+1)
-	for _, x := range probes {
-		if place, met := slices.BinarySearch(sorted, x); !met && special.IsFinite(x) {
-			counts[place]++
+// comparison has the values of one feature.
+type comparison struct {
+	name string
+	// visited has those of the visited states, in their order.
+	visited []float64
+	// distinct has the same ones sorted, each once.
+	distinct []float64
+	// tested has those of the test points.
+	tested []float64
+}
+
+func (f feature) fullestEmptyPart(visited, testPoints [][]float64) emptyPart {
+	c := comparison{name: f.name, visited: f.of(visited), tested: f.of(testPoints)}
+	c.distinct = slices.Clone(c.visited)
+	slices.Sort(c.distinct)
+	c.distinct = slices.Compact(c.distinct)
+
+	show := func(lane int) string { return showValue(c.tested[lane]) }
+	var parts []emptyPart
+	if f.isHash() {
+		show = func(lane int) string { return f.show(testPoints, lane) }
+	} else {
+		parts = []emptyPart{c.offLattice(), c.fullestGap()}
+	}
+	parts = append(parts, c.unmetValues(show))
+
+	var fullest emptyPart
+	for _, part := range parts {
+		if part.testPoints > fullest.testPoints {
+			fullest = part
 		}
 	}
+	return fullest
+}
+
+// locate returns the number of the distinct visited values below x, and whether x is a finite value that is not one.
+func (c comparison) locate(x float64) (below int, isUnmet bool) {
+	below, met := slices.BinarySearch(c.distinct, x)
+	return below, !met && special.IsFinite(x)
+}
+
+// fullestGap looks below, between and above the visited values.
+func (c comparison) fullestGap() emptyPart {
+	counts := make([]float64, len(c.distinct)+1)
+	for _, x := range c.tested {
+		if gap, isUnmet := c.locate(x); isUnmet {
+			counts[gap]++
+		}
+	}
+
 	most := slices.Max(counts)
-	switch place := slices.Index(counts, most); place {
+	gap := slices.Index(counts, most)
+	switch gap {
 	case 0:
-		return emptyPart{most, name + " is below " + showValue(sorted[0])}
-	case len(sorted):
-		return emptyPart{most, name + " is above " + showValue(sorted[place-1])}
+		return emptyPart{most, c.name + " is below " + showValue(c.distinct[0])}
+	case len(c.distinct):
+		return emptyPart{most, c.name + " is above " + showValue(c.distinct[gap-1])}
 	default:
-		return emptyPart{most, name + " is between " + showValue(sorted[place-1]) + " and " + showValue(sorted[place])}
+		ends := showValue(c.distinct[gap-1]) + " and " + showValue(c.distinct[gap])
+		return emptyPart{most, c.name + " is between " + ends}
 	}
 }
 
 // offLattice looks between whole values that all leave the same remainder, as steps of two do.
-func offLattice(name string, sorted, probes []float64) (part emptyPart) {
-	var spacing int64 // the greatest common divisor of their differences
-	for _, x := range sorted {
+func (c comparison) offLattice() emptyPart {
+	origin := c.distinct[0]
+	spacing := int64(0)
+	for _, x := range c.distinct {
 		if !isWhole(x) {
-			return part
+			return emptyPart{}
 		}
-		for rest := int64(x - sorted[0]); rest != 0; {
-			spacing, rest = rest, spacing%rest
-		}
+		spacing = greatestCommonDivisor(spacing, int64(x-origin))
 	}
 	if spacing < 2 {
-		return part
+		return emptyPart{}
 	}
-	for _, x := range probes {
-		if isWhole(x) && int64(x-sorted[0])%spacing != 0 {
-			part.scouts++
+
+	var part emptyPart
+	for _, x := range c.tested {
+		if isWhole(x) && int64(x-origin)%spacing != 0 {
+			part.testPoints++
 		}
 	}
-	remainder := (int64(sorted[0])%spacing + spacing) % spacing
+	remainder := (int64(origin)%spacing + spacing) % spacing
 	switch {
 	case spacing > 2:
-		part.where = fmt.Sprintf("mod(%s, %d) is not %d", name, spacing, remainder)
+		part.where = fmt.Sprintf("mod(%s, %d) is not %d", c.name, spacing, remainder)
 	case remainder == 0:
-		part.where = name + " is odd"
+		part.where = c.name + " is odd"
 	default:
-		part.where = name + " is even"
+		part.where = c.name + " is even"
 	}
 	return part
 }
 
+// greatestCommonDivisor is Euclid's algorithm.
+func greatestCommonDivisor(a, b int64) int64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
 // unmetValues takes together all the values that no visited state has. A sound chain misses some too, if there are many:
-// about as much mass as it has spent on values that only one of its segments has met (Good 1953).
-func (f feature) unmetValues(values, sorted, probes []float64, scouts [][]float64) emptyPart {
-	const (
-		// allowance is the multiple of that mass that is put down to chance.
-		allowance = 3
-		unmet     = 0
-		shared    = -1
-	)
-	if allowance*len(sorted) > 2*len(values) { // at least a third of the states have a value of their own
+// about as much mass as it has spent on values that only one of its segments has met (Good 1953). show writes the value
+// of one test point.
+func (c comparison) unmetValues(show func(lane int) string) emptyPart {
+	// With so many distinct values, at least a third of the states have one of their own, and chance explains anything.
+	if unmetAllowance*len(c.distinct) > 2*len(c.visited) {
 		return emptyPart{}
 	}
-	finders, visits := make([]int, len(sorted)), make([]float64, len(sorted)) // segments count from 1
-	for i, x := range values {
-		place, _ := slices.BinarySearch(sorted, x)
-		visits[place]++
-		if segment := 1 + i*segments/len(values); finders[place] == unmet {
-			finders[place] = segment
-		} else if finders[place] != segment {
-			finders[place] = shared
+
+	counts := map[float64]int{}
+	unmet := 0.0
+	commonestLane := 0
+	for lane, x := range c.tested {
+		if _, isUnmet := c.locate(x); !isUnmet {
+			continue
 		}
-	}
-	lone := 0.0
-	for place, finder := range finders {
-		if finder != shared {
-			lone += visits[place]
+		unmet++
+		counts[x]++
+		if counts[x] > counts[c.tested[commonestLane]] {
+			commonestLane = lane
 		}
 	}
 
-	counts, total, commonest := map[float64]int{}, 0.0, 0 // the last is a lane
-	for lane, x := range probes {
-		if _, met := slices.BinarySearch(sorted, x); met || !special.IsFinite(x) {
-			continue
-		}
-		total++
-		counts[x]++
-		if counts[x] > counts[probes[commonest]] {
-			commonest = lane
-		}
-	}
-	example := showValue(probes[commonest])
-	if f.show != nil {
-		example = f.show(scouts, commonest)
-	}
+	example := show(commonestLane)
 	if len(counts) > 1 {
 		example += ", or another value that they never take"
 	}
-	return emptyPart{total - float64(allowance*lone/float64(len(values))*float64(len(probes))), f.name + " is " + example}
+	byChance := float64(unmetAllowance * c.loneVisits() / float64(len(c.visited)) * float64(len(c.tested)))
+	return emptyPart{unmet - byChance, c.name + " is " + example}
 }
 
-// effectiveStates is the number of independent draws that the visited states are worth in their slowest feature.
-// It is the variance of their ranks over that of their mean rank, which the means of the segments give.
+// loneVisits counts the visited states whose value no other segment has met.
+func (c comparison) loneVisits() float64 {
+	type value struct {
+		visits float64
+		// segment is the first that has met it.
+		segment  int
+		isShared bool
+	}
+	values := make([]value, len(c.distinct))
+	for i, x := range c.visited {
+		place, _ := c.locate(x)
+		v := &values[place]
+		segment := i * segments / len(c.visited)
+		if v.visits == 0 {
+			v.segment = segment
+		}
+		v.visits++
+		v.isShared = v.isShared || segment != v.segment
+	}
+
+	lone := 0.0
+	for _, v := range values {
+		if !v.isShared {
+			lone += v.visits
+		}
+	}
+	return lone
+}
+
+// effectiveStates is the number of independent draws that the visited states are worth in their slowest feature. It is the
+// variance of their ranks over that of their mean rank, which the means of the segments give.
 func effectiveStates(features []feature, visited [][]float64) float64 {
 	count := len(visited[0])
-	least, varies := float64(count), false
+	least := float64(count)
+	anyVaries := false
 	for _, f := range features {
-		values := f.of(visited)
-		sorted, ranks := slices.Sorted(slices.Values(values)), make([]float64, count)
-		for i, x := range values {
-			below, _ := slices.BinarySearch(sorted, x)
-			ranks[i] = float64(below)
-		}
+		ranks := ranksOf(f.of(visited))
 		means := make([]float64, min(segments, count))
 		for k := range means {
 			means[k] = stats.Describe(ranks[k*count/len(means) : (k+1)*count/len(means)]).Mean
 		}
-		if ratio := stats.Describe(ranks).SD / stats.Describe(means).StdError(); ratio > 0 {
-			least, varies = min(least, ratio*ratio), true
+		ratio := stats.Describe(ranks).SD / stats.Describe(means).StdError()
+		if ratio > 0 {
+			least = min(least, ratio*ratio)
+			anyVaries = true
 		}
 	}
-	if !varies {
+	if !anyVaries {
 		return min(least, segments)
 	}
 	return least
+}
+
+// ranksOf returns, for each value, the number of those that are lower.
+func ranksOf(values []float64) []float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	ranks := make([]float64, len(values))
+	for i, x := range values {
+		below, _ := slices.BinarySearch(sorted, x)
+		ranks[i] = float64(below)
+	}
+	return ranks
 }

@@ -1,56 +1,70 @@
 package chain
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
-	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Updates are Metropolis–Hastings steps that take turns, each for one block of the state's components.
-// A component is proposed by its variable's move, which is a law that sees the current state, or else by a random walk.
+// Updates are Metropolis–Hastings steps that take turns, each for one group of the state's components. Each leaves the
+// target unchanged, and so does any sequence of them. This file compiles them, and turns.go runs them.
+//
+// A component is proposed by its variable's move, which is a law that sees the present state, or else by a random walk.
+// With move = { s = "lognormal(log(s), 1)" }, for example, metropolis has one group for the variables m and s: a random
+// walk proposes m, the move proposes s, and one decision takes or leaves both.
 type Updates struct {
-	// Each says that every component is a block of its own.
-	Each   bool
+	// each says that every component is a group of its own.
+	each   bool
 	moves  []*move
-	blocks []*block
+	groups []*group
 
-	density compiler.Weight
-	atState method.Transform
+	// density is the target's, and logDensity computes it at a state.
+	density    compiler.Weight
+	logDensity method.Transform
 }
 
+// move is the law by which the file proposes one variable.
 type move struct {
 	compiler.Definition
+	// parts has one for the whole variable, or else one for each element.
 	parts []compiler.Redrawn
 }
 
-type block struct {
+// group is the components that are proposed together.
+type group struct {
 	components []int
-	walk       randomWalk
-	proposals  []proposal
+	// walk proposes those that have no move.
+	walk      randomWalk
+	proposals []proposal
 	// certain says that it proposes nothing at random, whether as a formula or as a law with one value.
 	certain bool
 }
 
-// proposal is a part of a move. forward gives log q(y | x) and then y, and back gives log q(x | y).
+// proposal is a part of a move, compiled.
 type proposal struct {
-	forward, back method.Transform
-	first, length int
-	offset        int // of its variable
 	compiler.Redrawn
+	// forward reads the state x and some uniforms. It gives log q(y | x), and then the components of y.
+	forward method.Transform
+	// back reads the candidate y as its state, and the variable's components in x as settings. It gives log q(x | y).
+	back method.Transform
+	// offset is the place of its variable in the state.
+	offset int
+}
+
+// first is the place in the state of the first component that it proposes.
+func (p proposal) first() int {
+	return p.offset + p.First
 }
 
 // newUpdates returns those with the file's moves. With each, the components are updated one at a time.
 func newUpdates(moves []compiler.Definition, each bool) *Updates {
-	u := &Updates{Each: each}
+	u := &Updates{each: each}
 	for _, d := range moves {
 		u.moves = append(u.moves, &move{Definition: d})
 	}
@@ -66,135 +80,193 @@ func (u *Updates) Moved(variable string) *compiler.Definition {
 }
 
 func (u *Updates) moveOf(variable string) *move {
-	if i := slices.IndexFunc(u.moves, func(m *move) bool { return m.Name == variable }); i >= 0 {
-		return u.moves[i]
+	for _, m := range u.moves {
+		if m.Name == variable {
+			return m
+		}
 	}
 	return nil
 }
 
-// Needs is as in Mover.
-func (u *Updates) Needs(c *Chain) (quantities []compiler.Quantity) {
+// Needs evaluates the moves, and returns what the state must hold for them. Faults go to the log.
+func (u *Updates) Needs(c *Chain) []compiler.Quantity {
+	var needed []compiler.Quantity
 	for _, m := range u.moves {
-		var byIndex bool
-		var err error
-		m.parts, byIndex, err = c.Scope.Redraw(m.Definition, compiler.Redrawing{Role: "the move", Apart: u.Each, Reversible: true})
-		switch {
-		case c.Setup.Log.Add(err):
-		case u.Each && len(m.parts[0].Components) > 1:
-			c.Setup.Log.Add(source.Errorf(m.Root.Pos(), "this law moves all of %s at once, but update is each", m.Name).Fix("write a law for each element, as in normal(%s, 1)", m.Name))
-		case byIndex && !u.Each:
-			c.Setup.Log.Add(source.Errorf(m.Root.Pos(), "a function of the index moves one element at a time").Fix(`add update = "each"`))
-		default:
-			quantities = append(quantities, m.parts[0].Uses)
+		if err := u.evaluateMove(c, m); err != nil {
+			c.Setup.Log.Add(err)
+			continue
 		}
+		needed = append(needed, m.parts[0].Uses)
 	}
-	return quantities
+	return needed
 }
 
-// Compile makes a block of each group of variables, unless Each cuts those further.
-func (u *Updates) Compile(c *Chain, groups [][]string) {
-	walks, steps := c.newWalkReader(), trial.Diagnostic{Name: trial.StepSize}
-	for _, group := range groups {
-		var b *block
-		next := func() *block {
-			if b == nil || u.Each {
-				b = &block{}
-				u.blocks = append(u.blocks, b)
-			}
-			return b
-		}
-		for _, name := range group {
-			if m := u.moveOf(name); m != nil {
-				for _, part := range m.parts {
-					next().propose(c, name, part)
-				}
-				continue
-			}
-			for k, measure := range c.Scope.Measures(name) {
-				if walks.add(&next().walk, name, c.Offsets[name]+k, measure); c.Offsets[name]+k < c.Monitored() {
-					steps.Elements = append(steps.Elements, c.Labels[c.Offsets[name]+k])
-				}
-			}
-		}
+func (u *Updates) evaluateMove(c *Chain, m *move) error {
+	how := compiler.Redrawing{Role: "the move", Apart: u.each, Reversible: true}
+	parts, byIndex, err := c.Scope.Redraw(m.Definition, how)
+	if err != nil {
+		return err
 	}
-	walked, takeTurns := false, len(u.blocks) > 1 || len(c.Weight.Names()) > len(slices.Concat(groups...))
-	for _, b := range u.blocks {
-		b.walk.finish()
-		b.certain = len(b.walk.steps) == 0 && !slices.ContainsFunc(b.proposals, func(p proposal) bool { return p.isRandom(walks.draws) })
-		if b.certain && takeTurns && slices.ContainsFunc(b.proposals, proposal.isLaw) {
+	m.parts = parts
+
+	if u.each && len(parts[0].Components) > 1 {
+		return source.Errorf(m.Root.Pos(), "this law moves all of %s at once, but update is each", m.Name).
+			Fix("write a law for each element, as in normal(%s, 1)", m.Name)
+	}
+	if byIndex && !u.each {
+		return source.Errorf(m.Root.Pos(), "a function of the index moves one element at a time").Fix(`add update = "each"`)
+	}
+	return nil
+}
+
+// Compile makes a group of each list of variables, or with update = "each" of every one of their components.
+func (u *Updates) Compile(c *Chain, variables [][]string) {
+	walks := c.newWalkBuilder()
+	for _, together := range variables {
+		u.addGroups(c, walks, together)
+	}
+
+	// Variables that none of the lists has are redrawn by the caller, in turns of its own.
+	takeTurns := len(u.groups) > 1 || len(c.Weight.Names()) > len(slices.Concat(variables...))
+	anyWalks := false
+	for _, g := range u.groups {
+		g.finish(walks.ownDraws)
+		if g.certain && takeTurns && slices.ContainsFunc(g.proposals, proposal.isLaw) {
 			c.Scope.ObserveCertainMove()
 		}
-		b.components, walked = append(b.components, b.walk.components...), walked || b.walk.components != nil
+		anyWalks = anyWalks || len(g.walk.components) > 0
 	}
-	if walks.option != nil && !walked {
-		c.Setup.Log.Add(source.Errorf(walks.option.At, "step is for a random walk, and no variable of %s takes one", c.Setup.Name).Fix("remove it"))
+
+	if walks.option != nil && !anyWalks {
+		const message = "step is for a random walk, and no variable of %s takes one"
+		c.Setup.Log.Add(source.Errorf(walks.option.At, message, c.Setup.Name).Fix("remove it"))
 	}
-	if u.blocks != nil && !c.Setup.Failed() {
-		c.prepareClimb(walks.logWeights)
+	if len(u.groups) > 0 && !c.Setup.Failed() {
+		c.prepareClimb(walks.ownLogWeights)
 	}
-	if steps.Elements != nil {
-		c.Diagnostics = append(c.Diagnostics, steps)
+	if labels := u.monitoredWalkers(c); labels != nil {
+		c.Diagnostics = append(c.Diagnostics, trial.Diagnostic{Name: trial.StepSize, Elements: labels})
 	}
-	if u.density = c.Scope.Density(c.Weight); u.blocks != nil {
-		u.atState = c.NewTransform(c.Scope, method.Outputs{u.density.Log})
+	u.density = c.Scope.Density(c.Weight)
+	if len(u.groups) > 0 {
+		u.logDensity = c.NewTransform(c.Scope, method.Outputs{u.density.Log})
 	}
 }
 
-func (b *block) propose(c *Chain, variable string, part compiler.Redrawn) {
+// addGroups adds the one of some variables, or those of their components.
+func (u *Updates) addGroups(c *Chain, walks walkBuilder, variables []string) {
+	var open *group
+	nextGroup := func() *group {
+		if open == nil || u.each {
+			open = &group{}
+			u.groups = append(u.groups, open)
+		}
+		return open
+	}
+
+	for _, name := range variables {
+		if m := u.moveOf(name); m != nil {
+			for _, part := range m.parts {
+				nextGroup().addProposal(c, name, part)
+			}
+			continue
+		}
+		for k, measure := range c.Scope.Measures(name) {
+			walks.add(&nextGroup().walk, name, c.Offsets[name]+k, measure)
+		}
+	}
+}
+
+// monitoredWalkers returns the labels of the monitored components that a random walk moves.
+func (u *Updates) monitoredWalkers(c *Chain) []string {
+	var labels []string
+	for _, g := range u.groups {
+		for _, j := range g.walk.components {
+			if j < c.Monitored() {
+				labels = append(labels, c.Labels[j])
+			}
+		}
+	}
+	return labels
+}
+
+func (g *group) addProposal(c *Chain, variable string, part compiler.Redrawn) {
 	p := proposal{
-		forward: c.NewTransform(c.Scope, append(method.Outputs{part.Own}, part.Components...)), back: c.NewTransform(c.Scope, method.Outputs{part.Other}),
-		first: c.Offsets[variable] + part.First, length: len(part.Components), offset: c.Offsets[variable], Redrawn: part,
+		Redrawn: part,
+		forward: c.NewTransform(c.Scope, append(method.Outputs{part.Own}, part.Components...)),
+		back:    c.NewTransform(c.Scope, method.Outputs{part.Other}),
+		offset:  c.Offsets[variable],
 	}
-	for j := range p.length {
-		b.components = append(b.components, p.first+j)
+	g.proposals = append(g.proposals, p)
+	for j := range p.Components {
+		g.components = append(g.components, p.first()+j)
 	}
-	b.proposals = append(b.proposals, p)
 }
 
-// skipped is the share of its turns in which a move with nothing random is not tried.
-// Flips in a fixed order may otherwise run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would always be made.
-const skipped = 1.0 / 16
+// finish comes once it has all its components. It is given some states at which to try its proposals.
+func (g *group) finish(states [][]float64) {
+	g.walk.finish()
+	g.components = append(g.components, g.walk.components...)
+	g.certain = len(g.walk.components) == 0 &&
+		!slices.ContainsFunc(g.proposals, func(p proposal) bool { return p.isRandom(states) })
+}
 
-func (p proposal) isLaw() bool { return p.forward.Count(points.Uniform) > 0 }
+// uniforms is the number that it reads.
+func (p proposal) uniforms() int {
+	return p.forward.Count(points.Uniform)
+}
 
-// isRandom reports whether it has a choice at any of some states. A law such as discrete([-s]) or bernoulli(1 - b) has none:
-// what it draws has the probability 1, and is the same for a low uniform and a high one.
+// isLaw reports whether the file writes it as a law, and not as a formula.
+func (p proposal) isLaw() bool {
+	return p.uniforms() > 0
+}
+
+// isRandom reports whether it has a choice at any of some states. A law such as discrete([-s]) or bernoulli(1 - b) has
+// none: what it draws has the probability 1, and is the same for a low uniform and a high one.
 func (p proposal) isRandom(states [][]float64) bool {
 	if !p.isLaw() {
 		return false
 	}
-	lanes := len(states[0])
-	drawAt := func(u float64) [][]float64 {
-		results := method.Grid(1+p.length, lanes)
-		noise := slices.Repeat([][]float64{{u}}, p.forward.Count(points.Uniform))
-		method.NewEvaluator(p.forward.Program, min(lanes, p.forward.Program.Lanes())).Bind(p.forward, states, noise).Into(results...)
-		return results
-	}
-	low, high := drawAt(0.25), drawAt(0.75)
+	low := p.drawAt(states, 0.25)
+	high := p.drawAt(states, 0.75)
 	if slices.ContainsFunc(low[0], func(logChance float64) bool { return logChance != 0 }) {
 		return true
 	}
 	return !slices.EqualFunc(low, high, slices.Equal)
 }
 
-// Count is the number of blocks.
-func (u *Updates) Count() int { return len(u.blocks) }
+// drawAt returns the outputs of forward at some states, with u for every uniform.
+func (p proposal) drawAt(states [][]float64, u float64) [][]float64 {
+	lanes := len(states[0])
+	outputs := method.Grid(1+len(p.Components), lanes)
+	evaluator := method.NewEvaluator(p.forward.Program, min(lanes, p.forward.Program.Lanes()))
+	evaluator.Bind(p.forward, states, slices.Repeat([][]float64{{u}}, p.uniforms()))
+	evaluator.Into(outputs...)
+	return outputs
+}
 
-// Uniforms is the most that a turn takes.
-func (u *Updates) Uniforms() (most int) {
-	for _, b := range u.blocks {
-		count := 1 + len(b.walk.steps)
-		for _, p := range b.proposals {
-			count += p.forward.Count(points.Uniform)
+// Count is the number of groups.
+func (u *Updates) Count() int {
+	return len(u.groups)
+}
+
+// Uniforms is the most that a turn takes: those of its random walk, those of its proposals, and one for the decision.
+func (u *Updates) Uniforms() int {
+	most := 0
+	for _, g := range u.groups {
+		count := len(g.walk.components) + 1
+		for _, p := range g.proposals {
+			count += p.uniforms()
 		}
 		most = max(most, count)
 	}
 	return most
 }
 
-// Describe is as in Mover.
+// Describe adds the updates to the account, and returns their rule in TeX.
 func (u *Updates) Describe(a *typeset.Account) string {
-	if a.Weighted = true; u.Each {
+	a.Weighted = true
+	if u.each {
 		a.Say("It proposes one component at a time, and each proposal is one evaluation.")
 	}
 	if u.moves == nil {
@@ -203,110 +275,4 @@ func (u *Updates) Describe(a *typeset.Account) string {
 	a.List("move", "Moves", func(d results.Definition) string { return a.LawGiven(d, "'") })
 	a.Define("q", "is the density of the move")
 	return `\mathrm{P}(\text{move to } Y) = \min\left(1, \frac{p(Y)\,q(X_t \mid Y)}{p(X_t)\,q(Y \mid X_t)}\right)`
-}
-
-// Turns are the Updates of one ensemble.
-type Turns struct {
-	*Updates
-	*Hastings
-	density *method.Evaluator
-	steps   []*walkSteps
-	// evaluators has a pair for each proposal of each block.
-	evaluators [][][2]*method.Evaluator
-	period     int64
-}
-
-// Begin takes the number of evaluations in which each block has one turn.
-func (u *Updates) Begin(e *Ensemble, period int64) *Turns {
-	lanes := len(e.Walks)
-	t := &Turns{Updates: u, Hastings: NewHastings(e, u.density, u.atState), period: period, evaluators: make([][][2]*method.Evaluator, len(u.blocks))}
-	t.density = method.NewEvaluator(u.atState.Program, lanes).Bind(u.atState, t.Candidates, nil)
-	for k, b := range u.blocks {
-		t.steps = append(t.steps, b.walk.begin(t.Hastings, (e.BurnIn-e.Searched)/period))
-		noise := e.Noise[len(b.walk.steps):]
-		for _, p := range b.proposals {
-			forward, back := method.NewEvaluator(p.forward.Program, lanes).Bind(p.forward, e.State, noise), method.NewEvaluator(p.back.Program, lanes)
-			for slot, input := range p.back.Inputs {
-				if back.Columns[slot] = t.Candidates[input.Place]; input.Role == points.Setting {
-					back.Columns[slot] = e.State[p.offset+input.Place]
-				}
-			}
-			t.evaluators[k], noise = append(t.evaluators[k], [2]*method.Evaluator{forward, back}), noise[p.forward.Count(points.Uniform):]
-		}
-	}
-	t.Refresh()
-	return t
-}
-
-// Refresh must follow any other change of the state.
-func (t *Turns) Refresh() {
-	for j, column := range t.State {
-		copy(t.Candidates[j], column)
-	}
-	t.density.Into(t.Current)
-}
-
-// Take gives a block its turn, at evaluation number step.
-func (t *Turns) Take(k int, step int64) {
-	b, s, turn, lanes := t.blocks[k], t.steps[k], (step-t.Searched)/t.period, len(t.Walks)
-	s.propose(s.axis(turn))
-	clear(t.Correction)
-	for i, p := range b.proposals {
-		e := t.evaluators[k][i][0]
-		e.Machine.Run(lanes, e)
-		vec.Sub(t.Correction, t.Correction, e.Machine.Output(0))
-		for j := range p.length {
-			copy(t.Candidates[p.first+j], e.Machine.Output(1+j))
-		}
-	}
-	t.density.Into(t.Proposed)
-	for i, p := range b.proposals {
-		e := t.evaluators[k][i][1]
-		e.Machine.Run(lanes, e)
-		vec.AddLogs(t.Correction, t.Correction, e.Machine.Output(0))
-		t.screen(p)
-	}
-	if t.period > 1 && b.certain {
-		decisive := t.Noise[len(t.Noise)-1]
-		vec.Affine(decisive, decisive, 0, 1/(1-skipped))
-	}
-	t.Decide(step, b.components)
-	for _, j := range b.components {
-		copy(t.Candidates[j], t.State[j])
-	}
-	if len(s.z) > 0 {
-		s.learn(turn)
-	}
-	if step >= t.BurnIn && step < t.BurnIn+t.period && k == len(t.blocks)-1 {
-		t.report()
-	}
-}
-
-// screen refuses a proposal that has overflowed, and fails a chain whose move has no law where it stands.
-func (t *Turns) screen(p proposal) {
-	for j, column := range t.Candidates[p.first:][:p.length] {
-		if special.IsFinite(vec.Sum(column)) {
-			continue
-		}
-		for lane, x := range column {
-			if math.IsNaN(x) {
-				t.Fail(lane, func() *trial.Failure { return t.BlameDraw(p.Uses, p.Components[j], lane) })
-			}
-			if !special.IsFinite(x) {
-				t.Proposed[lane] = math.Inf(-1)
-			}
-		}
-	}
-}
-
-func (t *Turns) report() {
-	for lane, w := range t.Walks {
-		var steps []float64
-		for _, s := range t.steps {
-			steps = s.report(steps, lane)
-		}
-		if steps != nil {
-			w.Statistics.Set(trial.StepSize, steps...)
-		}
-	}
 }

@@ -11,27 +11,27 @@ var crossEntropy = tuner{
 	summary: "A pilot tunes the proposal by the cross-entropy method, which fits it to target × |integrand|.",
 	batches: 4,
 	gain:    func(int) float64 { return 0.7 },
-	propose: func(c *proposalOptimizer, theta []float64) []float64 {
+	propose: func(c *batchFit, theta []float64) []float64 {
 		c.Apportion(false)
 		// A full fit to a handful of draws would shrink the proposal onto them.
 		if c.effective() < float64(10+2*len(theta)) {
-			return c.advance(theta, c.direction(theta, c.gradient(), c.fisher), 1)
+			return c.moved(theta, c.direction(theta, c.gradient(), c.fisher), 1)
 		}
 		return c.maximize(theta)
 	},
 }
 
 // likelihood returns Σ share·log q, from the log-densities, which it overwrites.
-func (c *proposalOptimizer) likelihood(logDensities []float64) float64 {
+func (c *batchFit) likelihood(logDensities []float64) float64 {
 	vec.Weigh(logDensities, c.Shares, logDensities)
 	return vec.Sum(logDensities)
 }
 
 // maximize is the BFGS method within bounds, which gonum's lacks, starting from the Fisher information.
-func (c *proposalOptimizer) maximize(theta []float64) []float64 {
+func (c *batchFit) maximize(theta []float64) []float64 {
 	const enough = 1e-4 // a gain in the mean log-likelihood, far below its noise
 	curvature, gradient := c.fisher.Clone(), c.gradient()
-	origin, best := theta, c.likelihood(c.logDensity(c.above, theta))
+	origin, best := theta, c.likelihood(c.scratchDensities(0, theta))
 	for range 8 + len(theta) {
 		delta, gained := c.direction(theta, gradient, curvature), 0.0
 		if vec.Dot(delta, gradient) < enough {
@@ -39,8 +39,8 @@ func (c *proposalOptimizer) maximize(theta []float64) []float64 {
 		}
 		var to []float64
 		for share := 1.0; share > 1e-3 && !(gained > 0); share /= 2 {
-			to = c.advance(theta, delta, share)
-			gained = c.likelihood(c.logDensity(c.above, to)) - best
+			to = c.moved(theta, delta, share)
+			gained = c.likelihood(c.scratchDensities(0, to)) - best
 		}
 		if !(gained > 0) {
 			break
@@ -50,7 +50,7 @@ func (c *proposalOptimizer) maximize(theta []float64) []float64 {
 				delta[j] = (to[j] - theta[j]) / unit
 			}
 		}
-		c.score(to)
+		c.measureScores(to)
 		next := c.gradient()
 		change, pull := gradient, curvature.Times(delta)
 		if vec.Sub(change, gradient, next); vec.Dot(change, delta) > 0 {
@@ -59,6 +59,6 @@ func (c *proposalOptimizer) maximize(theta []float64) []float64 {
 		}
 		theta, gradient, best = to, next, best+gained
 	}
-	c.level = c.logDensity(c.level, origin)
+	c.logDensities = c.densitiesAt(c.logDensities, origin)
 	return theta
 }

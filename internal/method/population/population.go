@@ -1,165 +1,184 @@
-// Package population is the base of the methods that take a cloud of points through ever narrower laws, in normal scores.
+// Package population is the base of the methods that take a cloud of points through ever narrower laws, in normal
+// scores: subset simulation, and tempering. Package particles explains the step from one level to the next.
 //
-// A stage picks seeds by weight, grows a short Markov chain from each, and keeps all their states (Au and Beck 2001; Dau and Chopin 2022).
-// A small pilot goes first, and fixes the stages and the sizes of their moves. So the trial's budget is known in advance, and its weights are unbiased.
-// The pipeline then averages over the weighted points that come out, whatever is to be estimated.
+// A kind supplies only a Simulator, which says what the levels are. A trial then has three parts:
+//
+//  1. A small pilot fixes the levels, and the sizes of their moves. So the budget of the rest is known in advance, and
+//     its weights are unbiased, which they would not be if it chose its own levels.
+//  2. A fresh cloud goes through those levels, and leaves a weighted Sample.
+//  3. The pipeline averages over that sample, whatever is to be estimated.
 package population
 
 import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/mixture"
-	"github.com/mcrun/mcrun/internal/engine/points"
+	"github.com/mcrun/mcrun/internal/engine/particles"
 	"github.com/mcrun/mcrun/internal/engine/resample"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/maths/vec"
-	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// Points are some normal scores, a column for each dimension, with a height for each: what the stages raise.
-type Points struct {
-	Scores  [][]float64
-	Heights []float64
-}
+// Cloud is some points. The value of each is what the levels raise: a margin, or a log-likelihood.
+type Cloud = particles.Cloud[float64]
 
-func newPoints(dimensions, count int) Points {
-	columns := method.Grid(1+dimensions, count)
-	return Points{columns[1:], columns[0]}
-}
+// Sampler is a cloud on its way through the levels.
+type Sampler = particles.Sampler[float64]
 
-func (p Points) take(i int, from Points, k int) {
-	for j, column := range p.Scores {
-		column[i] = from.Scores[j][k]
-	}
-	p.Heights[i] = from.Heights[k]
-}
+// StepRule tunes the size of a move, so that about a third of the proposals are accepted.
+var StepRule = particles.StepRule{Target: 0.35, Gain: 1.2, Max: 1}
 
 // Run is one trial.
 type Run struct {
-	*pipeline.Surveyor
-	Stream rng.Stream
-	// Left is what it may still spend.
-	Left int
-	// Measure writes the heights of the points that have just been surveyed.
-	Measure    func(heights []float64)
+	// Evaluator computes the problem at the points of a cloud.
+	Evaluator *pipeline.Surveyor
+	// Measure writes the values of those points, from the evaluator's results. The Simulator sets it.
+	Measure func(values []float64)
+	Stream  rng.Stream
+	// Left is the number of evaluations that it may still spend.
+	Left       int
 	Statistics trial.Statistics
 
 	dimensions  int
 	team        trial.Team
 	interrupted func() error
-	watch       watch
+	faults      faultWatch
 }
 
-func (r *Run) survey(p Points) error {
-	r.Survey(append([][]float64{p.Heights}, p.Scores...), &r.Stream)
-	r.watch.inspect(p, r.Results)
-	r.Measure(p.Heights)
-	r.Left -= len(p.Heights)
-	r.team.Spent(int64(len(p.Heights)))
+// PilotReserve is what a pilot that starts now must leave of the budget: two thirds.
+func (r *Run) PilotReserve() int {
+	return r.Left * 2 / 3
+}
+
+// Start returns a sampler whose cloud is count independent points.
+func (r *Run) Start(count int) (*Sampler, error) {
+	return particles.NewSampler(particles.DrawCloud[float64](r.dimensions, count, &r.Stream), r.evaluate)
+}
+
+func (r *Run) evaluate(c Cloud) error {
+	// The evaluator expects a column before the scores, which only a gradient's program reads.
+	columns := append([][]float64{c.Values}, c.Scores...)
+	r.Evaluator.Survey(columns, &r.Stream)
+	r.faults.inspect(c, r.Evaluator.Results)
+	r.Measure(c.Values)
+
+	r.Left -= c.Len()
+	r.team.Spent(int64(c.Len()))
 	return r.interrupted()
 }
 
-// Draw returns independent points.
-func (r *Run) Draw(count int) (Points, error) {
-	p := newPoints(r.dimensions, count)
-	for _, column := range p.Scores {
-		pipeline.Normals(column, &r.Stream)
-	}
-	return p, r.survey(p)
+// Size is the shape of a cloud: all the states of some chains.
+type Size struct {
+	Chains int
+	// Length counts the states of a chain, with its seed.
+	Length int
 }
 
-// Move proposes the next state of each chain. It reports whether that leaves the normal law as it is; otherwise it must be symmetric.
-type Move func(step int, next, current Points) (keepsNormal bool)
-
-// Stage is a law: the normal one, times e^LogFactor(height).
-type Stage struct {
-	LogFactor func(height float64) float64
-	Move      Move
-	// Accepted, if set, is told the share of each step's proposals that were.
-	Accepted func(step int, share float64)
+// Points is the number of points in the cloud.
+func (s Size) Points() int {
+	return s.Chains * s.Length
 }
 
-// Grow resamples so many seeds systematically, by weights that add up to 1, and returns that many states from each, the seed included.
-func (r *Run) Grow(from Points, weights []float64, seeds, length int, s Stage) (Points, error) {
-	current, next, all := newPoints(r.dimensions, seeds), newPoints(r.dimensions, seeds), newPoints(r.dimensions, seeds*length)
-	uniforms := make([]float64, seeds)
-	r.Stream.Fill(uniforms[:1])
-	parents := make([]int32, seeds)
-	resample.Systematic(parents, weights, uniforms[0])
-	for i, parent := range parents {
-		current.take(i, from, int(parent))
-		all.take(i*length, from, int(parent))
+// SizeFor returns the largest cloud of chains of some length that the rest of the budget can take through so many levels.
+func (r *Run) SizeFor(levels, length int) Size {
+	// The first cloud costs an evaluation for each point. The later ones have their seeds for nothing.
+	perChain := length + levels*(length-1)
+	return Size{Chains: r.Left / perChain, Length: length}
+}
+
+// Proposal says what kind of move has been proposed.
+type Proposal int
+
+const (
+	// Symmetric is as likely to be proposed from its end as from its start.
+	Symmetric Proposal = iota
+	// KeepsNormal leaves the standard normal law as it is.
+	KeepsNormal
+)
+
+// Level is one of the laws on the way: the standard normal one, times a factor that depends on a point's value.
+type Level interface {
+	LogFactor(value float64) float64
+	// Propose writes the scores of each chain's next proposal. The moves of a level are numbered from 0.
+	Propose(r *Run, move int, proposed, current Cloud) Proposal
+}
+
+// Step is what leads from a cloud to the next level.
+type Step struct {
+	To Level
+	// Weights are in proportion to the new level's density over the old one's, at each point of the cloud.
+	Weights []float64
+	// LogShare is the log of the new level's mass over the old one's.
+	LogShare float64
+	// Tune, unless it is nil, is told after each move what share of the chains have accepted it.
+	Tune func(move int, share float64)
+}
+
+// Advance resamples the seeds of some chains by their weights, grows the chains, and makes their states the cloud.
+func (r *Run) Advance(s *Sampler, size Size, step Step) error {
+	var offset [1]float64
+	r.Stream.Fill(offset[:])
+	seeds := make([]int32, size.Chains)
+	resample.Systematic(seeds, step.Weights, offset[0])
+
+	return s.Advance(particles.Level[float64]{
+		Seeds:    seeds,
+		LogShare: step.LogShare,
+		Moves:    size.Length - 1,
+		KeepAll:  true,
+		Kernel:   &metropolis{run: r, step: step, uniforms: make([]float64, size.Chains)},
+	})
+}
+
+// CrankNicolson proposes that move of package particles, with one σ for all the scores.
+func (r *Run) CrankNicolson(proposed, current Cloud, sigma float64) Proposal {
+	for j, column := range proposed.Scores {
+		particles.CrankNicolson(column, current.Scores[j], sigma, &r.Stream)
 	}
-	for step := 1; step < length; step++ {
-		keepsNormal, accepted := s.Move(step, next, current), 0.0
-		if err := r.survey(next); err != nil {
-			return all, err
+	return KeepsNormal
+}
+
+// metropolis is the particles.Kernel of a Level.
+type metropolis struct {
+	run  *Run
+	step Step
+	// proposal is the kind of the one that awaits its decision.
+	proposal Proposal
+	uniforms []float64
+}
+
+func (m *metropolis) Propose(move int, proposed, current Cloud) {
+	m.proposal = m.step.To.Propose(m.run, move, proposed, current)
+}
+
+func (m *metropolis) Decide(move int, proposed, current Cloud, accepted []int32) []int32 {
+	m.run.Stream.Fill(m.uniforms)
+	for i, u := range m.uniforms {
+		logRatio := m.logRatio(i, proposed, current)
+		if logRatio >= 0 || special.Log(u) < logRatio {
+			accepted = append(accepted, int32(i))
 		}
-		r.Stream.Fill(uniforms)
-		for i, u := range uniforms {
-			log := s.LogFactor(next.Heights[i]) - s.LogFactor(current.Heights[i])
-			for j, column := range next.Scores {
-				if z, old := column[i], current.Scores[j][i]; math.Abs(z) > mixture.Farthest {
-					log = math.Inf(-1)
-				} else if !keepsNormal {
-					log -= float64((z - old) * (z + old) / 2)
-				}
-			}
-			if log >= 0 || special.Log(u) < log {
-				current.take(i, next, i)
-				accepted++
-			}
-			all.take(i*length+step, current, i)
+	}
+	if m.step.Tune != nil {
+		m.step.Tune(move, float64(len(accepted))/float64(len(m.uniforms)))
+	}
+	return accepted
+}
+
+// logRatio is the log of the Metropolis–Hastings ratio of chain i.
+func (m *metropolis) logRatio(i int, proposed, current Cloud) float64 {
+	logRatio := m.step.To.LogFactor(proposed.Values[i]) - m.step.To.LogFactor(current.Values[i])
+	for j, column := range proposed.Scores {
+		z := column[i]
+		if math.Abs(z) > mixture.Farthest {
+			return math.Inf(-1) // no uniform has that score
 		}
-		if s.Accepted != nil {
-			s.Accepted(step, accepted/float64(seeds))
+		if m.proposal == Symmetric { // the normal density has not cancelled
+			old := current.Scores[j][i]
+			logRatio -= float64((z - old) * (z + old) / 2)
 		}
 	}
-	return all, nil
-}
-
-// Blur proposes √(1 − σ²)·z + σ·noise, which leaves the normal law as it is, in any number of dimensions.
-func (r *Run) Blur(next, current Points, sigma float64) {
-	for j, column := range next.Scores {
-		pipeline.Normals(column, &r.Stream)
-		vec.Affine(column, column, 0, sigma)
-		vec.AddScaled(column, column, current.Scores[j], math.Sqrt(1-float64(sigma*sigma)))
-	}
-}
-
-// Adapt returns a move's size after a step in which that share was accepted. It aims at a third, and stays within a bound.
-func Adapt(size, share, bound float64) float64 { return min(bound, size*special.Exp(1.2*(share-0.35))) }
-
-// Cloud is the weighted points that a trial ends with. The sum of weight × integrand over them estimates the integral under the normal law.
-type Cloud struct {
-	scores     [][]float64
-	logWeights []float64
-}
-
-// Add copies a point.
-func (c *Cloud) Add(p Points, i int, logWeight float64) {
-	if c.scores == nil {
-		c.scores = make([][]float64, len(p.Scores))
-	}
-	for j, column := range p.Scores {
-		c.scores[j] = append(c.scores[j], column[i])
-	}
-	c.logWeights = append(c.logWeights, logWeight)
-}
-
-// Move implements points.Map. A plan with more points or fewer takes its own evenly.
-func (c *Cloud) Move(columns [][]float64, block points.Span, spare []float64) []float64 {
-	count := int64(len(c.logWeights))
-	logCount := special.Log(float64(count))
-	for i := range columns[0] {
-		k := (block.Start + int64(i)) * count / block.Units
-		for j, column := range c.scores {
-			columns[1+j][i] = column[k]
-		}
-		columns[0][i] = c.logWeights[k] + logCount
-	}
-	return spare
+	return logRatio
 }

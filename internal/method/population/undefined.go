@@ -2,33 +2,58 @@ package population
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/mixture"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 )
 
-// The stages keep away from points whose numbers are NaN or whose weight is infinite, so the final cloud has none to report.
-// That would hide a fault in a formula, so a trial keeps the first such point.
-
-// watch is what looks for that point. The zero watch looks for none.
-type watch struct {
-	landscape *pipeline.Landscape
+// faultWatch keeps the first point at which a formula is NaN, or the weight infinite. The levels keep away from such
+// points, so the final sample has none to report, and that would hide a fault in a formula.
+//
+// The zero value looks for none.
+type faultWatch struct {
+	problem *pipeline.Landscape
 	// found holds the point, or is nil.
-	found *Cloud
+	found *Sample
 }
 
-// inspect takes some points with the results of their survey.
-func (w *watch) inspect(p Points, results [][]float64) {
-	for i := 0; w.landscape != nil && w.found == nil && i < len(p.Heights); i++ {
-		undefined := math.IsNaN(results[0][i]) || math.IsInf(results[0][i], 1)
-		// Under a likelihood a point may weigh too little for its value to count.
-		if !w.landscape.Likelihood && !math.IsInf(results[0][i], -1) {
-			undefined = undefined || slices.ContainsFunc(w.landscape.Goals, func(g pipeline.Goal) bool { return math.IsNaN(results[g.Value][i]) })
-		}
-		if undefined && !slices.ContainsFunc(p.Scores, func(z []float64) bool { return math.Abs(z[i]) > mixture.Farthest }) {
-			w.found = &Cloud{}
-			w.found.Add(p, i, 0)
+// inspect takes a cloud, and the problem's outputs at its points.
+func (w *faultWatch) inspect(c Cloud, outputs [][]float64) {
+	if w.problem == nil || w.found != nil {
+		return
+	}
+	for i := range c.Len() {
+		if w.isUndefined(outputs, i) && canBeDrawn(c, i) {
+			w.found = &Sample{}
+			w.found.Add(c, i, 0)
+			return
 		}
 	}
+}
+
+func (w *faultWatch) isUndefined(outputs [][]float64, i int) bool {
+	logWeight := outputs[0][i]
+	if math.IsNaN(logWeight) || math.IsInf(logWeight, 1) {
+		return true
+	}
+	// A point without weight needs no value. Under a likelihood, any may weigh too little for its value to count.
+	if math.IsInf(logWeight, -1) || w.problem.Likelihood {
+		return false
+	}
+	for _, goal := range w.problem.Goals {
+		if math.IsNaN(outputs[goal.Value][i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// canBeDrawn reports whether all the scores of point i belong to uniforms that a float64 can hold.
+func canBeDrawn(c Cloud, i int) bool {
+	for _, column := range c.Scores {
+		if math.Abs(column[i]) > mixture.Farthest {
+			return false
+		}
+	}
+	return true
 }

@@ -2,11 +2,9 @@ package search
 
 import (
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/explore"
-	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -14,38 +12,36 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// This file finds the separate parts of a problem from the structure of its formulas: one for each cause of an event,
-// and one for each mode of a target, which has one for each term of a factor that is a sum.
+// This file finds the separate parts of a problem, from the structure of its formulas. The event "x > 5 or y > 6" has two
+// causes, and each has a margin that leads to it. A factor that is a sum of terms may have a mode for each, and each term
+// leads to its own. The structure only says where to draw, so a wrong guess costs time, and biases nothing.
+//
+// The kind adaptive can start its trials from these parts, so this code must give the same bits on every processor.
 
 const (
-	// Newton's method takes second derivatives, which cost the square of the dimensions. Scattered starts are tried in up to
-	// maxModeDimensions, within scatteredWork evaluations, and the far fewer terms of a sum in up to maxTermDimensions.
-	maxModeDimensions, maxTermDimensions, scatteredWork = 20, 64, 1 << 14
+	// Newton's method takes second derivatives, which cost the square of the dimensions. So scattered starts are tried in
+	// up to maxModeDimensions, within scatteredPoints evaluations.
+	maxModeDimensions = 20
+	scatteredPoints   = 1 << 14
+	// The far fewer terms of a sum are climbed in up to maxTermDimensions.
+	maxTermDimensions = 64
+	// All the terms together, or all the branches, may take structureWork times the least work of a search.
+	structureWork = 4
+
 	// maxBranches of an event are each followed.
 	maxBranches = 64
-	// A branch is followed down to this log of its probability, but no further than by a factor of e^branchReach below the likeliest.
-	branchDepth, branchReach = -120, 16
+	// A branch is followed down to branchDepth, as the log of its probability.
+	branchDepth = -120
+	// That of an indicator is followed no further than branchReach below the likeliest.
+	branchReach = 16
+
 	// Up to maxRefitted parts are fitted again to drawsPerRound draws, in up to maxRounds rounds.
-	maxRefitted, drawsPerRound, maxRounds = 12, 2048, 12
+	maxRefitted   = 12
+	drawsPerRound = 2048
+	maxRounds     = 12
 	// A part with under leastShare of the mass does not count as one.
 	leastShare = 1e-4
 )
-
-// Search holds the searches of one method's rows. It is safe for concurrent use.
-type Search struct {
-	problem *method.Problem
-	weigher method.Weigher
-	// structures has, by integrand, a func() structure that searches only once.
-	structures sync.Map
-	improper   func() string
-}
-
-// New returns one that has searched nothing yet. weigher is nil for a method whose draws follow the target.
-func New(problem *method.Problem, weigher method.Weigher) *Search {
-	s := &Search{problem: problem, weigher: weigher}
-	s.improper = sync.OnceValue(s.findImproper)
-	return s
-}
 
 // structure is the parts of one integrand's problem.
 type structure struct {
@@ -54,98 +50,119 @@ type structure struct {
 	complete bool
 }
 
-// structureOf returns that of an integrand, whose terrain it asks for only the first time.
-func (s *Search) structureOf(integrand int, terrain func() *terrain) structure {
-	find, _ := s.structures.LoadOrStore(integrand, sync.OnceValue(func() structure { return terrain().findStructure() }))
-	return find.(func() structure)()
+// structureOf returns that of an integrand. It calls compile only the first time.
+func (s *Search) structureOf(integrand int, compile func() *scoredIntegrand) structure {
+	findOnce := sync.OnceValue(func() structure {
+		g := compile()
+		if g == nil || g.dimensions == 0 {
+			return structure{}
+		}
+		return g.findStructure()
+	})
+	stored, _ := s.structures.LoadOrStore(integrand, findOnce)
+	return stored.(func() structure)()
 }
 
-// Parts returns those of an integrand that hold some of its mass, in the dimensions of the method's own mixture if it has one.
-func (s *Search) Parts(integrand int) (parts []explore.Part) {
-	found := s.structureOf(integrand, func() *terrain { return newTerrain(s.problem, s.weigher, integrand) })
+// Parts returns those of an integrand that hold some of its mass, in the dimensions of the method's own mixture if it has
+// one.
+func (s *Search) Parts(integrand int) []explore.Part {
+	found := s.structureOf(integrand, func() *scoredIntegrand { return s.scoredIntegrand(integrand) })
+	learnt := s.learntUniforms()
+
+	var parts []explore.Part
 	for _, part := range found.parts {
 		if part.Share < leastShare {
 			continue
 		}
-		// A process has further random numbers, which no mixture moves.
-		if s.weigher != nil && s.weigher.Warped() != nil && len(part.Centre) >= len(s.weigher.Warped()) {
-			part = explore.Part{Share: part.Share, Centre: part.Centre[:len(s.weigher.Warped())-1], Rest: 1}
+		// A process has further random numbers, which no mixture moves. The part then keeps only its centre.
+		if mixed := len(learnt) - 1; learnt != nil && len(part.Centre) > mixed {
+			part = explore.Part{Share: part.Share, Centre: part.Centre[:mixed], Rest: 1}
 		}
 		parts = append(parts, part)
 	}
 	return parts
 }
 
-func (t *terrain) findStructure() (found structure) {
-	if t == nil || t.dimensions == 0 {
-		return found
+// isWorthRecounting reports whether a problem with so many parts is estimated afresh from them. A method is not likely to
+// miss a lone part unseen, but subset simulation has no other check.
+func (g *scoredIntegrand) isWorthRecounting(parts int) bool {
+	return parts > 1 || parts == 1 && g.hasLevels
+}
+
+func (g *scoredIntegrand) findStructure() structure {
+	var found structure
+	if g.hasFactors {
+		found = g.findModes()
 	}
-	if t.hasFactors {
-		found = t.findModes()
-	}
-	branches := t.branches()
-	if len(branches) > 1 || len(branches) == 1 && t.levelled {
-		causes := t.findCauses(branches)
-		found.complete = causes.complete && (found.complete || !t.hasLikelihood)
+	if branches := g.rareBranches(); g.isWorthRecounting(len(branches)) {
+		causes := g.findCauses(branches)
+		found.complete = causes.complete && (found.complete || !g.hasLikelihood)
 		found.parts = append(found.parts, causes.parts...)
 	}
+
 	for k := range found.parts {
 		found.parts[k].Share = 1 / float64(len(found.parts))
 	}
-	if len(found.parts) > 1 || len(found.parts) == 1 && t.levelled {
-		found.parts = t.refit(found.parts)
+	if g.isWorthRecounting(len(found.parts)) {
+		found.parts = g.refit(found.parts)
 	}
 	return found
 }
 
 // findModes climbs each term of the factors by itself, and then their sum from scattered starts.
-func (t *terrain) findModes() (found structure) {
-	if t.dimensions > maxTermDimensions {
+func (g *scoredIntegrand) findModes() structure {
+	var found structure
+	if g.dimensions > maxTermDimensions {
 		return found
 	}
-	density := t.compile(t.logDensity)
-	whole := density.logDensitySpace()
+	density := g.compile(g.logDensity)
+	whole := density.densitySpace()
 	allowed := density.affordable()
-	terms, complete := t.logFactors.LogTerms()
+
 	var modes []explore.Mode
+	terms, allListed := g.weight.LogFactors.LogTerms()
 	if len(terms) > 1 {
-		found.complete = complete
+		found.complete = allListed
 		for _, term := range terms {
-			own := t.compile(term.AddLog(t.logPlainWeight)).logDensitySpace()
-			mode, isNew := explore.ModeOfTerm(own, whole, modes, 4*allowed/len(terms))
+			own := g.compile(term.AddLog(g.weight.PlainLog)).densitySpace()
+			mode, isNew := explore.ModeOfTerm(own, whole, modes, structureWork*allowed/len(terms))
 			if isNew {
 				modes = append(modes, mode)
 			}
 		}
 	}
-	if t.dimensions <= maxModeDimensions {
-		modes = explore.Modes(whole, modes, min(allowed, scatteredWork), rng.NewKey(0, "modes"))
+	if g.dimensions <= maxModeDimensions {
+		modes = explore.Modes(whole, modes, min(allowed, scatteredPoints), rng.NewKey(0, "modes"))
 	}
+
 	for _, mode := range modes {
 		found.parts = append(found.parts, mode.Part(whole))
 	}
 	return found
 }
 
-// branches returns the causes of the target's condition or, if it has no factor, those of the integrand's events that few ordinary draws meet.
-func (t *terrain) branches() (rare []program.Branch) {
-	switch {
-	case t.given != nil:
-		causes := t.given.Causes()
+// rareBranches returns the causes of the target's condition. If the target has no factor at all, it returns those causes
+// of the integrand's events that few ordinary draws meet.
+func (g *scoredIntegrand) rareBranches() []program.Branch {
+	if g.given != nil {
+		causes := g.given.Causes()
 		return causes[:min(len(causes), maxBranches)]
-	case t.hasFactors:
+	}
+	if g.hasFactors {
 		return nil
 	}
-	all := t.value.Branches()
+	all := g.value.Branches()
 	if len(all) == 0 {
 		return nil
 	}
+
 	var conditions []*program.Node
 	for _, branch := range all {
 		conditions = append(conditions, branch.Holds)
 	}
-	for k, holds := range t.compile(conditions...).at(ordinaryScores(t.dimensions)) {
-		if vec.Sum(holds) < rareShare*firstPoints && len(rare) < maxBranches {
+	var rare []program.Branch
+	for k, holds := range g.compile(conditions...).at(ordinaryScores(g.dimensions)) {
+		if vec.Sum(holds) < rareShare*cloudSize && len(rare) < maxBranches {
 			rare = append(rare, all[k])
 		}
 	}
@@ -153,28 +170,31 @@ func (t *terrain) branches() (rare []program.Branch) {
 }
 
 // findCauses approaches each branch by its own margin, and in only the dimensions that it depends on.
-func (t *terrain) findCauses(branches []program.Branch) structure {
+func (g *scoredIntegrand) findCauses(branches []program.Branch) structure {
 	found := structure{complete: true}
 	depth := float64(branchDepth)
 	for k, branch := range branches {
-		f := t.compile(branch.Margin, branch.Holds)
+		f := g.compile(branch.Margin, branch.Holds)
 		places := f.narrow()
 		if len(places) == 0 {
 			continue
 		}
-		space := explore.Space{Dimensions: len(places), Variants: 1, LogDepth: depth, Evaluate: f.evaluateBranch}
-		effort := explore.Effort{Points: firstPoints, Moves: movesIn(len(places))}
-		effort.Levels = 4 * f.affordable() / (len(branches) * effort.Points * effort.Moves)
+		space := f.space(branchProbe)
+		space.LogDepth = depth
+		moves := movesIn(len(places))
+		levels := structureWork * f.affordable() / (len(branches) * cloudSize * moves)
 		key := rng.NewKey(0, "branches").Child(uint64(k))
+
+		effort := explore.Effort{Points: cloudSize, Moves: moves, Levels: levels}
 		scores, logProbability, ending := explore.Approach(space, effort, key)
 		switch ending {
 		case explore.Reached:
-			found.parts = append(found.parts, explore.FitPart(scores, places, t.dimensions))
-			if t.height != 0 { // otherwise a far rarer branch may have far greater values
+			found.parts = append(found.parts, explore.FitPart(scores, places, g.dimensions))
+			if g.height != 0 { // otherwise a far rarer branch may have far greater values
 				depth = max(depth, logProbability-branchReach)
 			}
 		case explore.Lost: // a margin with steps, as of a rare Bernoulli variable, shows no way
-			part, hit := t.stumbleOn(space, places, min(scatterDrawsOfSearch, f.affordable()/len(branches)), key)
+			part, hit := g.scatterForPart(space, places, min(scatterDraws, f.affordable()/len(branches)), key)
 			if hit {
 				found.parts = append(found.parts, part)
 			}
@@ -186,9 +206,27 @@ func (t *terrain) findCauses(branches []program.Branch) structure {
 	return found
 }
 
-// stumbleOn looks for a branch without a guide. Its part lies around the likeliest point that has hit it.
-func (t *terrain) stumbleOn(space explore.Space, places []int, draws int, key rng.Key) (part explore.Part, hit bool) {
-	part = explore.Part{Centre: make([]float64, t.dimensions), Rest: 1}
+// branchProbe takes the margin of a branch and its condition. Its first function is 1 on the branch.
+func branchProbe(results [][]float64, i int) explore.Probe {
+	margin := results[0][i]
+	probe := explore.Probe{Arrived: results[1][i] == 1}
+	switch {
+	case probe.Arrived:
+		probe.Rank[0] = math.Inf(1)
+		probe.Values[0] = 1
+	case math.IsNaN(margin):
+		probe.Rank[0] = math.Inf(-1)
+	default:
+		probe.Rank[0] = margin
+	}
+	return probe
+}
+
+// scatterForPart looks for a branch without a guide. Its part lies around the likeliest point that has hit it.
+func (g *scoredIntegrand) scatterForPart(
+	space explore.Space, places []int, draws int, key rng.Key,
+) (part explore.Part, hit bool) {
+	part = explore.Part{Centre: make([]float64, g.dimensions), Rest: 1}
 	peak := explore.Scatter(space, draws, key).Peaks[0].Scores
 	for j, score := range peak {
 		part.Centre[places[j]] = score
@@ -196,149 +234,46 @@ func (t *terrain) stumbleOn(space explore.Space, places []int, draws int, key rn
 	return part, peak != nil
 }
 
+// massFormulas gives the target's log-density, and then the integrand.
+type massFormulas struct {
+	*formulas
+	// usual is the integrand at the centre, if a constant has a known integral, and otherwise 0. An event is what departs
+	// from that.
+	usual float64
+}
+
+func (g *scoredIntegrand) compileMass() massFormulas {
+	f := g.compile(g.logDensity, g.value)
+	centre := method.Grid(g.dimensions, 1)
+	usual := f.at(centre)[1][0]
+	if !program.AllConst(g.logDensity) || !special.IsFinite(usual) {
+		usual = 0
+	}
+	return massFormulas{formulas: f, usual: usual}
+}
+
 // refit fits the parts to the mass that they stand for: the target's if it has factors, and otherwise the integrand's.
-func (t *terrain) refit(parts []explore.Part) []explore.Part {
-	f := t.compile(t.logDensity, t.value)
-	space := t.massSpace(f)
-	rounds := min(maxRounds, f.affordable()/drawsPerRound)
-	for round := 0; round < rounds && len(parts) <= maxRefitted; round++ {
+func (g *scoredIntegrand) refit(parts []explore.Part) []explore.Part {
+	if len(parts) > maxRefitted {
+		return parts
+	}
+	f := g.compileMass()
+	space := f.space(func(results [][]float64, i int) explore.Probe {
+		probe := explore.Probe{Log: results[0][i]}
+		probe.Values[0] = 1
+		if !g.hasFactors {
+			probe.Values[0] = math.Abs(results[1][i] - f.usual)
+		}
+		return probe
+	})
+
+	for round := range min(maxRounds, f.affordable()/drawsPerRound) {
+		draws := explore.Draw(space, parts, drawsPerRound, rng.NewKey(0, "refit").Child(uint64(round)))
 		var settled bool
-		parts, settled = explore.Draw(space, parts, drawsPerRound, rng.NewKey(0, "refit").Child(uint64(round))).Refit(parts)
+		parts, settled = draws.Refit(parts)
 		if settled && round > 0 {
 			break
 		}
 	}
 	return parts
-}
-
-// massSpace has the size of the mass as its first function. f gives the log-density and the integrand.
-func (t *terrain) massSpace(f *formulas) explore.Space {
-	usual := t.usualValue(f)
-	return explore.Space{Dimensions: t.dimensions, Variants: 1, Evaluate: func(scores [][]float64, _ []int, probes []explore.Probe) {
-		results := f.at(scores)
-		for i := range probes {
-			probes[i] = explore.Probe{Log: results[0][i]}
-			probes[i].Values[0] = 1
-			if !t.hasFactors {
-				probes[i].Values[0] = math.Abs(results[1][i] - usual)
-			}
-		}
-	}}
-}
-
-// usualValue is the integrand at the centre, if a constant has a known integral, and otherwise 0. An event is what departs from that.
-func (t *terrain) usualValue(f *formulas) float64 {
-	value := f.at(method.Grid(t.dimensions, 1))[1][0]
-	if !program.AllConst(t.logDensity) || !special.IsFinite(value) {
-		return 0
-	}
-	return value
-}
-
-// formulas computes some nodes of a terrain's graph at any normal scores. It serves one goroutine.
-type formulas struct {
-	transform  method.Transform
-	evaluator  *method.Evaluator
-	dimensions int
-	results    [][]float64
-}
-
-func (t *terrain) compile(nodes ...*program.Node) *formulas {
-	transform := method.NewTransform(t.scope, t.geometry, nodes)
-	return &formulas{
-		transform:  transform,
-		evaluator:  method.NewSearcher(transform.Program, min(256, transform.Program.Lanes())),
-		dimensions: t.dimensions,
-		results:    make([][]float64, len(nodes)),
-	}
-}
-
-// affordable is the number of points that the least work of a search allows.
-func (f *formulas) affordable() int {
-	return leastSearchWork / (f.transform.Program.Steps() + workPerScore*f.dimensions)
-}
-
-// narrow keeps only the dimensions that the formulas read, and returns the places that those had.
-func (f *formulas) narrow() (places []int) {
-	for slot, input := range f.transform.Inputs {
-		if !isScore(input) {
-			continue
-		}
-		if !slices.Contains(places, input.Place) {
-			places = append(places, input.Place)
-		}
-		f.transform.Inputs[slot].Place = slices.Index(places, input.Place)
-	}
-	f.dimensions = len(places)
-	return places
-}
-
-func isScore(input points.Input) bool {
-	return input.Role != points.Setting && input.Place != points.Free
-}
-
-// at returns a column for each node, which is valid until the next call.
-func (f *formulas) at(scores [][]float64) [][]float64 {
-	count := len(scores[0])
-	for slot, input := range f.transform.Inputs {
-		column := slices.Grow(f.evaluator.Columns[slot][:0], count)[:count]
-		f.evaluator.Columns[slot] = column
-		if isScore(input) {
-			fillUniforms(column, scores[input.Place], input.Role)
-		} else {
-			vec.Fill(column, math.NaN())
-		}
-	}
-	for j := range f.results {
-		f.results[j] = slices.Grow(f.results[j][:0], count)[:count]
-	}
-	f.evaluator.Into(f.results...)
-	return f.results
-}
-
-// fillUniforms writes the uniforms of some scores, or in that role their complements.
-func fillUniforms(dst, scores []float64, role points.Role) {
-	copy(dst, scores)
-	if role == points.Complement {
-		vec.Neg(dst, dst)
-	}
-	vec.NormalCDF(dst, dst)
-}
-
-// logDensitySpace takes the first node for a log-density.
-func (f *formulas) logDensitySpace() explore.Space {
-	return explore.Space{Dimensions: f.dimensions, Variants: 1, Evaluate: func(scores [][]float64, _ []int, probes []explore.Probe) {
-		for i, log := range f.at(scores)[0] {
-			probes[i] = explore.Probe{Log: log}
-		}
-	}}
-}
-
-// evaluateBranch is explore.Space.Evaluate for the margin of a branch and its condition. The first function is 1 on the branch.
-func (f *formulas) evaluateBranch(scores [][]float64, _ []int, probes []explore.Probe) {
-	results := f.at(scores)
-	for i, margin := range results[0] {
-		probes[i] = explore.Probe{Arrived: results[1][i] == 1}
-		switch {
-		case probes[i].Arrived:
-			probes[i].Rank[0] = math.Inf(1)
-			probes[i].Values[0] = 1
-		case math.IsNaN(margin):
-			probes[i].Rank[0] = math.Inf(-1)
-		default:
-			probes[i].Rank[0] = margin
-		}
-	}
-}
-
-// ordinaryScores returns firstPoints independent draws, a column for each dimension.
-func ordinaryScores(dimensions int) [][]float64 {
-	var stream rng.Stream
-	stream.Seed(rng.NewKey(0, "thresholds"))
-	scores := method.Grid(dimensions, firstPoints)
-	for _, column := range scores {
-		stream.Fill(column)
-		vec.NormalScore(column, column, 0, 1)
-	}
-	return scores
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/coords"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -16,83 +17,107 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 )
 
-// This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice: as the trials do,
-// and with numbers taken for equal that differ by rounding alone. The draws are the same for every seed, and cost no part of a budget.
+// This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice: strictly, as
+// the trials do, and tolerantly, with numbers taken for equal that differ by rounding alone.
 
 const (
-	leastTieDraws, maxTieDraws = 1 << 9, 1 << 17
+	// It takes one draw for every evaluationsPerTieDraw of the largest row, within tieWork operations.
+	evaluationsPerTieDraw = 32
+	tieWork               = 16 * method.ChunkWork
+	// Those are from leastTieDraws to maxTieDraws.
+	leastTieDraws = 1 << 9
+	maxTieDraws   = 1 << 17
+
+	// A draw differs if its weight or its value changes by more than the share leastTieEffect.
+	leastTieEffect = 1e-9
 	// leastTies of the draws must differ, so that one chance meeting of continuous values does not count.
 	leastTies = 3
 )
 
-// Ties returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the values of any tuned parameters.
+// Ties returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the
+// values of any tuned parameters.
 func Ties(problem method.Problem, evaluations float64, settings []float64) []model.Ties {
-	problem.Accept, problem.Controls, problem.Sampling = nil, nil, compiler.Sampling{Proposal: problem.Sampling.Proposal, Tuned: problem.Sampling.Tuned}
-	lenient, found := problem.Sampling, make([]model.Ties, len(problem.Estimands))
-	lenient.Forgiving = true
-	scope := problem.LaterScope(lenient)
-	forgiving, tie := tieTransform(&problem, scope)
+	problem.Accept = nil
+	problem.Controls = nil
+	problem.Sampling = problem.Sampling.In(coords.Uniforms{})
+	found := make([]model.Ties, len(problem.Estimands))
+
+	tolerant, tie := compileForTies(&problem, problem.Sampling.In(coords.Tolerant(coords.Uniforms{})))
 	if tie.Form == nil {
 		return found
 	}
-	count := min(maxTieDraws, int64(evaluations/32), 16*method.ChunkWork/int64(forgiving.Program.Steps()))
-	count = max(leastTieDraws, count)
-	after := drawOutputs(forgiving, settings, count, 2*len(found)+3)
-	examples := after[2*len(found):]
-	if vec.CountNonZero(examples[0])+vec.CountNonZero(examples[1]) == 0 { // no draw has a tie
+	affordable := tieWork / int64(tolerant.Program.Steps())
+	count := max(leastTieDraws, min(maxTieDraws, int64(evaluations/evaluationsPerTieDraw), affordable))
+
+	ofIntegrands := outputsPerIntegrand * len(found)
+	after := drawOutputs(tolerant, settings, count, ofIntegrands+outputsOfTie)
+	lefts := after[ofIntegrands]
+	rights := after[ofIntegrands+1]
+	forms := after[ofIntegrands+2]
+	if vec.CountNonZero(lefts)+vec.CountNonZero(rights) == 0 { // no draw has a tie
 		return found
 	}
-	strict, _ := tieTransform(&problem, problem.LaterScope(problem.Sampling))
-	before := drawOutputs(strict, settings, count, 2*len(found))
+	strict, _ := compileForTies(&problem, problem.Sampling)
+	before := drawOutputs(strict, settings, count, ofIntegrands)
+
+	normalize := len(problem.Model.Factors) > 0
 	for i := range found {
-		differing, example := 0, 0
-		for lane, log := range before[2*i] {
-			values := [2]float64{before[2*i+1][lane], after[2*i+1][lane]}
-			if math.IsNaN(values[0] + values[1]) { // as in a run that was abandoned
-				before[2*i][lane], after[2*i][lane] = math.Inf(-1), math.Inf(-1)
-			} else if math.Abs(log-after[2*i][lane]) > 1e-9 || log > math.Inf(-1) && math.Abs(values[0]-values[1]) > 1e-9*math.Abs(values[0]) {
-				differing, example = differing+1, lane
-			}
+		strictly := drawsOfIntegrand(before, i)
+		tolerantly := drawsOfIntegrand(after, i)
+		differing, lane := compareDraws(strictly, tolerantly)
+		if differing < leastTies {
+			continue
 		}
-		if differing >= leastTies {
-			normalize := len(problem.Model.Factors) > 0
-			found[i] = model.Ties{
-				Share:   float64(differing) / float64(count),
-				Shift:   weightedMean(after[2*i], after[2*i+1], normalize) - weightedMean(before[2*i], before[2*i+1], normalize),
-				Example: fmt.Sprintf(tie.Forms[int(examples[2][example])], examples[0][example], examples[1][example]),
-			}
-			if len(found) > 1 { // the example may be another integrand's
-				lone := problem
-				lone.Estimands = problem.Estimands[i : i+1]
-				found[i].Example = Ties(lone, evaluations, settings)[0].Example
-			}
+		found[i] = model.Ties{
+			Share:   float64(differing) / float64(count),
+			Shift:   tolerantly.mean(normalize) - strictly.mean(normalize),
+			Example: fmt.Sprintf(tie.Forms[int(forms[lane])], lefts[lane], rights[lane]),
+		}
+		if len(found) > 1 { // that example may be another integrand's
+			lone := problem
+			lone.Estimands = problem.Estimands[i : i+1]
+			found[i].Example = Ties(lone, evaluations, settings)[0].Example
 		}
 	}
 	return found
 }
 
-// tieTransform gives each integrand's log-weight and value, and then the scope's tie if it has one.
-func tieTransform(problem *method.Problem, scope *compiler.Scope) (method.Transform, compiler.Tie) {
-	var results method.Outputs
+const (
+	// outputsPerIntegrand are its log-weight and its value.
+	outputsPerIntegrand = 2
+	// outputsOfTie are the two sides of a comparison that ties at a draw, or else 0, and the number of its form.
+	outputsOfTie = 3
+)
+
+// compileForTies returns a transform with the outputs of each integrand, and then those of the tie if there is one. The tie
+// has no Form if no comparison can tie, or if the formulas pass the limit on operations, as tolerant ones may.
+func compileForTies(problem *method.Problem, sampling compiler.Sampling) (method.Transform, compiler.Tie) {
+	scope := problem.LaterScope(sampling)
+	var outputs method.Outputs
 	for _, w := range problem.Evaluate(scope, &source.Log{}) {
-		results = append(results, w.Weight.Log, w.Quantities[0].Node)
+		outputs = append(outputs, w.Weight.Log, w.Quantities[0].Node)
+	}
+	if outputs == nil {
+		return method.Transform{}, compiler.Tie{}
 	}
 	tie := scope.Tie()
-	if results == nil { // forgiving has taken it past the limit on operations
-		return method.Transform{}, compiler.Tie{}
-	} else if tie.Form != nil {
-		results = append(results, tie.Left, tie.Right, tie.Form)
+	if tie.Form != nil {
+		outputs = append(outputs, tie.Left, tie.Right, tie.Form)
 	}
-	return method.NewTransform(scope, method.Geometry{}, results), tie
+	return method.NewTransform(scope, method.Geometry{}, outputs), tie
 }
 
-// drawOutputs returns the transform's first outputs at so many independent points, which are the same for every seed.
-func drawOutputs(s method.Transform, settings []float64, count int64, columns int) [][]float64 {
+// drawOutputs returns a transform's first outputs at count independent points, which are the same for every seed.
+func drawOutputs(t method.Transform, settings []float64, count int64, outputs int) [][]float64 {
 	plan := &points.Plan{Runs: points.Even(1, count), Settings: settings}
-	machine, cursor, drawn := s.Program.NewMachine(s.Program.Lanes()), points.NewCursor(s.Inputs), method.Grid(columns, int(count))
+	all := plan.Runs[0].All()
+	cursor := points.NewCursor(t.Inputs)
+	cursor.Start(plan, rng.NewKey(0, "ties"), all)
+	machine := t.Program.NewMachine(t.Program.Lanes())
 	machine.Supervise(schedule.Hurried)
-	cursor.Start(plan, rng.NewKey(0, "ties"), plan.Runs[0].All())
-	for block := range plan.Runs[0].All().Split(int64(s.Program.Lanes())) {
+
+	drawn := method.Grid(outputs, int(count))
+	for block := range all.Split(int64(t.Program.Lanes())) {
 		machine.Run(cursor.Advance(block), cursor)
 		for j := range drawn {
 			copy(drawn[j][block.Start:], machine.Output(j))
@@ -101,16 +126,50 @@ func drawOutputs(s method.Transform, settings []float64, count int64, columns in
 	return drawn
 }
 
-// weightedMean passes over what is not finite, which a trial reports.
-func weightedMean(logWeights, values []float64, normalize bool) float64 {
-	heaviest, sum, total := vec.Greatest(logWeights), 0.0, 0.0
-	for i, log := range logWeights {
-		if weight := special.Exp(log - heaviest); weight > 0 && special.IsFinite(values[i]) {
-			sum, total = math.FMA(weight, values[i], sum), total+weight
+// weightedDraws are those of one integrand.
+type weightedDraws struct {
+	logWeights []float64
+	values     []float64
+}
+
+func drawsOfIntegrand(outputs [][]float64, integrand int) weightedDraws {
+	own := outputs[outputsPerIntegrand*integrand:]
+	return weightedDraws{logWeights: own[0], values: own[1]}
+}
+
+// compareDraws counts those that differ, and returns the last of them. A draw whose value is NaN in either, as that of an
+// abandoned run is, loses its weight in both.
+func compareDraws(a, b weightedDraws) (differing, lastLane int) {
+	for lane, logWeight := range a.logWeights {
+		if math.IsNaN(a.values[lane] + b.values[lane]) {
+			a.logWeights[lane] = math.Inf(-1)
+			b.logWeights[lane] = math.Inf(-1)
+			continue
+		}
+		weightDiffers := math.Abs(logWeight-b.logWeights[lane]) > leastTieEffect
+		valueDiffers := math.Abs(a.values[lane]-b.values[lane]) > leastTieEffect*math.Abs(a.values[lane])
+		if weightDiffers || valueDiffers && logWeight > math.Inf(-1) {
+			differing++
+			lastLane = lane
+		}
+	}
+	return differing, lastLane
+}
+
+// mean is the estimate from the draws. It passes over what is not finite, which a trial reports.
+func (d weightedDraws) mean(normalize bool) float64 {
+	heaviest := vec.Greatest(d.logWeights)
+	sum := 0.0
+	total := 0.0
+	for i, log := range d.logWeights {
+		weight := special.Exp(log - heaviest)
+		if weight > 0 && special.IsFinite(d.values[i]) {
+			sum = math.FMA(weight, d.values[i], sum)
+			total += weight
 		}
 	}
 	if normalize {
 		return sum / total
 	}
-	return stats.FromLog(heaviest).Times(sum / float64(len(values))).Float()
+	return stats.FromLog(heaviest).Times(sum / float64(len(d.values))).Float()
 }

@@ -12,23 +12,29 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file finds the step in which a failed trial's NaN has arisen. Resampling has by then mixed the particles up, so the trial runs again.
+// This file finds the step in which a failed trial's NaN has arisen. Resampling has by then mixed the particles up, so
+// the trial runs again, and looks at every step.
 
-// stepFault ends a watchful swarm.
-type stepFault struct{ *schedule.Fault }
+// stepFault is the error with which a particleSet that seeks a NaN reports it.
+type stepFault struct {
+	*schedule.Fault
+}
 
-func (f stepFault) Error() string { return f.String() }
+func (f stepFault) Error() string {
+	return f.String()
+}
 
 // explain adds the first NaN of a step, if there is one, to the failure of a trial. Any other error stays as it is.
-func (f *filter) explain(ctx context.Context, request trial.Request, n int, err error) error {
+func (p *programs) explain(ctx context.Context, request trial.Request, n int, err error) error {
 	failure, failed := errors.AsType[*trial.Failure](err)
 	if !failed || failure.Remedy == compiler.OverrunRemedy {
 		return err
 	}
+
 	request.Team = trial.Uncounted{Team: request.Team}
-	s := f.newSwarm(ctx, request, n)
-	s.watchful = true
-	fault, found := errors.AsType[stepFault](s.run(func(int) error { return nil }))
+	again := p.newFilter(ctx, request, n)
+	again.seeksNaN = true
+	fault, found := errors.AsType[stepFault](again.runUnread())
 	if !found {
 		return err
 	}
@@ -36,16 +42,17 @@ func (f *filter) explain(ctx context.Context, request trial.Request, n int, err 
 }
 
 // findFault looks through the block of a step that has just been computed, before the particles take it over.
-func (w *worker) findFault() *schedule.Fault {
-	for j, column := range w.outputs {
+func (r *blockRunner) findFault() *schedule.Fault {
+	s := r.particles
+	for j, column := range r.outputs {
 		lane := slices.IndexFunc(column, math.IsNaN)
 		if lane < 0 {
 			continue
 		}
-		recorder := schedule.Recorder{Source: w, Slots: w.stage.slots, Lane: lane, Sample: schedule.Sample{}}
-		w.machine.Run(len(column), recorder)
-		fault := w.TraceStep(w.moved[j], w.steps, recorder.Sample)
-		if fault != nil {
+		// A second run of the block notes that lane's inputs.
+		recorder := schedule.Recorder{Source: r, Slots: r.piece.inputs, Lane: lane, Sample: schedule.Sample{}}
+		r.machine.Run(len(column), recorder)
+		if fault := s.TraceStep(s.loopNext[j], s.steps, recorder.Sample); fault != nil {
 			return fault
 		}
 	}

@@ -2,148 +2,161 @@ package smc
 
 import (
 	"cmp"
-	"maps"
+	"context"
 	"math"
-	"slices"
 
-	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/engine/resample"
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/engine/schedule"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file cuts a program at its loop, into what comes before, one step, and what reads the results. swarm.go runs the three.
+// The particle filter (Gordon, Salmond and Smith 1993) repeats three things:
+//
+//  1. Every particle takes a step, whose factors multiply its weight.
+//  2. The weights w give the effective size, (Σw)² / Σw². Of 1, 1, 1, 1 that is 4, and of 5, 1, 1, 1 it is 2.3.
+//  3. If that is under half of n, the particles are resampled, and all get the mean weight.
+//
+// Without resampling, the weights of whole runs would be products of ever more factors, and one would soon outweigh the
+// rest. Since it keeps the mean weight, that mean is at every step an unbiased estimate of the normalizing constant
+// (Del Moral 2004).
 
-// filter is those programs. They speak of each number that a particle carries by its node.
+var errWeight = &trial.Failure{
+	Message: "the weight of a particle is infinite or not a number",
+	Remedy:  "check the factors and the laws; plain sampling names the formula at fault",
+}
+
+// filter is one pass of the particle filter.
 type filter struct {
-	compiler.Filter
-	scope *compiler.Scope
-	// before gives the nodes of born, and step the next of those of moving.
-	before, step stage
-	born, moving []*program.Node
-	// moved has the loop's own node for the next of each of moving.
-	moved []*program.Node
-	// startWeight, stopped and taken stand for a particle's first weight, for whether its run has ended, and for its steps.
-	startWeight, stopped, taken *program.Node
-	stations                    []station
-	// order lists the stations by their steps, and past the parts of the state that the last one reads on the way.
-	order []int
-	past  map[int64][]int
+	*particleSet
+	// weights are relative to the greatest.
+	weights []float64
+	parents []int32
+	// waiting has the indices of the readouts that are not yet due, in their order.
+	waiting []int
+	// reported is the number of evaluations that the team has been told are underway.
+	reported float64
+
+	leastESS    float64
+	resamplings int
+	// keepsHistory makes it note the effective size after each step, and go on to the end of the runs.
+	keepsHistory bool
+	history      []float64
 }
 
-// stage is a program with the node of each of its inputs.
-type stage struct {
-	*schedule.Program
-	slots []*program.Node
-	// streams names those of the slots that are uniforms.
-	streams []uint64
-}
-
-// station is where some outputs are computed: after so many steps, or if that is 0 in the end.
-type station struct {
-	after   int64
-	outputs method.Outputs
-	stage
-}
-
-func newFilter(scope *compiler.Scope, p *compiler.Process, stations []station) (f *filter, err error) {
-	f = &filter{scope: scope, stations: stations, past: map[int64][]int{}}
-	if f.Filter, err = scope.Filter(p); err != nil {
-		return nil, err
+func (p *programs) newFilter(ctx context.Context, request trial.Request, n int) *filter {
+	return &filter{
+		particleSet: p.newParticleSet(ctx, request, n),
+		weights:     make([]float64, n),
+		parents:     make([]int32, n),
+		waiting:     p.readoutOrder,
+		leastESS:    float64(n),
 	}
-	isResult := func(x *program.Node) bool {
-		_, ok := f.ReadingOf(x)
-		return ok
+}
+
+// run takes the steps, and calls visit with the index of each readout when that is due.
+func (f *filter) run(visit func(readout int) error) error {
+	if err := f.begin(); err != nil {
+		return err
 	}
-	wanted := slices.DeleteFunc([]int{f.LogWeight, f.LogFactor}, func(part int) bool { return part < 0 })
-	for k := range stations {
-		s := &stations[k]
-		s.stage, f.order = f.compile(isResult, s.outputs), append(f.order, k)
-		for _, slot := range s.slots {
-			r, ok := f.ReadingOf(slot)
-			if ok && r.Part != program.Steps {
-				wanted = append(wanted, r.Part)
-			}
-			switch {
-			case !ok:
-			case s.after > 0 && r.After != s.after:
-				return nil, source.Errorf(p.At, "a particle filter knows only the present state, and what is filtered uses that of another step").Fix("give filtered a formula of the names under start")
-			case s.after == 0 && r.After != program.Final && r.Part != program.Steps:
-				f.past[r.After] = append(f.past[r.After], r.Part)
-			}
+	defer func() { f.request.Team.Underway(-f.reported) }()
+
+	for {
+		ess, logMeanWeight, err := f.weigh()
+		err = cmp.Or(f.interrupted(), err)
+		if err != nil {
+			return err
 		}
-	}
-	slices.SortFunc(f.order, func(a, b int) int { return cmp.Compare(uint64(stations[a].after-1), uint64(stations[b].after-1)) }) // 0 comes last
-	f.cut(f.Needed(wanted), isResult)
-	return f, nil
-}
+		f.noteESS(ess)
+		f.keepPast()
 
-// cut compiles the start and the step, for some parts of the state.
-func (f *filter) cut(parts []int, isResult func(*program.Node) bool) {
-	own := func() *program.Node { return f.scope.Input(compiler.Coordinate{Role: points.Value}) }
-	f.startWeight, f.stopped, f.taken = own(), own(), own()
-	var first, next method.Outputs
-	carry := func(node, start, moved *program.Node) {
-		if f.born, first = append(f.born, node), append(first, start); moved == nil {
-			return
+		ended := f.haveEnded() || ess == 0
+		if err := f.visitDue(ended, visit); err != nil {
+			return err
 		}
-		f.moved = append(f.moved, moved)
-		if f.Stop != nil {
-			moved = f.stopped.Select(node, moved)
+		if ended || len(f.waiting) == 0 && !f.keepsHistory {
+			return nil
 		}
-		f.moving, next = append(f.moving, node), append(next, moved)
-	}
-	for _, part := range parts {
-		carry(f.State[part], f.Loop.Start[part], f.Next[part])
-	}
-	zero := f.Count.Const(0)
-	carry(f.startWeight, f.Start.Log, nil)
-	carry(f.stopped, f.Stopped, f.Stop)
-	carry(f.taken, zero, f.Count)
-	for _, node := range f.Captured() {
-		carry(node, node, nil)
-	}
-	f.before = f.compile(isResult, first)
-	given := map[*program.Node]bool{f.Count: true}
-	for _, node := range slices.Concat(f.born, f.Uniforms) {
-		given[node] = true
-	}
-	f.step = f.compile(func(x *program.Node) bool { return given[x] }, next)
-}
-
-func (f *filter) compile(given func(*program.Node) bool, outputs method.Outputs) (s stage) {
-	s.Program, s.slots = schedule.CompileFrom(given, outputs...)
-	s.streams = make([]uint64, len(s.slots))
-	for i, slot := range s.slots {
-		if j := slices.Index(f.Uniforms, slot); j >= 0 {
-			s.streams[i] = f.Salts[j]
-		} else if slot.IsInput() {
-			c := f.scope.Coordinate(slot.InputIndex())
-			s.streams[i] = rng.Label(c.Variable) + uint64(c.Index)
+		if f.steps == f.MaxSteps {
+			return f.overrun()
 		}
+
+		if ess < leastEffectiveShare*float64(f.n) {
+			f.resample(logMeanWeight)
+		}
+		if err := f.advance(); err != nil {
+			return err
+		}
+		f.reportProgress()
 	}
-	return s
 }
 
-const (
-	// maxValues numbers, a gigabyte, are what one trial may keep.
-	maxValues = 1 << 27
-	// figureWork is the operations that a figure may take.
-	figureWork = 1 << 29
-)
-
-func (f *filter) mostParticles() int64 {
-	columns := len(f.born) + len(f.before.slots) + 4
-	for parts := range maps.Values(f.past) {
-		columns += len(parts) + 1
-	}
-	return min(math.MaxInt32, int64(maxValues/columns))
+// runUnread is run for a caller that wants none of the readouts.
+func (f *filter) runUnread() error {
+	return f.run(func(int) error { return nil })
 }
 
-// affordable is the number of particles that a figure may have.
-func (f *filter) affordable() int64 {
-	return min(f.mostParticles(), figureWork/(max(64, f.Steps)*int64(20+f.step.Steps())))
+// weigh sets the weights. It returns their effective size, and the log of their true mean.
+func (f *filter) weigh() (ess, logMean float64, err error) {
+	f.logWeights(f.weights)
+	heaviest := vec.Greatest(f.weights)
+	if math.IsInf(heaviest, -1) {
+		return 0, heaviest, nil
+	}
+	if !(heaviest <= stats.MaxLog) {
+		return 0, 0, errWeight
+	}
+	vec.Affine(f.weights, f.weights, -heaviest, 1)
+	vec.Exp(f.weights, f.weights)
+	sum, squares, _ := vec.SumAndSquares(f.weights)
+	return sum * sum / squares, heaviest + special.Log(sum/float64(f.n)), nil
+}
+
+func (f *filter) noteESS(ess float64) {
+	f.leastESS = min(f.leastESS, ess)
+	if f.keepsHistory && f.steps > 0 {
+		f.history = append(f.history, ess)
+	}
+}
+
+// visitDue visits the readouts of the present step or, once the runs have ended, all that are left.
+func (f *filter) visitDue(ended bool, visit func(readout int) error) error {
+	for len(f.waiting) > 0 {
+		index := f.waiting[0]
+		next := &f.readouts[index]
+		if !ended && next.due() != f.steps {
+			return nil
+		}
+		if next.after == atEnd {
+			f.traceBack()
+		}
+		if err := visit(index); err != nil {
+			return err
+		}
+		f.waiting = f.waiting[1:]
+	}
+	return nil
+}
+
+func (f *filter) resample(logMeanWeight float64) {
+	var stream rng.Stream
+	stream.Seed(f.request.Key.Child(method.ResampleStreams).Child(uint64(f.steps)))
+	var offset [1]float64
+	stream.Fill(offset[:])
+
+	resample.Systematic(f.parents, f.weights, offset[0])
+	f.replace(f.parents, logMeanWeight)
+	f.resamplings++
+}
+
+// reportProgress counts the share of the steps that has been taken as that share of the n evaluations.
+func (f *filter) reportProgress() {
+	done := math.Floor(float64(f.n) * float64(f.steps) / float64(f.Steps))
+	if done > f.reported {
+		f.request.Team.Underway(done - f.reported)
+		f.reported = done
+	}
 }

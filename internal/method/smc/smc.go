@@ -1,17 +1,22 @@
-// Package smc is sequential Monte Carlo: n weighted particles move on together, and are resampled whenever a few carry most of the weight.
+// Package smc is sequential Monte Carlo: n weighted particles move on together, and are resampled whenever a few carry
+// most of the weight. It is two methods, of which the target chooses one.
 //
-// For a process with a factor that is the particle filter (Gordon, Salmond and Smith 1993). Without resampling, the weights of whole runs would
-// be products of ever more factors, and one would soon outweigh the rest. The product of the mean weights between resamplings is an unbiased
-// estimate of the normalizing constant (Del Moral 2004). Any other target with a factor is tempered; see temper.go.
+// A process with a factor gets the particle filter:
+//
+//	filter.go       the algorithm: step, weigh, resample
+//	particles.go    the particles, which can take a step, be replaced by copies, and be read
+//	programs.go     the process, cut into the programs that they run
+//	blocks.go       running such a program
+//	smc.go          the method: what is averaged over the particles, and when
+//
+// Any other target with a factor is tempered, in temper.go and temperature.go.
 package smc
 
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
-	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -22,14 +27,16 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// newTempering returns the method for a target whose factors belong to no random process.
-func newTempering(setup *method.Setup) method.Method {
-	setup.Even = true
-	return population.New(setup, &tempering{})
-}
+const (
+	// leastEffectiveShare is the share of their number under which the particles' effective size should not stay.
+	leastEffectiveShare = 0.5
+	// leastParticles leave resampling a choice.
+	leastParticles = 2
+	// resamplingsStatistic counts a trial's resamplings.
+	resamplingsStatistic = "resamplings"
+)
 
 // newParticleFilter returns the method for a random process with a factor.
 func newParticleFilter(setup *method.Setup, process *compiler.Process) method.Method {
@@ -37,82 +44,135 @@ func newParticleFilter(setup *method.Setup, process *compiler.Process) method.Me
 	return &particleFilter{Recipe: &pipeline.Recipe{Setup: setup}, process: process}
 }
 
-// The statistic that counts a trial's resamplings.
-const resamplings = "resamplings"
-
-// particleFilter takes from the weighted pipeline what is averaged, and with what weight. Only the running of the process differs.
+// particleFilter takes from the weighted pipeline what is averaged, and with what weight. Only the running of the
+// process differs.
 type particleFilter struct {
 	*pipeline.Recipe
-	process *compiler.Process
-	filter  *filter
-	// averagers has those of each of the filter's stations, and rows their places among all.
-	averagers [][]*estimand.Averager
-	rows      [][]int
+	process  *compiler.Process
+	programs *programs
+	// groups has one for each readout of the programs.
+	groups []estimandGroup
 }
 
+// estimandGroup is the estimands that are averaged after the same step.
+type estimandGroup struct {
+	// indices are their places among all the estimands.
+	indices []int
+	// averagers read the outputs of the group's readout.
+	averagers []*estimand.Averager
+}
+
+// Compile implements method.Method.
 func (m *particleFilter) Compile() {
 	var scope *compiler.Scope
 	var outputs method.Outputs
-	m.Built = func(s *compiler.Scope, all method.Outputs) { scope, outputs = s, all }
-	if m.Recipe.Compile(); m.Failed() {
+	m.Built = func(s *compiler.Scope, all method.Outputs) {
+		scope = s
+		outputs = all
+	}
+	m.Recipe.Compile()
+	m.Built = nil
+	if m.Failed() {
 		return
 	}
-	m.Built = nil
-	var wanted []station
-	places := map[int64]int{}
-	for row, e := range m.Estimands {
-		columns, _ := e.Columns(scope) // they have compiled
-		after, own := columns[0].Filtered(), *m.Averager(row)
-		if after > 0 && columns[0].FilteredBy() != m.process {
-			m.Log.Add(source.Errorf(e.Integrand().At, "%s filters %s, and this follows another", m.Name, m.process.Name).Fix("join the two processes into one"))
-			return
-		}
-		if _, listed := places[after]; !listed {
-			places[after], wanted, m.averagers, m.rows = len(wanted), append(wanted, station{after: after}), append(m.averagers, nil), append(m.rows, nil)
-		}
-		k := places[after]
-		moved := func(old ...int) (now []int) {
-			for _, output := range old {
-				now = append(now, wanted[k].outputs.Add(outputs[output]))
-			}
-			return now
-		}
-		own.Values, own.Ranked, own.LogWeight = moved(own.Values...), moved(own.Ranked...), moved(own.LogWeight)[0]
-		m.averagers[k], m.rows[k] = append(m.averagers[k], &own), append(m.rows[k], row)
+
+	readouts, err := m.groupEstimands(scope, outputs)
+	if err == nil {
+		m.programs, err = newPrograms(scope, m.process, readouts)
 	}
-	var err error
-	m.filter, err = newFilter(scope, m.process, wanted)
 	m.Log.Add(err)
 }
 
+// groupEstimands deals the outputs of the pipeline's one program out to a readout for each step that is filtered.
+func (m *particleFilter) groupEstimands(scope *compiler.Scope, outputs method.Outputs) ([]readout, error) {
+	var readouts []readout
+	indexOfStep := map[int64]int{}
+	for i, e := range m.Estimands {
+		columns, _ := e.Columns(scope) // they have compiled already
+		after := columns[0].Filtered()
+		if after != atEnd && columns[0].FilteredBy() != m.process {
+			return nil, source.Errorf(e.Integrand().At, "%s filters %s, and this follows another", m.Name, m.process.Name).
+				Fix("join the two processes into one")
+		}
+
+		k, listed := indexOfStep[after]
+		if !listed {
+			k = len(readouts)
+			indexOfStep[after] = k
+			readouts = append(readouts, readout{after: after})
+			m.groups = append(m.groups, estimandGroup{})
+		}
+		group := &m.groups[k]
+		group.indices = append(group.indices, i)
+		group.averagers = append(group.averagers, readouts[k].adopt(*m.Averager(i), outputs))
+	}
+	return readouts, nil
+}
+
+// adopt adds to a readout the outputs that an averager reads. It returns an averager that finds them there.
+func (r *readout) adopt(a estimand.Averager, from method.Outputs) *estimand.Averager {
+	renumber := func(old []int) []int {
+		var places []int
+		for _, output := range old {
+			places = append(places, r.outputs.Add(from[output]))
+		}
+		return places
+	}
+	a.Values = renumber(a.Values)
+	a.Ranked = renumber(a.Ranked)
+	a.LogWeight = r.outputs.Add(from[a.LogWeight])
+	return &a
+}
+
+// Job implements method.Method.
 func (m *particleFilter) Job(n int64) (trial.Job, error) {
 	_, job, err := m.LayOut(n, false)
-	if err == nil && n < 2 {
-		err = m.TooSmall(n, 2)
-	} else if most := m.filter.mostParticles(); err == nil && n > most {
-		err = source.Errorf(m.At, "%s particles would not fit in memory", digits.Count(n)).Fix("lower n to %d, and raise replicates", most)
+	if err == nil {
+		err = m.requireBudget(n)
 	}
-	job.Estimator, job.Illustrate, job.Diagnostics = estimator{m, int(n)}, m.figure(n), []trial.Diagnostic{{Name: resamplings, Label: "resamplings"}}
+	job.Estimator = estimator{m, int(n)}
+	job.Illustrate = m.figure(n)
+	job.Diagnostics = []trial.Diagnostic{{Name: resamplingsStatistic, Label: "resamplings"}}
 	return job, err
 }
 
-func (m *particleFilter) Traits() trial.Traits {
+func (m *particleFilter) requireBudget(n int64) error {
+	if n < leastParticles {
+		return m.TooSmall(n, leastParticles)
+	}
+	if most := m.programs.mostParticles(); n > most {
+		return source.Errorf(m.At, "%s particles would not fit in memory", digits.Count(n)).
+			Fix("lower n to %d, and raise replicates", most)
+	}
+	return nil
+}
+
+// Traits implements method.Method.
+func (*particleFilter) Traits() trial.Traits {
 	return trial.Traits{SelfNormalized: true, Resampled: true, Interacting: true}
 }
 
-// Bootstraps implements method.Bootstrapper.
-func (*particleFilter) Bootstraps() bool { return false }
+// Bootstraps implements method.Bootstrapper. Particles that depend on one another cannot be bootstrapped.
+func (*particleFilter) Bootstraps() bool {
+	return false
+}
 
-func (m *particleFilter) Sampler() model.Sampler { return m }
+// Sampler implements method.Method.
+func (m *particleFilter) Sampler() model.Sampler {
+	return m
+}
 
+// Describe implements method.Method.
 func (*particleFilter) Describe(a *typeset.Account) {
 	a.Weighted = true
-	a.Say("It resamples systematically, whenever the effective size falls under half of n. The spread of the trials gives the error.")
+	a.Say("It resamples systematically, whenever the effective size falls under half of n. " +
+		"The spread of the trials gives the error.")
 	a.Mean(`\frac{\sum_{i = 1}^{n} W_i\,g(X_i)}{\sum_{i = 1}^{n} W_i}`)
 	a.Define("W_i", "is the weight that particle "+typeset.Inline("i")+" has gathered since the last resampling")
 	a.InheritProposal()
 }
 
+// estimator runs the trials of one job, each with n particles.
 type estimator struct {
 	*particleFilter
 	n int
@@ -120,118 +180,135 @@ type estimator struct {
 
 // Run implements trial.Estimator.
 func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
-	outcomes, plan := make([]trial.Outcome, len(e.Estimands)), &points.Plan{Runs: points.Even(1, int64(e.n)), Dependent: true}
-	s := e.filter.newSwarm(ctx, request, e.n)
-	err := s.run(func(k int) error {
-		tallies, block := make([]estimand.Tally, len(e.averagers[k])), &columns{}
-		for i, a := range e.averagers[k] {
-			tallies[i] = estimand.NewTotals(a)[0]
+	outcomes := make([]trial.Outcome, len(e.Estimands))
+	f := e.programs.newFilter(ctx, request, e.n)
+	err := f.run(func(readout int) error {
+		tallies, err := e.tally(f, readout)
+		if err != nil {
+			return err
 		}
-		estimand.ResetAll(tallies, request.Largest)
-		scratch := estimand.NewScratch(block, min(e.n, blockLength), e.averagers[k])
-		err := s.observe(k, func(from int, outputs columns) error {
-			*block = outputs
-			span := points.Span{Run: plan.Runs[0], Start: int64(from), Count: int64(len(outputs[0]))}
-			for i, a := range e.averagers[k] {
-				if lane, value := scratch.Observe(i, a, &tallies[i], span, plan, float64(e.n)); lane >= 0 {
-					return e.blame(e.rows[k][i], value)
-				}
-				scratch.Rank(block, a, &tallies[i], 1/float64(e.n))
+		group := e.groups[readout]
+		for i, averager := range group.averagers {
+			outcomes[group.indices[i]], err = e.conclude(f, averager, &tallies[i])
+			if err != nil {
+				return err
 			}
-			return nil
-		})
-		for i := 0; i < len(tallies) && err == nil; i++ {
-			a, o := e.averagers[k][i], &outcomes[e.rows[k][i]]
-			if *o = a.Conclude(&tallies[i], math.NaN()); math.IsInf(o.Estimate, 0) {
-				return method.Overflow(o.LogSize)
-			}
-			o.Evaluations, o.Misses, o.Draws, o.Thinnest, o.Checks = int64(e.n), int64(e.n)-o.Hits, 1, 1, a.Checks(&tallies[i])
-			o.ESS = min(o.ESS, s.leastESS)
-			o.Statistics.Set(resamplings, float64(s.resamplings))
 		}
-		return err
+		return nil
 	})
-	return outcomes, e.filter.explain(ctx, request, e.n, err)
+	return outcomes, e.programs.explain(ctx, request, e.n, err)
 }
 
-func (m *particleFilter) blame(row, value int) error {
+// tally adds up weight × value over the particles, for each estimand of a readout.
+func (e estimator) tally(f *filter, readout int) ([]estimand.Tally, error) {
+	group := e.groups[readout]
+	tallies := make([]estimand.Tally, len(group.averagers))
+	for i, averager := range group.averagers {
+		tallies[i] = estimand.NewTotals(averager)[0]
+	}
+	estimand.ResetAll(tallies, f.request.Largest)
+
+	n := float64(e.n)
+	plan := &points.Plan{Runs: points.Even(1, int64(e.n)), Dependent: true}
+	block := &blockOutputs{}
+	scratch := estimand.NewScratch(block, min(e.n, blockLength), group.averagers)
+	err := f.read(readout, func(from int, outputs blockOutputs) error {
+		*block = outputs
+		span := points.Span{Run: plan.Runs[0], Start: int64(from), Count: int64(len(outputs[0]))}
+		for i, averager := range group.averagers {
+			faultyLane, faultyValue := scratch.Observe(i, averager, &tallies[i], span, plan, n)
+			if faultyLane >= 0 {
+				return e.blame(group.indices[i], faultyValue)
+			}
+			scratch.Rank(block, averager, &tallies[i], 1/n)
+		}
+		return nil
+	})
+	return tallies, err
+}
+
+// conclude turns a tally into an outcome. The particles depend on one another, so they count as one draw, and the trial
+// has no standard error of its own.
+func (e estimator) conclude(f *filter, averager *estimand.Averager, tally *estimand.Tally) (trial.Outcome, error) {
+	o := averager.Conclude(tally, math.NaN())
+	if math.IsInf(o.Estimate, 0) {
+		return o, method.Overflow(o.LogSize)
+	}
+	o.Evaluations = int64(e.n)
+	o.Misses = int64(e.n) - o.Hits
+	o.Draws = 1
+	o.Thinnest = 1
+	o.Checks = averager.Checks(tally)
+	o.ESS = min(o.ESS, f.leastESS)
+	o.Statistics.Set(resamplingsStatistic, float64(f.resamplings))
+	return o, nil
+}
+
+// blame words a number that is not finite: one of an estimand's values or, if that index is negative, the weight.
+func (m *particleFilter) blame(estimandIndex, value int) error {
 	if value < 0 {
 		return errWeight
 	}
-	return &trial.Failure{Message: m.Estimands[row].Integrand().Text + " is infinite or not a number at a particle", Remedy: "guard the formula with a condition"}
+	return &trial.Failure{
+		Message: m.Estimands[estimandIndex].Integrand().Text + " is infinite or not a number at a particle",
+		Remedy:  "guard the formula with a condition",
+	}
 }
 
 // Named implements model.Sampler.
-func (m *particleFilter) Named() []compiler.Definition { return m.Recipe.Named() }
+func (m *particleFilter) Named() []compiler.Definition {
+	return m.Recipe.Named()
+}
 
-// Sample implements model.Sampler. It runs at least as many particles as a trial has, and passes on n of them, evenly spaced.
-func (m *particleFilter) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
-	scope := m.LaterScope(m.Sampling)
-	names, nodes, quantities, err := method.CompileProbes(scope, probes)
-	if err != nil {
-		return err
-	}
-	w, err := scope.Weight(quantities...)
-	if err != nil {
-		return err
-	}
-	f, err := newFilter(scope, m.process, []station{{outputs: append(nodes, w.Log)}})
+// Sample implements model.Sampler. It runs at least as many particles as a trial has, and passes on n of them, evenly
+// spaced.
+func (m *particleFilter) Sample(
+	ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
+) error {
+	names, p, err := m.compileProbes(probes)
 	if err != nil {
 		return err
 	}
 	if request.Brief {
-		n = min(n, max(m.LargestBudget(), f.affordable()))
+		n = min(n, max(m.LargestBudget(), p.affordable()))
 	}
-	count := max(n, min(m.LargestBudget(), f.mostParticles()))
-	if count > f.mostParticles() {
-		return &trial.Failure{Message: digits.Count(count) + " particles would not fit in memory", Remedy: "ask for at most " + digits.Count(f.mostParticles())}
-	}
-	s, next, chosen := f.newSwarm(ctx, request, int(count)), int64(0), method.Selection{}
-	return s.run(func(k int) error {
-		return s.observe(k, func(from int, outputs columns) error {
-			for ; next < n && next*count/n < int64(from+len(outputs[0])); next++ {
-				chosen.Indices = append(chosen.Indices, int(next*count/n)-from)
-			}
-			picked := chosen.Take(trial.Block{Columns: outputs}, 0).Columns
-			return visit(trial.Block{Names: names, Columns: picked[:len(names)], LogWeights: picked[len(names)]})
-		})
-	})
-}
-
-// shownTrials have their effective size drawn, at up to shownSteps steps.
-const shownTrials, shownSteps = 4, 1000
-
-func (m *particleFilter) figure(n int64) trial.Illustrator {
-	return func(ctx context.Context, key rng.Key, replicates int) (figure results.MethodFigure, err error) {
-		n, lines, last := min(n, max(1024, m.filter.affordable()/shownTrials)), [][]results.Point{}, 1.0
-		for replicate := range min(replicates, shownTrials) {
-			s := m.filter.newSwarm(ctx, method.Alone(key.Child(uint64(replicate))), int(n))
-			s.history = []float64{}
-			if err := s.run(func(int) error { return nil }); err != nil {
-				return figure, err
-			}
-			lines, last = append(lines, troughs(s.history)), max(last, float64(len(s.history)))
+	particles := max(n, min(m.LargestBudget(), p.mostParticles()))
+	if particles > p.mostParticles() {
+		return &trial.Failure{
+			Message: digits.Count(particles) + " particles would not fit in memory",
+			Remedy:  "ask for at most " + digits.Count(p.mostParticles()),
 		}
-		figure.Charts = []results.Chart{{
-			Name: "ess", Title: "Effective size of the particles",
-			Caption: "The effective size after each step, of " + digits.Count(n) + " particles in the first trials. Under the dashed line they are resampled. " +
-				"A deep dip marks an observation that few particles had foreseen.",
-			Panels: []results.Panel{{X: "step", Y: "effective size", Layers: []results.Layer{
-				{Style: results.StyleTrials, Lines: lines},
-				{Style: results.StyleReference, Lines: [][]results.Point{{{X: 1, Y: threshold * float64(n)}, {X: last, Y: threshold * float64(n)}}}},
-			}}},
-		}}
-		return figure, nil
 	}
+
+	var chosen method.Selection
+	passed := int64(0)
+	passOn := func(from int, outputs blockOutputs) error {
+		for ; passed < n; passed++ {
+			lane := int(passed*particles/n) - from
+			if lane >= len(outputs[0]) {
+				break
+			}
+			chosen.Indices = append(chosen.Indices, lane)
+		}
+		picked := chosen.Take(trial.Block{Columns: outputs}, 0).Columns
+		return visit(trial.Block{Names: names, Columns: picked[:len(names)], LogWeights: picked[len(names)]})
+	}
+	f := p.newFilter(ctx, request, int(particles))
+	return f.run(func(readout int) error { return f.read(readout, passOn) })
 }
 
-// troughs shortens a long history to the least of each stretch.
-func troughs(history []float64) (line []results.Point) {
-	stride := 1 + len(history)/shownSteps
-	for from := 0; from < len(history); from += stride {
-		stretch := history[from:min(len(history), from+stride)]
-		least := slices.Min(stretch)
-		line = append(line, results.Point{X: float64(1 + from + slices.Index(stretch, least)), Y: least})
+// compileProbes returns programs with one readout, at the end: a column for each name, and then the log-weight.
+func (m *particleFilter) compileProbes(probes []compiler.Definition) (names []string, p *programs, err error) {
+	scope := m.LaterScope(m.Sampling)
+	names, outputs, quantities, err := method.CompileProbes(scope, probes)
+	if err != nil {
+		return nil, nil, err
 	}
-	return line
+	weight, err := scope.Weight(quantities...)
+	if err != nil {
+		return nil, nil, err
+	}
+	outputs.Add(weight.Log)
+	p, err = newPrograms(scope, m.process, []readout{{after: atEnd, outputs: outputs}})
+	return names, p, err
 }
