@@ -2,7 +2,6 @@ package document
 
 import (
 	"regexp"
-	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -12,87 +11,129 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
-// This file accepts what TOML does not but can mean only one thing: spaces of any kind, bare keys in
-// any alphabet, True, and numbers such as −1 and .5. The decoder gets a copy in which they are standard.
+// This file accepts what TOML does not but can mean only one thing: spaces of any kind, bare keys in any alphabet,
+// True, and numbers such as −1 and .5. The decoder gets a copy of the file in which they are standard.
 
-// standard is that copy.
-type standard struct {
+// standardCopy is that copy.
+type standardCopy struct {
 	text string
-	// starts pairs the offset of each token in the copy with that in the file.
-	starts [][2]int
+	// starts has where each token starts.
+	starts []tokenStart
 }
 
+type tokenStart struct {
+	inCopy int
+	inFile int
+}
+
+// looseNumber also matches a number with a typographic minus, or with no digit before its point.
 var looseNumber = regexp.MustCompile(`^[+\-−–]?(\d[\d_]*(\.\d+)?|\.\d+)([eE][+\-−–]?\d+)?$`)
 
-func standardize(tokens []token) standard {
-	var s standard
-	var text []byte
-	var open []string // brackets
-	inValue, end := false, 0
+func standardize(tokens []token) standardCopy {
+	var starts []tokenStart
+	var text strings.Builder
+	var context wordContext
+	lastEnd := 0
 	for _, t := range tokens {
 		word := t.text
 		switch {
-		case word == "=":
-			inValue = true
-		case word == "[" || word == "{":
-			open, inValue = append(open, word), inValue && word == "["
-		case word == "]" || word == "}":
-			open = open[:max(0, len(open)-1)]
-		case word == "," && len(open) > 0:
-			inValue = open[len(open)-1] == "["
-		case word == "\n":
-			inValue = inValue && len(open) > 0
+		case t.isPunctuation():
+			context.pass(word)
 		case t.quoted():
-		case inValue:
+		case context.inValue:
 			word = standardValue(word)
 		default:
 			word = standardKey(word)
 		}
-		if t.offset > end {
-			text = append(text, ' ')
+
+		if t.offset > lastEnd {
+			text.WriteByte(' ')
 		}
-		s.starts, text, end = append(s.starts, [2]int{len(text), t.offset}), append(text, word...), t.offset+len(t.text)
+		starts = append(starts, tokenStart{inCopy: text.Len(), inFile: t.offset})
+		text.WriteString(word)
+		lastEnd = t.end()
 	}
-	s.text = string(text)
-	return s
+	return standardCopy{text: text.String(), starts: starts}
+}
+
+// wordContext follows the punctuation, to tell whether a bare word is a key or a value.
+type wordContext struct {
+	inValue bool
+	// open has the brackets and braces that have not been closed.
+	open []string
+}
+
+func (c *wordContext) pass(mark string) {
+	switch mark {
+	case "=":
+		c.inValue = true
+	case "[": // a list has values, and a header keys
+		c.open = append(c.open, mark)
+	case "{":
+		c.open = append(c.open, mark)
+		c.inValue = false
+	case "]", "}":
+		c.open = c.open[:max(0, len(c.open)-1)]
+	case ",":
+		if len(c.open) > 0 {
+			c.inValue = c.open[len(c.open)-1] == "["
+		}
+	case "\n":
+		if len(c.open) == 0 {
+			c.inValue = false
+		}
+	}
 }
 
 func isASCII(word string) bool {
 	return !strings.ContainsFunc(word, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
+// standardValue turns True into true, −1 into -1, and .5 into 0.5.
 func standardValue(word string) string {
 	if strings.EqualFold(word, "true") || strings.EqualFold(word, "false") {
 		return strings.ToLower(word)
 	}
-	if isASCII(word) && !strings.HasPrefix(strings.TrimLeft(word, "+-"), ".") || !looseNumber.MatchString(word) {
+	mayNeedChange := !isASCII(word) || startsWithPoint(word)
+	if !mayNeedChange || !looseNumber.MatchString(word) {
 		return word
 	}
 	word = source.PlainMinus(word)
-	if strings.HasPrefix(strings.TrimLeft(word, "+-"), ".") {
+	if startsWithPoint(word) {
 		return strings.Replace(word, ".", "0.", 1)
 	}
 	return word
 }
 
+func startsWithPoint(number string) bool {
+	return strings.HasPrefix(strings.TrimLeft(number, "+-"), ".")
+}
+
+// standardKey puts quotes around the parts of a dotted key that are names in another alphabet, such as θ.
 func standardKey(word string) string {
-	parts := strings.Split(word, ".")
-	if isASCII(word) || slices.ContainsFunc(parts, func(part string) bool { return part != "" && !formula.IsName(part) }) {
+	if isASCII(word) {
 		return word
 	}
+	parts := strings.Split(word, ".")
 	for i, part := range parts {
-		if part != "" {
-			parts[i] = strconv.Quote(part)
+		if part == "" {
+			continue
 		}
+		if !formula.IsName(part) {
+			return word
+		}
+		parts[i] = strconv.Quote(part)
 	}
 	return strings.Join(parts, ".")
 }
 
 // origin returns the offset in the file of one in the copy.
-func (s standard) origin(offset int) int {
-	i := max(0, sort.Search(len(s.starts), func(i int) bool { return s.starts[i][0] > offset })-1)
-	if i+1 < len(s.starts) {
-		return min(s.starts[i][1]+offset-s.starts[i][0], s.starts[i+1][1])
+func (s standardCopy) origin(offset int) int {
+	after := sort.Search(len(s.starts), func(i int) bool { return s.starts[i].inCopy > offset })
+	i := max(0, after-1)
+	start := s.starts[i]
+	if i+1 == len(s.starts) {
+		return start.inFile
 	}
-	return s.starts[i][1]
+	return min(start.inFile+offset-start.inCopy, s.starts[i+1].inFile) // the token may be longer in the copy
 }

@@ -2,22 +2,26 @@ package document
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
 
-	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
 
+// This file decodes a TOML file. The decoder stops at its first error. So that one run can report them all, the faulty
+// line is blanked, and the file is decoded again.
+
 const (
-	// maxNesting bounds brackets and dotted keys. The decoder's memory grows with the square of the depth, so the check comes first.
+	// maxNesting bounds brackets and dotted keys. The decoder's memory grows with the square of the depth, so the check
+	// comes first.
 	maxNesting = 16
 	maxKeys    = 10_000
 	maxTokens  = 250_000
-	// repairBudget bounds the bytes that are decoded again in order to find a file's further errors.
-	repairBudget = 1 << 20
+
+	// A file is decoded at most maxAttempts times, and not again once that has taken attemptBytes in all.
+	maxAttempts  = 50
+	attemptBytes = 1 << 20
 )
 
 // Parse reads a TOML file and returns its top-level table. It logs each faulty line, and goes on with an empty text as
@@ -27,134 +31,113 @@ func Parse(file *source.File, log *source.Log) *Value {
 		log.Add(problem)
 		return nil
 	}
-	text, whole := file.Text, true
-	for budget := repairBudget; budget > 0; budget -= max(len(text), repairBudget/50) {
+
+	text := file.Text
+	hasAllKeys := true
+	for budget := attemptBytes; budget > 0; budget -= max(len(text), attemptBytes/maxAttempts) {
 		tokens := tokenize(text)
 		if log.Add(checkLimits(file, tokens)) {
 			return nil
 		}
 		var decoded map[string]any
-		copied := standardize(tokens)
-		_, err := toml.Decode(copied.text, &decoded)
-		if err == nil && whole {
+		standard := standardize(tokens)
+		_, err := toml.Decode(standard.text, &decoded)
+		if err == nil && hasAllKeys {
 			root, err := locate(file, text, tokens, decoded)
 			log.Add(err)
 			return root
 		}
-		fault, ok := errors.AsType[toml.ParseError](err)
-		if !ok {
+		fault, isSyntax := errors.AsType[toml.ParseError](err)
+		if !isSyntax {
 			log.Add(err)
 			return nil
 		}
-		at := file.At(copied.origin(fault.Position.Start))
+
+		at := file.At(standard.origin(fault.Position.Start))
 		log.Add(syntaxProblem(at, fault.Message))
-		repaired, keyed := repair(text, tokens, at.Offset)
-		if repaired == "" || repaired == text || strings.Contains(fault.Message, "already") {
+		if isRepeatedKey(fault.Message) || !isOnOneLine(text, tokens, at.Offset) {
+			return nil
+		}
+		blanked, keptKey := blankLine(text, at.Offset)
+		if blanked == text {
 			return nil
 		}
 		log.Mute(at)
-		text, whole = repaired, whole && keyed
+		text = blanked
+		hasAllKeys = hasAllKeys && keptKey
 	}
 	return nil
 }
 
-// repair blanks the statement at an offset, if it is on one line, and keeps every other offset. keyed says that
-// it could keep the key, or that the line has none. It returns "" if the fault may reach beyond the line.
-func repair(text string, tokens []token, offset int) (repaired string, keyed bool) {
+// isOnOneLine reports whether the statement at an offset starts and ends on its line, so that its fault cannot reach
+// further.
+func isOnOneLine(text string, tokens []token, offset int) bool {
 	start, line := source.LineAt(text, offset)
 	depth := 0
 	for _, t := range tokens {
 		if t.offset >= start+len(line) {
 			break
 		}
-		depth += strings.Count("[{", t.text) - strings.Count("]}", t.text)
+		depth += t.nesting()
+		startsInBrackets := t.offset == start-1 && depth != 0 // that token is the end of the line before
+		// A curly quote may be meant to close the text.
 		unclosed := t.offset >= start && t.quoted() && !t.closed() && !strings.ContainsAny(line, curlyQuotes)
-		if t.offset == start-1 && depth != 0 || unclosed || t.quoted() && t.offset+len(t.text) > start && strings.Contains(t.text, "\n") {
-			return "", false
+		textOfSeveralLines := t.quoted() && t.end() > start && strings.Contains(t.text, "\n")
+		if startsInBrackets || unclosed || textOfSeveralLines {
+			return false
 		}
 	}
-	if depth != 0 {
-		return "", false
-	}
-	kept := assignment.FindString(line)
-	if keyed = kept != "" && len(line) >= len(kept)+2 && offset >= start+len(kept); keyed {
-		kept += `""`
-	} else {
-		kept, keyed = "", !strings.ContainsAny(line, "=[:~<")
-	}
-	return text[:start] + kept + strings.Repeat(" ", len(line)-len(kept)) + text[start+len(line):], keyed
+	return depth == 0
 }
 
+// blankLine puts spaces for the line at an offset, so that every other offset stays. If the fault lies in a value, the
+// line becomes key = "". keptKey says that it has, or that the line seems to have no key to lose.
+func blankLine(text string, offset int) (blanked string, keptKey bool) {
+	const emptyText = `""`
+	start, line := source.LineAt(text, offset)
+	key := assignment.FindString(line)
+	faultIsInValue := key != "" && offset >= start+len(key)
+
+	kept := ""
+	if faultIsInValue && len(line) >= len(key)+len(emptyText) {
+		kept = key + emptyText
+	}
+	blanked = text[:start] + kept + strings.Repeat(" ", len(line)-len(kept)) + text[start+len(line):]
+	return blanked, kept != "" || !strings.ContainsAny(line, "=[:~<")
+}
+
+// checkLimits refuses a file that would take the decoder too long, or too much memory.
 func checkLimits(file *source.File, tokens []token) error {
-	depth, dots, keys := 0, 0, 0
+	depth := 0 // of brackets
+	dots := 0  // in the current key
+	keys := 0
 	for i, t := range tokens {
+		depth += t.nesting()
 		switch {
-		case t.text == "[" || t.text == "{":
-			depth++
-		case t.text == "]" || t.text == "}":
-			depth--
-		case strings.Contains(punctuation, t.text):
+		case t.nesting() != 0:
+		case t.isPunctuation():
 			dots = 0
 		case !t.quoted():
 			dots += strings.Count(t.text, ".")
 		}
-		if t.text == "=" || t.text == "[" && (i == 0 || tokens[i-1].text == "\n") && depth == 1 {
+		startsLine := i == 0 || tokens[i-1].text == "\n"
+		opensHeader := t.text == "[" && startsLine && depth == 1
+		if t.text == "=" || opensHeader {
 			keys++
 		}
-		switch at := file.At(t.offset); {
+
+		at := file.At(t.offset)
+		switch {
 		case depth > maxNesting || dots > maxNesting:
-			return source.Errorf(at, "lists, tables or dotted keys nest deeper than the limit of %d", maxNesting).Fix("look for a bracket or a quote that is not closed")
+			return source.Errorf(at, "lists, tables or dotted keys nest deeper than the limit of %d", maxNesting).
+				Fix("look for a bracket or a quote that is not closed")
 		case keys > maxKeys:
-			return source.Errorf(at, "the file has more keys and tables than the limit of %d", maxKeys).Fix("put like values in a vector, or split the file")
+			return source.Errorf(at, "the file has more keys and tables than the limit of %d", maxKeys).
+				Fix("put like values in a vector, or split the file")
 		case i == maxTokens:
-			return source.Errorf(at, "the file has more words and signs than the limit of %d", maxTokens).Fix("read long lists from a CSV file")
+			return source.Errorf(at, "the file has more words and signs than the limit of %d", maxTokens).
+				Fix("read long lists from a CSV file")
 		}
 	}
 	return nil
-}
-
-func locate(file *source.File, text string, tokens []token, decoded map[string]any) (_ *Value, err error) {
-	defer source.Catch(&err)
-	l := locator{file: file, text: text, tokens: tokens}
-	root := l.document()
-	l.fill(root, decoded)
-	return root, nil
-}
-
-// fill copies the decoded scalars into the tree of places, and spells the keys that are names the one way.
-func (l *locator) fill(v *Value, decoded any) {
-	switch decoded := decoded.(type) {
-	case map[string]any:
-		l.expect(v.Kind == Table && len(v.Entries) == len(decoded), v.At)
-		entries := slices.Clone(v.Entries)
-		v.Entries, v.index = nil, nil
-		for _, entry := range entries {
-			l.fill(entry.Value, decoded[entry.Key])
-			entry.Key = formula.Canonical(entry.Key)
-			l.expect(v.index[entry.Key] == nil, entry.At)
-			v.add(entry)
-		}
-	case []map[string]any:
-		fillItems(l, v, decoded)
-	case []any:
-		fillItems(l, v, decoded)
-	case string:
-		v.Kind, v.Text = Text, decoded
-	case int64:
-		v.Kind, v.Number, v.Text = Number, float64(decoded), standardValue(v.Text)
-	case float64:
-		v.Kind, v.Number = Number, decoded
-	case bool:
-		v.Kind, v.Text = Boolean, standardValue(v.Text)
-	default:
-		l.expect(decoded != nil, v.At)
-		v.Kind = Date
-	}
-}
-
-func fillItems[Item any](l *locator, v *Value, items []Item) {
-	l.expect(v.Kind == List && len(v.Items) == len(items), v.At)
-	for i, item := range items {
-		l.fill(v.Items[i], item)
-	}
 }

@@ -70,48 +70,71 @@ func (v *Value) Formula() (formula.Formula, error) {
 	case Number:
 		return formula.Formula{Text: formula.FormatNumber(v.Number), Root: &formula.Number{Place: at, Value: v.Number}}, nil
 	case List:
-		list, warnings := &formula.List{Place: at}, v.suspectCommas()
-		for _, item := range v.Items {
-			parsed, err := item.Formula()
-			if err != nil {
-				return formula.Formula{}, err
-			}
-			list.Items, warnings = append(list.Items, parsed.Root), append(warnings, parsed.Warnings...)
-		}
-		return formula.Formula{Text: formula.Print(list), Root: list, Warnings: warnings}, nil
+		return v.listFormula()
 	default:
 		return formula.Formula{}, source.Errorf(v.At, "expected a formula, not %s", v.Kind).
 			Fix(`write a number, or a formula in quotes such as "x^2"`)
 	}
 }
 
-// suspectCommas warns of a list such as [1,5, 2,5].
-func (v *Value) suspectCommas() []*source.Problem {
+// listFormula reads a list as a vector of its items' formulas.
+func (v *Value) listFormula() (formula.Formula, error) {
+	list := &formula.List{Place: formula.Place{At: v.At}}
+	var warnings []*source.Problem
+	if warning := v.suspectCommas(); warning != nil {
+		warnings = append(warnings, warning)
+	}
+	for _, item := range v.Items {
+		parsed, err := item.Formula()
+		if err != nil {
+			return formula.Formula{}, err
+		}
+		list.Items = append(list.Items, parsed.Root)
+		warnings = append(warnings, parsed.Warnings...)
+	}
+	return formula.Formula{Text: formula.Print(list), Root: list, Warnings: warnings}, nil
+}
+
+// suspectCommas warns of a list of numbers such as [1,5, 2,5], and is otherwise nil. Where some commas have a space
+// after them, one that stands tight between two whole numbers is likely to be meant as a decimal point.
+func (v *Value) suspectCommas() *source.Problem {
 	var warning *source.Problem
-	mixed := false
+	someSpaced := false
 	for i := 1; i < len(v.Items); i++ {
-		whole, fraction := v.Items[i-1], v.Items[i]
-		comma := whole.At.Offset + len(whole.Text)
-		switch tight := fraction.At.Offset == comma+1; {
-		case whole.Kind != Number || fraction.Kind != Number:
+		before, after := v.Items[i-1], v.Items[i]
+		if before.Kind != Number || after.Kind != Number {
 			return nil
-		case tight && warning == nil && strings.Trim(whole.Text+fraction.Text, "-0123456789") == "" && fraction.Number >= 0:
-			warning = formula.DecimalCommaWarning(v.At.File.At(comma), whole.Text, fraction.Text)
-		case !tight:
-			mixed = mixed || !strings.Contains(v.At.File.Text[min(comma, fraction.At.Offset):fraction.At.Offset], "\n")
+		}
+
+		comma := before.At.Offset + len(before.Text)
+		if after.At.Offset != comma+1 {
+			between := v.At.File.Text[min(comma, after.At.Offset):after.At.Offset]
+			someSpaced = someSpaced || !strings.Contains(between, "\n")
+			continue
+		}
+		bothWhole := strings.Trim(before.Text+after.Text, "-0123456789") == ""
+		if warning == nil && bothWhole && after.Number >= 0 {
+			warning = formula.DecimalCommaWarning(v.At.File.At(comma), before.Text, after.Text)
 		}
 	}
-	if warning == nil || !mixed {
+	if !someSpaced {
 		return nil
 	}
-	return []*source.Problem{warning}
+	return warning
 }
+
+// The letters that follow a backslash in an escape, and the control characters that they stand for.
+const (
+	escapeLetters   = "befnrt"
+	escapedControls = "\b\x1b\f\n\r\t"
+)
 
 // Path returns a string that names a file. In double quotes the \n of data\new.csv stays a backslash and an n.
 func (v *Value) Path() string {
 	path := []byte(v.Text)
 	for _, at := range slices.Backward(v.Escapes()) {
-		path = slices.Replace(path, at, at+1, '\\', "befnrt"[strings.IndexByte("\b\x1b\f\n\r\t", path[at])])
+		letter := escapeLetters[strings.IndexByte(escapedControls, path[at])]
+		path = slices.Replace(path, at, at+1, '\\', letter)
 	}
 	return string(path)
 }
@@ -122,7 +145,8 @@ func (v *Value) Remove(key string) {
 	delete(v.index, key)
 }
 
-// Escapes returns the offsets in a string's content of the control characters that were written as \b, \t and the like.
+// Escapes returns the offsets in a string's content of the control characters that were written as \b, \t and
+// the like.
 func (v *Value) Escapes() (offsets []int) {
 	if v.Kind != Text || !strings.HasPrefix(v.At.File.Text[v.At.Offset:], `"`) {
 		return nil
@@ -132,7 +156,8 @@ func (v *Value) Escapes() (offsets []int) {
 		if r >= ' ' {
 			continue
 		}
-		if raw := v.At.File.Text[place(i).Offset:]; len(raw) > 1 && raw[0] == '\\' && strings.IndexByte("befnrt", raw[1]) >= 0 {
+		raw := v.At.File.Text[place(i).Offset:]
+		if len(raw) > 1 && raw[0] == '\\' && strings.IndexByte(escapeLetters, raw[1]) >= 0 {
 			offsets = append(offsets, i)
 		}
 	}
@@ -142,11 +167,13 @@ func (v *Value) Escapes() (offsets []int) {
 // placer maps ascending offsets in a string's content to places in the file,
 // which differ by the quotes and the escapes.
 func (v *Value) placer() func(offset int) source.Pos {
-	text, raw, decoded := v.At.File.Text, v.At.Offset+1, 0
+	text := v.At.File.Text
+	raw := v.At.Offset + 1 // the place in the file that has been reached
+	decoded := 0           // and the same in the content
 	escapes := text[v.At.Offset] == '"'
-	if delimiter(text[v.At.Offset:]) == 3 {
-		raw += 2
-		if strings.HasPrefix(text[raw:], "\n") {
+	if delimiter(text[v.At.Offset:]) == longDelimiter {
+		raw += longDelimiter - 1
+		if strings.HasPrefix(text[raw:], "\n") { // a line end just after the quotes is no content
 			raw++
 		}
 	}
@@ -159,7 +186,8 @@ func (v *Value) placer() func(offset int) source.Pos {
 			if decoded+width > offset {
 				break
 			}
-			raw, decoded = raw+rawWidth, decoded+width
+			raw += rawWidth
+			decoded += width
 		}
 		return v.At.File.At(raw)
 	}

@@ -9,27 +9,83 @@ var File = Table{
 	{Name: "description", Shape: prose, Doc: "Markdown with maths, which the report shows before the results."},
 	{Name: "discussion", Shape: prose, Doc: "Markdown with maths, which the report shows after the results."},
 	{Name: "seed", Shape: scalar, Doc: "Any 64-bit integer, from which all random numbers follow; 1 by default."},
-	{Name: "n", Shape: formula, Doc: `The evaluations in one trial, such as 5000 or "2^14", or a list of such budgets; 16384 by default.`},
+	{
+		Name:  "n",
+		Shape: formula,
+		Doc:   `The evaluations in one trial, such as 5000 or "2^14", or a list of such budgets; 16384 by default.`,
+	},
 	{Name: "replicates", Shape: scalar, Doc: "The independent trials of each method at each n; 200 by default."},
 	{Name: "level", Shape: scalar, Doc: "The confidence level of every interval; 0.95 by default."},
-	{Name: "integrand", Shape: oneOrNamed, Doc: "The formula whose mean is estimated, or a table of named formulas, which share their draws."},
-	{Name: "estimate", Shape: oneOrNamed, Doc: `A formula of summaries across the draws, such as "quantile(x, 0.99)", or a table of named ones.`},
+	{
+		Name:  "integrand",
+		Shape: oneOrNamed,
+		Doc:   "The formula whose mean is estimated, or a table of named formulas, which share their draws.",
+	},
+	{
+		Name:  "estimate",
+		Shape: oneOrNamed,
+		Doc:   `A formula of summaries across the draws, such as "quantile(x, 0.99)", or a table of named ones.`,
+	},
 	{Name: "exact", Shape: oneOrNamed, Doc: "The true value, or with several quantities a table by their names."},
-	{Name: "method", Shape: Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind}}},
-		Doc: "The methods to compare, as [[method]] tables or a list of kinds; plain is added unless one has that name."},
+	{
+		Name:  "method",
+		Shape: Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind}}},
+		Doc: "The methods to compare, as [[method]] tables or a list of kinds; plain is added unless one has " +
+			"that name.",
+	},
 	{Name: "plain", Shape: toggle, Doc: "Whether plain sampling is added to the methods; true by default."},
-	{Name: "baseline", Shape: word, Doc: "The name of the method that ratios are measured against; by default plain, or else the first."},
-	{Name: "tolerance", Shape: Shape{Keys: Accuracy}, Doc: "The half-width of the interval at which each trial stops, with n as its cap."},
-	{Name: "accuracy", Shape: Shape{Keys: Accuracy}, Doc: "The half-width whose cost is reported; by default the tolerance, or rel = 0.001."},
-	{Name: "params", Shape: Shape{Names: &Shape{Type: Formula, Keys: Data}}, Doc: "Named constants: numbers, formulas, vectors, matrices and columns of data files."},
+	{
+		Name:  "baseline",
+		Shape: word,
+		Doc:   "The name of the method that ratios are measured against; by default plain, or else the first.",
+	},
+	{
+		Name:  "tolerance",
+		Shape: Shape{Keys: Accuracy},
+		Doc:   "The half-width of the interval at which each trial stops, with n as its cap.",
+	},
+	{
+		Name:  "accuracy",
+		Shape: Shape{Keys: Accuracy},
+		Doc:   "The half-width whose cost is reported; by default the tolerance, or rel = 0.001.",
+	},
+	{
+		Name:  "params",
+		Shape: Shape{Names: &Shape{Type: Formula, Keys: Data}},
+		Doc:   "Named constants: numbers, formulas, vectors, matrices and columns of data files.",
+	},
 	{Name: "sweep", Shape: named, Doc: "Names with lists of values, over whose grid the experiment runs."},
-	{Name: "target", Shape: target, Doc: `The random variables, each with its law, as in x = "normal(0, 1)", and any factors of their density.`},
+	{
+		Name:  "target",
+		Shape: target,
+		Doc:   `The random variables, each with its law, as in x = "normal(0, 1)", and any factors of their density.`,
+	},
 	{Name: "let", Shape: named, Doc: "Named formulas and functions, which may use the random variables."},
-	{Name: "process", Shape: Shape{Keys: Process, Items: &Shape{Keys: Process}}, Doc: "Loops with draws inside, as [[process]] tables."},
-	{Name: "proposal", Shape: named, Doc: "Proposal laws for some of the variables, for the methods that give none of their own."},
-	{Name: "histogram", Shape: Shape{Keys: Histogram, Items: &Shape{Keys: Histogram}}, Doc: "Histograms of draws or data, with tests of fit, as [[histogram]] tables."},
-	{Name: "plot", Shape: Shape{Keys: Plot, Items: &Shape{Keys: Plot}}, Doc: "Figures of draws, curves and functions, as [[plot]] tables."},
-	{Name: "expect", Shape: Shape{Keys: Expect, Items: &Shape{Keys: Expect}}, Doc: "Claims that the results must bear out, as [[expect]] tables."},
+	{
+		Name:  "process",
+		Shape: Shape{Keys: Process, Items: &Shape{Keys: Process}},
+		Doc:   "Loops with draws inside, as [[process]] tables.",
+	},
+	{
+		Name:  "proposal",
+		Shape: named,
+		Doc:   "Proposal laws for some of the variables, for the methods that give none of their own.",
+	},
+	{
+		Name:  "histogram",
+		Shape: Shape{Keys: Histogram, Items: &Shape{Keys: Histogram}},
+		Doc:   "Histograms of draws or data, with tests of fit, as [[histogram]] tables.",
+	},
+	{
+		Name:  "plot",
+		Shape: Shape{Keys: Plot, Items: &Shape{Keys: Plot}},
+		Doc:   "Figures of draws, curves and functions, as [[plot]] tables.",
+	},
+	{
+		Name:  "expect",
+		Shape: Shape{Keys: Expect, Items: &Shape{Keys: Expect}},
+		Doc:   "Claims that the results must bear out, as [[expect]] tables.",
+	},
 }
 
 var target = Shape{Keys: Factors, Names: &formula}
@@ -38,7 +94,11 @@ var target = Shape{Keys: Factors, Names: &formula}
 var Factors = Table{
 	{Name: "density", Shape: formula, Doc: "A formula, never negative, that multiplies the variables' own laws."},
 	{Name: "log_density", Shape: formula, Doc: "The logarithm of a factor that multiplies the variables' own laws."},
-	{Name: "likelihood", Shape: formula, Doc: "The likelihood, which multiplies the variables' own laws as their prior."},
+	{
+		Name:  "likelihood",
+		Shape: formula,
+		Doc:   "The likelihood, which multiplies the variables' own laws as their prior.",
+	},
 	{Name: "log_likelihood", Shape: formula, Doc: "The logarithm of the likelihood."},
 	{Name: "given", Shape: formula, Doc: "A condition to which the target is restricted."},
 }
@@ -51,8 +111,16 @@ var Accuracy = Table{
 
 // Data has the keys of a parameter that is read from a file.
 var Data = Table{
-	{Name: "csv", Shape: word, Doc: "The path of the data file, which is text or an .xlsx workbook, relative to the experiment file."},
-	{Name: "sheet", Shape: prose, Doc: "The workbook's sheet, by its name or its position from 1; needed if several have data."},
+	{
+		Name:  "csv",
+		Shape: word,
+		Doc:   "The path of the data file, which is text or an .xlsx workbook, relative to the experiment file.",
+	},
+	{
+		Name:  "sheet",
+		Shape: prose,
+		Doc:   "The workbook's sheet, by its name or its position from 1; needed if several have data.",
+	},
 	{Name: "column", Shape: labels, Doc: "The column's name or its position from 1, or a list of them for a matrix."},
 	{Name: "header", Shape: toggle, Doc: "Whether the first row names the columns, where it could be either."},
 	{Name: "levels", Shape: labels, Doc: "Words to read as 0, 1 and so on."},
@@ -60,7 +128,11 @@ var Data = Table{
 }
 
 // Missing is a key of Data.
-var Missing = Key{Name: "missing", Shape: Shape{Choices: []string{"refuse", "drop"}}, Doc: "Whether an empty or NA cell is an error, as by default, or its row is left out."}
+var Missing = Key{
+	Name:  "missing",
+	Shape: Shape{Choices: []string{"refuse", "drop"}},
+	Doc:   "Whether an empty or NA cell is an error, as by default, or its row is left out.",
+}
 
 // Process has the keys of a [[process]].
 var Process = Table{
@@ -73,16 +145,32 @@ var Process = Table{
 	{Name: "count", Shape: word, Doc: "A name for the step's number, from 1."},
 	{Name: "likelihood", Shape: formula, Doc: "A factor of the target for each step, which sees the new state."},
 	{Name: "log_likelihood", Shape: formula, Doc: "The logarithm of a factor for each step, which sees the new state."},
-	{Name: "given", Shape: formula, Doc: "A condition that the new state must meet in each step, or the run has no weight."},
+	{
+		Name:  "given",
+		Shape: formula,
+		Doc:   "A condition that the new state must meet in each step, or the run has no weight.",
+	},
 	{Name: "max_steps", Shape: scalar, Doc: "The number of steps past which a run fails the method; 1e7 by default."},
 }
 
 // Histogram has the keys of a [[histogram]].
 var Histogram = Table{
 	{Name: "of", Shape: formula, Doc: "What is counted: a random number, or a constant vector such as data."},
-	{Name: "against", Shape: word, Doc: "A law with constant parameters, which adds its density, a Q-Q plot and a test of fit."},
-	{Name: "cdf", Shape: word, Doc: `A distribution function to test against in place of a law, such as "t -> 1 - exp(-t)".`},
-	{Name: "method", Shape: word, Doc: "The name of the method whose draws are shown; by default they are those of plain sampling."},
+	{
+		Name:  "against",
+		Shape: word,
+		Doc:   "A law with constant parameters, which adds its density, a Q-Q plot and a test of fit.",
+	},
+	{
+		Name:  "cdf",
+		Shape: word,
+		Doc:   `A distribution function to test against in place of a law, such as "t -> 1 - exp(-t)".`,
+	},
+	{
+		Name:  "method",
+		Shape: word,
+		Doc:   "The name of the method whose draws are shown; by default they are those of plain sampling.",
+	},
 	{Name: "draws", Shape: scalar, Doc: "The number of draws; 100000 by default."},
 	{Name: "bins", Shape: scalar, Doc: "The number of bars; by default up to 60."},
 }
@@ -92,8 +180,17 @@ var Plot = Table{
 	{Name: "title", Shape: prose, Doc: "The plot's title."},
 	{Name: "x", Shape: formula, Doc: "What the layers are drawn against: a vector, a random number or a swept name."},
 	{Name: "y", Shape: oneOrNamed, Doc: "The layers to draw: a formula, a list of them, or a table of named ones."},
-	{Name: "color", Alias: "colour", Shape: scalar, Doc: "A condition, or a number with up to 12 values, that colours the draws."},
-	{Name: "points", Shape: Shape{Type: Switch | Prose, Items: &prose}, Doc: "The names of the layers to draw as points, or true for all."},
+	{
+		Name:  "color",
+		Alias: "colour",
+		Shape: scalar,
+		Doc:   "A condition, or a number with up to 12 values, that colours the draws.",
+	},
+	{
+		Name:  "points",
+		Shape: Shape{Type: Switch | Prose, Items: &prose},
+		Doc:   "The names of the layers to draw as points, or true for all.",
+	},
 	{Name: "method", Shape: word, Doc: "The name of the method whose draws and estimates are shown."},
 	{Name: "draws", Shape: scalar, Doc: "The number of draws of a random layer."},
 	{Name: "xlabel", Shape: prose, Doc: "The label of the horizontal axis."},
@@ -102,20 +199,40 @@ var Plot = Table{
 }
 
 // Log is a key of Plot. Without it neither axis is logarithmic.
-var Log = Key{Name: "log", Shape: Shape{Choices: []string{"x", "y", "xy"}}, Doc: "The axes that have a logarithmic scale."}
+var Log = Key{
+	Name:  "log",
+	Shape: Shape{Choices: []string{"x", "y", "xy"}},
+	Doc:   "The axes that have a logarithmic scale.",
+}
 
 // Expect has the keys of an [[expect]]: those that pick rows, and then the claims about them.
 var Expect = Table{
 	{Name: "method", Shape: labels, Doc: "The names of the methods that the claims are about; by default all."},
-	{Name: "integrand", Shape: labels, Doc: "The names of the integrands and estimates that the claims are about; by default all."},
+	{
+		Name:  "integrand",
+		Shape: labels,
+		Doc:   "The names of the integrands and estimates that the claims are about; by default all.",
+	},
 	{Name: "n", Shape: formula, Doc: "The budgets that the claims are about; by default all."},
 	{Name: "params", Shape: named, Doc: "The values of swept names that the claims are about; by default all."},
 	{Name: "estimate", Shape: scalar, Doc: "Claims that the estimate agrees with this value."},
-	{Name: "variance_ratio", Shape: scalar, Doc: "Claims that the baseline's variance over the method's agrees with this value."},
-	{Name: "min_variance_ratio", Shape: scalar, Doc: "Claims that the baseline's variance over the method's is at least this."},
+	{
+		Name:  "variance_ratio",
+		Shape: scalar,
+		Doc:   "Claims that the baseline's variance over the method's agrees with this value.",
+	},
+	{
+		Name:  "min_variance_ratio",
+		Shape: scalar,
+		Doc:   "Claims that the baseline's variance over the method's is at least this.",
+	},
 	{Name: "max_rmse", Shape: scalar, Doc: "Claims that the root mean squared error of a trial is at most this."},
 	{Name: "slope", Shape: scalar, Doc: "Claims that the fitted rate of convergence is within 0.05 of this."},
-	{Name: "warning", Shape: Shape{Type: Warning}, Doc: `Claims that the row has the warning with this code, or for "none" that it has no warning.`},
+	{
+		Name:  "warning",
+		Shape: Shape{Type: Warning},
+		Doc:   `Claims that the row has the warning with this code, or for "none" that it has no warning.`,
+	},
 }
 
 // Claims returns the keys of Expect that claim something.

@@ -16,21 +16,25 @@ type Fields struct {
 	Entries []document.Entry // with canonical keys
 }
 
-// Fields reads the keys of a table.
+// Fields reads the keys of a table. Two spellings of one key are an error, unless both list tables, as [[Method]] and
+// [[method]] do. Those are merged into the first.
 func (r Reader) Fields(table *document.Value) Fields {
-	fields, seen := Fields{log: r.Log}, map[string]bool{}
+	fields := Fields{log: r.Log}
+	seen := map[string]*document.Value{}
 	for _, entry := range table.Entries {
 		entry.Key = keyword.Key(entry.Key)
-		if seen[entry.Key] && listsTables(entry.Value) && listsTables(fields.Get(entry.Key)) { // [[Method]] and [[method]]
-			all := fields.Get(entry.Key)
-			all.Items = slices.SortedFunc(slices.Values(slices.Concat(all.Items, entry.Value.Items)), func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
-			continue
-		} else if seen[entry.Key] {
-			r.Log.Add(source.Errorf(entry.At, "%s is given twice", entry.Key).Fix("keep one; the letter case of keys does not matter"))
-			continue
+		earlier := seen[entry.Key]
+		switch {
+		case earlier == nil:
+			seen[entry.Key] = entry.Value
+			fields.Entries = append(fields.Entries, entry)
+		case listsTables(earlier) && listsTables(entry.Value):
+			earlier.Items = slices.Concat(earlier.Items, entry.Value.Items)
+			slices.SortFunc(earlier.Items, func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
+		default:
+			r.Log.Add(source.Errorf(entry.At, "%s is given twice", entry.Key).
+				Fix("keep one; the letter case of keys does not matter"))
 		}
-		seen[entry.Key] = true
-		fields.Entries = append(fields.Entries, entry)
 	}
 	return fields
 }
@@ -79,7 +83,8 @@ func Slipped(key, table string) string {
 	if !keys.File.Has(keyword.Key(key)) {
 		return ""
 	}
-	return "if " + key + " is meant for the whole experiment, move it to the top of the file: every line after " + table + " belongs to that table"
+	return "if " + key + " is meant for the whole experiment, move it to the top of the file: " +
+		"every line after " + table + " belongs to that table"
 }
 
 // StrayFactor returns the remedy for a factor of the target that stands elsewhere, and "" for any other key.
