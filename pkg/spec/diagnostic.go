@@ -12,7 +12,8 @@ import (
 type Diagnostic struct {
 	File string
 	// Line and Column count from 1, Column in characters. They are 0 if the fault has no one place.
-	Line, Column int
+	Line   int
+	Column int
 	// Text is the line itself.
 	Text    string
 	Message string
@@ -66,7 +67,8 @@ func excerpt(line []rune, at int) (string, int) {
 		line = append(line[:at+reach:at+reach], '…')
 	}
 	if at > reach {
-		line, at = append([]rune{'…'}, line[at-reach:]...), reach+1
+		line = append([]rune{'…'}, line[at-reach:]...)
+		at = reach + 1
 	}
 	return string(line), at
 }

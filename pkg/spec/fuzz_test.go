@@ -18,7 +18,10 @@ import (
 // Any file is refused with places and remedies, or else runs and is reported, without a panic.
 func FuzzExperiment(f *testing.F) {
 	paths, _ := filepath.Glob("../../experiments/*.toml")
-	for _, path := range paths {
+	for i, path := range paths {
+		if testing.Short() && i%6 != 0 { // make test-long runs the whole gallery
+			continue
+		}
 		content, err := os.ReadFile(path)
 		if err != nil {
 			f.Fatal(err)

@@ -7,27 +7,37 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
 )
 
-const maxHistograms, maxHistogramDraws, maxBins = 50, 10_000_000, 1000
+// This file reads the [[histogram]] tables, and the keys that say whose draws a figure shows.
+
+const (
+	// maxHistograms counts those of all the points of a sweep.
+	maxHistograms     = 50
+	maxHistogramDraws = 10_000_000
+	maxBins           = 1000
+)
 
 func (l *loader) readHistograms() {
 	const example = `histogram = [{ of = "x^2", against = "chisq(1)" }]`
 	entries := l.fields.Get("histogram").AsList()
+	atEarlierPoints := (len(l.experiment.Points) - 1) * len(entries)
 	for i, entry := range entries {
-		if (len(l.experiment.Points)-1)*len(entries)+i >= maxHistograms {
-			l.log.Add(source.Errorf(entry.At, "there are more histograms than the limit of %d", maxHistograms).Fix("split the file"))
+		if atEarlierPoints+i >= maxHistograms {
+			l.log.Add(source.Errorf(entry.At, "there are more histograms than the limit of %d", maxHistograms).
+				Fix("split the file"))
 			return
 		}
 		if !l.read.Expect(entry, document.Table, "a histogram", example) {
 			continue
 		}
 		fields := l.read.Fields(entry)
-		fields.Allow(keys.Histogram, "a histogram", func(key string) string { return setting.Slipped(key, "[[histogram]]") })
+		fields.Allow(keys.Histogram, "a histogram", slippedUnder("[[histogram]]"))
 		if fields.Get("of") == nil {
 			l.log.Add(source.Errorf(entry.At, "a histogram needs the formula that it is of").Fix(`add of = "x"`))
 			continue
@@ -36,23 +46,27 @@ func (l *loader) readHistograms() {
 	}
 }
 
+// slippedUnder returns what explains a top-level key that stands under a table with that header.
+func slippedUnder(header string) func(key string) string {
+	return func(key string) string { return setting.Slipped(key, header) }
+}
+
 func (l *loader) readHistogram(fields setting.Fields) {
 	of := fields.Get("of")
-	h := model.Histogram{Of: compiler.Definition{Name: "of", At: of.At, Formula: l.read.Formula(of)}, Bins: int(l.read.Count(fields.Get("bins"), "bins", 0, maxBins))}
+	h := model.Histogram{
+		Of:   compiler.Definition{Name: "of", At: of.At, Formula: l.read.Formula(of)},
+		Bins: int(l.read.Count(fields.Get("bins"), "bins", 0, maxBins)),
+	}
 	l.readReference(&h, fields.Get("against"), fields.Get("cdf"))
-	if data, err := l.read.Scope.Constants(h.Of.Formula, ""); err == nil && (len(data) > 1 || !l.draws()) {
-		if slices.ContainsFunc(data, func(x float64) bool { return !special.IsFinite(x) }) {
-			l.log.Add(source.Errorf(of.At, "some of these numbers are infinite or not a number").Fix("check the formula and the data"))
-		}
-		for _, key := range []string{"method", "draws"} {
-			if fields.Get(key) != nil {
-				l.log.Add(source.Errorf(fields.Get(key).At, "%s has no effect, since %s is constant", key, h.Of.Text).Fix("remove it"))
-			}
-		}
+
+	data, err := l.read.Scope.Constants(h.Of.Formula, "")
+	if err == nil && (len(data) > 1 || !l.isRandom()) {
+		l.checkDataHistogram(fields, h.Of, data)
 		h.Data = data
 		l.point.Histograms = append(l.point.Histograms, h)
 		return
 	}
+
 	q, err := l.read.Scope.Quantity(h.Of.Formula, "what a histogram is of")
 	if l.log.Add(err) {
 		return
@@ -62,6 +76,20 @@ func (l *loader) readHistogram(fields setting.Fields) {
 	l.point.Histograms = append(l.point.Histograms, h)
 }
 
+// checkDataHistogram is for a histogram of a constant vector.
+func (l *loader) checkDataHistogram(fields setting.Fields, of compiler.Definition, data []float64) {
+	if slices.ContainsFunc(data, func(x float64) bool { return !special.IsFinite(x) }) {
+		l.log.Add(source.Errorf(of.At, "some of these numbers are infinite or not a number").
+			Fix("check the formula and the data"))
+	}
+	for _, key := range []string{"method", "draws"} {
+		if v := fields.Get(key); v != nil {
+			l.log.Add(source.Errorf(v.At, "%s has no effect, since %s is constant", key, of.Text).Fix("remove it"))
+		}
+	}
+}
+
+// readReference reads the law that a histogram is tested against, if it has one.
 func (l *loader) readReference(h *model.Histogram, against, cdf *document.Value) {
 	var err error
 	switch {
@@ -79,39 +107,43 @@ func (l *loader) readReference(h *model.Histogram, against, cdf *document.Value)
 	l.log.Add(err)
 }
 
+// requireDistribution refuses a figure of quantities whose variables have no law, as interval(0, inf) has none.
 func (l *loader) requireDistribution(at source.Pos, purpose string, needed ...compiler.Quantity) {
-	if weight, err := l.read.Scope.Weight(needed...); !l.log.Add(err) && len(l.model.Factors) == 0 && weight.LogVolume.Is(math.Inf(1)) {
-		l.log.Add(source.Errorf(at, "an unbounded interval has no distribution to %s", purpose).Fix("add a density under [target], or use a law in place of the interval"))
+	weight, err := l.read.Scope.Weight(needed...)
+	if l.log.Add(err) {
+		return
+	}
+	if len(l.model.Factors) == 0 && weight.LogVolume.Is(math.Inf(1)) {
+		l.log.Add(source.Errorf(at, "an unbounded interval has no distribution to %s", purpose).
+			Fix("add a density under [target], or use a law in place of the interval"))
 	}
 }
 
-// readDraws reads the keys method and draws. Without a method the draws are those of plain sampling, whatever the file's own methods are.
+// readDraws reads the keys method and draws. Without a method the draws are those of plain sampling for that
+// integrand, whatever the file's own methods are.
 func (l *loader) readDraws(fields setting.Fields, limit int64, integrand compiler.Definition) model.Draws {
-	d := model.Draws{Count: l.read.Count(fields.Get("draws"), "draws", 0, limit)}
-	if chosen := l.readMethodName(fields.Get("method")); chosen != nil {
-		d.Method, d.Sampler, d.Traits, d.Of = chosen.Name, chosen.Sampler, chosen.Traits, chosen
-		return d
+	count := l.read.Count(fields.Get("draws"), "draws", 0, limit)
+	if m := l.readMethodName(fields.Get("method")); m != nil {
+		return model.Draws{Method: m.Name, Sampler: m.Sampler, Traits: m.Traits, Count: count, Of: m}
 	}
-	own := l.model
-	own.Estimates = nil
-	d.Sampler = l.compilePlain(model.Problem{Model: own, Quantities: []model.Quantity{{Definition: integrand}}}).Sampler
-	return d
+	problem := model.Problem{Model: l.model, Quantities: []model.Quantity{{Definition: integrand}}}
+	problem.Model.Estimates = nil
+	return model.Draws{Sampler: l.compilePlain(problem).Sampler, Count: count}
 }
 
+// readMethodName returns the method that a figure names, or nil.
 func (l *loader) readMethodName(v *document.Value) *model.Method {
 	if !l.read.Expect(v, document.Text, "method", `method = "metropolis"`) {
 		return nil
 	}
-	var names []string
-	for _, m := range l.samplers {
-		names = append(names, m.Name)
+	names := l.methodNames()
+	if i := max(slices.Index(names, v.Text), slices.Index(names, keyword.Choice(v.Text))); i >= 0 {
+		return l.methods[i]
 	}
-	if !slices.Contains(names, v.Text) && !slices.Contains(names, setting.Canonical(v.Text)) && !l.hasNamelessMethod() {
+	if !l.hasNamelessMethod() {
 		l.log.Add(source.Errorf(v.At, "no method is called %q", v.Text).
-			Fix("name one of the file's, which are %s; or add a [[method]] for it", source.Join(names, "and")).Suggest(v.Text, names))
-	}
-	if i := max(slices.Index(names, v.Text), slices.Index(names, setting.Canonical(v.Text))); i >= 0 {
-		return l.samplers[i]
+			Fix("name one of the file's, which are %s; or add a [[method]] for it", source.Join(names, "and")).
+			Suggest(v.Text, names))
 	}
 	return nil
 }

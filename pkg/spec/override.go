@@ -25,7 +25,10 @@ type overrides struct {
 	functions  []functionOverride
 }
 
-type paramOverride struct{ name, formula string }
+type paramOverride struct {
+	name    string
+	formula string
+}
 
 // WithSeed replaces the seed.
 func WithSeed(seed int64) Override { return Override{func(o *overrides) { o.seed = &seed }} }
@@ -38,12 +41,15 @@ func WithReplicates(replicates int) Override {
 	return Override{func(o *overrides) { o.replicates = &replicates }}
 }
 
-// WithAlpha sets the chance that any of the experiment's expectations fails although all are true. It is otherwise 0.01.
+// WithAlpha sets the chance that any of the experiment's expectations fails although all are true.
+// It is otherwise 0.01.
 func WithAlpha(alpha float64) Override { return Override{func(o *overrides) { o.alpha = &alpha }} }
 
-// WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula such as "4.5" or "[1, 2]".
+// WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula
+// such as "4.5" or "[1, 2]".
 func WithParam(name, value string) Override {
-	return Override{func(o *overrides) { o.params = append(o.params, paramOverride{formula.Canonical(name), value}) }}
+	param := paramOverride{name: formula.Canonical(name), formula: value}
+	return Override{func(o *overrides) { o.params = append(o.params, param) }}
 }
 
 // WithData gives the content of a data file, by the path that the experiment writes, so that it is not read from disk.
@@ -68,25 +74,33 @@ func (l *loader) record(flag, value string) {
 	l.experiment.Description.Overrides = append(l.experiment.Description.Overrides, "--"+flag+"="+value)
 }
 
+// overrideParams applies WithParam. Each is read as the flag that repeats it, so that its faults have a place.
 func (l *loader) overrideParams() {
-	params := slices.Concat(l.params, l.swept)
-	l.params, l.swept = params[:len(l.params)], params[len(l.params):]
+	// l.params and l.swept become the two halves of one list, so a change to that is a change to them.
+	all := slices.Concat(l.params, l.swept)
+	count := len(l.params)
+	l.params = all[:count]
+	l.swept = all[count:]
 	var names []string
-	for _, param := range params {
+	for _, param := range all {
 		names = append(names, param.Name)
 	}
+
 	for _, o := range l.overrides.params {
 		flag := &source.File{Name: "--set", Text: o.name + "=" + o.formula}
 		l.record("set", flag.Text)
 		i := slices.Index(names, o.name)
 		if i < 0 {
 			l.log.Add(source.Errorf(flag.At(0), "%s has no %s under [params] or [sweep]", l.file.Name, o.name).
-				Fix("only a name that the file declares there can be set").Suggest(o.name, names))
+				Fix("only a name that the file declares there can be set").
+				Suggest(o.name, names))
 			continue
 		}
-		parsed, err := formula.Parse(o.formula, func(offset int) source.Pos { return flag.At(len(o.name) + 1 + offset) })
+
+		start := len(o.name + "=")
+		parsed, err := formula.Parse(o.formula, func(offset int) source.Pos { return flag.At(start + offset) })
 		if !l.log.Add(err) {
-			params[i].Formula = parsed
+			all[i].Formula = parsed
 		}
 		for _, warning := range parsed.Warnings {
 			l.log.Add(warning)
@@ -94,8 +108,10 @@ func (l *loader) overrideParams() {
 	}
 }
 
+// overrideSizes applies WithSeed, WithN, WithReplicates and WithAlpha.
 func (l *loader) overrideSizes() {
-	d, o := &l.experiment.Description, l.overrides
+	d := &l.experiment.Description
+	o := l.overrides
 	if o.seed != nil {
 		d.Seed = *o.seed
 		l.record("seed", strconv.FormatInt(d.Seed, 10))
@@ -118,16 +134,21 @@ func (l *loader) overrideSizes() {
 	}
 	if o.alpha != nil {
 		l.record("alpha", strconv.FormatFloat(*o.alpha, 'g', -1, 64))
-		if d.Alpha = *o.alpha; !(d.Alpha > 0 && d.Alpha < 1) {
-			l.log.Add(source.Errorf(source.Pos{}, "alpha must lie strictly between 0 and 1").Fix("give the chance of a false alarm, such as 0.01"))
+		d.Alpha = *o.alpha
+		isChance := d.Alpha > 0 && d.Alpha < 1
+		if !isChance {
+			l.log.Add(source.Errorf(source.Pos{}, "alpha must lie strictly between 0 and 1").
+				Fix("give the chance of a false alarm, such as 0.01"))
 		}
 	}
 }
 
+// inRange reports whether some counts are from 1 to limit, and logs an error if not.
 func (l *loader) inRange(what string, limit int64, counts ...int64) bool {
 	if slices.Min(counts) >= 1 && slices.Max(counts) <= limit {
 		return true
 	}
-	l.log.Add(source.Errorf(source.Pos{}, "%s must be from 1 to the limit of %g", what, float64(limit)).Fix("correct the override"))
+	l.log.Add(source.Errorf(source.Pos{}, "%s must be from 1 to the limit of %g", what, float64(limit)).
+		Fix("correct the override"))
 	return false
 }

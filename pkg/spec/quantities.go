@@ -7,7 +7,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/estimand"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -18,34 +17,40 @@ import (
 
 // This file reads what is asked for, under integrand and estimate, and lays out its rows.
 
-// besideIntegrand is the name of a lone estimate if an integrand has the usual one.
-const besideIntegrand = "estimate"
+const (
+	// besideIntegrand is the name of a lone estimate if an integrand has the usual one.
+	besideIntegrand = "estimate"
+	// suggestedCurve is about the length to which a message suggests thinning a curve.
+	suggestedCurve = 1000
+)
 
+// readAsked parses the integrands and the estimates.
 func (l *loader) readAsked() {
 	if v := l.fields.Get("integrand"); v != nil {
 		l.integrands = l.read.Integrands(v)
 	}
+
 	v := l.fields.Get("estimate")
-	taken := func(name string) bool {
-		return slices.ContainsFunc(l.integrands, func(d compiler.Definition) bool { return d.Name == name })
+	if v == nil {
+		return
 	}
-	switch {
-	case v == nil:
-	case v.Kind == document.Table && len(v.Entries) == 0:
+	if v.Kind == document.Table && len(v.Entries) == 0 {
 		l.log.Add(source.Errorf(v.At, "the table of estimates is empty").Fix(`add one, as in spread = "sd(x)"`))
-	default:
-		if l.model.Estimates = l.read.Integrands(v); v.Kind != document.Table && taken(setting.LoneIntegrand) {
-			l.model.Estimates[0].Name = besideIntegrand
-		}
+		return
+	}
+	l.model.Estimates = l.read.Integrands(v)
+	if v.Kind != document.Table && defines(l.integrands, setting.LoneIntegrand) {
+		l.model.Estimates[0].Name = besideIntegrand
 	}
 	for _, d := range l.model.Estimates {
-		if taken(d.Name) {
+		if defines(l.integrands, d.Name) {
 			l.log.Add(source.Errorf(d.At, "an integrand and an estimate are both called %s", d.Name).Fix("rename one"))
 		}
 	}
 }
 
-// readQuantities finds their lengths at the current point. An estimate with no random part becomes a plain value, and has no rows.
+// readQuantities finds their lengths and exact values at the current point.
+// An estimate with no random part becomes a plain value, and has no rows.
 func (l *loader) readQuantities() {
 	var quantities []model.Quantity
 	for _, d := range l.integrands {
@@ -56,101 +61,131 @@ func (l *loader) readQuantities() {
 		l.unreadable = true
 		return
 	}
+
 	asked := slices.Concat(l.integrands, l.model.Estimates)
-	exact := l.read.Evaluator().ByIntegrand(setting.ParseByName(l.fields.Get("exact"), "exact"), "exact", asked)
+	given := l.read.Evaluator().ByIntegrand(setting.ParseByName(l.fields.Get("exact"), "exact"), "exact", asked)
 	for i, q := range quantities {
-		l.point.Exact = append(l.point.Exact, l.readExact(exact[i], q)...)
+		l.point.Exact = append(l.point.Exact, l.evaluateExact(given[i], q)...)
 	}
 	for i, e := range estimates {
 		q := model.Quantity{Definition: e.Definition, Estimate: true}
 		if e.Vector {
 			q.Length = len(e.Elements)
 		}
-		own := l.readExact(exact[len(l.integrands)+i], q)
+		exact := l.evaluateExact(given[len(l.integrands)+i], q)
 		if numbers, constant := program.Values(e.Elements...); constant {
-			l.addValue(q, numbers, own)
+			l.addValue(q, numbers, exact)
 			continue
 		}
 		l.log.Add(estimand.RequireLaw(l.read.Scope, len(l.model.Factors), q))
-		quantities, l.point.Exact = append(quantities, q), append(l.point.Exact, own...)
+		quantities = append(quantities, q)
+		l.point.Exact = append(l.point.Exact, exact...)
 	}
-	l.listRows(quantities)
+
+	if l.atFirstPoint() {
+		l.quantities = quantities
+		l.describeRows()
+	} else {
+		l.requireSameRows(quantities)
+	}
 }
 
-func (l *loader) readExact(v *setting.Expression, q model.Quantity) []results.Number {
+// evaluateExact returns the exact value of each of a quantity's rows, which is unknown unless it is given.
+func (l *loader) evaluateExact(given *setting.Expression, q model.Quantity) []results.Number {
 	exact := make([]results.Number, max(1, q.Length))
 	if q.Length == 0 {
-		if value, ok := l.read.Evaluator().Number(v); ok {
+		value, ok := l.read.Evaluator().Number(given)
+		if ok {
 			exact[0] = results.NumberOf(value)
 		}
 		return exact
 	}
-	given := l.read.Evaluator().Numbers(v)
-	if len(given) > 1 && len(given) != q.Length {
-		l.log.Add(source.Errorf(v.At, "exact has %d numbers, but the curve %s has %d", len(given), q.Name, q.Length).Fix("give one number for all, or one for each"))
+
+	numbers := l.read.Evaluator().Numbers(given)
+	if len(numbers) == 0 {
 		return exact
 	}
-	for i := 0; i < len(exact) && len(given) > 0; i++ {
-		exact[i] = results.NumberOf(given[i%len(given)])
+	if len(numbers) > 1 && len(numbers) != q.Length {
+		l.log.Add(source.Errorf(given.At, "exact has %d numbers, but the curve %s has %d", len(numbers), q.Name, q.Length).
+			Fix("give one number for all, or one for each"))
+		return exact
+	}
+	for i := range exact {
+		exact[i] = results.NumberOf(numbers[i%len(numbers)])
 	}
 	return exact
 }
 
+// addValue adds to the point an estimate that has no random part.
 func (l *loader) addValue(q model.Quantity, numbers []float64, exact []results.Number) {
 	value := results.Value{Name: q.Name, Formula: q.Text, Params: l.point.Params, Labels: l.point.Labels}
 	for i, x := range numbers {
 		if !special.IsFinite(x) {
-			problem := source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).Fix("check its formula and the data")
-			cause := l.read.Scope.ConstantFault()
-			if cause != "" {
+			problem := source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).
+				Fix("check its formula and the data")
+			if cause := l.read.Scope.ConstantFault(); cause != "" {
 				problem.Message += ": " + cause
 			}
 			l.log.Add(problem)
 			return
 		}
-		if value.Numbers = append(value.Numbers, x); exact[0].Known() {
+		value.Numbers = append(value.Numbers, x)
+		if exact[0].Known() {
 			value.Exact = append(value.Exact, exact[i])
 		}
 	}
 	l.point.Values = append(l.point.Values, value)
 }
 
-// listRows describes them at the first point, and holds later points to the same.
-func (l *loader) listRows(quantities []model.Quantity) {
+// describeRows puts into the results those of the first point's quantities.
+func (l *loader) describeRows() {
 	d := &l.experiment.Description
-	if len(l.experiment.Points) > 1 {
-		for _, q := range slices.Concat(quantities, l.quantities) {
-			same := func(other model.Quantity) bool { return other.Name == q.Name && other.Length == q.Length }
-			if !slices.ContainsFunc(quantities, same) || !slices.ContainsFunc(l.quantities, same) {
-				l.log.Add(source.Errorf(q.Root.Pos(), "the length of %s depends on a swept name", q.Name).Fix("give it one length at every point, or estimate one element of it"))
-				l.unreadable = true
-				return
-			}
-		}
-		for i, exact := range l.point.Exact {
-			if d.Integrands[i].Exact != exact {
-				d.Integrands[i].Exact = results.Number{}
-			}
-		}
-		return
-	}
-	l.quantities = quantities
-	names := map[string]bool{}
-	for _, q := range quantities {
+	taken := map[string]bool{}
+	for _, q := range l.quantities {
 		if q.Length > maxCurve {
-			l.log.Add(source.Errorf(q.Root.Pos(), "the curve %s has %d elements, over the limit of %d", q.Name, q.Length, maxCurve).Fix("take some of them, as in s[seq(1, %d, %.0f)]", q.Length, math.Ceil(float64(q.Length)/1000)))
+			const message = "the curve %s has %d elements, over the limit of %d"
+			stride := math.Ceil(float64(q.Length) / suggestedCurve)
+			l.log.Add(source.Errorf(q.Root.Pos(), message, q.Name, q.Length, maxCurve).
+				Fix("take some of them, as in s[seq(1, %d, %.0f)]", q.Length, stride))
 			l.unreadable = true
 			return
 		}
+
 		for i := range max(1, q.Length) {
-			row := results.Integrand{Name: q.Name, Formula: q.Text, Exact: l.point.Exact[len(d.Integrands)], Summary: q.Estimate}
+			exact := l.point.Exact[len(d.Integrands)]
+			row := results.Integrand{Name: q.Name, Formula: q.Text, Exact: exact, Summary: q.Estimate}
 			if q.Length > 0 {
-				row.Name, row.Curve, row.Element, row.Length = fmt.Sprintf("%s[%d]", q.Name, i+1), q.Name, i+1, q.Length
+				row.Name = fmt.Sprintf("%s[%d]", q.Name, i+1)
+				row.Curve = q.Name
+				row.Element = i + 1
+				row.Length = q.Length
 			}
-			if names[row.Name] {
+			if taken[row.Name] {
 				l.log.Add(source.Errorf(q.At, "two rows are called %s", row.Name).Fix("rename one"))
 			}
-			d.Integrands, names[row.Name] = append(d.Integrands, row), true
+			taken[row.Name] = true
+			d.Integrands = append(d.Integrands, row)
+		}
+	}
+}
+
+// requireSameRows holds a later point's quantities to those of the first.
+// The description keeps an exact value only if all the points have the same.
+func (l *loader) requireSameRows(quantities []model.Quantity) {
+	for _, q := range slices.Concat(quantities, l.quantities) {
+		same := func(other model.Quantity) bool { return other.Name == q.Name && other.Length == q.Length }
+		if !slices.ContainsFunc(quantities, same) || !slices.ContainsFunc(l.quantities, same) {
+			l.log.Add(source.Errorf(q.Root.Pos(), "the length of %s depends on a swept name", q.Name).
+				Fix("give it one length at every point, or estimate one element of it"))
+			l.unreadable = true
+			return
+		}
+	}
+
+	rows := l.experiment.Description.Integrands
+	for i, exact := range l.point.Exact {
+		if rows[i].Exact != exact {
+			rows[i].Exact = results.Number{}
 		}
 	}
 }

@@ -41,7 +41,8 @@ func unreadable(path string, err error) *Error {
 	} else if similar := source.SimilarPath(path); similar != "" {
 		remedy = "did you mean " + similar + "?"
 	}
-	return &Error{Diagnostics: []Diagnostic{{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: remedy}}}
+	diagnostic := Diagnostic{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: remedy}
+	return &Error{Diagnostics: []Diagnostic{diagnostic}}
 }
 
 // Parse checks an experiment given as the content of a file. The path appears
@@ -66,7 +67,8 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	}
 	l.experiment.Warnings = l.log.Problems()
 	for _, warning := range l.experiment.Warnings {
-		l.experiment.Description.Warnings = append(l.experiment.Description.Warnings, placed(file, warning.At, strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; ")))
+		text := placed(file, warning.At, strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; "))
+		l.experiment.Description.Warnings = append(l.experiment.Description.Warnings, text)
 	}
 	l.experiment.Warnings = slices.Concat(l.experiment.Warnings, l.notices)
 	return (*Experiment)(model.Seal(&l.experiment)), nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
+	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -51,22 +52,32 @@ func TestMessages(t *testing.T) {
 		t.Fatalf("no fixtures: %v", err)
 	}
 	for _, path := range paths {
-		archive, err := txtar.ParseFile(path)
-		if err != nil {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			if filepath.Base(path) == "limits.txtar" && !*update {
+				runtest.Long(t)
+			}
+			checkMessages(t, path)
+		})
+	}
+}
+
+func checkMessages(t *testing.T, path string) {
+	archive, err := txtar.ParseFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, file := range archive.Files {
+		input, want, _ := strings.Cut(string(file.Data), separator)
+		got := messages(t, file.Name, expand(input))
+		if got == "" || got != want && !*update {
+			t.Errorf("%s: got\n%swant\n%s", file.Name, got, want)
+		}
+		archive.Files[i].Data = []byte(input + separator + got)
+	}
+	if *update {
+		if err := os.WriteFile(path, txtar.Format(archive), 0o600); err != nil {
 			t.Fatal(err)
-		}
-		for i, file := range archive.Files {
-			input, want, _ := strings.Cut(string(file.Data), separator)
-			got := messages(t, file.Name, expand(input))
-			if got == "" || got != want && !*update {
-				t.Errorf("%s: got\n%swant\n%s", file.Name, got, want)
-			}
-			archive.Files[i].Data = []byte(input + separator + got)
-		}
-		if *update {
-			if err := os.WriteFile(path, txtar.Format(archive), 0o600); err != nil {
-				t.Fatal(err)
-			}
 		}
 	}
 }
