@@ -14,6 +14,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -267,11 +268,11 @@ func TestTrialsOfAnotherNumericsAreNeverUsed(t *testing.T) {
 	dir, experiment := t.TempDir(), parsed(t, "n = 10\nintegrand = 'u'\ntarget.u = 'uniform()'")
 	unbroken := resumeIn(t, dir, experiment)
 	// Even under the same fingerprints, which another version would not have.
-	path := filepath.Join(dir, checkpoint.Dir, "finished")
-	other := checkpoint.Store{Folder: dir, Header: *must(checkpoint.Read(path, nil))(t)}
+	finished := checkpoint.Finished(folder.At(dir))
+	other := checkpoint.Store{Folder: dir, Header: *must(finished.Read(nil))(t)}
 	other.Header.Numerics++
 	if err := other.Finish(nil, func(w *checkpoint.Writer) error {
-		_, err := checkpoint.Read(path, func(job trial.Fingerprint) func(checkpoint.Trial) {
+		_, err := finished.Read(func(job trial.Fingerprint) func(checkpoint.Trial) {
 			return func(stored checkpoint.Trial) { w.Add(job, &stored) }
 		})
 		return err

@@ -107,7 +107,8 @@ func Shard(
 	c := s.checkpointer
 	defer c.close()
 
-	err = c.finish(ctx, snapshot.Of(experiment))
+	e := s.phase.Experiment()
+	err = c.finish(ctx, snapshot.New(e.Path, e.Source, &e.Description))
 	if err != nil {
 		return nil, c.stopped(ctx, fmt.Errorf("cannot write %s: %w", shard.Path(options.Folder), err))
 	}

@@ -47,7 +47,8 @@ func Sample(ctx context.Context, experiment *spec.Experiment, options SampleOpti
 		return nil, err
 	}
 	if options.N < 0 || options.N > setting.MaxBudget {
-		return nil, fmt.Errorf("run: N must be from 1 to the limit of %g, or 0 for the experiment's n", float64(setting.MaxBudget))
+		const message = "run: N must be from 1 to the limit of %g, or 0 for the experiment's n"
+		return nil, fmt.Errorf(message, float64(setting.MaxBudget))
 	}
 	stream.N = cmp.Or(options.N, stream.N)
 	return interrupt.Await(ctx, func() (*Draws, error) {
@@ -65,10 +66,12 @@ func Sample(ctx context.Context, experiment *spec.Experiment, options SampleOpti
 // add copies a block, of at most n draws in all.
 func (d *Draws) add(block trial.Block, n int64) error {
 	if most := maxSampled / int64(len(block.Columns)+1); n > most {
-		return fmt.Errorf("run: %s draws are too many to keep in memory: ask for at most %s, or stream them with mcrun sample", digits.Count(n), digits.Count(most))
+		return fmt.Errorf("run: %s draws are too many to keep in memory: "+
+			"ask for at most %s, or stream them with mcrun sample", digits.Count(n), digits.Count(most))
 	}
 	if d.Columns == nil {
-		d.Names, d.Columns = slices.Clone(block.Names), make([][]float64, len(block.Columns))
+		d.Names = slices.Clone(block.Names)
+		d.Columns = make([][]float64, len(block.Columns))
 	}
 	for j, column := range block.Columns {
 		d.Columns[j] = append(d.Columns[j], column[:len(block.LogWeights)]...)
