@@ -28,7 +28,7 @@ var corrections = []Correction{
 // Corrections are those of the parts of the language that an experiment uses.
 type Corrections []Correction
 
-// CorrectionsOf picks them.
+// CorrectionsOf returns those of the parts that are used.
 func CorrectionsOf(used map[compiler.Mended]bool) Corrections {
 	return slices.DeleteFunc(slices.Clone(corrections), func(c Correction) bool { return !used[c.Part] })
 }
@@ -41,7 +41,8 @@ func (all Corrections) Latest() (numerics int) {
 	return numerics
 }
 
-// Since says why numbers that a numerics version has computed may be wrong. It is empty if nothing that they rest on has been corrected since.
+// Since says why numbers that a numerics version has computed may be wrong.
+// It is empty if nothing that they rest on has been corrected since.
 func (all Corrections) Since(numerics int) string {
 	var faults []string
 	for _, c := range all {

@@ -9,7 +9,9 @@ import (
 
 // Draws says whose draws a figure shows, and how many. A Count of 0 leaves that to the figure.
 type Draws struct {
-	Method  string // "" for plain sampling
+	// Method is "" for plain sampling.
+	Method string
+	// Sampler and Traits are final only once package settle has settled them.
 	Sampler Sampler
 	Traits  trial.Traits
 	Count   int64
@@ -23,7 +25,9 @@ type Histogram struct {
 	// Data is set in place of Draws if the formula is a constant vector.
 	Data []float64
 	Draws
-	Bins    int
+	// Bins is 0 unless the file gives it.
+	Bins int
+	// Against names the law that it is tested against, or is "".
 	Against string
 	// At most one of Law and CDF is set.
 	Law *compiler.FixedLaw
@@ -32,12 +36,16 @@ type Histogram struct {
 
 // Plot is a [[plot]] table at one point of a sweep.
 type Plot struct {
-	Title, XLabel, YLabel string
-	LogX, LogY            bool
+	Title  string
+	XLabel string
+	YLabel string
+	LogX   bool
+	LogY   bool
 	Draws
 	// X and Colour may be nil.
-	X, Colour *Series
-	Layers    []Series
+	X      *Series
+	Colour *Series
+	Layers []Series
 }
 
 // Series is a formula of a plot, with what it has turned out to be.
@@ -62,9 +70,13 @@ type SeriesKind int
 
 // The kinds.
 const (
+	// Constant is a number or a vector that no draw changes.
 	Constant SeriesKind = iota
+	// Random is a formula of the variables, whose draws are shown.
 	Random
+	// Estimated is a row or a curve of the results.
 	Estimated
+	// Function is one of x.
 	Function
 	// Swept is a swept name as x.
 	Swept

@@ -10,8 +10,10 @@ import (
 
 // Experiment is an experiment file, checked and compiled.
 type Experiment struct {
-	Path   string // as it was given
-	Name   string // the file's, without folder or extension
+	// Path is the file's, as it was given, and Name is that without folder or extension.
+	Path string
+	Name string
+	// Source is the file's content.
 	Source []byte
 	// DataPaths are the data files that were looked for.
 	DataPaths []string
@@ -30,11 +32,16 @@ type Experiment struct {
 
 // Point is the experiment at one value of each swept name.
 type Point struct {
-	Params       map[string]float64
-	Labels       map[string]string // see results.Key
-	Model        compiler.Model    // as the file declares it
-	Values       []results.Value
-	Exact        []results.Number // by integrand
+	Params map[string]float64
+	// Labels has the text of each name that is swept over formulas, whose value in Params is only its position.
+	Labels map[string]string
+	// Model is as the file declares it. A method may have a target of its own.
+	Model compiler.Model
+	// Values are the estimates that have no random part.
+	Values []results.Value
+	// Exact has the exact value of each integrand, if that is known.
+	Exact []results.Number
+
 	Methods      []*Method
 	Histograms   []Histogram
 	Plots        []Plot
@@ -44,17 +51,20 @@ type Point struct {
 // Quantity is a name under integrand or estimate. It has a row, or if it is a curve a row for each of Length elements.
 type Quantity struct {
 	compiler.Definition
+	// Estimate says that it stands under estimate, and so may hold summaries.
 	Estimate bool
 	Length   int
 }
 
 // Expectation is one claim about one row. A claim about a slope has an N of 0.
 type Expectation struct {
-	Method, Integrand string
-	N                 int64
-	Claim             Claim
-	Text              string // of the value, as it is written
-	Value             float64
+	Method    string
+	Integrand string
+	N         int64
+	Claim     Claim
+	// Text is the claimed value as it is written, and Value its number.
+	Text  string
+	Value float64
 	// Rounding is how far the true value may be from one that is typed with few digits.
 	Rounding float64
 }

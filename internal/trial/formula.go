@@ -18,7 +18,8 @@ type Term struct {
 	// Slope is the formula's derivative by it, as the delta method has taken it.
 	Slope float64
 	// Low and High are the ends of the range that it must lie in, such as 0 and ∞ for a variance.
-	Low, High float64
+	Low  float64
+	High float64
 	// Influences are how far each trial's draws would move it, to first order.
 	Influences []float64
 }

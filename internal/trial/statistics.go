@@ -28,7 +28,7 @@ const (
 	Distinct = "distinct"
 	// Tuned has the proposal's parameters after a pilot.
 	Tuned = "tuned"
-	// Ending is one of the constants below.
+	// Ending says how a pilot has ended: Settled, Unsettled, Missed, Unbounded or Incomplete.
 	Ending = "ending"
 	// Reach has the two ends of each of some ranges that say where the learnt proposal lies.
 	// Those of two trials overlap, unless they have found different regions.
@@ -39,21 +39,26 @@ const (
 	Mixture = "mixture"
 	// Components counts those of that mixture, its defensive ones aside.
 	Components = "components"
-	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component. See AppendHalves.
+	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component.
+	// See AppendHalves.
 	Halves = "halves"
-	// Outlines has the quantiles of the same halves. Only a trial's first outcome has those of the components, and not all have any.
+	// Outlines has the quantiles of the same halves.
+	// Only a trial's first outcome has those of the components, and not all have any.
 	Outlines = "outlines"
-	// Visited has some of a chain's states after the burn-in, one after another. Only the first outcome of the first trials has any.
+	// Visited has some of a chain's states after the burn-in, one after another.
+	// Only the first outcome of the first trials has any.
 	Visited = "visited"
 	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
 	Divergences = "divergences"
-	// ShortPaths counts, where the paths vary their step, those with the shortest steps, and then the divergences among them.
+	// ShortPaths counts, where the paths vary their step, those with the shortest steps, and then the
+	// divergences among them.
 	ShortPaths = "short_paths"
 	// BatchCorrelation is that between the integrand's consecutive batch means.
 	BatchCorrelation = "batch_correlation"
 	// StepSize is a random walk's, in each monitored component.
 	StepSize = "step"
-	// TermErrors has the standard error of each summary in a formula, and then their correlations, by the rows of the lower triangle.
+	// TermErrors has the standard error of each summary in a formula, and then their correlations, by the rows
+	// of the lower triangle.
 	TermErrors = "term_errors"
 	// Bootstrap counts the resamples behind a trial's standard error.
 	Bootstrap = "bootstrap"
@@ -63,19 +68,25 @@ const (
 	Bound = "error_bound"
 )
 
-// The ways in which a pilot may end.
+// The ways in which a pilot may end. Checkpoints store these numbers.
 const (
+	// Settled says that it has learnt what it can.
 	Settled = iota
+	// Unsettled says that it was still changing, or rests on very few draws.
 	Unsettled
-	Missed     // no draw had a value other than 0
-	Unbounded  // the mass goes on to the farthest values that can be drawn
-	Incomplete // it was still finding further parts of the region that matters
+	// Missed says that no draw had a value other than 0.
+	Missed
+	// Unbounded says that the mass goes on to the farthest values that can be drawn.
+	Unbounded
+	// Incomplete says that it was still finding further parts of the region that matters.
+	Incomplete
 )
 
 // Set adds or replaces a list. Other copies of the statistics do not change.
 func (s *Statistics) Set(name string, values ...float64) {
 	key := int64(rng.Label(name))
-	*s = append(slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key }), Statistic{key, values})
+	others := slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key })
+	*s = append(others, Statistic{Key: key, Values: values})
 }
 
 // With returns s and then the others. It copies s only if there are any.
@@ -115,8 +126,9 @@ func AppendHalves(values []float64, halves [2]stats.Sample) []float64 {
 
 // HalvesOf returns what the j-th call of AppendHalves has added.
 func (s Statistics) HalvesOf(j int) (halves [2]stats.Sample) {
+	const perHalf = 3
 	for i := range halves {
-		own := s.Get(Halves)[6*j+3*i:]
+		own := s.Get(Halves)[perHalf*(2*j+i):]
 		halves[i] = stats.Sample{Count: own[0], Mean: own[1], SD: own[2]}
 	}
 	return halves

@@ -8,17 +8,21 @@ import (
 
 // Sums are what a trial keeps of an estimand that is more than one mean, so that the draws of many trials can be pooled.
 type Sums struct {
-	// Anchors are the constants that its columns were measured from, and Means the means of those columns.
-	Anchors, Means []float64
+	// Anchors are the constants that its columns were measured from; see package anchor.
+	Anchors []float64
+	// Means are those of its columns.
+	Means []float64
 	// Hits counts, for each summary, the draws that it rests on.
 	Hits []int64
-	// Cells outline the law of the draws, for each summary that ranks them. Each is nil once the runner has shelved them; see Loaded.
+	// Cells outline the law of the draws, for each summary that ranks them.
+	// Each is nil once the runner has shelved them; see Loaded.
 	Cells   []stats.Cells
 	Shelved Shelved
 }
 
 // Shelf keeps cells out of memory.
 type Shelf interface {
+	// Take reads back the cells that lie in so many bytes from an offset.
 	Take(offset int64, size int) ([]stats.Cells, error)
 }
 
@@ -45,7 +49,8 @@ func (s *Sums) Loaded() (*Sums, error) {
 func (s *Sums) Blend(later *Sums, share float64) *Sums {
 	if s == nil || share == 1 {
 		return later
-	} else if share == 0 {
+	}
+	if share == 0 {
 		return s
 	}
 	both := &Sums{Anchors: s.Anchors}
@@ -73,30 +78,38 @@ type Pooler interface {
 type Confidence struct {
 	// Critical is Student's t for the row's level and degrees of freedom.
 	Critical float64
-	// Binomial says that the draws are independent and weigh alike. That law then bounds the reach, however few the trials are.
+	// Binomial says that the draws are independent and weigh alike.
+	// That law then bounds the reach, however few the trials are.
 	Binomial bool
 }
 
 // Pooled is an estimate from the draws of all the trials.
 type Pooled struct {
 	Estimate float64
-	// Influences are how far each trial's draws would move it, to first order. Their spread gives its standard error, which is at least Floor.
+	// Influences are how far each trial's draws would move it, to first order.
+	// Their spread gives its standard error, which is at least Floor.
 	Influences []float64
 	Floor      float64
-	// Low and High are the ends of its own interval, if it is a quantile or a formula of one that may jump. Otherwise they are equal.
-	// They go by the spread of the trials, so they need two, and they know nothing of controls.
-	Low, High float64
-	// Hits are the draws behind the summary that has the fewest, and Rests says what those are, as in "lay beyond the quantile".
+	// Low and High are the ends of its own interval, if it is a quantile or a formula of one that may jump.
+	// Otherwise they are equal. They go by the spread of the trials, so they need two, and they know nothing of controls.
+	Low  float64
+	High float64
+	// Hits are the draws behind the summary that has the fewest.
+	// Rests says what those are, as in "lay beyond the quantile".
 	Hits  float64
 	Rests string
 	// Stepped says that a quantile lies at an atom or beside a gap, where it moves by jumps or not at all.
 	Stepped bool
-	// Ranked says that one of its summaries ranks the draws, and OfMeans that they are all plain means.
+	// Ranked says that one of its summaries ranks the draws.
+	Ranked bool
+	// OfMeans says that they are all plain means.
+	OfMeans bool
 	// HighMoment says that one is a skewness or a kurtosis.
-	Ranked, OfMeans, HighMoment bool
+	HighMoment bool
 	// Formula is nil if it is one summary that may take any value.
 	Formula *Formula
-	// OwnErrorsHold is false if ranking biases the trials' own standard errors by over about 2%, so that no ratio may rest on them.
+	// OwnErrorsHold is false if ranking biases the trials' own standard errors by over about 2%, so that no
+	// ratio may rest on them.
 	OwnErrorsHold bool
 }
 

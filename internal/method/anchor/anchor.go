@@ -65,10 +65,12 @@ func Needed(job trial.Job) bool {
 }
 
 // Find returns the runner of one of a method's jobs, after the pilots that find its anchors, if it has any.
-// The team helps with those, which it does not count as progress. The only error is that of ctx.
+// The team helps with those, which it does not count as progress. Find also lays the job's Groundwork.
+// The only error is that of ctx.
 func Find(ctx context.Context, m *model.Method, job trial.Job, team trial.Team) (*Runner, error) {
 	r := &Runner{method: m, job: job}
 	if !Needed(job) {
+		r.layGroundwork()
 		return r, nil
 	}
 	r.functions = make([]*estimand.Function, len(job.Poolers))
@@ -90,7 +92,14 @@ func Find(ctx context.Context, m *model.Method, job trial.Job, team trial.Team) 
 	}
 	r.method = anchored
 	r.job = anchored.Jobs[0]
+	r.layGroundwork()
 	return r, nil
+}
+
+func (r *Runner) layGroundwork() {
+	if r.job.Groundwork != nil {
+		r.job.Groundwork.Lay()
+	}
 }
 
 // runPilots returns the anchors that the last of them gives.

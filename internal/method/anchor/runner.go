@@ -27,9 +27,6 @@ type Runner struct {
 // Method returns the method that the trials run.
 func (r *Runner) Method() *model.Method { return r.method }
 
-// Job returns the job that they belong to.
-func (r *Runner) Job() trial.Job { return r.job }
-
 // Run runs one trial, and again if its anchors prove poor. Its error is that of ctx, or a *trial.Failure.
 func (r *Runner) Run(ctx context.Context, request trial.Request) ([]trial.Outcome, error) {
 	if r.failure != nil {
