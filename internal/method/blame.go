@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -16,31 +15,54 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// This file names the formula and the point behind a value or a weight that is NaN or infinite, as in
+// "log(x) is not a number at x = -0.3". ListSuspects says what a program must give for that, Inspect runs the program,
+// and Blame reads the one lane that has failed.
+
 // ShownComponents of a vector appear in a message.
 const ShownComponents = 5
 
-// Suspects are the outputs of the inspection that may explain a fault of one estimand.
+const (
+	valueRemedy  = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
+	weightRemedy = "a density must be finite and not negative wherever a point can be drawn; " +
+		"narrow the variable's range, or add a given condition"
+	checkRemedy = "change the formula or the laws so that this cannot happen"
+	stepRemedy  = "keep the state where the formulas are defined, as in sqrt(max(v, 0)), " +
+		"or stop the run before then with until"
+)
+
+// Suspects are the outputs of a program that may explain a fault of one estimand.
 type Suspects struct {
-	values, weights []labelled
-	checks          []inspectedCheck
-	Variables       []ShownVariable
-	LogRatio        int // of a rejection sampler, or none
+	// values are its columns, and weights the terms of its log-weight.
+	values  []suspect
+	weights []suspect
+	// checks are the conditions that its formulas need, such as a positive scale.
+	checks    []suspectCheck
+	Variables []ShownVariable
+	// LogRatio is the output with the log-weight before rejection, or none.
+	LogRatio int
 }
 
-type labelled struct {
+// suspect is one output, with the words for it.
+type suspect struct {
 	label  string
 	output int
 	node   *program.Node
 }
 
-// inspectedCheck is a check with the outputs of its condition and of its arguments.
-type inspectedCheck struct {
-	labelled
+func newSuspect(label string, node *program.Node, outputs *Outputs) suspect {
+	return suspect{label: label, output: outputs.Add(node), node: node}
+}
+
+// suspectCheck is a condition, whose output is 0 where it is broken.
+type suspectCheck struct {
+	suspect
+	// explain, if set, says how it is broken from the values of the outputs in arguments.
 	explain   func(arguments []float64) string
 	arguments []int
 }
 
-func (c inspectedCheck) fault(lane Lane) string {
+func (c suspectCheck) fault(lane Lane) string {
 	if c.explain == nil {
 		return c.label
 	}
@@ -53,58 +75,51 @@ func (c inspectedCheck) fault(lane Lane) string {
 
 // ShownVariable is one whose value a message gives.
 type ShownVariable struct {
-	name      string
-	outputs   []int
-	vector    bool
+	name    string
+	outputs []int
+	vector  bool
+	// shortened says that it has more components than outputs.
 	shortened bool
 }
 
-// ListSuspects adds to the inspected outputs all that may explain a fault of some quantities or their weight.
-func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, inspected *Outputs) (s Suspects) {
-	s.LogRatio = none
+// ListSuspects adds to the outputs all that may explain a fault of some quantities or their weight.
+func ListSuspects(quantities []compiler.Quantity, weight compiler.Weight, outputs *Outputs) Suspects {
+	s := Suspects{LogRatio: none}
 	for _, q := range quantities {
-		s.values = append(s.values, labelled{q.Label, inspected.Add(q.Node), q.Node})
+		s.values = append(s.values, newSuspect(q.Label, q.Node, outputs))
 	}
 	for _, part := range weight.Parts {
-		s.weights = append(s.weights, labelled{part.Label, inspected.Add(part.Node), part.Node})
+		s.weights = append(s.weights, newSuspect(part.Label, part.Node, outputs))
 	}
 	for _, check := range weight.Checks {
-		own := inspectedCheck{labelled: labelled{check.Fault, inspected.Add(check.Holds), check.Holds}, explain: check.Explain}
+		own := suspectCheck{suspect: newSuspect(check.Fault, check.Holds, outputs), explain: check.Explain}
 		for _, argument := range check.Arguments {
-			own.arguments = append(own.arguments, inspected.Add(argument))
+			own.arguments = append(own.arguments, outputs.Add(argument))
 		}
 		s.checks = append(s.checks, own)
 	}
+
 	for _, v := range weight.Variables {
 		if v.Process != nil { // its value is a seed, which would tell the reader nothing
 			continue
 		}
 		shown := ShownVariable{name: v.Name, vector: v.Vector, shortened: len(v.Components) > ShownComponents}
 		for _, component := range v.Components[:min(len(v.Components), ShownComponents)] {
-			shown.outputs = append(shown.outputs, inspected.Add(component))
+			shown.outputs = append(shown.outputs, outputs.Add(component))
 		}
 		s.Variables = append(s.Variables, shown)
 	}
 	return s
 }
 
-// Blame names the formula behind a value that is NaN or infinite, or behind the weight if faulty is none.
+// Blame names the formula behind the value of that index, or behind the weight if faulty is none.
 func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
-	culprit, value := labelled{label: "the weight"}, math.NaN()
-	remedy := "a density must be finite and not negative wherever a point can be drawn; narrow the variable's range, or add a given condition"
-	heavy := slices.IndexFunc(s.weights, func(w labelled) bool { return !(lane.Read(w.output) <= stats.MaxLog) })
-	if faulty != none {
-		culprit = s.values[faulty]
-		value = lane.Read(culprit.output)
-		remedy = "guard the formula with a condition, as in (x > 0) * log(x), or narrow the variable's range"
-	} else if heavy >= 0 {
-		culprit = s.weights[heavy]
-		value = special.Exp(lane.Read(culprit.output))
-	}
+	culprit, value := s.culprit(lane, faulty)
 	message := culprit.label + " is not a number"
 	if math.IsInf(value, 0) {
 		message = culprit.label + " is infinite"
 	}
+
 	inStep := lane.faultInStep(culprit.node)
 	if inStep == nil || len(s.Variables) > 0 { // a step is place enough where there is no variable to show
 		message += lane.Point(s.Variables)
@@ -112,22 +127,37 @@ func (s Suspects) Blame(lane Lane, faulty int) *trial.Failure {
 	if inStep != nil {
 		return StepFailure(message, inStep)
 	}
-	broken := slices.IndexFunc(s.checks, func(check inspectedCheck) bool { return lane.Read(check.output) == 0 })
-	if broken >= 0 {
-		return &trial.Failure{Message: message + ": " + s.checks[broken].fault(lane), Remedy: "change the formula or the laws so that this cannot happen"}
+	for _, check := range s.checks {
+		if lane.Read(check.output) == 0 {
+			return &trial.Failure{Message: message + ": " + check.fault(lane), Remedy: checkRemedy}
+		}
 	}
-	return &trial.Failure{Message: message, Remedy: remedy}
+	if faulty == none {
+		return &trial.Failure{Message: message, Remedy: weightRemedy}
+	}
+	return &trial.Failure{Message: message, Remedy: valueRemedy}
+}
+
+// culprit returns the faulty value, or the first faulty factor of the weight, with what it is in the lane.
+func (s Suspects) culprit(lane Lane, faulty int) (culprit suspect, value float64) {
+	if faulty != none {
+		return s.values[faulty], lane.Read(s.values[faulty].output)
+	}
+	for _, factor := range s.weights {
+		log := lane.Read(factor.output)
+		if log > stats.MaxLog || math.IsNaN(log) {
+			return factor, special.Exp(log)
+		}
+	}
+	return suspect{label: "the weight"}, math.NaN()
 }
 
 // StepFailure adds to a message the fault in a step of a process that has led to it.
 func StepFailure(message string, cause *schedule.Fault) *trial.Failure {
-	return &trial.Failure{
-		Message: message + ": " + cause.String(),
-		Remedy:  "keep the state where the formulas are defined, as in sqrt(max(v, 0)), or stop the run before then with until",
-	}
+	return &trial.Failure{Message: message + ": " + cause.String(), Remedy: stepRemedy}
 }
 
-// Lane reads one lane of a machine.
+// Lane reads one lane of a machine's last block.
 type Lane struct {
 	Machine *schedule.Machine
 	Lane    int
@@ -135,45 +165,60 @@ type Lane struct {
 	inputs schedule.Sample
 }
 
-// Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a process.
-func Inspect(scope *compiler.Scope, t Transform, machine *schedule.Machine, length int, source schedule.Source, lane int) Lane {
-	recorder := schedule.Recorder{Source: source, Slots: t.Program.InputNodes(scope.Graph()), Lane: lane, Sample: schedule.Sample{}}
+// Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a
+// process.
+func Inspect(
+	scope *compiler.Scope, t Transform, machine *schedule.Machine, length int, source schedule.Source, lane int,
+) Lane {
+	recorder := schedule.Recorder{
+		Source: source,
+		Slots:  t.Program.InputNodes(scope.Graph()),
+		Lane:   lane,
+		Sample: schedule.Sample{},
+	}
 	machine.Run(length, recorder)
 	return Lane{Machine: machine, Lane: lane, inputs: recorder.Sample}
 }
 
-func (p Lane) faultInStep(x *program.Node) *schedule.Fault {
-	if x == nil || p.inputs == nil || !p.Machine.Looped() {
+// faultInStep follows a faulty node back to a step of a process. It is nil if the fault does not come from one.
+func (l Lane) faultInStep(x *program.Node) *schedule.Fault {
+	if x == nil || l.inputs == nil || !l.Machine.Looped() {
 		return nil
 	}
-	return schedule.TraceFault(x, p.inputs)
+	return schedule.TraceFault(x, l.inputs)
 }
 
-func (p Lane) Read(output int) float64 { return p.Machine.Output(output)[p.Lane] }
+// Read returns an output's value in the lane.
+func (l Lane) Read(output int) float64 { return l.Machine.Output(output)[l.Lane] }
 
 // Point gives the variables' values, as in " at x = 5.2".
-func (p Lane) Point(variables []ShownVariable) string {
-	if len(variables) == 0 && p.Machine.Looped() {
+func (l Lane) Point(variables []ShownVariable) string {
+	if len(variables) == 0 && l.Machine.Looped() {
 		return " in some run"
-	} else if len(variables) == 0 {
+	}
+	if len(variables) == 0 {
 		return " everywhere"
 	}
 	var parts []string
 	for _, v := range variables {
-		var components []string
-		for _, output := range v.outputs {
-			components = append(components, strconv.FormatFloat(p.Read(output), 'g', 6, 64))
-		}
-		if v.shortened {
-			components = append(components, "…")
-		}
-		text := strings.Join(components, ", ")
-		if v.vector {
-			text = "[" + text + "]"
-		}
-		parts = append(parts, v.name+" = "+text)
+		parts = append(parts, v.name+" = "+l.valueOf(v))
 	}
 	return " at " + strings.Join(parts, ", ")
+}
+
+func (l Lane) valueOf(v ShownVariable) string {
+	var components []string
+	for _, output := range v.outputs {
+		components = append(components, strconv.FormatFloat(l.Read(output), 'g', 6, 64))
+	}
+	if v.shortened {
+		components = append(components, "…")
+	}
+	text := strings.Join(components, ", ")
+	if v.vector {
+		return "[" + text + "]"
+	}
+	return text
 }
 
 // RunFault turns a machine's fault into a failure of the method, if it is one.

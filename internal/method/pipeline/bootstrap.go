@@ -10,24 +10,41 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file is Efron's (1979) bootstrap. A resample draws n of the trial's n points, with replacement, and the spread of the resamples' estimates is the standard error.
-// A long trial is resampled in groups as it streams by, which bounds the memory. The groups are alike, so that changes the variance by about one part in their size.
+// This file is Efron's (1979) bootstrap. A resample draws n of the trial's n points, with replacement, and the spread
+// of the resamples' estimates is the standard error.
+//
+// A long trial is resampled in groups as it streams by, which bounds the memory. The groups are alike, so that changes
+// the variance by about one part in their size.
 
+// maxBootstrapGroup points complete a group.
 const maxBootstrapGroup = 1 << 16
 
+// bootstrap is the resamples of one trial.
 type bootstrap struct {
 	*Pipeline
-	plan          *points.Plan
-	interrupted   func() error
-	stream        rng.Stream
-	group, picked kept
-	uniforms      []float64
-	scratch       *estimand.Scratch
-	resamples     [][]estimand.Tally
+	plan        *points.Plan
+	interrupted func() error
+	stream      rng.Stream
+	// resamples has the tallies of each.
+	resamples [][]estimand.Tally
+	// group has the trial's points that await resampling, and picked one block that has been drawn from those.
+	group  kept
+	picked kept
+
+	uniforms []float64
+	scratch  *estimand.Scratch
 }
 
+// newBootstrap returns so many empty resamples.
 func (t *Trial) newBootstrap(plan *points.Plan, count int) *bootstrap {
-	b := &bootstrap{Pipeline: t.Pipeline, plan: plan, interrupted: t.Interrupted, uniforms: make([]float64, t.lanes), group: make(kept, t.outputs), picked: method.Grid(t.outputs, t.lanes)}
+	b := &bootstrap{
+		Pipeline:    t.Pipeline,
+		plan:        plan,
+		interrupted: t.Interrupted,
+		group:       make(kept, t.outputs),
+		picked:      method.Grid(t.outputs, t.lanes),
+		uniforms:    make([]float64, t.lanes),
+	}
 	b.scratch = estimand.NewScratch(b.picked, t.lanes, t.Averagers)
 	b.stream.Seed(t.Key.Child(method.ResampleStreams))
 	for range count {
@@ -36,24 +53,21 @@ func (t *Trial) newBootstrap(plan *points.Plan, count int) *bootstrap {
 	return b
 }
 
+// add takes the trial's next chunk, and resamples the group if that completes it.
 func (b *bootstrap) add(c *Chunk) error {
 	for j, column := range c.Kept {
 		b.group[j] = append(b.group[j], column...)
 	}
-	if size := len(b.group[0]); size < min(maxBootstrapGroup, method.MaxPartValues/b.outputs) && c.span.End() < c.span.Units {
+	size := len(b.group[0])
+	isFull := size >= min(maxBootstrapGroup, method.MaxPartValues/b.outputs)
+	isLast := c.span.End() >= c.span.Units
+	if !isFull && !isLast {
 		return nil
 	}
-	size := int64(len(b.group[0]))
+
+	span := points.Span{Run: c.span.Run, Start: c.span.End() - int64(size), Count: int64(size)}
 	for _, tallies := range b.resamples {
-		for block := range (points.Span{Run: c.span.Run, Start: c.span.End() - size, Count: size}).Split(int64(b.lanes)) {
-			b.pick(int(block.Count))
-			for i, e := range b.Averagers {
-				if !e.Counted {
-					b.scratch.Observe(i, e, &tallies[i], block, b.plan, float64(block.Units)) // the trial has refused any value that is not finite
-				}
-				b.scratch.Rank(b.picked, e, &tallies[i], 1)
-			}
-		}
+		b.resample(tallies, span)
 		if err := b.interrupted(); err != nil {
 			return err
 		}
@@ -64,11 +78,27 @@ func (b *bootstrap) add(c *Chunk) error {
 	return nil
 }
 
+// resample adds to one resample's tallies as many points as the group has. span is the group's place in the trial.
+func (b *bootstrap) resample(tallies []estimand.Tally, span points.Span) {
+	for block := range span.Split(int64(b.lanes)) {
+		b.pick(int(block.Count))
+		for i, e := range b.Averagers {
+			if !e.Counted {
+				// Observe finds no fault, for the trial has refused any value that is not finite.
+				b.scratch.Observe(i, e, &tallies[i], block, b.plan, float64(block.Units))
+			}
+			b.scratch.Rank(b.picked, e, &tallies[i], 1)
+		}
+	}
+}
+
+// pick draws so many of the group's points, with replacement.
 func (b *bootstrap) pick(count int) {
-	b.stream.Fill(b.uniforms[:count])
+	uniforms := b.uniforms[:count]
+	b.stream.Fill(uniforms)
 	for j, column := range b.group {
 		b.picked[j] = b.picked[j][:count]
-		for i, u := range b.uniforms[:count] {
+		for i, u := range uniforms {
 			b.picked[j][i] = column[int(u*float64(len(column)))]
 		}
 	}
@@ -77,13 +107,16 @@ func (b *bootstrap) pick(count int) {
 // conclude replaces the standard errors. A resample that has no estimate is left out.
 func (b *bootstrap) conclude(outcomes []trial.Outcome) {
 	for i, e := range b.Averagers {
+		o := &outcomes[i]
 		var estimates []float64
 		for _, tallies := range b.resamples {
-			if estimate := e.Conclude(&tallies[i], outcomes[i].DF).Estimate; special.IsFinite(estimate) {
+			estimate := e.Conclude(&tallies[i], o.DF).Estimate
+			if special.IsFinite(estimate) {
 				estimates = append(estimates, estimate)
 			}
 		}
 		spread := stats.Describe(estimates)
-		outcomes[i].StdError, outcomes[i].DF = spread.SD, min(outcomes[i].DF, spread.Count-1)
+		o.StdError = spread.SD
+		o.DF = min(o.DF, spread.Count-1)
 	}
 }

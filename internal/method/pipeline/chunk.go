@@ -9,33 +9,15 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// workspace is the memory in which one goroutine computes chunks. This file is
-// the hot loop: nothing in it allocates.
-type workspace struct {
-	machine *schedule.Machine
-	cursor  *points.Cursor
-	*estimand.Scratch
-	keeper keeper
-}
-
-func (p *Pipeline) workspace() *workspace {
-	if w, ok := p.workspaces.Get().(*workspace); ok {
-		return w
-	}
-	machine := p.Program.NewMachine(p.lanes)
-	w := &workspace{machine: machine, cursor: points.NewCursor(p.Inputs), Scratch: estimand.NewScratch(machine, p.lanes, p.Averagers)}
-	if len(p.siftable) > 0 {
-		w.keeper.sifting = new(vec.SiftScratch)
-	}
-	machine.Sink = &w.keeper
-	return w
-}
+// This file computes one chunk, a block at a time. It is the hot loop: once the memory is there, nothing in it
+// allocates.
 
 // Chunk is a share of a trial that has its own streams, so that any worker can compute it.
 type Chunk struct {
 	span    points.Span
 	tallies []estimand.Tally
-	fault   *fault
+	// fault is nil unless computing has stopped at one.
+	fault *fault
 	// Kept has the outputs that are ranked, or all of them if the trial is watched.
 	Kept kept
 	// zoneCounts has the numbers of the ranked values that sieves have left out of those.
@@ -53,70 +35,118 @@ type fault struct {
 	block    points.Span
 	lane     int
 	estimand int
-	value    int // which of its values, or none for its weight
-	// halted is set instead if a process could not go on.
+	// value says which of the estimand's values it is, and is none for its weight.
+	value int
+	// halted is set instead of all those if a process could not go on.
 	halted error
 }
 
-func (p *Pipeline) blockUnits(plan *points.Plan) int64 { return int64(p.lanes) / plan.PointsPerUnit() }
-
-// compute only reads the trial.
-func (t *Trial) compute(c *Chunk) {
-	p, plan, key, w := t.Pipeline, t.plan, t.key, t.workspace()
-	defer p.workspaces.Put(w)
-	for _, i := range p.observed {
-		estimand.ResetAll(c.tallies[i:i+1], 0)
-		c.tallies[i].Follow(&t.Totals[i].ExtremesTracker)
-	}
-	c.fault, c.zoneCounts = nil, zeros(c.zoneCounts, t.sifting.zones)
-	for j := range c.Kept {
-		c.Kept[j] = c.Kept[j][:0]
-	}
-	if c.Kept == nil && len(p.ranked) > 0 {
-		c.Kept = make(kept, p.outputs)
-	}
-	w.keeper = keeper{trial: t, chunk: c, sifting: w.keeper.sifting, faulty: none}
-	w.cursor.Start(plan, key, c.span)
-	w.machine.Supervise(t.supervision)
-	for block := range c.span.Split(p.blockUnits(plan)) {
-		if w.machine.Run(w.cursor.Advance(block), w.cursor); w.machine.Fault != nil {
-			c.fault = &fault{halted: w.machine.Fault}
-			return
-		}
-		for _, i := range p.observed {
-			if lane, value := w.Observe(i, p.Averagers[i], &c.tallies[i], block, plan, t.points); lane != none {
-				c.fault = &fault{block: block, lane: lane, estimand: i, value: value}
-				return
-			}
-		}
-		for _, output := range p.lasting {
-			w.keeper.Take(output, w.machine.Output(output))
-		}
-		if w.keeper.faulty != none {
-			c.fault = &fault{block: block, lane: w.keeper.lane, estimand: w.keeper.faulty}
-			return
-		}
-		for j := 0; t.Watch != nil && j < p.outputs; j++ {
-			if _, ranked := slices.BinarySearch(p.ranked, j); !ranked {
-				c.retain(p, w.machine, j)
-			}
-		}
-	}
+// workspace is the memory in which one goroutine computes chunks.
+type workspace struct {
+	machine *schedule.Machine
+	cursor  *points.Cursor
+	*estimand.Scratch
+	keeper keeper
 }
 
-// zeros returns so many, in the memory of buffer if that has room.
-func zeros(buffer []float64, count int) []float64 {
-	buffer = slices.Grow(buffer[:0], count)[:count]
-	clear(buffer)
-	return buffer
-}
-
-func (c *Chunk) retain(p *Pipeline, machine *schedule.Machine, output int) {
-	if c.Kept == nil {
-		c.Kept = make(kept, p.outputs)
+// workspace returns one, which goes back to p.workspaces afterwards.
+func (p *Pipeline) workspace() *workspace {
+	if w, reused := p.workspaces.Get().(*workspace); reused {
+		return w
 	}
-	c.Kept[output] = append(c.Kept[output], machine.Output(output)...)
+	machine := p.Program.NewMachine(p.lanes)
+	w := &workspace{
+		machine: machine,
+		cursor:  points.NewCursor(p.Inputs),
+		Scratch: estimand.NewScratch(machine, p.lanes, p.Averagers),
+	}
+	if len(p.siftable) > 0 {
+		w.keeper.sifting = new(vec.SiftScratch)
+	}
+	machine.Sink = &w.keeper
+	return w
 }
 
 // Outputs counts those of its program.
 func (p *Pipeline) Outputs() int { return p.outputs }
+
+// blockUnits is the number of points, or of pairs, in a full block.
+func (p *Pipeline) blockUnits(plan *points.Plan) int64 { return int64(p.lanes) / plan.PointsPerUnit() }
+
+// compute fills in a chunk. It only reads the trial, so many workers may compute that trial's chunks at once.
+func (t *Trial) compute(c *Chunk) {
+	w := t.workspace()
+	defer t.workspaces.Put(w)
+	t.empty(c)
+	w.keeper = keeper{trial: t, chunk: c, sifting: w.keeper.sifting, faulty: none}
+	w.cursor.Start(t.plan, t.key, c.span)
+	w.machine.Supervise(t.supervision)
+
+	for block := range c.span.Split(t.blockUnits(t.plan)) {
+		c.fault = t.computeBlock(w, c, block)
+		if c.fault != nil {
+			return
+		}
+	}
+}
+
+// empty makes a chunk ready for its points, and keeps its memory.
+func (t *Trial) empty(c *Chunk) {
+	for _, i := range t.observed {
+		estimand.ResetAll(c.tallies[i:i+1], 0)
+		c.tallies[i].Follow(&t.Totals[i].ExtremesTracker)
+	}
+	c.fault = nil
+	c.zoneCounts = zeros(c.zoneCounts, t.sifting.zones)
+	for j := range c.Kept {
+		c.Kept[j] = c.Kept[j][:0]
+	}
+	if c.Kept == nil && (len(t.ranked) > 0 || t.Watch != nil) {
+		c.Kept = make(kept, t.outputs)
+	}
+}
+
+// computeBlock runs the program on one block, and adds its outputs to the chunk. It returns any fault.
+func (t *Trial) computeBlock(w *workspace, c *Chunk, block points.Span) *fault {
+	length := w.cursor.Advance(block)
+	w.machine.Run(length, w.cursor)
+	if w.machine.Fault != nil {
+		return &fault{halted: w.machine.Fault}
+	}
+
+	for _, i := range t.observed {
+		lane, value := w.Observe(i, t.Averagers[i], &c.tallies[i], block, t.plan, t.points)
+		if lane != none {
+			return &fault{block: block, lane: lane, estimand: i, value: value}
+		}
+	}
+
+	// The keeper has taken the other ranked outputs already, as the program yielded them.
+	for _, output := range t.lasting {
+		w.keeper.Take(output, w.machine.Output(output))
+	}
+	if w.keeper.faulty != none {
+		return &fault{block: block, lane: w.keeper.lane, estimand: w.keeper.faulty}
+	}
+
+	if t.Watch != nil {
+		for output := range t.outputs {
+			if _, isRanked := slices.BinarySearch(t.ranked, output); !isRanked {
+				c.Kept[output] = append(c.Kept[output], w.machine.Output(output)...)
+			}
+		}
+	}
+	return nil
+}
+
+// zeros returns so many, in the memory of buffer if that has room.
+func zeros(buffer []float64, count int) []float64 {
+	buffer = resized(buffer, count)
+	clear(buffer)
+	return buffer
+}
+
+// resized returns a slice of that length, in the memory of buffer if that has room. Its values are arbitrary.
+func resized(buffer []float64, length int) []float64 {
+	return slices.Grow(buffer[:0], length)[:length]
+}

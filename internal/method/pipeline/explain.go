@@ -10,48 +10,61 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// inspection recomputes a block with other outputs: each estimand's suspects.
+// This file puts into words why a value or a weight is NaN or infinite. The pipeline's own program keeps only its
+// results. So a second one, which also keeps the parts of the formulas, repeats the block that has failed.
+
+const gridRemedy = "give the formula its limit there, as in if(x == 0, 1, sin(x) / x), " +
+	`or use a rule whose nodes avoid the point, such as kind = "gauss"`
+
+// inspection is that second program.
 type inspection struct {
 	method.Transform
-	scope    *compiler.Scope
+	scope *compiler.Scope
+	// suspects has those of each estimand.
 	suspects []method.Suspects
 	accept   method.Acceptor
 }
 
-func (recipe *Recipe) inspect(g method.Geometry) (in inspection) {
-	scope := recipe.LaterScope(recipe.Sampling)
-	in.scope = scope
-	var inspected method.Outputs
-	for _, w := range recipe.Evaluate(scope, &source.Log{}) {
-		s := method.ListSuspects(w.Quantities, w.Weight, &inspected)
+// inspect compiles the inspection, for the same points as the geometry's other programs.
+func (recipe *Recipe) inspect(g method.Geometry) inspection {
+	in := inspection{scope: recipe.LaterScope(recipe.Sampling), accept: recipe.Accept}
+	var outputs method.Outputs
+	for _, w := range recipe.Evaluate(in.scope, &source.Log{}) {
+		suspects := method.ListSuspects(w.Quantities, w.Weight, &outputs)
 		if recipe.Accept != nil {
-			s.LogRatio = inspected.Add(w.LogRatio)
+			suspects.LogRatio = outputs.Add(w.LogRatio)
 		}
-		in.suspects = append(in.suspects, s)
+		in.suspects = append(in.suspects, suspects)
 	}
-	in.accept, in.Transform = recipe.Accept, method.NewTransform(scope, g, inspected)
+	in.Transform = method.NewTransform(in.scope, g, outputs)
 	return in
 }
 
 // explain replays a chunk up to its fault, and names the formula and the point.
-func (p *Pipeline) explain(span points.Span, f *fault, plan *points.Plan, key rng.Key) *trial.Failure {
+func (p *Pipeline) explain(chunk points.Span, f *fault, plan *points.Plan, key rng.Key) *trial.Failure {
 	in := p.inspection()
-	machine, cursor := in.Program.NewMachine(p.lanes), points.NewCursor(in.Inputs)
-	cursor.Start(plan, key, span)
+	machine := in.Program.NewMachine(p.lanes)
+	cursor := points.NewCursor(in.Inputs)
+	cursor.Start(plan, key, chunk)
 	var lane method.Lane
-	for block := range span.Split(p.blockUnits(plan)) {
+	for block := range chunk.Split(p.blockUnits(plan)) {
 		lane = method.Inspect(in.scope, in.Transform, machine, cursor.Advance(block), cursor, f.lane)
 		if block == f.block {
 			break
 		}
 	}
-	s := in.suspects[f.estimand]
-	if f.value == none && s.LogRatio != none && special.IsFinite(lane.Read(s.LogRatio)) {
-		return in.accept.Explain(plan.Settings, lane.Read(s.LogRatio), lane.Point(s.Variables))
+
+	suspects := in.suspects[f.estimand]
+	inWeight := f.value == none
+	if inWeight && suspects.LogRatio != none {
+		logRatio := lane.Read(suspects.LogRatio)
+		if special.IsFinite(logRatio) { // so the acceptor has made the fault
+			return in.accept.Explain(plan.Settings, logRatio, lane.Point(suspects.Variables))
+		}
 	}
-	failure := s.Blame(lane, f.value)
-	if plan.Grid != nil && f.value != none {
-		failure.Remedy = `give the formula its limit there, as in if(x == 0, 1, sin(x) / x), or use a rule whose nodes avoid the point, such as kind = "gauss"`
+	failure := suspects.Blame(lane, f.value)
+	if plan.Grid != nil && !inWeight {
+		failure.Remedy = gridRemedy
 	}
 	return failure
 }

@@ -8,14 +8,19 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// ranking says how a pipeline serves the estimands that rank their draws.
+// ranking says how a pipeline serves the estimands that rank their draws, as quantiles do.
+//
+// Ranked values go into a sketch, which must take them in the order of the chunks. So a chunk keeps them, and the trial
+// ranks them when it merges that chunk. An averager is counted if it needs nothing but those values.
 type ranking struct {
 	// observed lists the averagers whose columns are computed: all but those that are counted.
 	observed []int
 	// ranked lists, in ascending order, the outputs that the sketches need.
 	ranked []int
-	// yielded has those of them that serve counted averagers, and which the program hands on as it computes them. lasting has the rest.
-	yielded, lasting []int
+	// yielded has those of them that serve counted averagers, which the program hands on as it computes them.
+	yielded []int
+	// lasting has the rest, which are still there when the program has run.
+	lasting []int
 	// counters has for each output a counted averager that ranks it, or none.
 	counters []int
 	// bySketch lists the averagers so that those which share a sketch come together.
@@ -61,12 +66,14 @@ type keeper struct {
 	chunk   *Chunk
 	sifting *vec.SiftScratch // nil if no output may have a sieve
 	// faulty is the first counted averager whose value has been NaN, in that lane, or else none.
-	faulty, lane int
+	faulty int
+	lane   int
 }
 
 // Take implements schedule.Sink.
 func (k *keeper) Take(output int, column []float64) {
-	t, c := k.trial, k.chunk
+	t := k.trial
+	c := k.chunk
 	values := column
 	if t.sifting.byOutput != nil && t.sifting.byOutput[output].Sieve != nil {
 		s := &t.sifting.byOutput[output]
@@ -83,7 +90,8 @@ func (k *keeper) Take(output int, column []float64) {
 	c.Kept[output] = append(c.Kept[output], values...)
 }
 
-// rank adds the values that some chunks have kept to the trial's sketches. Each sketch takes them all while it is in the cache, on any worker.
+// rank adds the values that some chunks have kept to the trial's sketches.
+// Each sketch takes them all while it is in the cache, on any worker.
 func (t *Trial) rank(wave []Chunk) {
 	if len(t.rankers) == 0 {
 		return

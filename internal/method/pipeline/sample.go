@@ -14,17 +14,24 @@ import (
 
 const (
 	// A brief sample ends once its loops have taken briefWork operations, which is about a second's worth.
-	briefWork, firstBriefBlock = 1 << 30, 32
+	briefWork = 1 << 30
+	// Its blocks start at firstBriefBlock units and then double, so that even very long runs end soon.
+	firstBriefBlock = 32
 )
 
-// Sampler compiles other formulas over the draws of a prepared method.
+// Sampler evaluates other formulas at the draws of a compiled method, for figures and for export.
 type Sampler struct {
 	Recipe   *Recipe
 	Pipeline *Pipeline
 }
 
+// Named implements model.Sampler.
+func (s Sampler) Named() []compiler.Definition { return s.Recipe.Named() }
+
 // Sample implements model.Sampler.
-func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error) error {
+func (s Sampler) Sample(
+	ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
+) error {
 	plan, err := s.plan(ctx, request, n)
 	if err != nil {
 		return err
@@ -33,19 +40,26 @@ func (s Sampler) Sample(ctx context.Context, request trial.Request, n int64, pro
 }
 
 // SampleBy is Sample for the points of a plan.
-func (s Sampler) SampleBy(ctx context.Context, request trial.Request, plan *points.Plan, probes []compiler.Definition, visit func(trial.Block) error) error {
+func (s Sampler) SampleBy(
+	ctx context.Context, request trial.Request, plan *points.Plan, probes []compiler.Definition,
+	visit func(trial.Block) error,
+) error {
 	drawing, names, err := s.compile(probes)
 	if err != nil {
 		return err
 	}
 	lanes := drawing.Program.Lanes()
-	machine, cursor := drawing.Program.NewMachine(lanes), points.NewCursor(drawing.Inputs)
-	block, logWeights := trial.Block{Names: names, Columns: make([][]float64, len(names))}, make([]float64, lanes)
-	_, units := plan.Size()
-	if machine.Interrupted = ctx.Err; request.ForFigure {
+	cursor := points.NewCursor(drawing.Inputs)
+	machine := drawing.Program.NewMachine(lanes)
+	machine.Interrupted = ctx.Err
+	if request.ForFigure {
 		machine.Patience = trial.FigurePatience
 	}
-	brief := request.Brief && drawing.Program.Looped() && plan.Axes == nil
+	brief := request.Brief && drawing.Program.Looped() && plan.Axes == nil // ending early would leave strata out
+
+	block := trial.Block{Names: names, Columns: make([][]float64, len(names))}
+	logWeights := make([]float64, lanes)
+	_, units := plan.Size()
 	for _, run := range plan.Runs {
 		cursor.Start(plan, request.Key.Child(method.MainStreams), run.All())
 		// A stratum that has more than its share of the points gives each less weight.
@@ -56,17 +70,20 @@ func (s Sampler) SampleBy(ctx context.Context, request trial.Request, plan *poin
 			}
 			length := cursor.Advance(span)
 			machine.Abandoned = 0
-			if machine.Run(length, cursor); machine.Fault != nil {
+			machine.Run(length, cursor)
+			if machine.Fault != nil {
 				return method.RunFault(machine.Fault)
 			}
-			for j := range names {
-				block.Columns[j] = machine.Output(j)
-			}
-			block.LogWeights, block.Abandoned = logWeights[:length], machine.Abandoned
-			vec.Affine(block.LogWeights, machine.Output(len(names)), logShare, 1)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
+
+			for j := range names {
+				block.Columns[j] = machine.Output(j)
+			}
+			block.Abandoned = machine.Abandoned
+			block.LogWeights = logWeights[:length]
+			vec.Affine(block.LogWeights, machine.Output(len(names)), logShare, 1)
 			if err := visit(block); err != nil {
 				return err
 			}
@@ -82,43 +99,44 @@ func blocks(all points.Span, limit int64, grow bool) iter.Seq[points.Span] {
 	}
 	return func(yield func(points.Span) bool) {
 		for start := int64(0); start < all.Count; {
-			span := points.Span{Run: all.Run, Start: start, Count: min(limit, max(firstBriefBlock, start), all.Count-start)}
-			if start = span.End(); !yield(span) {
+			count := min(limit, max(firstBriefBlock, start), all.Count-start)
+			if !yield(points.Span{Run: all.Run, Start: start, Count: count}) {
 				return
 			}
+			start += count
 		}
 	}
 }
 
-// Named implements model.Sampler.
-func (s Sampler) Named() []compiler.Definition { return s.Recipe.Named() }
-
-// plan returns the plan for n points, after any pilot.
+// plan returns the plan for n points. Any pilot comes on top of those, and is as long as in the largest trial.
 func (s Sampler) plan(ctx context.Context, request trial.Request, n int64) (*points.Plan, error) {
-	e, err := s.Recipe.Estimator(s.Pipeline, n, false)
+	recipe := s.Recipe
+	e, err := recipe.Estimator(s.Pipeline, n, false)
 	if err != nil {
 		return nil, err
 	}
-	if s.Recipe.Learns() {
-		e.PilotSize = s.Recipe.pilotWithin(min(maxShownPilot, int64(s.Recipe.Learner.Share()*float64(s.Recipe.LargestBudget()))))
+	if recipe.Learns() {
+		largestPilot := int64(recipe.Learner.Share() * float64(recipe.LargestBudget()))
+		e.PilotSize = recipe.pilotWithin(min(maxShownPilot, largestPilot))
 	}
+
 	t := e.NewTrial(ctx, request)
 	defer e.Trials.Put(t)
 	c, err := e.runPilots(t)
 	return c.Plan, err
 }
 
-// compile returns the transform whose outputs are the probes' columns and then the log-weight.
-func (s Sampler) compile(probes []compiler.Definition) (drawing method.Transform, names []string, err error) {
+// compile returns the transform whose outputs are the probes' columns and then the log-weight, and the columns' names.
+func (s Sampler) compile(probes []compiler.Definition) (method.Transform, []string, error) {
 	scope := s.Recipe.LaterScope(s.Recipe.Sampling)
-	names, nodes, quantities, err := method.CompileProbes(scope, probes)
+	names, outputs, quantities, err := method.CompileProbes(scope, probes)
 	if err != nil {
 		return method.Transform{}, nil, err
 	}
-	w, err := s.Recipe.Weigh(scope, quantities, nil)
+	weighed, err := s.Recipe.Weigh(scope, quantities, nil)
 	if err != nil {
 		return method.Transform{}, nil, err
 	}
-	nodes.Add(w.Weight.Log)
-	return method.NewTransform(scope, s.Pipeline.Geometry, nodes), names, nil
+	outputs.Add(weighed.Weight.Log)
+	return method.NewTransform(scope, s.Pipeline.Geometry, outputs), names, nil
 }

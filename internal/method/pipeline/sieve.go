@@ -10,10 +10,16 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file sets a stats.Sieve before the sketches of a long curve of quantiles, so that only about a tenth of the draws are kept and ranked.
+// This file sets a stats.Sieve before the sketches of a long curve of quantiles, so that only about a tenth of the
+// draws are kept and ranked. A sieve keeps the draws in a window around each quantile, and only counts those in the
+// zones between the windows.
 
-// A sample of up to maxSieveSample draws places the windows. With trials of under leastSieved, they would hold most of the draws.
-const leastSieved, maxSieveSample = 1 << 10, 1 << 14
+const (
+	// maxSieveSample draws, at most, place the windows.
+	maxSieveSample = 1 << 14
+	// With trials of under leastSieved draws, the windows would hold most of them.
+	leastSieved = 1 << 10
+)
 
 // sieve is that of one output of the program.
 type sieve struct {
@@ -36,9 +42,11 @@ type lazySieves struct {
 	made  *sieves
 }
 
-// findSieves returns those of the job. Their sample has fixed streams and enters no estimate, like the block of calibrate.
+// findSieves returns those of the job.
+// Their sample has fixed streams and enters no estimate, like the block of calibrate.
 func (e *Estimator) findSieves(t *Trial) (sieves, error) {
-	if _, units := e.Plan.Size(); len(e.siftable) == 0 || units < leastSieved {
+	_, units := e.Plan.Size()
+	if len(e.siftable) == 0 || units < leastSieved {
 		return sieves{}, nil
 	}
 	trial.Lock(&e.sieves.mutex, t.Team)
@@ -78,24 +86,30 @@ func (e *Estimator) sampleSieves(t *Trial) sieves {
 
 // stopCounting keeps further draws out of the run's progress, until restore is called.
 func (t *Trial) stopCounting() (restore func()) {
-	team, supervision := t.Team, t.supervision
+	team := t.Team
+	supervision := t.supervision
 	t.Team = trial.Uncounted{Team: team}
 	if supervision.Underway != nil {
 		t.supervision.Underway = t.Team.Underway
 	}
-	return func() { t.Team, t.supervision = team, supervision }
+	return func() {
+		t.Team = team
+		t.supervision = supervision
+	}
 }
 
 // addZones gives the sketches the draws that the sieves have counted in the whole trial.
 func (t *Trial) addZones() {
 	for output, s := range t.sifting.byOutput {
 		if s.Sieve != nil {
-			t.Totals[t.counters[output]].AddZones(s.Sieve, t.zoneCounts[s.firstZone:][:s.Zones()], 1/t.points)
+			counts := t.zoneCounts[s.firstZone : s.firstZone+s.Zones()]
+			t.Totals[t.counters[output]].AddZones(s.Sieve, counts, 1/t.points)
 		}
 	}
 }
 
-// missedWindow reports whether a quantile of the trial lies among the draws that were only counted, and so is not known.
+// missedWindow reports whether a quantile of the trial lies among the draws that were only counted, and so is
+// not known.
 func (t *Trial) missedWindow(outcomes []trial.Outcome) bool {
 	if t.sifting.byOutput == nil {
 		return false
