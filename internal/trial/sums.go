@@ -6,7 +6,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// Sums are what a trial keeps of an estimand that is more than one mean, so that the draws of many trials can be pooled.
+// Sums are what a trial keeps of an estimand that is more than one mean, so that the draws of many trials can be
+// pooled.
 type Sums struct {
 	// Anchors are the constants that its columns were measured from; see package anchor.
 	Anchors []float64
@@ -91,7 +92,8 @@ type Pooled struct {
 	Influences []float64
 	Floor      float64
 	// Low and High are the ends of its own interval, if it is a quantile or a formula of one that may jump.
-	// Otherwise they are equal. They go by the spread of the trials, so they need two, and they know nothing of controls.
+	// Otherwise they are equal. They go by the spread of the trials, so they need two, and they know nothing of
+	// controls.
 	Low  float64
 	High float64
 	// Hits are the draws behind the summary that has the fewest.

@@ -205,8 +205,8 @@ func (recipe *Recipe) inLongCurve(i int) bool {
 }
 
 // mayOnlyCount reports whether the error of a quantile follows from a binomial count, so that its columns need not be
-// computed. That takes points which are independent and count alike, which the traits say, and also that no other
-// part reads those columns.
+// computed. That takes independent points, and that no other part reads those columns. It is not Traits.Independent,
+// which is about a whole trial's hits: that is false with a tolerance, and true beside a learner.
 func (recipe *Recipe) mayOnlyCount() bool {
 	independent := recipe.Source == nil && !recipe.Paired && recipe.inputs != mappedScores
 	columnsAreRead := recipe.Controls != nil || recipe.Learner != nil || recipe.Built != nil || recipe.Accept != nil

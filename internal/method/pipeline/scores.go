@@ -58,7 +58,8 @@ type goalNodes struct {
 	estimand int
 }
 
-// NewLandscape compiles the recipe's problem as functions of scores, with the slopes of its goals if they are asked for.
+// NewLandscape compiles the recipe's problem as functions of scores, with the slopes of its goals if they are
+// asked for.
 func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
 	p := recipe.pipeline
 	l := &Landscape{Dimensions: len(p.Cube) - 1} // the first dimension is the map's own

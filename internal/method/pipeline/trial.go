@@ -138,7 +138,8 @@ func (t *Trial) sampleTraced(run points.Run, chunkUnits int64) error {
 func (p *Pipeline) chunkPoints() int64 {
 	count := method.ChunkWork / max(1, p.Program.Steps())
 	if len(p.yielded) > 0 {
-		// Each output has a fixed cost in a chunk and in a block, so a curve of them gets longer chunks, of whole blocks.
+		// Each output has a fixed cost in a chunk and in a block, so a curve of them gets longer chunks, of whole
+		// blocks.
 		count = yieldingFactor * count / p.lanes * p.lanes
 	}
 	return int64(max(p.lanes, min(maxChunkPoints, count)))

@@ -13,7 +13,8 @@ import (
 // binSums is what some draws have shown of each bin. Its sums are scaled, for (w·g)² may be far outside the range of a
 // float64. The zero value has no draws.
 type binSums struct {
-	// counts has the number of draws, and squares their Σ(w·g)² ÷ e^logScale, for the bins of one dimension after another.
+	// counts has the number of draws, and squares their Σ(w·g)² ÷ e^logScale.
+	// Both have the bins of one dimension after another.
 	counts   []float64
 	squares  []float64
 	logScale float64
