@@ -37,6 +37,9 @@ func Of(e *model.Experiment, methodName string) (*Stream, error) {
 		}
 	}
 
+	if len(e.Points[0].Methods) == 0 { // it has only figures or constants
+		return nil, errors.New(`the experiment has no method to sample from: add an integrand, as in integrand = "x"`)
+	}
 	var names []string
 	for _, method := range e.Points[0].Methods {
 		if method.Name == methodName {
