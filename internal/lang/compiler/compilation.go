@@ -14,11 +14,14 @@ import (
 // used on many.
 type Compilation struct {
 	limit *eval.Limit
-	// own are the findings of its scopes, and aside those of the scopes from NewScopeAside.
-	own    []*findings.Findings
-	aside  []*findings.Findings
-	parts  []*Compilation
-	closed bool
+	// own are the reports of its scopes, and aside those of the scopes from NewScopeAside.
+	// It keeps no scope, so that a graph which is done with can be freed.
+	own   []eval.Report
+	aside []eval.Report
+	parts []*Compilation
+	// settled has what MarkUsed has been told and, once it is closed, all its findings.
+	settled findings.Findings
+	closed  bool
 }
 
 func (c *Compilation) isOpen() bool { return c != nil && !c.closed }
@@ -37,7 +40,7 @@ func (c *Compilation) NewScope(model Model, sampling Sampling) *Scope {
 	}
 	scope := newScope(model, sampling, c.sharedLimit())
 	scope.compilation = c
-	c.own = append(c.own, scope.ev.Findings())
+	c.own = append(c.own, scope.ev.Report())
 	return scope
 }
 
@@ -46,7 +49,7 @@ func (c *Compilation) NewScope(model Model, sampling Sampling) *Scope {
 func (c *Compilation) NewScopeAside(model Model, sampling Sampling) *Scope {
 	scope := NewScope(model, sampling)
 	if c.isOpen() {
-		c.aside = append(c.aside, scope.ev.Findings())
+		c.aside = append(c.aside, scope.ev.Report())
 	}
 	return scope
 }
@@ -64,7 +67,7 @@ func (c *Compilation) Part() *Compilation {
 // MarkUsed records that the definition at that place is needed, though no formula may name it.
 func (c *Compilation) MarkUsed(at source.Pos) {
 	if c.isOpen() {
-		c.own = append(c.own, &findings.Findings{Used: map[source.Pos]bool{at: true}})
+		c.settled.MarkUsed(at)
 	}
 }
 
@@ -74,10 +77,13 @@ func (c *Compilation) Findings() findings.Findings {
 	if c == nil {
 		return all
 	}
-	for _, found := range c.own {
-		all.Merge(*found)
+	all.Merge(c.settled)
+	for _, report := range c.own {
+		report.AddTo(&all)
 	}
-	for _, found := range c.aside {
+	for _, report := range c.aside {
+		var found findings.Findings
+		report.AddTo(&found)
 		all.Merge(findings.Findings{Evaluated: found.Evaluated})
 	}
 	for _, part := range c.parts {
@@ -88,10 +94,8 @@ func (c *Compilation) Findings() findings.Findings {
 
 // Close returns the findings, and ends their collection: what its scopes find from here on does not count.
 func (c *Compilation) Close() findings.Findings {
-	if !c.isOpen() {
-		return c.Findings()
+	if c.isOpen() {
+		*c = Compilation{settled: c.Findings(), closed: true}
 	}
-	final := c.Findings()
-	*c = Compilation{own: []*findings.Findings{&final}, closed: true}
 	return c.Findings()
 }

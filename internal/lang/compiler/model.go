@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/builtin"
-	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/resolve"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -25,10 +24,6 @@ type Model struct {
 	Estimates []Definition
 	// Functions are those that a Go program has supplied.
 	Functions []*builtin.GoFunction
-
-	Findings *findings.Findings // transition
-	Observe  func(name string)  // transition
-	Atoms    *findings.Atoms    // transition
 }
 
 func (m Model) declarations() resolve.Declarations {

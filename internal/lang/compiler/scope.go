@@ -34,12 +34,10 @@ func NewScope(model Model, sampling Sampling) *Scope { return newScope(model, sa
 
 // newScope makes the passes, and connects them.
 func newScope(model Model, sampling Sampling, limit *eval.Limit) *Scope {
-	limit = model.oldLimit(limit) // transition
 	coordinates := sampling.Coordinates()
 	library := builtin.Library{GoFunctions: model.Functions}
 	names := resolve.New(model.declarations(), library)
 	ev := eval.New(names, library, coordinates.Needs().Arithmetic, limit)
-	ev.Findings().Old = findings.Old{Findings: model.Findings, Atoms: model.Atoms, Observe: model.Observe} // transition
 	target := measure.New(ev, model.Factors, measure.Sampling{
 		Proposal:    sampling.Proposal,
 		Tuned:       sampling.Tuned,
@@ -61,7 +59,7 @@ func newScope(model Model, sampling Sampling, limit *eval.Limit) *Scope {
 
 // Findings returns what the scope has learnt so far, besides values.
 func (s *Scope) Findings() (found findings.Findings) {
-	found.Merge(*s.ev.Findings())
+	s.ev.Report().AddTo(&found)
 	return found
 }
 

@@ -3,7 +3,6 @@ package compiler
 import (
 	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/coords"
-	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/measure"
 )
@@ -87,17 +86,6 @@ const (
 
 //go:fix inline
 func LawFeature(family string) findings.Feature { return findings.LawFeature(family) }
-
-// oldLimit serves the callers that still set Findings.
-func (m Model) oldLimit(own *eval.Limit) *eval.Limit {
-	if m.Findings == nil {
-		return own
-	}
-	if m.Findings.Limit == nil {
-		m.Findings.Limit = own
-	}
-	return m.Findings.Limit.(*eval.Limit)
-}
 
 //go:fix inline
 type Function = builtin.Function

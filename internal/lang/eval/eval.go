@@ -73,7 +73,6 @@ func New(names *resolve.Names, library Library, arithmetic coords.Arithmetic, li
 	graph := schedule.NewGraph()
 	found := &findings.Findings{}
 	graph.Smooth = arithmetic.HasGradients()
-	graph.OnRewrite = func() { found.MarkFeature(findings.SumWithExponential) }
 
 	return &Evaluator{
 		graph:    graph,

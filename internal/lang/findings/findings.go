@@ -30,9 +30,6 @@ type Findings struct {
 	Atoms    Atoms
 	// Operations counts the nodes of the graphs that have been built.
 	Operations int
-
-	Limit any // transition
-	Old   Old // transition
 }
 
 // Atoms is what is known of the values that the formulas take with a probability above 0.
@@ -56,49 +53,41 @@ var noteSerial atomic.Int64
 // MarkUsed records that a result needs the definition at that place.
 func (f *Findings) MarkUsed(at source.Pos) {
 	put(&f.Used, at, true)
-	f.Old.do(func(old *Findings) { old.MarkUsed(at) }) // transition
 }
 
 // MarkEvaluated records that a definition has been evaluated, or a Go function met.
 func (f *Findings) MarkEvaluated(name string) {
 	put(&f.Evaluated, name, true)
-	f.Old.evaluated(name) // transition
 }
 
 // MarkErratum records that an erratum concerns the formulas.
 func (f *Findings) MarkErratum(erratum Erratum) {
 	put(&f.Mended, erratum, true)
-	f.Old.do(func(old *Findings) { old.MarkErratum(erratum) }) // transition
 }
 
 // MarkFeature records that the formulas use a feature.
 func (f *Findings) MarkFeature(feature Feature) {
 	put(&f.Features, feature, true)
-	f.Old.do(func(old *Findings) { old.MarkFeature(feature) }) // transition
 }
 
 // MarkAtoms records that the formulas may have atoms.
 func (f *Findings) MarkAtoms() {
 	f.Atoms.Present = true
-	f.Old.atoms(f.Atoms) // transition
 }
 
 // MarkSnapped records that an atom is no whole number, or that a constant has been moved onto one.
 func (f *Findings) MarkSnapped() {
 	f.Atoms.Snapped = true
-	f.Old.atoms(f.Atoms) // transition
 }
 
 // AddOperations counts further nodes of a graph.
 func (f *Findings) AddOperations(count int) {
 	f.Operations += count
-	f.Old.do(func(old *Findings) { old.AddOperations(count) }) // transition
 }
 
 // Warn records a warning, in place of any earlier one at its place.
 func (f *Findings) Warn(warning *source.Problem) {
 	put(&f.Warnings, warning.At, warning)
-	f.Old.do(func(old *Findings) { old.Warn(warning) }) // transition
 }
 
 // Note joins some remarks into the note for a place, unless that has one already.
@@ -106,7 +95,6 @@ func (f *Findings) Note(at source.Pos, remarks []string) {
 	if len(remarks) > 0 && noteAt(f.Notes, at) < 0 {
 		f.Notes = append(f.Notes, Note{At: at, Text: strings.Join(remarks, "; "), serial: noteSerial.Add(1)})
 	}
-	f.Old.do(func(old *Findings) { old.Note(at, remarks) }) // transition
 }
 
 // Merge adds the findings of another compilation. It keeps no reference to them.
