@@ -11,7 +11,7 @@ import (
 type ExtremesTracker struct {
 	Extremes trial.Extremes
 	// tails go by trial.UpperTail, trial.LowerTail and trial.WeightTail. The lower one is negated.
-	tails [3]stats.Largest
+	tails [3]stats.TopK
 }
 
 // Reset empties it. It then keeps so many values of each tail.

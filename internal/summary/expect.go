@@ -84,7 +84,7 @@ func (r *Row) testWarning(code results.Code) Finding {
 // testEstimate is a two-sided t test.
 func (r *Row) testEstimate(e model.Expectation) Finding {
 	const shownDigits = 12
-	gap := stats.Contrast{Value: r.Pooled.Value - e.Value, StdError: r.StdError.Float64(), DF: r.Df}
+	gap := stats.Estimate{Value: r.Pooled.Value - e.Value, StdError: r.StdError.Float64(), DF: r.Df}
 	slack := e.Rounding + r.Rounding() + TypedPrecision*math.Abs(e.Value) + r.biasOfPooling()
 
 	if r.Deterministic && r.Estimate.Known() {
@@ -130,7 +130,7 @@ func (r *Row) testSlope(e model.Expectation) Finding {
 	if slope.Value == 0 {
 		return decided(false, "no slope: under two points are above rounding error")
 	}
-	gap := stats.Contrast{Value: slope.Value - e.Value, StdError: slope.StdError, DF: slope.DF}
+	gap := stats.Estimate{Value: slope.Value - e.Value, StdError: slope.StdError, DF: slope.DF}
 
 	// No chance is involved in a rule of quadrature. But its points may lie off a line, unless they are only two.
 	shown := digits.Significant(slope.Value, 3)
@@ -167,7 +167,7 @@ func (r *Row) testRMSE(e model.Expectation) Finding {
 	// The own errors give a second test, of the log of their mean square. The smaller p-value of the two is doubled.
 	own := r.MeanStdError.Float64()
 	ownBar := r.MCSE.MeanStdError.Float64()
-	excess := stats.Contrast{Value: 2 * math.Log(own/limit), StdError: 2 * ownBar / own, DF: trials - 1}
+	excess := stats.Estimate{Value: 2 * math.Log(own/limit), StdError: 2 * ownBar / own, DF: trials - 1}
 	if byOwn := excess.Above(r.ownBias + ratioRounding); byOwn < p {
 		return tested(min(1, 2*byOwn), digits.WithError(own, ownBar)+", by the trials' own standard errors")
 	}
@@ -201,7 +201,7 @@ func (r *Row) testRatio(e model.Expectation) Finding {
 func (r *Row) testPooledRatio(e model.Expectation, slack float64) Finding {
 	ratio := r.PooledVarianceRatio.Float64()
 	errorBar := r.MCSE.PooledVarianceRatio.Float64()
-	shortfall := stats.Contrast{
+	shortfall := stats.Estimate{
 		Value:    math.Log(e.Value / ratio),
 		StdError: errorBar / ratio,
 		DF:       r.TrialEstimates.Count - 1,

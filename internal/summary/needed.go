@@ -117,7 +117,7 @@ func (r *Row) extrapolationBy(rate *results.Rate) (line extrapolation, fitted bo
 		return extrapolation{from: r.Evaluations.Float64(), fittedRate: r.rate}, true
 	}
 
-	rootN := fittedRate{slope: stats.Contrast{Value: rootNSlope}}
+	rootN := fittedRate{slope: stats.Estimate{Value: rootNSlope}}
 	return extrapolation{from: float64(r.N), fittedRate: rootN, atMost: r.getsFiner()}, false
 }
 

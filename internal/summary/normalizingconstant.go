@@ -47,8 +47,8 @@ func (r *Row) measureNormalizingConstant() {
 }
 
 // relativeErrorOfConstant takes the trials' constants, on any scale. The result has no Value.
-func (r *Row) relativeErrorOfConstant(constants stats.Sample) stats.Contrast {
-	across := stats.Contrast{StdError: constants.StdError() / constants.Mean, DF: constants.Count - 1}
+func (r *Row) relativeErrorOfConstant(constants stats.Sample) stats.Estimate {
+	across := stats.Estimate{StdError: constants.StdError() / constants.Mean, DF: constants.Count - 1}
 	hasIndependentWeights := r.Traits.Independent && !r.Traits.Interacting && r.Details.ESS.Known()
 	if !hasIndependentWeights {
 		return across
@@ -56,7 +56,7 @@ func (r *Row) relativeErrorOfConstant(constants stats.Sample) stats.Contrast {
 
 	// The mean of m independent weights has the relative variance 1/ESS − 1/m.
 	ess := r.Details.ESS.Float64() * constants.Count
-	own := stats.Contrast{StdError: math.Sqrt(1/ess - 1/r.totalDraws()), DF: ess - 1}
+	own := stats.Estimate{StdError: math.Sqrt(1/ess - 1/r.totalDraws()), DF: ess - 1}
 	if constants.Count == 1 {
 		return own
 	}

@@ -36,14 +36,14 @@ type pool struct {
 }
 
 // ofFirst returns the estimate from the first few trials.
-func (p pool) ofFirst(count int) stats.Contrast {
+func (p pool) ofFirst(count int) stats.Estimate {
 	if p.weights == nil {
 		return stats.Pool(p.values[:count], nil)
 	}
 	return stats.Pool(p.values[:count], p.weights[:count])
 }
 
-func (p pool) ofAll() stats.Contrast { return p.ofFirst(len(p.values)) }
+func (p pool) ofAll() stats.Estimate { return p.ofFirst(len(p.values)) }
 
 func (p pool) weight(i int) float64 {
 	if p.weights == nil {

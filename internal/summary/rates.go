@@ -23,7 +23,7 @@ const (
 
 // fittedRate is what the row of the largest n keeps of the fit. It is 0 if there is none.
 type fittedRate struct {
-	slope stats.Contrast
+	slope stats.Estimate
 	// leverage is how far the slope moves if the last point's log error does by 1.
 	leverage float64
 }

@@ -51,12 +51,12 @@ type Row struct {
 
 	pool pool
 	// Pooled is the row's estimate, with the error that the spread across the trials gives.
-	Pooled stats.Contrast
+	Pooled stats.Estimate
 	// Function is set if the row is more than a mean.
 	Function  *trial.Pooled
 	curvature curvature
 	// LogConstant is the log of the normalizing constant, if the method has one.
-	LogConstant stats.Contrast
+	LogConstant stats.Estimate
 	// Mixing is set if the trials are Markov chains.
 	Mixing Mixing
 	// recordEffect is how far one further record draw in each tail would move the estimate.

@@ -22,7 +22,7 @@ func (r *Row) recordRunningEstimate() {
 
 	outcomes := r.pool.outcomes
 	for _, step := range outcomes[0].Trace {
-		r.addRunningStep(step.Evaluations, stats.Contrast{Value: step.Estimate, StdError: step.StdError, DF: step.DF})
+		r.addRunningStep(step.Evaluations, stats.Estimate{Value: step.Estimate, StdError: step.StdError, DF: step.DF})
 	}
 
 	count := 0
@@ -37,10 +37,10 @@ func (r *Row) recordRunningEstimate() {
 }
 
 // estimateAfter pools the first few trials. Its error comes from their own, where those will do.
-func (r *Row) estimateAfter(count int) stats.Contrast {
+func (r *Row) estimateAfter(count int) stats.Estimate {
 	outcomes := r.pool.outcomes
 	across := r.pool.ofFirst(count)
-	estimate := stats.Contrast{
+	estimate := stats.Estimate{
 		Value:    across.Value,
 		StdError: stats.RootMeanSquare(figuresOf(outcomes[:count], ownErrorOf)) / math.Sqrt(float64(count)),
 		DF:       float64(count) * outcomes[0].DF,
@@ -61,7 +61,7 @@ func (r *Row) estimateAfter(count int) stats.Contrast {
 	return estimate
 }
 
-func (r *Row) addRunningStep(evaluations int64, estimate stats.Contrast) {
+func (r *Row) addRunningStep(evaluations int64, estimate stats.Estimate) {
 	step := results.Step{Evaluations: evaluations, Estimate: results.NumberOf(estimate.Value)}
 	if !step.Estimate.Known() {
 		return

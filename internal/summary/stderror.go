@@ -89,13 +89,13 @@ func (r *Row) measureError() {
 }
 
 // bestError returns the estimate with all that the trials know of its error.
-func (r *Row) bestError() stats.Contrast {
+func (r *Row) bestError() stats.Estimate {
 	trials := r.TrialEstimates.Count
-	own := stats.Contrast{Value: r.Pooled.Value, StdError: r.OwnError() / math.Sqrt(trials), DF: r.ownDF()}
+	own := stats.Estimate{Value: r.Pooled.Value, StdError: r.OwnError() / math.Sqrt(trials), DF: r.ownDF()}
 
 	switch {
 	case r.curvature.jumps:
-		return stats.Contrast{Value: r.Pooled.Value, StdError: r.curvature.stdError, DF: r.curvature.df}
+		return stats.Estimate{Value: r.Pooled.Value, StdError: r.curvature.stdError, DF: r.curvature.df}
 	case trials == 1 || r.trialsAgreeByChance():
 		return own
 	case r.Stepped() || r.ownErrorsUnderstate() || r.ownErrorsOverstate(own):
@@ -108,7 +108,7 @@ func (r *Row) bestError() stats.Contrast {
 
 // ownErrorsOverstate reports whether those of a quantile are too large for the spread across the trials.
 // A single trial must allow for a gap in the law which all of them together are sure not to reach.
-func (r *Row) ownErrorsOverstate(own stats.Contrast) bool {
+func (r *Row) ownErrorsOverstate(own stats.Estimate) bool {
 	if !r.isRanked() {
 		return false
 	}
@@ -126,7 +126,7 @@ func (r *Row) trialsAgreeByChance() bool {
 }
 
 // errorOfTrialMean is the spread across the trials over √R, with any help that the estimate's error has had.
-func (r *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
+func (r *Row) errorOfTrialMean(estimate stats.Estimate) float64 {
 	ownErrorsHaveHelped := estimate != r.Pooled && !r.curvature.jumps
 	needsHelp := r.Replicates <= EnoughDF || !r.SD.Known()
 	if ownErrorsHaveHelped && needsHelp {
@@ -140,7 +140,7 @@ func (r *Row) errorOfTrialMean(estimate stats.Contrast) float64 {
 //
 // The spread across the trials assumes nothing, so the own errors only make up what it lacks of EnoughDF.
 // Four trials have 3 degrees of freedom, and their own errors add up to 27.
-func withOwnError(across, own stats.Contrast) stats.Contrast {
+func withOwnError(across, own stats.Estimate) stats.Estimate {
 	addedDF := min(math.Floor(own.DF), EnoughDF-across.DF)
 	if !(addedDF > 0 && own.StdError > 0) {
 		return across
@@ -155,7 +155,7 @@ func withOwnError(across, own stats.Contrast) stats.Contrast {
 
 	df := across.DF + addedDF
 	pooledRatio := (across.DF*ratio + addedDF) / df
-	return stats.Contrast{Value: across.Value, StdError: own.StdError * math.Sqrt(pooledRatio), DF: df}
+	return stats.Estimate{Value: across.Value, StdError: own.StdError * math.Sqrt(pooledRatio), DF: df}
 }
 
 // woodruffInterval returns the interval of a quantile that inverts the law of all the draws, or nil if the row has

@@ -53,7 +53,7 @@ func (r *Row) effectOfRecord(side int) float64 {
 
 // greatestSummands returns up to so many of those in one tail, from all the trials that have kept theirs.
 func (r *Row) greatestSummands(side, count int) stats.Greatest {
-	var top stats.Largest
+	var top stats.TopK
 	top.Reset(count)
 	for _, o := range r.InspectedOutcomes() {
 		own := o.Checks.Tails[side].Last(count)

@@ -22,7 +22,7 @@ func checkAgainstExact(c *Checker, row *summary.Row) {
 		return
 	}
 
-	exact := stats.Contrast{Value: row.Exact.Float64(), DF: row.Df}
+	exact := stats.Estimate{Value: row.Exact.Float64(), DF: row.Df}
 	gap := gapTo(row, exact)
 	if gap.beyondChance(c.falseAlarmOfTest(1)) {
 		row.Warn(results.Biased,
@@ -84,7 +84,7 @@ type estimateGap struct {
 	typing float64
 }
 
-func gapTo(row *summary.Row, other stats.Contrast) estimateGap {
+func gapTo(row *summary.Row, other stats.Estimate) estimateGap {
 	return estimateGap{
 		size:     math.Abs(row.Pooled.Value - other.Value),
 		stdError: math.Hypot(row.StdError.Float64(), other.StdError),

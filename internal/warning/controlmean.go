@@ -103,13 +103,13 @@ func (a controlAverages) canRefute(mean float64) bool {
 }
 
 // gap is the control's average less its stated mean. Its error comes from the trials' own if they are few.
-func (a controlAverages) gap(row *summary.Row) stats.Contrast {
+func (a controlAverages) gap(row *summary.Row) stats.Estimate {
 	trials := a.gaps.Count
 	ownDF := trials * row.Outcomes[0].DF
 	if trials < summary.FewTrials && ownDF > 0 {
-		return stats.Contrast{Value: a.gaps.Mean, StdError: a.ownError / math.Sqrt(trials), DF: ownDF}
+		return stats.Estimate{Value: a.gaps.Mean, StdError: a.ownError / math.Sqrt(trials), DF: ownDF}
 	}
-	return stats.Contrast{Value: a.gaps.Mean, StdError: a.gaps.StdError(), DF: trials - 1}
+	return stats.Estimate{Value: a.gaps.Mean, StdError: a.gaps.StdError(), DF: trials - 1}
 }
 
 // slack is the gap that a right mean may have beyond its standard error.

@@ -97,7 +97,7 @@ func findDisagreements(c *Checker, rivals []*summary.Row) *disagreements {
 }
 
 func gapBetween(row, other *summary.Row) estimateGap {
-	return gapTo(row, stats.Contrast{Value: other.Pooled.Value, StdError: other.StdError.Float64(), DF: other.Df})
+	return gapTo(row, stats.Estimate{Value: other.Pooled.Value, StdError: other.StdError.Float64(), DF: other.Df})
 }
 
 // agree reports whether chance explains the difference of two estimates.

@@ -63,17 +63,17 @@ func LacksMass(row, other *summary.Row, level float64) bool {
 	}
 
 	// Both are taken in units of the other's constant. The error of a logarithm is the relative error.
-	larger := stats.Contrast{Value: 1, StdError: theirs.StdError, DF: theirs.DF}
-	smaller := stats.Contrast{Value: ratio, StdError: ratio * own.StdError, DF: own.DF}
+	larger := stats.Estimate{Value: 1, StdError: theirs.StdError, DF: theirs.DF}
+	smaller := stats.Estimate{Value: ratio, StdError: ratio * own.StdError, DF: own.DF}
 	gap := larger.Minus(smaller)
 	return gap.StdError == 0 || gap.Value > stats.StudentCritical(1-level, gap.DF)*gap.StdError
 }
 
 // logConstant returns the log of a row's normalizing constant, with its standard error.
 // Both are NaN if it has none to compare.
-func logConstant(row *summary.Row) stats.Contrast {
+func logConstant(row *summary.Row) stats.Estimate {
 	if row.Error != nil || !row.Normalized() || row.Traits.Rejects || !row.Details.NormalizingConstantError.Known() {
-		return stats.Contrast{Value: math.NaN(), StdError: math.NaN()}
+		return stats.Estimate{Value: math.NaN(), StdError: math.NaN()}
 	}
 	return row.LogConstant
 }

@@ -17,13 +17,13 @@ func TestRankRHatIsStans(t *testing.T) {
 					draws[len(draws)-1] = draws[len(draws)-1]*c.scale + c.shift
 				}
 			}
-			for half := range slices.Chunk(draws, OutlineLength) {
+			for half := range slices.Chunk(draws, QuantilesPerHalf) {
 				var thinned Thinned
 				thinned.Add(half)
-				outlines = append(outlines, thinned.AppendOutline(nil))
+				outlines = append(outlines, thinned.AppendQuantiles(nil))
 			}
 		}
-		if got := RankRHat(outlines, OutlineLength); math.Abs(got-c.want) > 1e-6 {
+		if got := RankRHat(outlines, QuantilesPerHalf); math.Abs(got-c.want) > 1e-6 {
 			t.Errorf("%+v: R-hat is %v", c, got)
 		}
 	}

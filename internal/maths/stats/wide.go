@@ -1,4 +1,3 @@
-// Package stats holds the accumulators, intervals and tests behind every reported figure.
 package stats
 
 import (
@@ -7,35 +6,56 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
-// Wide is a float64 with an exponent that does not run out: the variance of an
-// estimate of 1e-200 is one, and so is a likelihood of e⁻¹⁵⁰⁰. The zero Wide is 0.
+// Wide is a float64 with an exponent that does not run out. A float64 ends at about 10^±308, but the variance of an
+// estimate of 10⁻²⁰⁰ is 10⁻⁴⁰⁰, and the likelihood of a long data set may be e⁻¹⁵⁰⁰. A logarithm would hold those too,
+// but not a sign, and it would lose digits in a sum.
+//
+// Its value is fraction·2^exponent, and it has a float64's 53 bits. The zero Wide is 0.
 type Wide struct {
-	fraction float64 // 0, not finite, or of size [½, 1)
+	// fraction is 0, not finite, or from ½ to under 1 in size.
+	fraction float64
 	exponent int
 }
 
-// Scaled returns x·2^exponent.
+// These are the fields of a float64's bits.
+const (
+	signShift     = 63
+	exponentShift = 52
+	// exponentMask is also the exponent field of an infinity or a NaN. That of a subnormal number is 0.
+	exponentMask = 0x7ff
+	// fieldOfOne is the exponent field of 1, and fieldOfHalf that of the numbers from ½ to under 1.
+	fieldOfOne  = 0x3ff
+	fieldOfHalf = 0x3fe
+)
+
+// Scaled returns x·2^exponent. It does what math.Frexp does, without that function's calls.
 func Scaled(x float64, exponent int) Wide {
-	const field, half = 0x7ff, 0x3fe
 	bits := math.Float64bits(x)
-	switch own := bits >> 52 & field; {
-	case x == 0 || own == field:
+	field := bits >> exponentShift & exponentMask
+	switch {
+	case x == 0 || field == exponentMask:
 		return Wide{fraction: x}
-	case own > 0: // math.Frexp, without its calls
-		return Wide{math.Float64frombits(bits ^ (own^half)<<52), int(own) - half + exponent}
+	case field == 0:
+		return Scaled(x*0x1p64, exponent-64) // a subnormal number is made a normal one first
 	}
-	return Scaled(x*0x1p64, exponent-64)
+
+	// The exclusive or takes out x's own exponent field, and puts in that of ½.
+	fraction := math.Float64frombits(bits ^ (field^fieldOfHalf)<<exponentShift)
+	return Wide{fraction: fraction, exponent: int(field) - fieldOfHalf + exponent}
 }
 
 // Widen returns x.
 func Widen(x float64) Wide { return Scaled(x, 0) }
 
-// MaxLog bounds the logarithms that mean anything: past it, one has no digit before the point left.
+// MaxLog bounds the logarithms that mean anything: past it, one has hardly a digit after the point left.
 const MaxLog = 1e15
 
-// SplitLog writes log as rest + exponent·ln 2, with exponent 0 unless log is far from 0.
+// moderateLog bounds those whose exponentials can be squared and summed as they are.
+const moderateLog = 64
+
+// SplitLog writes log as rest + exponent·ln 2. The exponent is 0 unless log is far from 0.
 func SplitLog(log float64) (rest float64, exponent int) {
-	if !(math.Abs(log) > 64 && math.Abs(log) <= MaxLog) {
+	if !(math.Abs(log) > moderateLog && math.Abs(log) <= MaxLog) {
 		return log, 0
 	}
 	doublings := math.Round(log / math.Ln2)
@@ -51,20 +71,25 @@ func FromLog(log float64) Wide {
 // Float returns the nearest float64, which may be 0 or infinite.
 func (w Wide) Float() float64 { return math.Ldexp(w.fraction, w.exponent) }
 
-// Parts returns what Scaled makes w of.
+// Parts returns the two numbers of which Scaled makes w.
 func (w Wide) Parts() (fraction float64, exponent int) { return w.fraction, w.exponent }
 
-// Exponent returns e such that 2^(e−1) ≤ |w| < 2^e.
+// Exponent returns the e for which 2^(e−1) ≤ |w| < 2^e.
 func (w Wide) Exponent() int { return w.exponent }
 
 // Shift returns w·2^by.
 func (w Wide) Shift(by int) Wide { return Scaled(w.fraction, w.exponent+by) }
 
 // Log returns the natural logarithm.
-func (w Wide) Log() float64 { return special.Log(w.fraction) + float64(float64(w.exponent)*math.Ln2) }
+func (w Wide) Log() float64 {
+	return special.Log(w.fraction) + float64(float64(w.exponent)*math.Ln2)
+}
 
 // IsZero reports whether w is exactly 0.
 func (w Wide) IsZero() bool { return w.fraction == 0 }
+
+// lostExponents is how far below another's exponent a number is surely lost in the rounding of their sum.
+const lostExponents = 100
 
 // Add returns w + v.
 func (w Wide) Add(v Wide) Wide {
@@ -76,8 +101,10 @@ func (w Wide) Add(v Wide) Wide {
 	case w.exponent < v.exponent:
 		w, v = v, w
 	}
-	// So far down, v is lost in the rounding anyway.
-	factor := math.Float64frombits(uint64(0x3ff+max(v.exponent-w.exponent, -100)) << 52)
+
+	// v is brought to w's exponent by a power of two, which is made from its bits.
+	power := max(v.exponent-w.exponent, -lostExponents)
+	factor := math.Float64frombits(uint64(fieldOfOne+power) << exponentShift)
 	return Scaled(math.FMA(v.fraction, factor, w.fraction), w.exponent)
 }
 
@@ -85,10 +112,10 @@ func (w Wide) Add(v Wide) Wide {
 func (w Wide) Sub(v Wide) Wide { return w.Add(v.Neg()) }
 
 // Neg returns −w.
-func (w Wide) Neg() Wide { return Wide{-w.fraction, w.exponent} }
+func (w Wide) Neg() Wide { return Wide{fraction: -w.fraction, exponent: w.exponent} }
 
 // Abs returns |w|.
-func (w Wide) Abs() Wide { return Wide{math.Abs(w.fraction), w.exponent} }
+func (w Wide) Abs() Wide { return Wide{fraction: math.Abs(w.fraction), exponent: w.exponent} }
 
 // Mul returns w·v.
 func (w Wide) Mul(v Wide) Wide { return Scaled(w.fraction*v.fraction, w.exponent+v.exponent) }
@@ -101,6 +128,7 @@ func (w Wide) Div(v Wide) Wide { return Scaled(w.fraction/v.fraction, w.exponent
 
 // Sqrt returns √w.
 func (w Wide) Sqrt() Wide {
+	// An odd exponent gives a factor of 2 to the fraction, so that the rest can be halved.
 	odd := w.exponent & 1
 	return Scaled(math.Sqrt(math.Ldexp(w.fraction, odd)), (w.exponent-odd)/2)
 }

@@ -7,13 +7,13 @@ import (
 	"testing"
 )
 
-func TestLargestKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
+func TestTopKKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
 	r, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 3000)
 	for i := range values {
 		values[i] = r.NormFloat64() * float64(i)
 	}
 	for _, sign := range []float64{1, -1} {
-		var whole, part Largest
+		var whole, part TopK
 		whole.Reset(50)
 		for block := range slices.Chunk(values, 170) {
 			part.Follow(&whole)
@@ -33,8 +33,8 @@ func TestLargestKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
 	}
 }
 
-func TestLargestKeepsTies(t *testing.T) {
-	var l Largest
+func TestTopKKeepsTies(t *testing.T) {
+	var l TopK
 	l.Reset(3)
 	l.Offer([]float64{2, -3, 2, 2, 1, 2, 2.5, 2}, -3, 2.5, Widen(1))
 	for i, want := range []float64{2, 2, 2.5} {
