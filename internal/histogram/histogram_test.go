@@ -56,7 +56,11 @@ var samplers = []struct {
 
 // Under the right law, p-values must be uniform. Under a slightly wrong one, tiny.
 func TestPValues(t *testing.T) {
-	const repeats, draws = 200, 10_000
+	const draws = 10_000
+	repeats := 200.0
+	if testing.Short() {
+		repeats = 40 // make test-long runs them all
+	}
 	for _, c := range samplers {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
