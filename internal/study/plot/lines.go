@@ -3,7 +3,6 @@ package plot
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -14,167 +13,260 @@ import (
 )
 
 // This file draws the layers that are not random: estimates with their bands, constants and functions.
+// One formula may give several lines, since it differs over the points of a sweep and, if it is an estimate, by method.
+
+// Each point of an estimate is marked if there are at most so many. More would crowd the line.
+const (
+	mostMarksOfSweep = 30
+	mostMarksOfCurve = 12
+)
 
 // family is the points of a sweep that make one line: those that differ only in the name along x.
 type family struct {
-	name   string
+	// name has the values of the other swept names.
+	name string
+	// points are their numbers, by ascending x.
 	points []int
 }
 
-func (d *drawing) families(points []int) (all []family) {
-	along := ""
-	if d.swept() {
-		along = strings.TrimSpace(d.X.Text)
-	}
-	for _, point := range points {
-		others := maps.Clone(d.experiment.Points[point].Params)
-		delete(others, along)
-		name := label.Point(others, d.experiment.Points[point].Labels)
+// families groups some points of the sweep. It keeps no more than a panel can show.
+func (d *drawing) families(points []int) []family {
+	var all []family
+	for _, number := range points {
+		point := d.experiment.Points[number]
+		others := maps.Clone(point.Params)
+		delete(others, d.sweptName())
+		name := label.Point(others, point.Labels)
+
 		i := slices.IndexFunc(all, func(f family) bool { return f.name == name })
 		if i < 0 {
-			i, all = len(all), append(all, family{name: name})
+			i = len(all)
+			all = append(all, family{name: name})
 		}
-		all[i].points = append(all[i].points, point)
+		all[i].points = append(all[i].points, number)
 	}
+
 	for _, f := range all {
-		slices.SortFunc(f.points, func(a, b int) int {
-			return cmp.Compare(d.experiment.Points[a].Params[along], d.experiment.Points[b].Params[along])
-		})
+		slices.SortFunc(f.points, func(a, b int) int { return cmp.Compare(d.sweptValue(a), d.sweptValue(b)) })
 	}
 	if len(all) > maxLines {
-		d.say("The lines are %d of the %d of the sweep.", maxLines, len(all))
+		d.addToCaption("The lines are %d of the %d of the sweep.", maxLines, len(all))
 	}
-	return spread(all, maxLines)
+	return evenSelection(all, maxLines)
 }
 
-// lineLayers returns those of layer number k: one for each family and method. Constants that are all the same are drawn once.
-func (d *drawing) lineLayers(k int, points []int, reach []float64) (layers []results.Layer) {
-	families, methods := d.families(points), []int{0}
-	if d.Layers[k].Kind == model.Estimated || d.X != nil && d.X.Kind == model.Estimated {
-		methods = d.methods(k, families)
+// sweptValue is that of the name along x, at one point of the sweep.
+func (d *drawing) sweptValue(point int) float64 {
+	return d.experiment.Points[point].Params[d.sweptName()]
+}
+
+// lineLayers returns those of formula number k: one for each family and method.
+// grid has the values of x for a level or a function.
+func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Layer {
+	series := d.Layers[k]
+	families := d.families(points)
+	methods := []int{0} // any will do for what is not estimated
+	if series.Kind == model.Estimated || d.X != nil && d.X.Kind == model.Estimated {
+		methods = d.chooseMethods(series, families)
 	}
+
+	var layers []results.Layer
 	for _, f := range families {
-		for _, m := range methods {
-			layer, parts := d.line(k, f, m, reach), []string{d.Layers[k].Name}
-			if len(d.Layers) == 1 && len(families)*len(methods) > 1 {
-				parts = nil
+		for _, method := range methods {
+			// A name has only what tells its line from the others.
+			var parts []string
+			if len(d.Layers) > 1 || len(families)*len(methods) == 1 {
+				parts = append(parts, series.Name)
 			}
 			if len(families) > 1 {
 				parts = append(parts, f.name)
 			}
 			if len(methods) > 1 {
-				parts = append(parts, d.experiment.Description.Methods[m].Name)
+				parts = append(parts, d.experiment.Description.Methods[method].Name)
 			}
+
+			layer := d.lineLayer(k, f, method, grid)
 			layer.Name = strings.Join(parts, ", ")
 			layers = append(layers, layer)
 		}
 	}
-	same := func(layer results.Layer) bool { return slices.EqualFunc(layer.Lines, layers[0].Lines, slices.Equal) }
-	if d.Layers[k].Kind != model.Estimated && !slices.ContainsFunc(layers, func(layer results.Layer) bool { return !same(layer) }) {
+
+	if series.Kind != model.Estimated && allAlike(layers) {
 		layers = layers[:1]
-		layers[0].Name = d.Layers[k].Name
+		layers[0].Name = series.Name
 	}
-	// The first line of theory beside draws, estimates or data is black.
-	theory := func(s model.Series) bool { return s.Kind != model.Random && s.Kind != model.Estimated && !s.Points }
-	if slices.IndexFunc(d.Layers, theory) == k && slices.ContainsFunc(d.Layers, func(s model.Series) bool { return !theory(s) }) {
-		for _, layer := range layers[1:] {
-			layers[0].Lines = append(layers[0].Lines, layer.Lines...)
-		}
-		layers = layers[:1]
-		layers[0].Name, layers[0].Style = d.Layers[k].Name, results.StyleReference
+	if d.isReference(k) {
+		return []results.Layer{asReference(layers, series.Name)}
 	}
 	return layers
 }
 
-// methods returns the numbers of those to draw: the one that the plot names, or all, or if they would be too many the most precise.
-func (d *drawing) methods(k int, families []family) (chosen []int) {
+// allAlike reports whether some layers have the same lines, so that one can stand for all.
+func allAlike(layers []results.Layer) bool {
+	for _, layer := range layers {
+		if !slices.EqualFunc(layer.Lines, layers[0].Lines, slices.Equal) {
+			return false
+		}
+	}
+	return true
+}
+
+// isReference reports whether formula number k is the first line of theory, beside draws, estimates or data.
+// That one is drawn in black.
+func (d *drawing) isReference(k int) bool {
+	isObserved := func(s model.Series) bool { return s.Kind == model.Random || s.Kind == model.Estimated || s.Points }
+	firstTheory := slices.IndexFunc(d.Layers, func(s model.Series) bool { return !isObserved(s) })
+	return firstTheory == k && slices.ContainsFunc(d.Layers, isObserved)
+}
+
+// asReference joins the lines of some layers into one, which has one entry in the legend.
+func asReference(layers []results.Layer, name string) results.Layer {
+	joined := layers[0]
+	for _, layer := range layers[1:] {
+		joined.Lines = append(joined.Lines, layer.Lines...)
+	}
+	joined.Name = name
+	joined.Style = results.StyleReference
+	return joined
+}
+
+// chooseMethods returns the numbers of those whose estimates are drawn: the one that the plot names, or else all.
+// If their lines would be too many, it is only the most precise.
+func (d *drawing) chooseMethods(series model.Series, families []family) []int {
 	all := d.experiment.Description.Methods
+	var chosen []int
 	for m, method := range all {
 		if d.Method == "" || d.Method == method.Name {
 			chosen = append(chosen, m)
 		}
 	}
-	if len(chosen) == 1 || len(chosen)*len(families) <= maxLines && len(families) == 1 || len(chosen)*len(families) <= maxLines/2 {
+
+	// Lines that differ in two ways at once are harder to tell apart.
+	mostLines := maxLines
+	if len(families) > 1 {
+		mostLines /= 2
+	}
+	if len(chosen) == 1 || len(chosen)*len(families) <= mostLines {
 		return chosen
 	}
-	score := func(m int) (doubts int, errors float64) {
-		for _, f := range families {
-			for _, point := range f.points {
-				if row := d.row(d.Layers[k].Row, point, m); row.Sound() {
-					errors += row.StdError.Float64()
-				} else {
-					doubts++
-				}
+
+	best := slices.MinFunc(chosen, func(a, b int) int {
+		doubtsOfA, errorsOfA := d.imprecision(series, families, a)
+		doubtsOfB, errorsOfB := d.imprecision(series, families, b)
+		return cmp.Or(cmp.Compare(doubtsOfA, doubtsOfB), cmp.Compare(errorsOfA, errorsOfB))
+	})
+	d.addToCaption("%s is by %s, the most precise method.", series.Name, all[best].Name)
+	return []int{best}
+}
+
+// imprecision counts a method's rows of a series that are in doubt, and adds up the standard errors of the others.
+func (d *drawing) imprecision(series model.Series, families []family, method int) (doubts int, stdErrors float64) {
+	for _, f := range families {
+		for _, point := range f.points {
+			row := d.row(series.Row, point, method)
+			if row.Sound() {
+				stdErrors += row.StdError.Float64()
+			} else {
+				doubts++
 			}
 		}
-		return doubts, errors
 	}
-	best := slices.MinFunc(chosen, func(a, b int) int {
-		doubtsA, errorsA := score(a)
-		doubtsB, errorsB := score(b)
-		return cmp.Or(doubtsA-doubtsB, cmp.Compare(errorsA, errorsB))
-	})
-	d.say("%s is by %s, the most precise method.", d.Layers[k].Name, all[best].Name)
-	return []int{best}
+	return doubts, stdErrors
 }
 
 // row returns the one of the largest budget. Rows go by integrand, point, method and budget.
 func (d *drawing) row(integrand, point, method int) *results.Row {
-	e := &d.experiment.Description
-	return &d.rows[((integrand*len(d.experiment.Points)+point)*len(e.Methods)+method+1)*len(e.N)-1]
+	points := len(d.experiment.Points)
+	methods := len(d.experiment.Description.Methods)
+	budgets := len(d.experiment.Description.N)
+
+	first := ((integrand*points+point)*methods + method) * budgets
+	return &d.rows[first+budgets-1]
 }
 
-// numbers returns those of a series at one point, and its rows if it is estimated.
-func (d *drawing) numbers(s model.Series, point, method int) (values []float64, rows []*results.Row) {
-	if s.Kind != model.Estimated {
-		return s.Numbers, nil
+// numbersOf returns those of a series at one point, and their rows if it is estimated.
+func (d *drawing) numbersOf(series model.Series, point, method int) (values []float64, rows []*results.Row) {
+	if series.Kind != model.Estimated {
+		return series.Numbers, nil
 	}
-	for i := range max(1, s.Length) {
-		rows = append(rows, d.row(s.Row+i, point, method))
-		values = append(values, rows[i].Estimate.Float64())
+	for i := range max(1, series.Length) {
+		row := d.row(series.Row+i, point, method)
+		rows = append(rows, row)
+		values = append(values, row.Estimate.Float64())
 	}
 	return values, rows
 }
 
-func (d *drawing) line(k int, f family, method int, reach []float64) results.Layer {
-	var x, y []float64
-	var rows []*results.Row
+// line is the numbers of one.
+type line struct {
+	// x is nil if it just counts the elements.
+	x []float64
+	y []float64
+	// rows has the row of each y, for an estimate.
+	rows []*results.Row
+}
+
+// lineOf gathers that of formula number k over the points of a family.
+func (d *drawing) lineOf(k int, f family, method int, grid []float64) line {
+	var l line
 	for _, point := range f.points {
-		p := d.at(point)
-		values, own := d.numbers(p.Layers[k], point, method)
-		switch y, rows = append(y, values...), append(rows, own...); {
-		case p.Layers[k].Kind == model.Function:
-			x, y = reach, p.Layers[k].Function(reach)
-		case d.swept():
-			x = append(x, d.experiment.Points[point].Params[strings.TrimSpace(p.X.Text)])
-		case p.Layers[k].Length == 0: // a level
-			x, y, rows = []float64{reach[0], reach[len(reach)-1]}, slices.Repeat(y, 2), slices.Repeat(rows, 2)
+		p := d.atPoint(point)
+		series := p.Layers[k]
+		values, rows := d.numbersOf(series, point, method)
+		l.y = append(l.y, values...)
+		l.rows = append(l.rows, rows...)
+
+		switch {
+		case series.Kind == model.Function:
+			l.x = grid
+			l.y = series.Function(grid)
+		case d.isAlongSweep():
+			l.x = append(l.x, d.sweptValue(point))
+		case series.Length == 0:
+			// A level has its one value at both ends of the panel.
+			l.x = []float64{grid[0], grid[len(grid)-1]}
+			l.y = slices.Repeat(l.y, 2)
+			l.rows = slices.Repeat(l.rows, 2)
 		case p.X != nil:
-			x, _ = d.numbers(*p.X, point, method)
+			l.x, _ = d.numbersOf(*p.X, point, method)
 		}
 	}
-	layer := results.Layer{Style: results.StyleLines, Lines: d.pieces(x, y)}
-	if d.Layers[k].Points {
-		layer.Style = results.StylePoints
-	} else if rows != nil && (d.swept() && len(y) <= 30 || d.Layers[k].Length > 0 && len(y) <= 12) {
-		layer.Style = results.StyleMarks
-	}
-	for i, row := range rows {
-		at := results.Point{X: float64(i + 1), Y: y[i]}
-		if x != nil {
-			at.X = x[i]
-		}
-		if !d.placed(at.X, d.LogX) || !d.placed(at.Y, d.LogY) {
-			continue
-		}
-		if row.Interval != nil && !math.IsNaN(row.Interval.Low.Float64()+row.Interval.High.Float64()) {
-			layer.Band = append(layer.Band, results.Span{X: at.X, Low: row.Interval.Low.Float64(), High: row.Interval.High.Float64()})
-			d.say("A band holds the %s interval of each estimate alone, and may be too thin to see.", digits.Percent(d.experiment.Description.Level, 6))
-		}
-		if len(row.Warnings) > 0 && !row.Sound() {
-			layer.Doubted = append(layer.Doubted, at)
-			d.say("Hollow points have a warning.")
+	return l
+}
+
+func (d *drawing) lineLayer(k int, f family, method int, grid []float64) results.Layer {
+	l := d.lineOf(k, f, method, grid)
+	layer := results.Layer{Style: d.styleOf(d.Layers[k], l), Lines: d.polylines(l.x, l.y)}
+	for i, row := range l.rows {
+		if at, visible := d.pointAt(l.x, l.y, i); visible {
+			d.addUncertainty(&layer, at, row)
 		}
 	}
 	return layer
+}
+
+func (d *drawing) styleOf(series model.Series, l line) results.Style {
+	shortSweep := d.isAlongSweep() && len(l.y) <= mostMarksOfSweep
+	shortCurve := series.Length > 0 && len(l.y) <= mostMarksOfCurve
+
+	switch {
+	case series.Points:
+		return results.StylePoints
+	case l.rows != nil && (shortSweep || shortCurve):
+		return results.StyleMarks
+	}
+	return results.StyleLines
+}
+
+// addUncertainty adds a row's interval to the layer's band, and marks its point if it is in doubt.
+func (d *drawing) addUncertainty(layer *results.Layer, at results.Point, row *results.Row) {
+	if interval := row.Interval; interval != nil && interval.Low.Known() && interval.High.Known() {
+		layer.Band = append(layer.Band, results.Span{X: at.X, Low: interval.Low.Float64(), High: interval.High.Float64()})
+		d.addToCaption("A band holds the %s interval of each estimate alone, and may be too thin to see.",
+			digits.Percent(d.experiment.Description.Level, 6))
+	}
+	if len(row.Warnings) > 0 && !row.Sound() {
+		layer.Doubted = append(layer.Doubted, at)
+		d.addToCaption("Hollow points have a warning.")
+	}
 }
