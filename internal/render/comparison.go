@@ -8,128 +8,195 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/render/printer"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file shows what mcrun compare has found between two runs.
+
 // Comparison writes a table of changes, and its conclusion, as plain text.
 func Comparison(w io.Writer, c *results.Comparison) error {
-	var b strings.Builder
-	writeAligned(&b, changeTable(c))
-	b.WriteString("\n")
-	writeWrapped(&b, "", conclusion(c)+" "+changeLegend(c))
-	_, err := io.WriteString(w, b.String())
+	var out printer.Terminal
+	out.Table(changeTable(c))
+	out.Gap()
+	out.Paragraph(conclusion(c) + " " + changeLegend(c))
+	_, err := io.WriteString(w, out.String())
 	return err
 }
 
 // ComparisonMarkdown writes the same for a pull request.
 func ComparisonMarkdown(w io.Writer, c *results.Comparison) error {
-	_, err := fmt.Fprintf(w, "**%s**\n\n%s\n\n%s\n", conclusion(c), changeTable(c).markdown(1), changeLegend(c))
+	markdown := printer.MarkdownOf(
+		doc.Paragraph{Text: bold(conclusion(c))},
+		changeTable(c),
+		doc.Paragraph{Text: doc.Plain(changeLegend(c))},
+	)
+	_, err := io.WriteString(w, markdown+"\n")
 	return err
 }
 
-func changeTable(c *results.Comparison) table {
-	// A row is named by what varies within its experiment.
-	first, integrands, budgets := map[string]results.Key{}, map[string]bool{}, map[string]bool{}
-	for _, row := range c.Rows {
-		name := row.Experiment
-		if _, met := first[name]; !met {
-			first[name] = row.Key
-		}
-		integrands[name], budgets[name] = integrands[name] || row.Integrand != first[name].Integrand, budgets[name] || row.N != first[name].N
+func changeTable(c *results.Comparison) doc.Table {
+	names := changeNames(c.Rows)
+	table := newTable(1, "row", "old estimate", "new estimate", "p", "new ÷ old variance", "p", "verdict")
+	for i, change := range c.Rows {
+		addRow(table,
+			plain(names[i]),
+			measureCell(change.Old),
+			measureCell(change.New),
+			pValueCell(change.EstimatePValue),
+			varianceFactorCell(change),
+			pValueCell(change.VariancePValue),
+			changeVerdictCell(change),
+		)
 	}
-	t := table{{"row", "old estimate", "new estimate", "p", "new ÷ old variance", "p", "verdict"}}
-	for _, row := range c.Rows {
-		name, budget := row.Method, ""
-		if integrands[row.Experiment] {
-			name += " for " + row.Integrand
-		}
-		if len(first) > 1 {
-			name = row.Experiment + ": " + name
-		}
-		if budgets[row.Experiment] {
-			budget = "n = " + digits.Count(row.N)
-		}
-		factor, interval := ratioTexts(row.VarianceFactor)
-		if f := row.VarianceFactor; f != nil && row.VariancePValue.Float64() < 0.01 && math.Abs(f.Value.Float64()-1) < 0.05 {
-			factor = digits.Supported(f.Value.Float64(), math.Abs(f.Value.Float64()-1)) // paired trials can show a tiny change
-		} else if interval != digits.Missing {
-			factor += " (" + interval + ")"
-		}
-		t = append(t, []string{
-			label.At(name, row.Params, row.Labels, budget), measureCell(row.Old), measureCell(row.New), pValueCell(row.EstimatePValue),
-			factor, pValueCell(row.VariancePValue), verdictCell(row),
-		})
-	}
-	return t
+	return *table
 }
 
-func measureCell(m *results.Measure) string {
+// changeNames names each row by its method and point, and by whatever else varies.
+func changeNames(changes []results.Change) []string {
+	// All three are by the name of the experiment.
+	firstKey := map[string]results.Key{}
+	integrandVaries := map[string]bool{}
+	budgetVaries := map[string]bool{}
+	for _, change := range changes {
+		first, isMet := firstKey[change.Experiment]
+		if !isMet {
+			firstKey[change.Experiment] = change.Key
+			continue
+		}
+		if change.Integrand != first.Integrand {
+			integrandVaries[change.Experiment] = true
+		}
+		if change.N != first.N {
+			budgetVaries[change.Experiment] = true
+		}
+	}
+
+	var names []string
+	for _, change := range changes {
+		name := change.Method
+		if integrandVaries[change.Experiment] {
+			name += " for " + change.Integrand
+		}
+		if len(firstKey) > 1 {
+			name = change.Experiment + ": " + name
+		}
+		budget := ""
+		if budgetVaries[change.Experiment] {
+			budget = "n = " + digits.Count(change.N)
+		}
+		names = append(names, label.At(name, change.Params, change.Labels, budget))
+	}
+	return names
+}
+
+func measureCell(m *results.Measure) doc.Cell {
+	const withoutError = 12 // digits: enough to show where two runs of a rule of quadrature differ
 	switch {
 	case m == nil:
-		return digits.Missing
+		return doc.Missing()
 	case !m.StdError.Known():
-		return digits.Short(m.Estimate.Float64(), 12)
+		return short(m.Estimate, withoutError)
 	}
-	return digits.WithError(m.Estimate.Float64(), m.StdError.Float64())
+	return measured(m.Estimate.Float64(), m.StdError.Float64())
 }
 
-func verdictCell(row results.Change) string {
+// varianceFactorCell has the factor with its interval. Paired trials can show a change so tiny that both would round
+// to 1, and the factor then gets the digits that show it.
+func varianceFactorCell(change results.Change) doc.Cell {
+	const (
+		clearPValue = 0.01
+		tinyChange  = 0.05
+	)
+	if change.VarianceFactor == nil {
+		return doc.Missing()
+	}
+	factor := change.VarianceFactor.Value.Float64()
+	size := math.Abs(factor - 1)
+	if change.VariancePValue.Float64() < clearPValue && size < tinyChange {
+		return plain(digits.Supported(factor, size))
+	}
+	return ratioWithInterval(change.VarianceFactor)
+}
+
+func changeVerdictCell(change results.Change) doc.Cell {
 	var parts []string
-	for _, verdict := range row.Verdicts {
+	for _, verdict := range change.Verdicts {
 		parts = append(parts, strings.ReplaceAll(string(verdict), "-", " "))
 	}
-	if row.Replicates > 0 {
-		parts[0] += ": " + digits.Count(int64(row.Replicates)) + " replicates would settle it"
+	if change.Replicates > 0 {
+		parts[0] += ": " + digits.Count(int64(change.Replicates)) + " replicates would settle it"
 	}
-	for _, code := range row.WarningsAdded {
+	for _, code := range change.WarningsAdded {
 		parts = append(parts, "new warning "+string(code))
 	}
-	for _, code := range row.WarningsRemoved {
+	for _, code := range change.WarningsRemoved {
 		parts = append(parts, "no longer "+string(code))
 	}
-	return strings.Join(parts, "; ")
+	return plain(strings.Join(parts, "; "))
+}
+
+// countedChanges are those that a conclusion names, in this order.
+var countedChanges = []struct {
+	verdict results.Verdict
+	words   string
+}{
+	{results.Moved, "a moved estimate"},
+	{results.VarianceGrew, "a grown variance"},
+	{results.Lost, "a lost result"},
+	{results.VarianceShrank, "a smaller variance"},
+	{results.Unclear, "too little evidence"},
 }
 
 func conclusion(c *results.Comparison) string {
-	count := func(verdicts ...results.Verdict) (rows int) {
-		for _, row := range c.Rows {
-			if slices.ContainsFunc(row.Verdicts, func(v results.Verdict) bool { return slices.Contains(verdicts, v) }) {
-				rows++
-			}
-		}
-		return rows
-	}
 	var parts []string
-	for _, part := range []struct {
-		verdict results.Verdict
-		words   string
-	}{
-		{results.Moved, "a moved estimate"}, {results.VarianceGrew, "a grown variance"}, {results.Lost, "a lost result"},
-		{results.VarianceShrank, "a smaller variance"}, {results.Unclear, "too little evidence"},
-	} {
-		if rows := count(part.verdict); rows > 0 {
-			parts = append(parts, fmt.Sprintf("%s in %d", part.words, rows))
+	for _, kind := range countedChanges {
+		count := countChanges(c.Rows, kind.verdict)
+		switch {
+		case count == 0:
+		case len(c.Rows) == 1:
+			parts = append(parts, kind.words)
+		default:
+			parts = append(parts, fmt.Sprintf("%s in %d", kind.words, count))
 		}
 	}
-	verdict := "No regression"
+
+	outcome := "No regression"
 	if c.Regressed {
-		verdict = "Regression"
+		outcome = "Regression"
 	}
-	if parts == nil {
-		return verdict + "."
+	switch {
+	case parts == nil:
+		return outcome + "."
+	case len(c.Rows) == 1:
+		return fmt.Sprintf("%s: %s.", outcome, source.Join(parts, "and"))
 	}
-	if len(c.Rows) == 1 {
-		return fmt.Sprintf("%s: %s.", verdict, strings.ReplaceAll(source.Join(parts, "and"), " in 1", ""))
+	return fmt.Sprintf("%s: %s of the %d rows.", outcome, source.Join(parts, "and"), len(c.Rows))
+}
+
+func countChanges(changes []results.Change, verdict results.Verdict) int {
+	count := 0
+	for _, change := range changes {
+		if slices.Contains(change.Verdicts, verdict) {
+			count++
+		}
 	}
-	return fmt.Sprintf("%s: %s of the %d rows.", verdict, source.Join(parts, "and"), len(c.Rows))
+	return count
 }
 
 func changeLegend(c *results.Comparison) string {
-	legend := fmt.Sprintf("The chance of a false alarm, over all the rows, is %s. Intervals are 95%%.", digits.Percent(c.Alpha, 6))
-	if slices.ContainsFunc(c.Rows, func(row results.Change) bool { return row.Paired && row.Verdicts[0] != results.Identical }) {
-		legend += " The runs share their seed, so trials are compared in pairs, which can show a change smaller than the standard errors."
+	legend := fmt.Sprintf("The chance of a false alarm, over all the rows, is %s. Intervals are 95%%.",
+		digits.Percent(c.Alpha, settingDigits))
+
+	isTestedInPairs := func(change results.Change) bool {
+		return change.Paired && change.Verdicts[0] != results.Identical
+	}
+	if slices.ContainsFunc(c.Rows, isTestedInPairs) {
+		legend += " The runs share their seed, so trials are compared in pairs, " +
+			"which can show a change smaller than the standard errors."
 	}
 	return legend
 }

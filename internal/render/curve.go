@@ -5,92 +5,186 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// curve is the section of a long curve. It has a line for each method, and never one for each element, unless those are few.
-type curve struct {
-	experiment *results.Experiment
-	first      results.Integrand
-	file       string
-	strands    []strand
-	notes      []note
-}
-
-// strand is a curve's rows by one method, at the largest budget and one point of a sweep.
-type strand struct {
-	rows  []*results.Row
-	marks string
-}
-
-// listedElements is the most that are still listed one by one.
+// listedElements is the most that a report lists one by one.
 const listedElements = 12
 
+// curve is a quantity that is a long vector, such as a distribution function at many points. Its table has a line
+// for each method, and never one for each element, unless those are few. A CSV file has all the numbers.
+type curve struct {
+	experiment *results.Experiment
+	// integrand is the first element, which has the curve's name, formula and length.
+	integrand results.Integrand
+	file      string
+	verdict   results.QuantityVerdict
+	series    []series
+	notes     []doc.Note
+}
+
+// series is the rows of all the elements by one method, at the largest budget and one point of a sweep.
+type series struct {
+	rows  []*results.Row
+	marks []string
+}
+
 // newCurve takes the rows of all its elements. Of a sweep with too many lines it keeps the last point.
-func newCurve(e *results.Experiment, first results.Integrand, rows []results.Row, numbered int) *curve {
-	c, each := &curve{experiment: e, first: first}, len(rows)/first.Length
+func newCurve(r *run, integrand results.Integrand, rows []results.Row, counter *noteCounter) *curve {
+	c := &curve{
+		experiment: &r.Experiment,
+		integrand:  integrand,
+		file:       r.curveFile(integrand.Curve),
+		verdict:    r.verdicts.OnCurve(integrand.Curve),
+	}
+
+	// The rows go by element, then by point, then by method, then by budget.
+	perElement := len(rows) / integrand.Length
+	budgets := len(r.Experiment.N)
+	for start := budgets - 1; start < perElement; start += budgets {
+		var s series
+		for i := start; i < len(rows); i += perElement {
+			s.rows = append(s.rows, &rows[i])
+		}
+		c.series = append(c.series, s)
+	}
+	if len(c.series) > maxRows {
+		c.series = c.atLastPoint()
+	}
+
+	list := &noteList{counter: counter}
+	for i, s := range c.series {
+		c.series[i].marks = marksOf(s.annotate(list))
+	}
+	c.notes = list.notes
+	return c
+}
+
+// curveFile returns the path of a curve's CSV file, from the folder of the report.
+func (r *run) curveFile(name string) string {
 	var names []string
-	for _, integrand := range e.Integrands {
+	for _, integrand := range r.Experiment.Integrands {
 		if integrand.Element == 1 {
 			names = append(names, integrand.Curve)
 		}
 	}
-	c.file = label.CurveFiles(names)[slices.Index(names, first.Curve)]
-	for k := len(e.N) - 1; k < each; k += len(e.N) {
-		var s strand
-		for i := k; i < len(rows); i += each {
-			s.rows = append(s.rows, &rows[i])
-		}
-		c.strands = append(c.strands, s)
+	file := label.CurveFiles(names)[slices.Index(names, name)]
+	if r.labLabel != "" {
+		return r.labLabel + "/" + file
 	}
-	if len(c.strands) > maxRows {
-		c.strands = c.atLastPoint()
-	}
-	for i := range c.strands {
-		c.strands[i].marks = c.annotate(c.strands[i], numbered)
-	}
-	return c
+	return file
 }
 
-func (c *curve) atLastPoint() []strand {
-	return c.strands[max(0, len(c.strands)-len(c.experiment.Methods)):]
+func (c *curve) name() string {
+	return c.integrand.Curve
 }
 
-// annotate adds a note for each kind of warning in a strand, in the words of the first element that has it.
-func (c *curve) annotate(s strand, numbered int) string {
-	var marks []string
-	add := func(heading, text string) {
-		i := slices.IndexFunc(c.notes, func(n note) bool { return n.heading == heading && n.text == text })
-		if i < 0 {
-			i, c.notes = len(c.notes), append(c.notes, note{fmt.Sprint(numbered + len(c.notes) + 1), heading, text})
-		}
-		marks = append(marks, c.notes[i].mark)
+func (c *curve) dropMarks() {
+	for i := range c.series {
+		c.series[i].marks = nil
 	}
-	if fault := s.rows[0].Error; fault != nil {
-		add(failedHeading, *fault+".")
-	}
-	var told []results.Code
-	for i, row := range s.rows {
-		for _, w := range row.Warnings {
-			if !slices.Contains(told, w.Code) {
-				told = append(told, w.Code)
-				add(string(w.Code), fmt.Sprintf("At %s of the %s elements, first at number %d. %s",
-					digits.Count(int64(s.count(func(row *results.Row) bool { return row.Warns(w.Code) }))), digits.Count(int64(len(s.rows))), i+1, w.Message))
-			}
-		}
-	}
-	return markList(marks)
 }
 
-func (s strand) count(holds func(*results.Row) bool) (count int) {
+func (c *curve) atLastPoint() []series {
+	return c.series[max(0, len(c.series)-len(c.experiment.Methods)):]
+}
+
+// best returns the series that the verdict names.
+func (c *curve) best() series {
+	candidates := c.atLastPoint()
+	i := slices.IndexFunc(candidates, func(s series) bool { return s.rows[0].Method == c.verdict.Method })
+	return candidates[i]
+}
+
+func (c *curve) finding() []doc.Text {
+	best := c.best()
+	size := doc.Format("It is a curve of %s elements, whose numbers are in %s.",
+		digits.Count(int64(len(best.rows))), doc.Code(c.file))
+
+	ends := noneSoundSentence
+	if c.verdict.Outcome == results.OutcomeBest {
+		first := line{Row: best.rows[0]}
+		last := line{Row: best.rows[len(best.rows)-1]}
+		ends = doc.Format("By %s, it runs from %s at the first to %s at the last.",
+			best.name(), boldEstimate(first), boldEstimate(last))
+	}
+	return paragraphs(doc.Sentences(size, ends), c.doubtSentence())
+}
+
+func (c *curve) doubtSentence() doc.Text {
+	var doubted []doc.Text
+	for _, s := range c.series {
+		count := s.count(verdict.InDoubt)
+		if count > 0 {
+			doubted = append(doubted, doc.Format("%s by %s%s", digits.Count(int64(count)), s.name(), marksText(s.marks)))
+		}
+	}
+	if doubted == nil {
+		return nil
+	}
+	return doc.Format("%s: %s.", bold("Some elements are in doubt"), doc.Enumerate(doubted, "and"))
+}
+
+func (c *curve) details() quantityDetails {
+	caption := doc.Format("The least and the greatest over the elements, at n = %s. "+
+		"The elements share their draws, so they tend to err together.", digits.Count(c.series[0].rows[0].N))
+	ranges := c.rangeTable()
+	ranges.Notes = c.notes
+
+	tables := slices.Concat(
+		captioned(ranges, "summary", caption),
+		captioned(c.elementTable(), "estimates", doc.Plain("The elements, with their standard errors.")),
+	)
+	return quantityDetails{tables: withoutHeadings(tables)}
+}
+
+// rangeTable has the least and the greatest of each figure, for each series.
+func (c *curve) rangeTable() *doc.Table {
+	table := newTable(1, "method", "estimates", "standard errors", "variance ratios",
+		"intervals that hold the exact value")
+	for _, s := range c.series {
+		addRow(table, marked(plain(s.label()), s.marks), s.estimateRange(), s.errorRange(), c.ratioRange(s), s.covered())
+	}
+	dropMissingColumns(table)
+	return table
+}
+
+// elementTable lists the elements by the best method, or is nil if they are too many.
+func (c *curve) elementTable() *doc.Table {
+	best := c.best()
+	if len(best.rows) > listedElements {
+		return nil
+	}
+
+	table := newTable(1, "element", best.label(), exactHeader)
+	for i, row := range best.rows {
+		l := line{Row: row}
+		addRow(table, plain(fmt.Sprint(i+1)), estimateCell(l), exactCell(l))
+	}
+	if !best.rows[0].Exact.Known() {
+		dropLastColumn(table)
+	}
+	return table
+}
+
+// label returns "plain at c = 3" for a table, and name the same for a sentence.
+func (s series) label() string {
+	first := s.rows[0]
+	return label.At(first.Method, first.Params, first.Labels)
+}
+
+func (s series) name() doc.Text {
+	first := s.rows[0]
+	return atPoint(methodName(first.Method), first.Params, first.Labels)
+}
+
+func (s series) count(holds func(*results.Row) bool) int {
+	count := 0
 	for _, row := range s.rows {
 		if holds(row) {
 			count++
@@ -99,166 +193,117 @@ func (s strand) count(holds func(*results.Row) bool) (count int) {
 	return count
 }
 
-func (s strand) doubts() int {
-	return s.count(func(row *results.Row) bool { return row.Error != nil || len(row.Warnings) > 0 && !row.Sound() })
-}
-
-// known lists a figure of the rows that have it.
-func (s strand) known(figure func(*results.Row) float64) (values []float64) {
-	for _, row := range s.rows {
-		if x := figure(row); !math.IsNaN(x) {
-			values = append(values, x)
-		}
+// annotate returns a note for each kind of warning, in the words of the first element that has it.
+func (s series) annotate(list *noteList) []doc.Note {
+	var notes []doc.Note
+	if fault := s.rows[0].Error; fault != nil {
+		notes = append(notes, list.add(failedWord, *fault+"."))
 	}
-	return values
-}
 
-func (s strand) typicalError() float64 {
-	return stats.RootMeanSquare(s.known(func(row *results.Row) float64 { return row.StdError.Float64() }))
-}
-
-// span gives the least and the greatest of a figure.
-func (s strand) span(figure func(*results.Row) float64, write func(float64) string) string {
-	values := s.known(figure)
-	if values == nil {
-		return digits.Missing
-	}
-	return strings.Join(slices.Compact([]string{write(slices.Min(values)), write(slices.Max(values))}), " to ")
-}
-
-// estimateSpan gives the least and the greatest estimate. Each is rounded by its own error, for those of one curve may differ by many powers of ten.
-func (s strand) estimateSpan() string {
-	rows := slices.DeleteFunc(slices.Clone(s.rows), func(row *results.Row) bool { return !row.Estimate.Known() })
-	if len(rows) == 0 {
-		return digits.Missing
-	}
-	write := func(row *results.Row) string {
-		estimate := row.Estimate.Float64()
-		if (line{Row: row}).exact() || !(row.StdError.Float64() > 1e-12*math.Abs(estimate)) {
-			return digits.Short(estimate, 6)
-		}
-		return digits.Supported(estimate, row.StdError.Float64())
-	}
-	byEstimate := func(a, b *results.Row) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
-	ends := []string{write(slices.MinFunc(rows, byEstimate)), write(slices.MaxFunc(rows, byEstimate))}
-	return strings.Join(slices.Compact(ends), " to ")
-}
-
-func twoDigits(x float64) string { return digits.Significant(x, 2) }
-
-func (c *curve) summaryTable() table {
-	t := table{{"method", "estimates", "standard errors", "variance ratios", "intervals that hold the exact value"}}
-	for _, s := range c.strands {
-		first, covered := s.rows[0], digits.Missing
-		if tested := s.count(func(row *results.Row) bool { return row.Exact.Known() && row.Interval != nil }); tested > 0 {
-			covered = fmt.Sprintf("%d of %d", s.count(func(row *results.Row) bool {
-				slack := 1e-10 * math.Abs(row.Exact.Float64())
-				return row.Interval != nil && row.Interval.Low.Float64()-slack <= row.Exact.Float64() && row.Exact.Float64() <= row.Interval.High.Float64()+slack
-			}), tested)
-		}
-		ratios := s.span(func(row *results.Row) float64 {
-			if row.VarianceRatio == nil {
-				return math.NaN()
+	isTold := map[results.Code]bool{}
+	for i, row := range s.rows {
+		for _, warning := range row.Warnings {
+			if isTold[warning.Code] {
+				continue
 			}
-			return row.VarianceRatio.Value.Float64()
-		}, twoDigits)
-		if first.Method == c.experiment.Baseline && len(c.experiment.Methods) > 1 {
-			ratios = "baseline"
-		} else if len(c.experiment.Methods) == 1 {
-			ratios = digits.Missing
-		}
-		t = append(t, []string{
-			label.At(first.Method, first.Params, first.Labels) + s.marks,
-			s.estimateSpan(),
-			s.span(func(row *results.Row) float64 { return row.StdError.Float64() }, twoDigits), ratios, covered,
-		})
-	}
-	return slices.DeleteFunc(t.transposed(), func(column []string) bool {
-		return !slices.ContainsFunc(column[1:], func(cell string) bool { return cell != digits.Missing })
-	}).transposed()
-}
+			isTold[warning.Code] = true
 
-func known(x float64) float64 {
-	if math.IsNaN(x) {
-		return 0
-	}
-	return x
-}
-
-// best is the most precise of the last point's strands with the fewest doubts.
-func (c *curve) best() strand {
-	return slices.MinFunc(c.atLastPoint(), func(a, b strand) int {
-		return cmp.Or(a.doubts()-b.doubts(), cmp.Compare(cmp.Or(known(a.typicalError()), math.Inf(1)), cmp.Or(known(b.typicalError()), math.Inf(1))))
-	})
-}
-
-// elementTable lists a few elements by the best method.
-func (c *curve) elementTable() table {
-	best := c.best()
-	if len(best.rows) > listedElements {
-		return nil
-	}
-	t := table{{"element", label.At(best.rows[0].Method, best.rows[0].Params, best.rows[0].Labels), "exact"}}
-	for i, row := range best.rows {
-		t = append(t, []string{fmt.Sprint(i + 1), estimateCell(line{Row: row}), digits.Short(row.Exact.Float64(), 7)})
-	}
-	if !best.rows[0].Exact.Known() {
-		return t.transposed()[:2].transposed()
-	}
-	return t
-}
-
-func (c *curve) finding() []string {
-	best := c.best()
-	by := label.At(methodName(line{Row: best.rows[0]}), nil, nil, plaintext.Markdown(label.Point(best.rows[0].Params, best.rows[0].Labels)))
-	answer := []string{fmt.Sprintf("It is a curve of %s elements, whose numbers are in %s.", digits.Count(int64(len(best.rows))), plaintext.Code(c.file))}
-	if ends := best.rows; best.doubts() < len(ends) {
-		answer = append(answer, fmt.Sprintf("By %s, it runs from **%s** at the first to **%s** at the last.",
-			by, digits.Typeset(estimateCell(line{Row: ends[0]})), digits.Typeset(estimateCell(line{Row: ends[len(ends)-1]}))))
-	} else {
-		answer = append(answer, "No method gave an estimate whose error can be trusted.")
-	}
-	var doubted []string
-	for _, s := range c.strands {
-		if s.doubts() > 0 {
-			doubted = append(doubted, fmt.Sprintf("%s by %s%s", digits.Count(int64(s.doubts())),
-				label.At(methodName(line{Row: s.rows[0]}), nil, nil, plaintext.Markdown(label.Point(s.rows[0].Params, s.rows[0].Labels))), plaintext.Markdown(s.marks)))
+			affected := s.count(func(row *results.Row) bool { return row.Warns(warning.Code) })
+			message := fmt.Sprintf("At %s of the %s elements, first at number %d. %s",
+				digits.Count(int64(affected)), digits.Count(int64(len(s.rows))), i+1, warning.Message)
+			notes = append(notes, list.add(string(warning.Code), message))
 		}
 	}
-	if doubted == nil {
-		return paragraphs(answer)
-	}
-	return paragraphs(answer, []string{"**Some elements are in doubt**: " + source.Join(doubted, "and") + "."})
+	return notes
 }
 
-func (c *curve) name() string { return c.first.Curve }
-
-func (c *curve) noted() int { return len(c.notes) }
-
-func (c *curve) dropMarks() {
-	for i := range c.strands {
-		c.strands[i].marks = ""
+// rangeCell says "low to high", or one number if both read the same.
+func rangeCell(low, high string) doc.Cell {
+	if low == high {
+		return plain(low)
 	}
+	return doc.Cell{Low: low, High: high}
 }
 
-func (c *curve) page(figures []plotout.Figure) sectionPage {
-	p := sectionPage{Name: c.name(), Finding: c.finding(), Figures: figuresOf(figures, c.name())}
-	p.Tables = []tablePage{{
-		Name: "summary", Caption: "The least and the greatest over the elements, at n = " + digits.Count(c.strands[0].rows[0].N) + ". The elements share their draws, so they tend to err together.",
-		Markdown: c.summaryTable().markdown(1), Notes: footnotes(c.notes),
-	}}
-	if t := c.elementTable(); t != nil {
-		p.Tables = append(p.Tables, tablePage{Name: "estimates", Caption: "The elements, with their standard errors.", Markdown: t.markdown(1)})
+// roughRange gives the least and the greatest of some numbers.
+func roughRange(values []float64) doc.Cell {
+	if len(values) == 0 {
+		return doc.Missing()
 	}
-	return p
+	low := digits.Significant(slices.Min(values), roughDigits)
+	high := digits.Significant(slices.Max(values), roughDigits)
+	return rangeCell(low, high)
 }
 
-func (c *curve) writeText(b *strings.Builder) {
-	writeHeading(b, fmt.Sprintf("%s = %s   (%s elements, in %s)", c.name(), c.first.Formula, digits.Count(int64(c.first.Length)), c.file))
-	writeAligned(b, c.summaryTable())
-	if t := c.elementTable(); t != nil {
-		b.WriteString("\n")
-		writeAligned(b, t)
+// estimateRange rounds each end by its own error, for the elements of one curve may differ by many powers of ten.
+func (s series) estimateRange() doc.Cell {
+	var known []*results.Row
+	for _, row := range s.rows {
+		if row.Estimate.Known() {
+			known = append(known, row)
+		}
 	}
-	writeNotes(b, c.notes)
+	if known == nil {
+		return doc.Missing()
+	}
+
+	byEstimate := func(a, b *results.Row) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
+	least := slices.MinFunc(known, byEstimate)
+	greatest := slices.MaxFunc(known, byEstimate)
+	return rangeCell(supportedEstimate(least), supportedEstimate(greatest))
+}
+
+func supportedEstimate(row *results.Row) string {
+	estimate := row.Estimate.Float64()
+	hasError := row.StdError.Float64() > roundingError*math.Abs(estimate)
+	if verdict.IsExact(row) || !hasError {
+		return digits.Short(estimate, unknownErrorDigits)
+	}
+	return digits.Supported(estimate, row.StdError.Float64())
+}
+
+func (s series) errorRange() doc.Cell {
+	var stdErrors []float64
+	for _, row := range s.rows {
+		if row.StdError.Known() {
+			stdErrors = append(stdErrors, row.StdError.Float64())
+		}
+	}
+	return roughRange(stdErrors)
+}
+
+func (c *curve) ratioRange(s series) doc.Cell {
+	switch {
+	case len(c.experiment.Methods) == 1:
+		return doc.Missing()
+	case s.rows[0].Method == c.experiment.Baseline:
+		return plain(baselineWord)
+	}
+
+	var ratios []float64
+	for _, row := range s.rows {
+		if row.VarianceRatio != nil && row.VarianceRatio.Value.Known() {
+			ratios = append(ratios, row.VarianceRatio.Value.Float64())
+		}
+	}
+	return roughRange(ratios)
+}
+
+// covered says "19 of 20" of the intervals that hold the exact value.
+func (s series) covered() doc.Cell {
+	tested := s.count(func(row *results.Row) bool { return row.Exact.Known() && row.Interval != nil })
+	if tested == 0 {
+		return doc.Missing()
+	}
+	return plain(fmt.Sprintf("%d of %d", s.count(holdsExactValue), tested))
+}
+
+func holdsExactValue(row *results.Row) bool {
+	if row.Interval == nil {
+		return false
+	}
+	const tenDigits = 1e-10 // an interval of no width still holds a value that it misses by rounding
+	exact := row.Exact.Float64()
+	slack := tenDigits * math.Abs(exact)
+	return row.Interval.Low.Float64()-slack <= exact && exact <= row.Interval.High.Float64()+slack
 }

@@ -7,151 +7,220 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// diagnostics are the figures that only some methods have.
+// This file words the figures that only some methods have, such as a chain's acceptance rate.
+
+// diagnostics are listed in this order, each after its header.
 var diagnostics = []column{
-	{"tuned", func(l line) string { return namedCell(l.Details.Tuned, 4) }},
-	{"acceptance rate", func(l line) string {
-		if !l.Details.AcceptanceRate.Known() {
-			return digits.Missing
-		}
-		return digits.Percent(l.Details.AcceptanceRate.Float64(), 3)
-	}},
-	{"bound", func(l line) string {
-		if d := l.Details; !d.Bound.Known() && d.LogBound.Known() {
-			return "exp(" + digits.Supported(d.LogBound.Float64(), 0.01) + ")"
-		}
-		return digits.Short(l.Details.Bound.Float64(), 5)
-	}},
-	{"step for", func(l line) string { return namedCell(l.Details.Step, 2) }},
-	{"effective sample size", essCell},
-	{"R-hat", func(l line) string { return digits.Significant(l.Details.RHat.Float64(), 4) }},
-	{"resample of", func(l line) string {
-		if d := l.Details; d.Distinct.Known() && d.Resample.Known() {
-			return countCell(d.Resample) + " with " + countCell(d.Distinct) + " distinct"
-		}
-		return digits.Missing
-	}},
-	{"normalizing constant", normalizingCell},
-	{"control coefficients", func(l line) string {
-		return listCell(l.Details.Coefficients, func(b float64) string { return digits.Short(b, 3) })
-	}},
-	{"points by stratum", func(l line) string {
-		return listCell(l.Details.Allocation, func(count float64) string { return digits.Short(math.Round(count), 13) })
-	}},
-	{"nodes along each axis:", func(l line) string {
-		if l.Details.Nodes == l.Evaluations { // there is one axis
-			return digits.Missing
-		}
-		return countCell(l.Details.Nodes)
-	}},
+	{header: "tuned", cell: tunedCell},
+	{header: "acceptance rate", cell: acceptanceCell},
+	{header: "bound", cell: boundCell},
+	{header: "step for", cell: stepCell},
+	{header: "effective sample size", cell: essCell},
+	{header: "R-hat", cell: rHatCell},
+	{header: "resample of", cell: resampleCell},
+	{header: "normalizing constant", cell: normalizingCell},
+	{header: "control coefficients", cell: coefficientsCell},
+	{header: "points by stratum", cell: allocationCell},
+	{header: "nodes along each axis:", cell: nodesCell},
 }
 
-// diagnosis lists a row's diagnostics in words, and is empty if it has none.
-func (l line) diagnosis() string {
-	var parts []string
-	labels := l.account.Labels
-	if t := l.Details.Tournament; t != nil && t.Account != nil {
-		parts, labels = []string{"chose " + chosenKind(l.Row)}, t.Account.Labels
-	}
-	for _, d := range diagnostics {
-		if cell := d.cell(l); cell != digits.Missing {
-			parts = append(parts, d.header+" "+cell)
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		if value := l.Details.Named[name]; value.Known() {
-			parts = append(parts, labels[name]+" "+digits.Short(value.Float64(), 3))
-		}
-	}
-	return strings.Join(parts, "; ")
+const (
+	// tunedDigits are enough to type a tuned proposal into a file.
+	tunedDigits = 4
+	// rHatDigits tell 1.001 from 1.01.
+	rHatDigits = 4
+	// boundDigits are enough to check a bound that was found by hand.
+	boundDigits = 5
+	// listedDetails is the most numbers that one diagnostic shows.
+	listedDetails = 8
+)
+
+// diagnosis is all the diagnostics of one row.
+type diagnosis struct {
+	row   string
+	words string
 }
 
-// diagnoses has a heading and a text for each row that has any, unless the first integrand's has said the same.
-func (s *section) diagnoses() (all []note) {
-	var told []note
+// diagnoses has one for each row with any diagnostics, unless the first quantity has said the same of that row.
+func (s *section) diagnoses() []diagnosis {
+	var told []diagnosis
 	if s.first != s {
 		told = s.first.diagnoses()
 	}
+
+	var all []diagnosis
 	for _, l := range s.lines {
 		budget := ""
 		if len(s.experiment.N) > 1 {
 			budget = "n = " + digits.Count(l.N)
 		}
-		if d := (note{heading: label.At(strings.TrimSpace(l.Method), l.Params, l.Labels, budget), text: l.diagnosis()}); d.text != "" && !slices.Contains(told, d) {
+		d := diagnosis{row: l.nameAtPoint(budget), words: diagnosticWords(l)}
+		if d.words != "" && !slices.Contains(told, d) {
 			all = append(all, d)
 		}
 	}
 	return all
 }
 
-func countCell(count results.Number) string {
-	if !count.Known() {
-		return digits.Missing
+// diagnosticSentences are the same for a page.
+func (s *section) diagnosticSentences() []doc.Text {
+	var sentences []doc.Text
+	for _, d := range s.diagnoses() {
+		sentences = append(sentences, doc.Format("%s: %s.", bold(d.row), doc.Number(d.words)))
 	}
-	return digits.Count(int64(math.Round(count.Float64())))
+	return sentences
 }
 
-func namedCell(numbers map[string]results.Number, significant int) string {
-	// By length first, so that mu[2] comes before mu[10].
-	names := slices.SortedFunc(maps.Keys(numbers), func(a, b string) int {
-		stemA, _, _ := strings.Cut(a, "[")
-		stemB, _, _ := strings.Cut(b, "[")
-		return cmp.Or(strings.Compare(stemA, stemB), len(a)-len(b), strings.Compare(a, b))
-	})
-	for i, name := range names {
-		names[i] = name + " = " + digits.Short(numbers[name].Float64(), significant)
+// diagnosticWords lists those of a line, and is empty if it has none.
+func diagnosticWords(l line) string {
+	var parts []string
+	labels := l.account.Labels
+	if tournament := l.Details.Tournament; tournament != nil && tournament.Account != nil {
+		parts = append(parts, "chose "+chosenKind(l.Row))
+		labels = tournament.Account.Labels
 	}
-	return shortList(names)
+
+	for _, d := range diagnostics {
+		cell := d.cell(l)
+		if !cell.IsMissing() {
+			parts = append(parts, d.header+" "+cell.Content())
+		}
+	}
+
+	// A method may have further ones, for which its account has the words.
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
+		if value := l.Details.Named[name]; value.Known() {
+			parts = append(parts, labels[name]+" "+short(value, fairDigits).Content())
+		}
+	}
+	return strings.Join(parts, "; ")
 }
 
-// essCell shows the effective sample size of a chain, or of self-normalized weights.
-// That of ordinary weights would mislead: it is tiny for the best rare-event proposals.
-func essCell(l line) string {
-	if !l.Details.LogNormalizingConstant.Known() && !l.Details.RHat.Known() {
-		return digits.Missing
-	}
-	return digits.Significant(l.Details.ESS.Float64(), 3)
+func tunedCell(l line) doc.Cell {
+	return namedNumbersCell(l.Details.Tuned, tunedDigits)
 }
 
-func normalizingCell(l line) string {
+func stepCell(l line) doc.Cell {
+	return namedNumbersCell(l.Details.Step, roughDigits)
+}
+
+func acceptanceCell(l line) doc.Cell {
+	return plain(digits.Percent(l.Details.AcceptanceRate.Float64(), fairDigits))
+}
+
+func boundCell(l line) doc.Cell {
+	const logError = 0.01 // a logarithm is rounded as if it had it, which leaves the bound three digits
 	d := l.Details
-	value, log, relative := d.NormalizingConstant.Float64(), d.LogNormalizingConstant.Float64(), d.NormalizingConstantError.Float64()
+	if !d.Bound.Known() && d.LogBound.Known() {
+		return plain("exp(" + digits.Supported(d.LogBound.Float64(), logError) + ")")
+	}
+	return short(d.Bound, boundDigits)
+}
+
+// essCell shows the effective sample size of a chain, or of self-normalized weights. That of ordinary weights would
+// mislead: it is tiny for the best proposals for a rare event.
+func essCell(l line) doc.Cell {
+	isSelfNormalized := l.Details.LogNormalizingConstant.Known()
+	isChain := l.Details.RHat.Known()
+	if !isSelfNormalized && !isChain {
+		return doc.Missing()
+	}
+	return significant(l.Details.ESS, fairDigits)
+}
+
+func rHatCell(l line) doc.Cell {
+	return significant(l.Details.RHat, rHatDigits)
+}
+
+func resampleCell(l line) doc.Cell {
+	d := l.Details
+	if !d.Distinct.Known() || !d.Resample.Known() {
+		return doc.Missing()
+	}
+	return plain(countCell(d.Resample).Content() + " with " + countCell(d.Distinct).Content() + " distinct")
+}
+
+// normalizingCell falls back on the logarithm of a constant that is too small or too large to be stored.
+func normalizingCell(l line) doc.Cell {
+	const logError = 0.1 // a logarithm whose error is unknown is rounded as if it had this one
+	d := l.Details
+	constant := d.NormalizingConstant.Float64()
+	logConstant := d.LogNormalizingConstant.Float64()
+	relativeError := d.NormalizingConstantError.Float64()
+	hasError := d.NormalizingConstantError.Known()
+
 	switch {
-	case d.NormalizingConstant.Known() && math.IsNaN(relative):
-		return digits.Significant(value, 3)
+	case d.NormalizingConstant.Known() && hasError:
+		return measured(constant, constant*relativeError)
 	case d.NormalizingConstant.Known():
-		return digits.WithError(value, value*relative)
-	case d.LogNormalizingConstant.Known() && math.IsNaN(relative):
-		return "exp(" + digits.Supported(log, 0.1) + ")"
+		return significant(d.NormalizingConstant, fairDigits)
+	case d.LogNormalizingConstant.Known() && hasError:
+		return plain("exp(" + digits.WithError(logConstant, relativeError) + ")")
 	case d.LogNormalizingConstant.Known():
-		return "exp(" + digits.WithError(log, relative) + ")"
+		return plain("exp(" + digits.Supported(logConstant, logError) + ")")
 	}
-	return digits.Missing
+	return doc.Missing()
 }
 
-func listCell(numbers []results.Number, format func(float64) string) string {
-	var cells []string
-	for _, n := range numbers {
-		cells = append(cells, format(n.Float64()))
+func coefficientsCell(l line) doc.Cell {
+	var coefficients []string
+	for _, coefficient := range l.Details.Coefficients {
+		coefficients = append(coefficients, digits.Short(coefficient.Float64(), fairDigits))
 	}
-	if len(cells) > 2 && len(slices.Compact(slices.Clone(cells))) == 1 {
-		return cells[0] + " each"
-	}
-	return shortList(cells)
+	return numbersCell(coefficients)
 }
 
-func shortList(cells []string) string {
-	const shown = 8
+func allocationCell(l line) doc.Cell {
+	var counts []string
+	for _, count := range l.Details.Allocation {
+		counts = append(counts, digits.Short(math.Round(count.Float64()), allSoundDigits))
+	}
+	return numbersCell(counts)
+}
+
+func nodesCell(l line) doc.Cell {
+	if l.Details.Nodes == l.Evaluations { // there is one axis, so n says it all
+		return doc.Missing()
+	}
+	return countCell(l.Details.Nodes)
+}
+
+// namedNumbersCell says "mu = 1.5, sigma = 2".
+func namedNumbersCell(numbers map[string]results.Number, significantDigits int) doc.Cell {
+	var entries []string
+	for _, name := range slices.SortedFunc(maps.Keys(numbers), byStemAndIndex) {
+		entries = append(entries, name+" = "+digits.Short(numbers[name].Float64(), significantDigits))
+	}
+	return listCell(entries)
+}
+
+// byStemAndIndex puts the shorter of two names with one stem first, so that mu[2] comes before mu[10].
+func byStemAndIndex(a, b string) int {
+	stemA, _, _ := strings.Cut(a, "[")
+	stemB, _, _ := strings.Cut(b, "[")
+	return cmp.Or(strings.Compare(stemA, stemB), len(a)-len(b), strings.Compare(a, b))
+}
+
+// numbersCell lists them, or says "25 each" if there are over two and all are alike.
+func numbersCell(numbers []string) doc.Cell {
+	differs := func(number string) bool { return number != numbers[0] }
+	if len(numbers) > 2 && !slices.ContainsFunc(numbers, differs) {
+		return plain(numbers[0] + " each")
+	}
+	return listCell(numbers)
+}
+
+func listCell(entries []string) doc.Cell {
 	switch {
-	case len(cells) == 0:
-		return digits.Missing
-	case len(cells) > shown:
-		cells = append(cells[:shown], "…")
+	case len(entries) == 0:
+		return doc.Missing()
+	case len(entries) > listedDetails:
+		return plain(strings.Join(entries[:listedDetails], ", ") + ", …")
 	}
-	return strings.Join(cells, ", ")
+	return plain(strings.Join(entries, ", "))
 }

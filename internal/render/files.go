@@ -8,10 +8,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/render/printer"
 	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/plotout"
-	"github.com/mcrun/mcrun/pkg/results"
 )
+
+// This file turns a finished document into the files of a result folder.
 
 // Extras are the files that a report has only if they are asked for.
 type Extras struct {
@@ -26,88 +29,134 @@ type Extras struct {
 	NeedsUnicode func(name string)
 }
 
-// Unprinted returns them without the PDF, which only a lab's own report gets, and not those of its blocks.
+// Unprinted returns them without the PDF, which only a lab's own report gets, and not those of its code blocks.
 func (e Extras) Unprinted() Extras {
 	e.Print = nil
 	return e
 }
 
-// document is a report in Markdown, with what that refers to.
-type document struct {
-	title    string
-	markdown []byte
-	// heading counts the paragraphs that stand above the table of contents, the title included.
-	heading int
-	// tables has the name of each, by its number.
-	tables []string
-	// figures and images are by their paths.
-	figures map[string]plotout.Figure
-	images  map[string]Image
-	// imageSizes has some CSS, or "", for each time that an image is shown.
-	imageSizes map[string][]string
-}
-
-// Image is a file that a page embeds.
+// Image is a file of an author's that a page embeds.
 type Image struct {
 	// Path is that in the report's folder.
-	Path, MediaType string
-	Content         []byte
+	Path      string
+	MediaType string
+	Content   []byte
 }
+
+// Texts are the files of a report that hold its numbers, by their paths. No figure is drawn for them.
+type Texts map[string][]byte
 
 // IsRendered reports whether a file of a result folder can be made again from the others.
 func IsRendered(name string) bool {
-	return slices.ContainsFunc([]string{"figures/", "tables/", "report."}, func(start string) bool { return strings.HasPrefix(name, start) })
+	for _, start := range []string{"figures/", "tables/", "report."} {
+		if strings.HasPrefix(name, start) {
+			return true
+		}
+	}
+	return false
 }
 
-// addTo adds the document's files. If only an extra fails, the others are added all the same. If the printing is interrupted, none is.
-func (d *document) addTo(files map[string][]byte, extras Extras) error {
-	page, err := d.html(layout)
+func figurePath(name string) string {
+	return "figures/" + name + ".png"
+}
+
+// report is a document with the figures and images that it shows, by their paths.
+type report struct {
+	document doc.Document
+	figures  map[string]plotout.Figure
+	images   map[string]Image
+}
+
+func newReport(title string) *report {
+	return &report{
+		document: doc.Document{Title: title, Generator: layout},
+		figures:  map[string]plotout.Figure{},
+		images:   map[string]Image{},
+	}
+}
+
+func (r *report) html() ([]byte, error) {
+	page := r.document
+	page.Pictures = map[string]doc.Picture{}
+	for path, image := range r.images {
+		page.Pictures[path] = doc.Picture{MediaType: image.MediaType, Content: image.Content, ByAuthor: true}
+	}
+	for path, figure := range r.figures {
+		page.Pictures[path] = doc.Picture{MediaType: "image/png", Content: figure.PNG}
+	}
+	return printer.HTML(&page)
+}
+
+func (r *report) texts() (Texts, error) {
+	page, err := r.html()
+	texts := Texts(printer.LaTeX(&r.document))
+	texts["report.md"] = printer.Markdown(&r.document)
+	texts["report.html"] = page
+	return texts, err
+}
+
+// addTo adds the report's files. If only an extra fails, the others are added all the same. If the printing is
+// interrupted, none is.
+func (r *report) addTo(files map[string][]byte, extras Extras) error {
+	page, err := r.html()
 	if err != nil {
 		return err
 	}
-	var faults []error
-	add := func(name string, content []byte, err error) {
-		if faults = append(faults, err); err == nil {
-			files[name] = content
-		}
-	}
+
+	var printErr error
 	if extras.Print != nil {
-		content, err := extras.Print(page)
-		if errors.Is(err, context.Canceled) {
-			return err
+		var pdf []byte
+		pdf, printErr = extras.Print(page)
+		if errors.Is(printErr, context.Canceled) {
+			return printErr
 		}
-		add("report.pdf", content, err)
-	}
-	files["report.md"], files["report.html"] = d.markdown, page
-	for path, figure := range d.figures {
-		files[path] = figure.PNG
-		for _, format := range extras.Figures {
-			content, err := figure.Draw(format)
-			add(strings.TrimSuffix(path, "png")+format, content, err)
+		if printErr == nil {
+			files["report.pdf"] = pdf
 		}
 	}
+
+	files["report.md"] = printer.Markdown(&r.document)
+	files["report.html"] = page
+	figuresErr := r.addFigures(files, extras.Figures)
 	if extras.LacksLetters != nil {
-		d.tellOfMissingLetters(extras.LacksLetters)
+		r.tellOfMissingLetters(extras.LacksLetters)
 	}
 	if extras.LaTeX {
-		d.addLaTeX(files, extras.NeedsUnicode)
+		r.addLaTeX(files, extras.NeedsUnicode)
+	}
+	return errors.Join(printErr, figuresErr)
+}
+
+// addFigures adds each as a PNG, and in some further formats.
+func (r *report) addFigures(files map[string][]byte, formats []string) error {
+	var faults []error
+	for path, figure := range r.figures {
+		files[path] = figure.PNG
+		for _, format := range formats {
+			content, err := figure.Draw(format)
+			if err != nil {
+				faults = append(faults, err)
+				continue
+			}
+			files[strings.TrimSuffix(path, "png")+format] = content
+		}
 	}
 	return errors.Join(faults...)
 }
 
-func (d *document) addLaTeX(files map[string][]byte, tell func(name string)) {
-	tables := d.latex()
+func (r *report) addLaTeX(files map[string][]byte, tellOfUnicode func(name string)) {
+	tables := printer.LaTeX(&r.document)
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		files[name] = tables[name]
-		if tell != nil && tex.NeedsUnicode(string(tables[name])) {
-			tell(name)
+		if tellOfUnicode != nil && tex.NeedsUnicode(string(tables[name])) {
+			tellOfUnicode(name)
 		}
 	}
 }
 
-func (d *document) tellOfMissingLetters(tell func(text string, letters []rune)) {
+func (r *report) tellOfMissingLetters(tell func(text string, letters []rune)) {
 	missing := map[string][]rune{}
-	for _, figure := range d.figures {
+	for _, figure := range r.figures {
 		maps.Copy(missing, figure.MissingLetters())
 	}
 	for _, text := range slices.Sorted(maps.Keys(missing)) {
@@ -115,29 +164,12 @@ func (d *document) tellOfMissingLetters(tell func(text string, letters []rune)) 
 	}
 }
 
-// contain is deferred, since a fault in rendering must not cost a long run its results.
+// contain turns a panic into an error. It is deferred, since a fault in rendering must not cost a long run its
+// results.
 func contain(err *error) {
-	if recovered := recover(); recovered != nil {
-		*err = fmt.Errorf("cannot render the report: %v; this is a fault in mcrun, unless the stored files were edited", recovered)
+	recovered := recover()
+	if recovered != nil {
+		const message = "cannot render the report: %v; this is a fault in mcrun, unless the stored files were edited"
+		*err = fmt.Errorf(message, recovered)
 	}
-}
-
-// Texts are the files of a report that hold its numbers, by their paths. No figure is drawn for them.
-type Texts map[string][]byte
-
-// WholeText returns those of an experiment's report as it is stored, with the captions of its figures.
-func WholeText(r *results.Results) (texts Texts, err error) {
-	defer contain(&err)
-	d, err := compose(r, plotout.Layout(r))
-	if err != nil {
-		return nil, err
-	}
-	return d.texts()
-}
-
-func (d *document) texts() (Texts, error) {
-	texts := Texts(d.latex())
-	page, err := d.html(layout)
-	texts["report.md"], texts["report.html"] = d.markdown, page
-	return texts, err
 }

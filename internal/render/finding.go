@@ -2,277 +2,350 @@ package render
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/study/verdict"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// finding says what the section's largest budget shows, in paragraphs of Markdown: the answer, and any doubts.
-func (s *section) finding() []string {
-	lines := s.atLargest().lines
-	if len(lines) > len(s.experiment.Methods) {
+// This file puts the verdict on a quantity into words. A function that has nothing to say returns the empty text.
+
+var (
+	noWarningsSentence = doc.Plain("There are no warnings.")
+	noneSoundSentence  = doc.Plain("No method gave an estimate whose error can be trusted.")
+)
+
+// finding says what the section's largest budget shows.
+func (s *section) finding() []doc.Text {
+	rivals := s.atLargestBudget().lines
+	if len(rivals) > len(s.experiment.Methods) {
 		return s.sweepFinding()
 	}
-	best := s.bestOf(lines)
-	answer, doubts := []string{s.unsoundSentence(lines)}, doubtSentences(lines)
-	if heavy := withoutMean(lines); heavy != nil {
-		if s.integrand.Summary {
-			return paragraphs([]string{fmt.Sprintf("**The quantity may not exist**: what %s averages for it has a Pareto k of %s, and from 1 up that has no mean. "+
-				"No estimate is given here.", methodName(*heavy), digits.Significant(heavy.Details.ParetoK.Float64(), 2))}, doubts)
-		}
-		return paragraphs([]string{fmt.Sprintf("**The mean may not exist**: the values of %s have a Pareto k of %s, and from 1 up there is no mean. "+
-			"No estimate is given here, since a method can hide such a tail but not remove it.", methodName(*heavy), digits.Significant(heavy.Details.ParetoK.Float64(), 2))}, doubts)
+	if len(rivals) == 0 { // a Go program has left them out
+		return paragraphs(noneSoundSentence)
 	}
-	if i := slices.IndexFunc(lines, func(l line) bool { return l.disputed }); i >= 0 {
-		answer, best = []string{"**The methods disagree**, so at least one is wrong, and none can be named the best" + plaintext.Markdown(lines[i].marks) + "."}, nil
-	} else if best != nil {
-		answer = []string{s.estimateSentence(*best)}
-		if len(lines) > 1 {
-			answer = append(answer, s.comparisonSentence(*best), s.tieSentence(lines, *best), s.efficiencySentence(lines, *best))
-		}
-		if answer = append(answer, s.costSentence(*best)); doubts == nil && s.quiet {
-			answer = append(answer, "There are no warnings.")
-		}
+
+	v := rivals[0].verdict
+	named, _ := findLine(rivals, func(l line) bool { return l.Method == v.Method })
+	doubts := doubtSentences(rivals)
+	if v.Outcome == results.OutcomeNoMean {
+		return paragraphs(s.noMeanSentences(named), doubts)
 	}
-	if s.integrand.Exact.Known() {
-		answer = slices.Insert(answer, 1, s.exactSentence(best))
+
+	var answer doc.Text
+	if v.Outcome == results.OutcomeBest {
+		answer = s.bestSentences(named, rivals)
+		if len(doubts) == 0 && s.hasNoWarnings {
+			answer = doc.Sentences(answer, noWarningsSentence)
+		}
+	} else {
+		answer = doc.Sentences(noBestSentence(v.Outcome, named, rivals), s.exactSentence(nil))
 	}
-	return paragraphs(answer, []string{fixedSentence(lines, best), rateSentence(lines)}, doubts)
+	return paragraphs(answer, doc.Sentences(deterministicSentence(rivals), rateSentence(rivals)), doubts)
 }
 
-// withoutMean returns the line of plain sampling if its tail is as heavy as a Cauchy law's, unless
-// an exact value or a sound method without pairs shows that the mean exists.
-func withoutMean(lines []line) *line {
-	i := slices.IndexFunc(lines, func(l line) bool { return l.account.Plain })
-	if i < 0 || lines[i].Exact.Known() || !lines[i].Warns(results.HeavyTail) || lines[i].Details.ESS.Known() ||
-		!(lines[i].Details.ParetoK.Float64() > 1-2*lines[i].MCSE.Details.ParetoK.Float64()) ||
-		slices.ContainsFunc(lines, func(l line) bool { return l.Sound() && !l.paired() }) {
+func (s *section) noMeanSentences(plainSampling line) doc.Text {
+	paretoK := significant(plainSampling.Details.ParetoK, roughDigits)
+	if s.integrand.Summary {
+		return doc.Format("%s: what %s averages for it has a Pareto k of %s, and from 1 up that has no mean. "+
+			"No estimate is given here.", bold("The quantity may not exist"), plainSampling.name(), paretoK)
+	}
+	return doc.Format("%s: the values of %s have a Pareto k of %s, and from 1 up there is no mean. "+
+		"No estimate is given here, since a method can hide such a tail but not remove it.",
+		bold("The mean may not exist"), plainSampling.name(), paretoK)
+}
+
+// noBestSentence says why no method is the best. named is the line that the verdict names, if it names one.
+func noBestSentence(outcome results.Outcome, named line, rivals []line) doc.Text {
+	switch outcome {
+	case results.OutcomeDisagreement:
+		disputed, _ := findLine(rivals, line.isDisputed)
+		return doc.Format("%s, so at least one is wrong, and none can be named the best%s.",
+			bold("The methods disagree"), marksText(disputed.marks))
+	case results.OutcomeContradictsExact:
+		return doc.Format("The trials point to %s, by %s, which %s: check that, and then the integrand and the target.",
+			inSentence(estimateCell(named)), named.name(), bold("contradicts the exact value"))
+	case results.OutcomeToleranceNotMet:
+		return doc.Format("%s The most precise estimate is %s, by %s.",
+			bold("No method met the tolerance."), inSentence(estimateCell(named)), named.name())
+	default:
+		return noneSoundSentence
+	}
+}
+
+func (s *section) bestSentences(best line, rivals []line) doc.Text {
+	sentences := []doc.Text{s.estimateSentence(best), s.exactSentence(&best)}
+	if len(rivals) > 1 {
+		sentences = append(sentences, s.gainSentence(best), tieSentence(best), efficiencySentence(best, rivals))
+	}
+	sentences = append(sentences, s.costSentence(best))
+	return doc.Sentences(sentences...)
+}
+
+// boldEstimate returns a line's, with its standard error.
+func boldEstimate(l line) doc.Text {
+	return doc.Bold(inSentence(estimateCell(l)))
+}
+
+func (s *section) estimateSentence(best line) doc.Text {
+	if best.isExact() {
+		return doc.Format("The estimate is %s, by %s, whose trials agree to rounding error.",
+			boldEstimate(best), best.name())
+	}
+	return doc.Format("The estimate is %s, by %s (%s: %s).",
+		boldEstimate(best), best.name(), intervalName(s.experiment), inSentence(intervalCell(best)))
+}
+
+// exactSentence gives the exact value, and owns up to it if the best line's interval misses that. best may be nil.
+func (s *section) exactSentence(best *line) doc.Text {
+	if !s.integrand.Exact.Known() {
 		return nil
 	}
-	return &lines[i]
-}
 
-// unsoundSentence still gives an estimate if all that is against it is the exact value, or a tolerance that was not met.
-func (s *section) unsoundSentence(lines []line) string {
-	only := func(code results.Code) (kept []line) {
-		for _, l := range lines {
-			row := *l.Row
-			if row.Warnings = slices.DeleteFunc(slices.Clone(l.Warnings), func(w results.Warning) bool { return w.Code == code }); row.Sound() {
-				kept = append(kept, l)
-			}
-		}
-		slices.SortStableFunc(kept, func(a, b line) int { return cmp.Compare(a.StdError.Float64(), b.StdError.Float64()) })
-		return kept
-	}
-	estimate := func(l line) string { return digits.Typeset(estimateCell(l)) + ", by " + methodName(l) }
-	if off := only(results.Biased); len(off) > 0 && off[0].Exact.Known() && !slices.ContainsFunc(off, func(l line) bool {
-		return math.Abs(l.Estimate.Float64()-off[0].Estimate.Float64()) > 5*math.Hypot(l.StdError.Float64(), off[0].StdError.Float64())
-	}) {
-		return "The trials point to " + estimate(off[0]) + ", which **contradicts the exact value**: check that, and then the integrand and the target."
-	}
-	if off := only(results.Biased); len(off) > 1 && !off[0].Exact.Known() {
-		return "**The methods disagree**, so at least one is wrong, and none can be named the best."
-	}
-	if short := only(results.NotConverged); len(short) > 0 && s.experiment.Tolerance != nil {
-		return "**No method met the tolerance.** The most precise estimate is " + estimate(short[0]) + "."
-	}
-	return "No method gave an estimate whose error can be trusted."
-}
-
-// paragraphs joins each list of sentences, and drops what is empty.
-func paragraphs(lists ...[]string) (joined []string) {
-	for _, sentences := range lists {
-		if text := strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " "); text != "" {
-			joined = append(joined, text)
-		}
-	}
-	return joined
-}
-
-// errorAtEqualCost is the standard error, scaled for the evaluations if a tolerance has let those differ.
-func (s *section) errorAtEqualCost(l line) float64 {
-	if s.experiment.Tolerance != nil {
-		return l.StdError.Float64() * math.Sqrt(l.Evaluations.Float64())
-	}
-	return l.StdError.Float64()
-}
-
-// bestOf returns the sound line with the least of that, or nil. Where the trials' own errors clearly order two lines, they decide.
-func (s *section) bestOf(lines []line) (best *line) {
-	for i, l := range lines {
-		if l.Sound() && (best == nil || s.ownErrorsFavour(l, *best) || s.errorAtEqualCost(l) < s.errorAtEqualCost(*best) && !s.ownErrorsFavour(*best, l)) {
-			best = &lines[i]
-		}
-	}
-	return best
-}
-
-func (s *section) ownErrorsFavour(l, other line) bool {
-	relative := func(l line) float64 { return l.MCSE.MeanStdError.Float64() / l.MeanStdError.Float64() }
-	return s.experiment.Tolerance == nil && len(l.Warnings)+len(other.Warnings) == 0 &&
-		math.Log(other.MeanStdError.Float64()/l.MeanStdError.Float64()) > 3*math.Hypot(relative(l), relative(other))
-}
-
-// pooledOverrules reports whether the pooled ratio is far tighter than the ratio across the trials, and tells another story.
-func pooledOverrules(l line) bool {
-	pooled, err := l.PooledVarianceRatio.Float64(), l.MCSE.PooledVarianceRatio.Float64()
-	if l.VarianceRatio == nil || len(l.Warnings) > 0 || !(err/pooled < l.MCSE.VarianceRatio.Float64()/l.VarianceRatio.Value.Float64()/2) {
-		return false
-	}
-	gap := math.Abs(math.Log(l.VarianceRatio.Value.Float64() / pooled))
-	return gap > math.Log(1.5) || pooled < l.VarianceRatio.Low.Float64() || pooled > l.VarianceRatio.High.Float64() || (pooled-3*err > 1) != (l.VarianceRatio.Low.Float64() > 1)
-}
-
-// gains reports whether a line with a ratio clearly beats the baseline.
-func gains(l line) bool {
-	if pooledOverrules(l) {
-		return l.PooledVarianceRatio.Float64()-3*l.MCSE.PooledVarianceRatio.Float64() > 1
-	}
-	return l.VarianceRatio.Low.Float64() > 1
-}
-
-// fixedSentence names the method without randomness that comes nearest to the exact value.
-func fixedSentence(lines []line, best *line) string {
-	lines = slices.DeleteFunc(slices.Clone(lines), func(l line) bool { return !l.Deterministic || !l.Estimate.Known() })
-	if len(lines) == 0 {
-		return ""
-	}
-	if !lines[0].RMSE.Known() {
-		var values []string
-		for _, l := range lines {
-			values = append(values, methodName(l)+" gives "+digits.Typeset(estimateCell(l)))
-		}
-		return "Without randomness, " + source.Join(values, "and") + ", which may be far more accurate: only an exact value, or a larger n, can show that."
-	}
-	nearest := slices.MinFunc(lines, func(a, b line) int { return cmp.Compare(a.RMSE.Float64(), b.RMSE.Float64()) })
-	sentence := "Without randomness, " + methodName(nearest) + " comes nearest, with an error of " + digits.Typeset(errorCell(nearest))
-	if best != nil && best.RMSE.Known() {
-		sentence += ", where a trial of " + methodName(*best) + " typically errs by " + digits.Typeset(errorCell(*best))
-	}
-	return sentence + "."
-}
-
-func methodName(l line) string { return "*" + plaintext.Markdown(strings.TrimSpace(l.Method)) + "*" }
-
-func (s *section) estimateSentence(best line) string {
-	estimate := digits.Typeset(estimateCell(best))
-	if best.exact() {
-		return fmt.Sprintf("The estimate is **%s**, by %s, whose trials agree to rounding error.", estimate, methodName(best))
-	}
-	return fmt.Sprintf("The estimate is **%s**, by %s (%s: %s).", estimate, methodName(best), s.intervalHeader(), digits.Typeset(intervalCell(best)))
-}
-
-// exactSentence owns up to an interval that misses the exact value.
-func (s *section) exactSentence(best *line) string {
 	exact := s.integrand.Exact.Float64()
-	sentence := "The exact value is " + digits.Typeset(s.exactText())
-	if best != nil && best.Interval != nil && !best.exact() && (exact < best.Interval.Low.Float64() || exact > best.Interval.High.Float64()) {
-		sentence += fmt.Sprintf(", which is %s standard errors away; by chance, %s of such intervals miss it",
-			digits.Significant(math.Abs(best.Estimate.Float64()-exact)/best.StdError.Float64(), 2), digits.Percent(1-s.experiment.Level, 6))
+	hasInterval := best != nil && best.Interval != nil && !best.isExact()
+	misses := hasInterval && (exact < best.Interval.Low.Float64() || exact > best.Interval.High.Float64())
+	if !misses {
+		return doc.Format("The exact value is %s.", doc.Number(s.exactValue()))
 	}
-	return sentence + "."
+
+	distance := math.Abs(best.Estimate.Float64()-exact) / best.StdError.Float64()
+	return doc.Format(
+		"The exact value is %s, which is %s standard errors away; by chance, %s of such intervals miss it.",
+		doc.Number(s.exactValue()),
+		digits.Significant(distance, roughDigits),
+		digits.Percent(1-s.experiment.Level, settingDigits),
+	)
 }
 
-// measured reports whether the baseline's variance, and so the line's ratio, can be trusted.
-func (s *section) measured(l line) bool {
-	return s.baselineOf(l).Sound() || l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights
-}
-
-func (s *section) comparisonSentence(best line) string {
+// gainSentence sets the best line against the baseline.
+func (s *section) gainSentence(best line) doc.Text {
 	baseline := s.baselineName()
 	switch {
-	case best.exact():
-		return ""
-	case best.baseline:
-		return "No other method that can be trusted has a smaller variance."
-	case !s.measured(best):
-		return "How much it gains over " + baseline + " cannot be told from these trials."
+	case best.isExact():
+		return nil
+	case best.isBaseline:
+		return doc.Plain("No other method that can be trusted has a smaller variance.")
+	case best.verdict.Gain == results.GainUnmeasured:
+		return doc.Format("How much it gains over %s cannot be told from these trials.", baseline)
 	case best.VarianceRatio == nil && best.PooledVarianceRatio.Known():
-		return fmt.Sprintf("By the pooled ratio, the variance of %s is about %s times that of %s.",
-			baseline, digits.Typeset(digits.Significant(best.PooledVarianceRatio.Float64(), 2)), methodName(best))
+		return doc.Format("By the pooled ratio, the variance of %s is about %s times that of %s.",
+			baseline, inSentence(significant(best.PooledVarianceRatio, roughDigits)), best.name())
 	case best.VarianceRatio == nil:
-		return ""
+		return nil
 	}
-	value, interval := ratioTexts(best.VarianceRatio)
-	value, interval = digits.Typeset(value), digits.Typeset(interval)
-	if pooledOverrules(best) {
-		pooled := digits.Typeset(digits.WithError(best.PooledVarianceRatio.Float64(), best.MCSE.PooledVarianceRatio.Float64()))
-		verdict := fmt.Sprintf("The pooled variance ratio of %s against %s is %s, which is no clear gain.", methodName(best), baseline, pooled)
-		if gains(best) {
-			verdict = fmt.Sprintf("At equal n, the variance of %s is **%s times smaller** than that of %s, by the pooled ratio.", methodName(best), pooled, baseline)
-		}
-		return fmt.Sprintf("%s The spread of the trials alone gives a far rougher %s (%s).", verdict, value, interval)
+
+	ratio := inSentence(ratioCell(best))
+	interval := inSentence(ratioIntervalCell(best))
+	switch {
+	case best.verdict.ByPooledRatio:
+		return doc.Format("%s The spread of the trials alone gives a far rougher %s (%s).",
+			s.pooledGainSentence(best), ratio, interval)
+	case best.verdict.Gain == results.GainClear:
+		return doc.Format("At equal n, the variance of %s is %s than that of %s (%s).",
+			best.name(), timesSmaller(ratio), baseline, interval)
 	}
-	if !gains(best) {
-		return fmt.Sprintf("The variance ratio of %s against %s is %s (%s), which is no clear gain.", methodName(best), baseline, value, interval)
-	}
-	return fmt.Sprintf("At equal n, the variance of %s is **%s times smaller** than that of %s (%s).", methodName(best), value, baseline, interval)
+	return doc.Format("The variance ratio of %s against %s is %s (%s), which is no clear gain.",
+		best.name(), baseline, ratio, interval)
 }
 
-// tieSentence names the methods that chance alone may have put behind the best: by their spread across the trials, and by their own errors too.
-func (s *section) tieSentence(lines []line, best line) string {
-	behind := func(worse, better float64, errors ...float64) bool {
-		return math.Log(worse/better) > 2*math.Hypot(errors[0], errors[1])
+func (s *section) pooledGainSentence(best line) doc.Text {
+	ratio := inSentence(measured(best.PooledVarianceRatio.Float64(), best.MCSE.PooledVarianceRatio.Float64()))
+	if best.verdict.Gain == results.GainClear {
+		return doc.Format("At equal n, the variance of %s is %s than that of %s, by the pooled ratio.",
+			best.name(), timesSmaller(ratio), s.baselineName())
 	}
-	relative := func(value, err results.Number) float64 { return err.Float64() / value.Float64() }
-	var tied []string
-	for _, l := range lines {
-		if l.Method == best.Method || l.baseline || !l.Sound() || !l.MCSE.SD.Known() || best.exact() && !l.exact() {
-			continue
-		}
-		across := behind(s.errorAtEqualCost(l), s.errorAtEqualCost(best), relative(l.SD, l.MCSE.SD), relative(best.SD, best.MCSE.SD))
-		own := s.experiment.Tolerance == nil &&
-			behind(l.MeanStdError.Float64(), best.MeanStdError.Float64(), relative(l.MeanStdError, l.MCSE.MeanStdError), relative(best.MeanStdError, best.MCSE.MeanStdError))
-		if l.exact() || !across && !own {
-			tied = append(tied, methodName(l))
-		}
+	return doc.Format("The pooled variance ratio of %s against %s is %s, which is no clear gain.",
+		best.name(), s.baselineName(), ratio)
+}
+
+func timesSmaller(ratio doc.Text) doc.Text {
+	return doc.Bold(doc.Format("%s times smaller", ratio))
+}
+
+func tieSentence(best line) doc.Text {
+	var tied []doc.Text
+	for _, method := range best.verdict.Tied {
+		tied = append(tied, methodName(method))
 	}
 	if tied == nil {
-		return ""
+		return nil
 	}
-	return "These trials do not show " + methodName(best) + " to be better than " + source.Join(tied, "or") + "."
+	return doc.Format("These trials do not show %s to be better than %s.", best.name(), doc.Enumerate(tied, "or"))
 }
 
-func (s *section) efficiencySentence(lines []line, best line) string {
-	efficiency := func(l line) float64 {
-		if l.timing.Efficiency == nil || !l.Sound() {
-			return 0
-		}
-		return l.timing.Efficiency.Value.Float64()
-	}
-	if best.baseline || efficiency(best) == 0 || !s.measured(best) || !gains(best) || pooledOverrules(best) {
-		return ""
-	}
-	sentence := "Counting computing time too, it is " + digits.Typeset(efficiencyCell(best)) + " times as efficient"
-	if !(best.timing.Efficiency.Low.Float64() > 1) {
-		sentence = "Its evaluations take longer, though, and counting time it is not clearly better (efficiency " + digits.Typeset(efficiencyCell(best)) + ")"
-	}
-	fastest := slices.MaxFunc(lines, func(a, b line) int { return cmp.Compare(efficiency(a), efficiency(b)) })
-	if !fastest.baseline && fastest.timing.Efficiency.Low.Float64() > max(1, best.timing.Efficiency.High.Float64()) {
-		sentence += "; by that measure " + methodName(fastest) + " is the best, at " + digits.Typeset(efficiencyCell(fastest))
-	}
-	return sentence + "."
+// gainsAcrossTrials reports whether the best line's ordinary variance ratio shows a clear gain.
+func gainsAcrossTrials(best line) bool {
+	return best.verdict.Gain == results.GainClear && !best.verdict.ByPooledRatio
 }
 
-func (s *section) costSentence(best line) string {
-	if neededCell(best) == digits.Missing || best.exact() {
-		return ""
+// efficiencySentence says what is left of a clear gain once time counts. That depends on the clock, so no stored
+// verdict has it.
+func efficiencySentence(best line, rivals []line) doc.Text {
+	if !gainsAcrossTrials(best) || soundEfficiency(best) == 0 {
+		return nil
 	}
-	cost := func(l line, unit string) string {
-		if l.timing.NeededSeconds.Known() {
-			unit += " (" + duration(l.timing.NeededSeconds) + ")"
+
+	efficiency := inSentence(efficiencyCell(best))
+	sentence := doc.Format(
+		"Its evaluations take longer, though, and counting time it is not clearly better (efficiency %s)", efficiency)
+	if best.timing.Efficiency.Low.Float64() > 1 {
+		sentence = doc.Format("Counting computing time too, it is %s times as efficient", efficiency)
+	}
+
+	fastest := slices.MaxFunc(rivals, func(a, b line) int {
+		return cmp.Compare(soundEfficiency(a), soundEfficiency(b))
+	})
+	toBeat := max(1, best.timing.Efficiency.High.Float64())
+	if !fastest.isBaseline && fastest.timing.Efficiency.Low.Float64() > toBeat {
+		return doc.Format("%s; by that measure %s is the best, at %s.",
+			sentence, fastest.name(), inSentence(efficiencyCell(fastest)))
+	}
+	return doc.Format("%s.", sentence)
+}
+
+// soundEfficiency is 0 for a line that has none, or is in doubt.
+func soundEfficiency(l line) float64 {
+	if l.timing.Efficiency == nil || !l.Sound() {
+		return 0
+	}
+	return l.timing.Efficiency.Value.Float64()
+}
+
+func (s *section) costSentence(best line) doc.Text {
+	if neededCell(best).IsMissing() || best.isExact() {
+		return nil
+	}
+
+	accuracy := doc.Number(accuracyText(s.experiment.WantedAccuracy()))
+	sentence := doc.Format("An answer to %s takes %s with %s", accuracy, costText(best, " evaluations"), best.name())
+
+	baseline, hasBaseline := s.baselineOf(best)
+	if best.isBaseline || !hasBaseline || neededCell(baseline).IsMissing() {
+		return doc.Format("%s.", sentence)
+	}
+	return doc.Format("%s, and %s with %s.", sentence, costText(baseline, ""), s.baselineName())
+}
+
+// costText returns the n that a line needs, then a unit, and then any time that this takes.
+func costText(l line, unit string) doc.Text {
+	cost := neededCell(l).Content() + unit
+	if l.timing.NeededSeconds.Known() {
+		cost += " (" + durationCell(l.timing.NeededSeconds).Content() + ")"
+	}
+	return doc.Number(cost)
+}
+
+// deterministicSentence names the method without randomness that comes nearest to the exact value. Without an exact
+// value it gives them all.
+func deterministicSentence(rivals []line) doc.Text {
+	lines := filterLines(rivals, func(l line) bool { return l.Deterministic && l.Estimate.Known() })
+	if len(lines) == 0 {
+		return nil
+	}
+
+	nearest, hasErrors := lineOf(lines, verdict.Nearest(rowsOf(lines)))
+	if !hasErrors {
+		var values []doc.Text
+		for _, l := range lines {
+			values = append(values, doc.Format("%s gives %s", l.name(), inSentence(estimateCell(l))))
 		}
-		return digits.Typeset(neededCell(l) + unit)
+		return doc.Format("Without randomness, %s, which may be far more accurate: "+
+			"only an exact value, or a larger n, can show that.", doc.Enumerate(values, "and"))
 	}
-	sentence := fmt.Sprintf("An answer to %s takes %s with %s", digits.Typeset(accuracyText(s.experiment.WantedAccuracy())), cost(best, " evaluations"), methodName(best))
-	if baseline := s.baselineOf(best); !best.baseline && neededCell(baseline) != digits.Missing {
-		sentence += ", and " + cost(baseline, "") + " with " + s.baselineName()
+
+	sentence := doc.Format("Without randomness, %s comes nearest, with an error of %s",
+		nearest.name(), inSentence(trialErrorCell(nearest)))
+	best, hasBest := findLine(rivals, line.isBest)
+	if !hasBest || !best.RMSE.Known() {
+		return doc.Format("%s.", sentence)
 	}
-	return sentence + "."
+	return doc.Format("%s, where a trial of %s typically errs by %s.",
+		sentence, best.name(), inSentence(trialErrorCell(best)))
+}
+
+// namedMethods is the most about each of which a finding says something.
+const namedMethods = 4
+
+// rateSentence names the rates of convergence: of many, only the slowest and the fastest.
+func rateSentence(rivals []line) doc.Text {
+	lines := filterLines(rivals, line.hasRate)
+	if len(lines) == 0 {
+		return nil
+	}
+
+	if len(lines) > namedMethods {
+		slices.SortStableFunc(lines, func(a, b line) int {
+			return cmp.Compare(b.rate.Slope.Float64(), a.rate.Slope.Float64())
+		})
+		return doc.Format("The error falls as n to a power from %s to %s.",
+			rateText(lines[0]), rateText(lines[len(lines)-1]))
+	}
+
+	var rates []doc.Text
+	for _, l := range lines {
+		rates = append(rates, rateText(l))
+	}
+	return doc.Format("The error falls as n to the power %s.", doc.Enumerate(rates, "and"))
+}
+
+func rateText(l line) doc.Text {
+	return doc.Format("%s for %s", doc.Number(digits.Supported(l.rate.Slope.Float64(), roughSlope)), l.name())
+}
+
+// doubt is what is wrong with a line, as it is said of one method and of several.
+type doubt struct {
+	ofOne     string
+	ofSeveral string
+}
+
+// gravestDoubt returns that of a line, if it has failed or has any warning.
+func gravestDoubt(l line) (d doubt, hasDoubt bool) {
+	kinds := caution.Of(l.Row)
+	switch {
+	case l.Error != nil:
+		return doubt{ofOne: failedWord, ofSeveral: failedWord}, true
+	case len(kinds) > 0:
+		return doubt{ofOne: kinds[0].One, ofSeveral: kinds[0].Several}, true
+	case len(l.Warnings) > 0: // of a later release
+		return doubt{ofOne: "has a warning", ofSeveral: "have warnings"}, true
+	}
+	return doubt{}, false
+}
+
+// doubtSentences has one for each kind of doubt.
+func doubtSentences(rivals []line) doc.Text {
+	var doubts []doubt
+	affected := map[doubt][]line{}
+	for _, l := range rivals {
+		d, hasDoubt := gravestDoubt(l)
+		if !hasDoubt {
+			continue
+		}
+		if affected[d] == nil {
+			doubts = append(doubts, d)
+		}
+		affected[d] = append(affected[d], l)
+	}
+
+	var sentences []doc.Text
+	for _, d := range doubts {
+		sentences = append(sentences, d.sentence(affected[d]))
+	}
+	return doc.Sentences(sentences...)
+}
+
+func (d doubt) sentence(affected []line) doc.Text {
+	if len(affected) == 1 {
+		return doc.Format("The method %s %s%s.", affected[0].name(), d.ofOne, marksText(affected[0].marks))
+	}
+	var names []doc.Text
+	for _, l := range affected {
+		names = append(names, doc.Concat(l.name(), marksText(l.marks)))
+	}
+	return doc.Format("The methods %s %s.", doc.Enumerate(names, "and"), d.ofSeveral)
 }

@@ -2,129 +2,169 @@ package render
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
-	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/label"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
+
+// This file shows what the histograms' draws are like, and whether they fit their laws.
 
 // fitAlarm is the p-value below which a fit is reported as rejected.
 const fitAlarm = 0.01
 
+// quartileCount is that of a histogram with draws. mcrun 0.1 stored none.
+const quartileCount = 3
+
 func histogramName(h results.Histogram) string {
-	name := strings.Join(strings.Fields(h.Of), " ")
+	name := withSingleSpaces(h.Of)
 	if h.Method != "" {
 		name += " by " + h.Method
 	}
 	return label.At(name, h.Params, h.Labels)
 }
 
+// histogramTables has those of a report.
+func histogramTables(histograms []results.Histogram) []doc.Table {
+	fitCaption := doc.Format(`Tests of fit. A p-value under %s is reported as "does not fit"; `+
+		"a law that is right gets one that small once in a hundred seeds.\n"+
+		`"Consistent" means that the draws show no difference, not that there is none.`, fitAlarm)
+	return slices.Concat(
+		captioned(statisticsTable(histograms), "statistics", doc.Plain("What each histogram shows.")),
+		captioned(fitTable(histograms), "fits", fitCaption),
+	)
+}
+
 // statisticsTable describes the draws of each histogram. Those that are held against several laws stand once.
-func statisticsTable(histograms []results.Histogram) (t table) {
+func statisticsTable(histograms []results.Histogram) *doc.Table {
+	table := newTable(1, "histogram of", "mean", "SD", "lower quartile", "median", "upper quartile")
 	for _, h := range histograms {
-		if len(h.Quartiles) != 3 {
+		if len(h.Quartiles) != quartileCount {
 			continue
 		}
-		cell := func(x results.Number) string { return label.Statistic(x.Float64(), h.SD.Float64(), h.ESS.Float64()) }
-		row := []string{histogramName(h), cell(h.Mean), cell(h.SD)}
-		scale := label.QuartileScale(h.Quartiles[0].Float64(), h.Quartiles[2].Float64(), h.SD.Float64())
-		for _, quartile := range h.Quartiles {
-			row = append(row, label.Statistic(quartile.Float64(), scale, h.ESS.Float64()))
-		}
-		if !slices.ContainsFunc(t, func(other []string) bool { return slices.Equal(other, row) }) {
-			t = append(t, row)
+		row := statisticsRow(h)
+		isSame := func(other []doc.Cell) bool { return reflect.DeepEqual(other, row) }
+		if !slices.ContainsFunc(table.Rows, isSame) {
+			addRow(table, row...)
 		}
 	}
-	if t == nil {
+	if len(table.Rows) == 0 {
 		return nil
 	}
-	return append(table{{"histogram of", "mean", "SD", "lower quartile", "median", "upper quartile"}}, t...)
+	return table
 }
 
-// histogramTable lists the histograms with their tests, and the notes on them.
-func histogramTable(histograms []results.Histogram) (t table, notes []string) {
-	if len(histograms) == 0 {
-		return nil, nil
+func statisticsRow(h results.Histogram) []doc.Cell {
+	sd := h.SD.Float64()
+	draws := h.ESS.Float64()
+	row := []doc.Cell{
+		plain(histogramName(h)),
+		plain(label.Statistic(h.Mean.Float64(), sd, draws)),
+		plain(label.Statistic(sd, sd, draws)),
 	}
-	t = table{{"histogram of", "against", "test", "p-value", "verdict"}}
+
+	scale := label.QuartileScale(h.Quartiles[0].Float64(), h.Quartiles[2].Float64(), sd)
+	for _, quartile := range h.Quartiles {
+		row = append(row, plain(label.Statistic(quartile.Float64(), scale, draws)))
+	}
+	return row
+}
+
+// fitTable lists the histograms with their tests. It is nil if none has a law or has failed.
+func fitTable(histograms []results.Histogram) *doc.Table {
+	hasOutcome := func(h results.Histogram) bool { return h.Against != "" || h.Error != nil }
+	if !slices.ContainsFunc(histograms, hasOutcome) {
+		return nil
+	}
+
+	table := newTable(2, "histogram of", "against", "test", "p-value", "verdict")
 	for _, h := range histograms {
-		of := histogramName(h)
-		row := []string{of, h.Against, h.Test, pValueCell(h.PValue), fitVerdict(h)}
-		for j, cell := range row {
-			if cell == "" {
-				row[j] = digits.Missing
-			}
-		}
-		for _, warning := range h.Warnings {
-			notes = append(notes, fmt.Sprintf("The histogram of %s has the warning %s. %s", of, warning.Code, warning.Message))
-		}
-		switch t = append(t, row); {
-		case h.Error != nil:
-			notes = append(notes, fmt.Sprintf("The histogram of %s failed: %s.", of, *h.Error))
-		case h.Note != "":
-			notes = append(notes, fmt.Sprintf("%s against %s: %s", of, h.Against, h.Note))
-		}
+		addRow(table, orMissing(histogramName(h)), orMissing(h.Against), orMissing(h.Test), pValueCell(h.PValue), fitCell(h))
 	}
-	if !slices.ContainsFunc(histograms, func(h results.Histogram) bool { return h.Against != "" || h.Error != nil }) {
-		return nil, notes
-	}
-	return t, notes
+	return table
 }
 
-// histogramFinding says in Markdown which histograms are in doubt, and which do not fit.
-func histogramFinding(histograms []results.Histogram) string {
-	var doubted []string
+func orMissing(words string) doc.Cell {
+	if words == "" {
+		return doc.Missing()
+	}
+	return plain(words)
+}
+
+func isMisfit(h results.Histogram) bool {
+	return h.PValue.Float64() < fitAlarm
+}
+
+func fitCell(h results.Histogram) doc.Cell {
+	switch {
+	case h.Error != nil:
+		return plain(failedWord)
+	case !h.PValue.Known():
+		return doc.Missing()
+	case isMisfit(h):
+		return plain("does not fit")
+	}
+	return plain("consistent")
+}
+
+// histogramNotes tell of their warnings and failures, and of why a test has no p-value.
+func histogramNotes(histograms []results.Histogram) []string {
+	var notes []string
+	for _, h := range histograms {
+		name := histogramName(h)
+		for _, warning := range h.Warnings {
+			notes = append(notes,
+				fmt.Sprintf("The histogram of %s has the warning %s. %s", name, warning.Code, warning.Message))
+		}
+		switch {
+		case h.Error != nil:
+			notes = append(notes, fmt.Sprintf("The histogram of %s failed: %s.", name, *h.Error))
+		case h.Note != "":
+			notes = append(notes, fmt.Sprintf("%s against %s: %s", name, h.Against, h.Note))
+		}
+	}
+	return notes
+}
+
+// histogramFinding says which histograms are in doubt, and which do not fit.
+func histogramFinding(histograms []results.Histogram) doc.Text {
+	var doubted []doc.Text
 	for _, h := range histograms {
 		if len(h.Warnings) > 0 {
-			doubted = append(doubted, label.At(plaintext.Code(h.Of), nil, nil, plaintext.Markdown(label.Point(h.Params, h.Labels))))
+			doubted = append(doubted, atPoint(doc.Code(h.Of), h.Params, h.Labels))
 		}
 	}
 	if doubted == nil {
 		return fitFinding(histograms)
 	}
-	return strings.TrimSpace("The histogram of " + source.Join(doubted, "and that of") + " **rests on too few draws to be trusted**. " + fitFinding(histograms))
+
+	doubts := doc.Format("The histogram of %s %s.",
+		doc.Enumerate(doubted, "and that of"), bold("rests on too few draws to be trusted"))
+	return doc.Sentences(doubts, fitFinding(histograms))
 }
 
-// fitFinding says in Markdown which histograms do not fit their laws.
-func fitFinding(histograms []results.Histogram) string {
+// fitFinding says which histograms do not fit their laws.
+func fitFinding(histograms []results.Histogram) doc.Text {
 	tested := 0
-	var misfits []string
+	var misfits []doc.Text
 	for _, h := range histograms {
 		if h.PValue.Known() {
 			tested++
 		}
-		if h.PValue.Float64() < fitAlarm {
-			misfits = append(misfits, label.At(plaintext.Code(h.Of)+" do not fit "+plaintext.Code(h.Against), nil, nil, plaintext.Markdown(label.Point(h.Params, h.Labels))))
+		if isMisfit(h) {
+			misfit := doc.Format("%s do not fit %s", doc.Code(h.Of), doc.Code(h.Against))
+			misfits = append(misfits, atPoint(misfit, h.Params, h.Labels))
 		}
 	}
+
 	switch {
 	case tested == 0:
-		return ""
+		return nil
 	case len(misfits) == 0:
-		return "Every histogram that was tested is consistent with its law."
+		return doc.Plain("Every histogram that was tested is consistent with its law.")
 	}
-	return fmt.Sprintf("The draws of %s (%d of the %d tested).", source.Join(misfits, "and those of"), len(misfits), tested)
-}
-
-func pValueCell(p results.Number) string {
-	if p.Float64() < 1e-10 {
-		return "< 1e-10"
-	}
-	return digits.Significant(p.Float64(), 2)
-}
-
-func fitVerdict(h results.Histogram) string {
-	switch {
-	case h.Error != nil:
-		return failedHeading
-	case !h.PValue.Known():
-		return ""
-	case h.PValue.Float64() < fitAlarm:
-		return "does not fit"
-	}
-	return "consistent"
+	return doc.Format("The draws of %s (%s of the %s tested).",
+		doc.Enumerate(misfits, "and those of"), len(misfits), tested)
 }

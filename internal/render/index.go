@@ -1,12 +1,12 @@
 package render
 
 import (
-	"fmt"
 	"net/url"
 	"strings"
 
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/render/prose"
 	"github.com/mcrun/mcrun/internal/store/folder"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -14,41 +14,62 @@ import (
 // It replaces only an index that mcrun wrote.
 func WriteIndex(dir folder.Dir) (err error) {
 	defer contain(&err)
-	markdown := []string{"# Reports"}
+	const title = "Reports"
+	index := newReport(title)
+	index.document.Generator = folder.IndexMark
+	index.document.Header = titleElements(doc.Plain(title), nil, nil)
+
 	names, linked := dir.Reports()
 	for _, name := range names {
-		if stored, err := dir.Sub(name).ReadLab(); err == nil {
-			markdown = append(markdown, indexHeading(stored.Title, name), "A lab. The folder is "+plaintext.Code(name)+".")
-			continue
-		}
-		r := &results.Results{}
-		if folder.ReadSummary(dir.Sub(name), r) != nil || len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 {
-			continue // it is of another version, or damaged, and mcrun report or verify would say how
-		}
-		markdown = append(markdown, indexHeading(r.Experiment.Title, name))
-		all := parts(r, 0)
-		for _, s := range all {
-			s.dropMarks()
-			finding := strings.Join(s.finding(), " ")
-			if len(all) > 1 {
-				finding = "**" + plaintext.Markdown(strings.TrimSpace(s.name())) + "**: " + finding
-			}
-			markdown = append(markdown, finding)
-		}
-		markdown = append(markdown, paragraphs([]string{valueFinding(r.Values), fitFinding(r.Histograms), expectationSentence(r.Expectations), "The folder is " + plaintext.Code(name) + "."})...)
+		index.document.Body = append(index.document.Body, indexEntry(dir.Sub(name), name)...)
 	}
 	for _, name := range linked {
-		markdown = append(markdown, indexHeading(name, name), "The folder "+plaintext.Code(name)+" is a link to another place, and was not read.")
+		notRead := doc.Format("The folder %s is a link to another place, and was not read.", doc.Code(name))
+		index.document.Body = append(index.document.Body, linkedEntry(name, name, notRead)...)
 	}
-	page, err := (&document{title: "Reports", heading: 1, markdown: []byte(strings.Join(markdown, "\n\n"))}).html(folder.IndexMark)
+
+	page, err := index.html()
 	if err != nil {
 		return err
 	}
 	return dir.WriteIndex(page)
 }
 
-// indexHeading links to the report in the folder of that name.
-func indexHeading(title, name string) string {
-	address := strings.ReplaceAll(url.PathEscape(name), "&", "%26")
-	return fmt.Sprintf("## [%s](<./%s/report.html>)", textWithMaths(strings.TrimSpace(title)), address)
+// indexEntry tells of one folder. It is empty if that is of another version, or damaged; mcrun report or verify would
+// say how.
+func indexEntry(dir folder.Dir, name string) []doc.Element {
+	place := doc.Format("The folder is %s.", doc.Code(name))
+	lab, err := dir.ReadLab()
+	if err == nil {
+		return linkedEntry(lab.Title, name, doc.Sentences(doc.Plain("A lab."), place))
+	}
+
+	r := &results.Results{}
+	err = folder.ReadSummary(dir, r)
+	isEmpty := len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0
+	if err != nil || isEmpty || len(r.Experiment.N) == 0 {
+		return nil
+	}
+
+	var findings []doc.Text
+	quantities := newRun(r, "").quantities(&noteCounter{})
+	for _, q := range quantities {
+		q.dropMarks()
+		finding := doc.Sentences(q.finding()...)
+		if len(quantities) > 1 {
+			finding = named(q, finding)
+		}
+		findings = append(findings, finding)
+	}
+	expectations := doc.Plain(expectationSentence(r.Expectations))
+	findings = append(findings, doc.Sentences(constantFinding(r.Values), fitFinding(r.Histograms), expectations, place))
+	return linkedEntry(r.Experiment.Title, name, findings...)
+}
+
+// linkedEntry puts some paragraphs under a title that links to the report in the folder of that name.
+func linkedEntry(title, name string, texts ...doc.Text) []doc.Element {
+	escaped := strings.ReplaceAll(url.PathEscape(name), "&", "%26")
+	link := doc.Link{Text: prose.Line(strings.TrimSpace(title)), Address: "./" + escaped + "/report.html"}
+	heading := doc.Heading{Level: sectionLevel, Text: doc.Text{link}}
+	return append([]doc.Element{heading}, doc.Paragraphs(texts...)...)
 }

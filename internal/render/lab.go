@@ -5,37 +5,48 @@ import (
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/parser"
 
 	"github.com/mcrun/mcrun/internal/lang/labtext"
+	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
-	"github.com/mcrun/mcrun/pkg/plotout"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/render/printer"
+	"github.com/mcrun/mcrun/internal/render/prose"
 	"github.com/mcrun/mcrun/pkg/results"
 )
+
+// This file makes the report of a lab: the author's text, with results in place of its code blocks and inline values.
 
 // Lab is all that the report of one is made from.
 type Lab struct {
 	*labtext.Document
-	// Title is the front matter's, or else the file's name. Version is that of the mcrun which the report names as its writer.
-	Title, Version string
-	// Results are by label, and Images by the paths that the lab writes. A block without results is shown as still to come.
+	// Title is the front matter's, or else the file's name.
+	Title string
+	// Version is that of the mcrun which the report names as its writer.
+	Version string
+	// Results are by label. A code block without any is shown as still to come, so that the preview can show the
+	// prose at once.
 	Results map[string]*results.Results
-	Images  map[string]Image
+	// Images are by the paths that the lab writes.
+	Images map[string]Image
 	// Counts has the whole number that a selector's value stands for, by its text: 16384 for the 2^14 of n=2^14.
 	// A value that is no count has no entry. It takes the compiler to find them, which rendering does without.
 	Counts map[string]int64
-	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are added.
+	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are
+	// added.
 	Drawn func(label string) map[string][]byte
 }
 
-// Check logs the faults that show before the run. The results need only their descriptions and the keys of their rows, and may lack a label.
+// Check logs the faults that show before the run. The results need only their descriptions and the keys of their
+// rows, and may lack a label.
 func (l *Lab) Check(log *source.Log) {
 	for _, q := range labtext.Each[*labtext.Quote](l.Document) {
-		if r := l.Results[q.Label.Text]; r != nil {
-			if _, _, problem := resolve(q, r); problem != nil {
-				log.Add(problem)
-			}
+		if l.isPending(q.Label.Text) {
+			continue
+		}
+		_, problem := l.findValue(q)
+		if problem != nil {
+			log.Add(problem)
 		}
 	}
 	for _, b := range labtext.Each[*labtext.Block](l.Document) {
@@ -48,145 +59,185 @@ func (l *Lab) Check(log *source.Log) {
 func (l *Lab) AddTo(files map[string][]byte, extras Extras, log *source.Log) (err error) {
 	defer contain(&err)
 	c := l.compose(log)
-	for path, figure := range c.figures {
-		drawn := map[string][]byte{}
-		if l.Drawn != nil {
-			drawn = l.Drawn(c.owners[path])
-		}
-		if drawn[figure.Name] == nil {
-			if drawn[figure.Name], err = figure.Draw("png"); err != nil {
-				return err
-			}
-		}
-		figure.PNG = drawn[figure.Name]
-		c.figures[path] = figure
+	err = c.drawFigures()
+	if err != nil {
+		return err
 	}
-	return c.addTo(files, extras)
+	return c.report.addTo(files, extras)
 }
 
 // Texts returns those of the report.
 func (l *Lab) Texts() (texts Texts, err error) {
 	defer contain(&err)
-	return l.compose(&source.Log{}).texts()
+	return l.compose(&source.Log{}).report.texts()
 }
 
-// composer goes through a lab's text in order, and so numbers everything. It is the surroundings of that text.
+// PlaceOf returns the first line of the code block that holds an experiment.
+func (l *Lab) PlaceOf(label string) source.Pos {
+	for _, b := range l.Experiments() {
+		if b.Label.Text == label {
+			return l.File.At(b.Start)
+		}
+	}
+	return source.Pos{}
+}
+
+// isPending reports whether a code block has yet to be run.
+func (l *Lab) isPending(label string) bool {
+	return l.Results[label] == nil
+}
+
+func (l *Lab) anyPending() bool {
+	return slices.ContainsFunc(l.Labels(), l.isPending)
+}
+
+// pendingText takes the place of an inline value, or of the number of a figure or a table, until its code block has
+// been run.
+var pendingText = doc.Plain("…")
+
+// composer goes through a lab's text once, in order. It is the [prose.Surroundings] of that text.
 type composer struct {
-	*Lab
-	*document
-	numbering
-	log *source.Log
+	*numbering
+	lab    *Lab
+	log    *source.Log
+	report *report
 
-	exhibits           map[string]*exhibit
-	figureCount, notes int
-	explained          memory
-	owners             map[string]string // the label for the path of each figure
-	pending            []string          // notes for the end of the passage
-	noticedFor         memory
+	// experiments has those that have been shown, by label.
+	experiments map[string]*experiment
+	notes       noteCounter
+	// figureOwners has the label for the path of each figure.
+	figureOwners map[string]string
 
-	// targets are by their IDs, and earlier has those of an earlier pass. looksAhead says that a reference has found none.
-	targets, earlier map[string]target
-	looksAhead       bool
-	// counts has that of the equations and of each kind of theorem, and sections that of the headings at each depth.
-	counts   map[string]int
-	sections []int
-	anchors  parser.IDs
-	panels   *panels
+	// explained has the meanings of columns that a caption has given, and warned the warnings that have been told.
+	explained memory
+	warned    memory
+	// waiting has the warnings for the end of the passage in hand.
+	waiting []valueWarning
 }
 
 // compose goes through the text a second time if a reference comes before its target, as LaTeX does.
 func (l *Lab) compose(log *source.Log) *composer {
-	var trial source.Log
-	c := l.pass(&trial, nil)
-	if c.looksAhead {
-		return l.pass(log, c.targets)
+	var firstLog source.Log
+	first := l.pass(&firstLog, nil)
+	if first.hasUnresolved {
+		return l.pass(log, first.targets)
 	}
-	for _, problem := range trial.Problems() {
+	for _, problem := range firstLog.Problems() {
 		log.Add(&problem)
 	}
-	return c
+	return first
 }
 
-func (l *Lab) pass(log *source.Log, earlier map[string]target) *composer {
+// pass takes the targets of references that an earlier one has found, or nil.
+func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer {
 	c := &composer{
-		Lab: l, log: log, earlier: earlier,
-		document: &document{title: l.Title, figures: map[string]plotout.Figure{}, images: map[string]Image{}, imageSizes: map[string][]string{}},
-		exhibits: map[string]*exhibit{}, explained: memory{}, owners: map[string]string{}, noticedFor: memory{},
-		targets: map[string]target{}, counts: map[string]int{}, anchors: parser.NewContext().IDs(),
+		numbering: &numbering{
+			numberSections: l.NumberSections,
+			anchors:        printer.NewAnchors(),
+			counts:         map[string]int{},
+			targets:        map[string]target{},
+			earlierTargets: earlierTargets,
+		},
+		lab:          l,
+		log:          log,
+		report:       newReport(l.Title),
+		experiments:  map[string]*experiment{},
+		figureOwners: map[string]string{},
+		explained:    memory{},
+		warned:       memory{},
 	}
-	paragraphs := c.titleBlock()
-	c.heading = len(paragraphs)
-	const belowTitle = 2
-	if l.Abstract != nil {
-		abstract := writeProse(l.Abstract, belowTitle, plainSurroundings{})
-		paragraphs = append(paragraphs, "**Abstract**", abstract)
-	}
-	body := writeProse(l.Body, belowTitle, c)
-	c.markdown = []byte(joinBlocks(append(paragraphs, body, c.closing(), hint(layout)+"\n")...))
-	c.document.tables = c.numbering.tables
+
+	title := prose.Lines(l.Title)
+	c.anchors.Next(title)
+	by := byline(l.Author, l.Course, l.Date)
+	c.report.document.Header = titleElements(title, prose.Lines(l.Subtitle), prose.Lines(by))
+	c.report.document.Body = slices.Concat(l.abstract(), prose.Convert(l.Body, sectionLevel, c), l.closing())
 	return c
 }
 
-func (c *composer) titleBlock() []string {
-	title := linesWithMaths(c.Title)
-	c.anchors.Generate([]byte(title), ast.KindHeading)
-	paragraphs := []string{"# " + title}
-	if c.Subtitle != "" {
-		paragraphs = append(paragraphs, "**"+linesWithMaths(c.Subtitle)+"**")
+func (l *Lab) abstract() []doc.Element {
+	if l.Abstract == nil {
+		return nil
 	}
-	by := slices.DeleteFunc([]string{c.Author, c.Course, c.Date}, func(part string) bool { return part == "" })
-	if len(by) > 0 {
-		paragraphs = append(paragraphs, "*"+linesWithMaths(strings.Join(by, " · "))+"*")
-	}
-	return paragraphs
+	return append(doc.Paragraphs(bold("Abstract")), prose.Convert(l.Abstract, sectionLevel, prose.Standalone{})...)
 }
 
-// linesWithMaths is textWithMaths that keeps the ends of lines.
-func linesWithMaths(text string) string {
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = textWithMaths(line)
+// drawFigures gives those that the lab shows their PNGs.
+func (c *composer) drawFigures() error {
+	for path, figure := range c.report.figures {
+		drawn := map[string][]byte{}
+		if c.lab.Drawn != nil {
+			drawn = c.lab.Drawn(c.figureOwners[path])
+		}
+		if drawn[figure.Name] == nil {
+			png, err := figure.Draw("png")
+			if err != nil {
+				return err
+			}
+			drawn[figure.Name] = png
+		}
+		figure.PNG = drawn[figure.Name]
+		c.report.figures[path] = figure
 	}
-	return strings.Join(lines, "<br>")
+	return nil
 }
 
 // notComputed takes the place of a value that another language was to compute.
 const notComputed = "[not computed]"
 
-func (c *composer) replace(node ast.Node) (string, bool) {
-	switch mark := c.MarkOf(node).(type) {
-	case *labtext.Block:
-		return c.block(mark), true
+// Experiment implements prose.Surroundings.
+func (c *composer) Experiment(node ast.Node) (shown []doc.Element, isExperiment bool) {
+	b, isExperiment := c.lab.MarkOf(node).(*labtext.Block)
+	if !isExperiment {
+		return nil, false
+	}
+	return c.show(b), true
+}
+
+// Inline implements prose.Surroundings.
+func (c *composer) Inline(node ast.Node) (text doc.Text, isFilledIn bool) {
+	switch mark := c.lab.MarkOf(node).(type) {
 	case *labtext.Quote:
-		return c.quote(mark), true
+		return c.valueInProse(mark), true
 	case *labtext.Reference:
 		return c.reference(mark), true
 	case *labtext.ForeignValue:
-		if mark.InMaths {
-			return `\text{` + notComputed + "}", true
-		}
-		return plaintext.Markdown(notComputed), true
+		return doc.Plain(notComputed), true
+	}
+	return nil, false
+}
+
+// TeX implements prose.Surroundings.
+func (c *composer) TeX(code *markdown.Code) (source string, isFilledIn bool) {
+	switch mark := c.lab.MarkOf(code).(type) {
+	case *labtext.Quote:
+		return c.valueInFormula(mark), true
+	case *labtext.ForeignValue:
+		return `\text{` + notComputed + "}", true
 	}
 	return "", false
 }
 
-// imagePath returns that of the copy in the report's folder, unless the image is on the web.
-func (c *composer) imagePath(node *ast.Image) string {
-	image := c.MarkOf(node).(*labtext.Image)
-	file, local := c.Images[image.Path.Text]
-	if !local {
-		return image.Path.Text
+// Image implements prose.Surroundings. The report has a copy of each that is not on the web.
+func (c *composer) Image(node *ast.Image) prose.ImageFile {
+	image := c.lab.MarkOf(node).(*labtext.Image)
+	file, isLocal := c.lab.Images[image.Path.Text]
+	if !isLocal {
+		return prose.ImageFile{Path: image.Path.Text}
 	}
-	size := ""
-	switch { // with both, the width counts, and the image keeps its shape
+	c.report.images[file.Path] = file
+	return prose.ImageFile{Path: file.Path, IsAtHand: true, Size: imageSize(image)}
+}
+
+// imageSize returns some CSS. Of a width and a height the width counts, and the image keeps its shape.
+func imageSize(image *labtext.Image) string {
+	switch {
 	case image.Width != "":
-		size = "width: " + image.Width
-	case image.Height != "" && !strings.HasSuffix(image.Height, "%"):
-		size = "height: " + image.Height
-	case image.Height != "": // a page on the screen has no height
-		size = "width: " + image.Height
+		return "width: " + image.Width
+	case strings.HasSuffix(image.Height, "%"): // a page on the screen has no height to take a share of
+		return "width: " + image.Height
+	case image.Height != "":
+		return "height: " + image.Height
 	}
-	c.images[file.Path] = file
-	c.imageSizes[file.Path] = append(c.imageSizes[file.Path], size)
-	return file.Path
+	return ""
 }

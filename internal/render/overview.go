@@ -5,72 +5,117 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
-// This file condenses a sweep with too many rows to read. Its full tables go into the appendix.
+// This file condenses a sweep with too many rows to read. It takes a section of one budget. The full tables go into
+// the appendix.
 
-const (
-	// maxRows is the most that a table of a sweep, or of several n, shows outside the appendix.
-	maxRows = 16
-	// maxColumns is the most points, or methods, that stand side by side.
-	maxColumns = 6
-)
+// maxColumns is the most points, or methods, that stand side by side.
+const maxColumns = 6
 
-// points splits a section of one budget into the lines of each point.
-func (s *section) points() [][]line {
-	return slices.Collect(slices.Chunk(s.lines, max(1, len(s.experiment.Methods))))
+func (s *section) overviewTables() []doc.Table {
+	s.gatherNotes()
+
+	tables := captioned(s.bestTable(), "estimates",
+		doc.Plain("The estimate at each point, by the method with the least variance of those that can be trusted."))
+
+	ratios := doc.Format("The variance ratios against %s: above 1 is better, and ≈ marks no clear difference.",
+		s.baselineName())
+	tables = append(tables, s.crossTables("variance-reduction", ratios, overviewRatioCell)...)
+
+	if s.hasDeterministicLine() {
+		errors := doc.Plain("The error of one trial: its root mean square, for a method that is random.")
+		tables = append(tables, s.crossTables("accuracy", errors, trialErrorCell)...)
+	}
+
+	tables[len(tables)-1].Notes = s.notes
+	return tables
 }
 
-// gatherNotes gives the lines one lettered note for each kind of doubt, in place of one for each row.
+func overviewRatioCell(l line) doc.Cell {
+	switch {
+	case l.Error != nil:
+		return plain(failedWord)
+	case l.hasUnclearRatio():
+		return plain("≈ " + ratioCell(l).Value)
+	}
+	return ratioCell(l)
+}
+
+// gatherNotes gives the lines one lettered note for each kind of doubt, in place of a numbered one for each row.
 func (s *section) gatherNotes() {
 	var headings []string
-	var affected [][]line
 	for i, l := range s.lines {
 		var marks []string
-		for _, n := range l.notes {
-			k := slices.Index(headings, n.heading)
-			if k < 0 {
-				k, headings, affected = len(headings), append(headings, n.heading), append(affected, nil)
+		for _, note := range l.notes {
+			if !slices.Contains(headings, note.Heading) {
+				headings = append(headings, note.Heading)
 			}
-			marks, affected[k] = append(marks, string(rune('a'+k))), append(affected[k], l)
+			marks = append(marks, letterMark(slices.Index(headings, note.Heading)))
 		}
-		s.lines[i].marks = markList(marks)
+		s.lines[i].marks = marks
 	}
+
 	s.notes = nil
-	for k, lines := range affected {
-		first := lines[0].notes[slices.IndexFunc(lines[0].notes, func(n note) bool { return n.heading == headings[k] })]
-		if slices.ContainsFunc(lines, func(l line) bool { return !slices.Contains(l.notes, first) }) {
-			first.text = fmt.Sprintf("%s (This is said of %s. %s has each row's own note.)",
-				first.text, label.At(strings.TrimSpace(lines[0].Method), lines[0].Params, lines[0].Labels), s.appendix())
-		}
-		first.mark = string(rune('a' + k))
-		s.notes = append(s.notes, first)
+	for k, heading := range headings {
+		note := s.commonNote(heading)
+		note.Mark = letterMark(k)
+		s.notes = append(s.notes, note)
 	}
 }
 
-// bestTable has the estimate of the best method at each point.
-func (s *section) bestTable() table {
-	header := []string{"best method", "estimate ± standard error", "exact"}
-	t := table{append([]string{s.sweptNames()}, header...)}
-	for _, lines := range s.points() {
-		row := []string{s.sweptValues(lines[0]), "none can be trusted", digits.Missing, digits.Short(lines[0].Exact.Float64(), 7)}
-		best := s.bestOf(lines)
-		if len(lines) == 1 {
-			best = &lines[0]
-		}
-		if best != nil && !slices.ContainsFunc(lines, func(l line) bool { return l.disputed }) {
-			row[1], row[2] = best.Method+best.marks, estimateCell(*best)
-		}
-		t = append(t, row)
+func letterMark(index int) string {
+	return string(rune('a' + index))
+}
+
+// commonNote returns the first note with a heading. If other lines have other words under that, it says whose it is.
+func (s *section) commonNote(heading string) doc.Note {
+	hasHeading := func(note doc.Note) bool { return note.Heading == heading }
+	affected := filterLines(s.lines, func(l line) bool { return slices.ContainsFunc(l.notes, hasHeading) })
+	first := affected[0]
+	note := first.notes[slices.IndexFunc(first.notes, hasHeading)]
+
+	hasOtherWords := func(l line) bool { return !slices.Contains(l.notes, note) }
+	if !slices.ContainsFunc(affected, hasOtherWords) {
+		return note
 	}
-	if s.integrand.Exact.Known() || !s.lines[0].Exact.Known() {
-		for i := range t {
-			t[i] = t[i][:3]
-		}
+
+	// A note's message is plain text, so backticks are all that can set the folder's name apart.
+	place := "The appendix"
+	if s.labLabel != "" {
+		place = "The report in the folder " + plaintext.Code(s.labLabel)
 	}
-	return t
+	note.Message += fmt.Sprintf(" (This is said of %s. %s has each row's own note.)", first.nameAtPoint(), place)
+	return note
+}
+
+// bestTable has the estimate of the best method at each point. A lone method's is shown even if it is in doubt.
+func (s *section) bestTable() *doc.Table {
+	table := newTable(2, s.sweptNames(), "best method", "estimate ± standard error", exactHeader)
+	for _, rivals := range s.points() {
+		best, hasBest := findLine(rivals, line.isBest)
+		if len(rivals) == 1 {
+			best = rivals[0]
+			hasBest = true
+		}
+
+		method := plain("none can be trusted")
+		estimate := doc.Missing()
+		if hasBest {
+			method = marked(plain(best.Method), best.marks)
+			estimate = estimateCell(best)
+		}
+		addRow(table, plain(s.sweptValues(rivals[0])), method, estimate, exactCell(rivals[0]))
+	}
+
+	exactVaries := !s.integrand.Exact.Known() && s.lines[0].Exact.Known()
+	if !exactVaries {
+		dropLastColumn(table)
+	}
+	return table
 }
 
 func (s *section) sweptNames() string {
@@ -89,70 +134,81 @@ func (s *section) sweptValues(l line) string {
 	return strings.Join(values, ", ")
 }
 
-// crossTables has a cell for each point and method. Whichever are fewer run across, in as many tables as that takes.
-func (s *section) crossTables(cell func(line) string) (tables []table) {
-	points := s.points()
-	if !slices.ContainsFunc(s.lines, func(l line) bool { return !l.baseline && cell(l) != digits.Missing }) {
+// crossTables have one figure for each point and method. The methods run across, unless they are many and the points
+// fewer. Either are shared evenly among as many tables as they need.
+func (s *section) crossTables(name string, caption doc.Text, cell func(line) doc.Cell) []doc.Table {
+	hasFigure := func(l line) bool { return !l.isBaseline && !cell(l).IsMissing() }
+	if !slices.ContainsFunc(s.lines, hasFigure) {
 		return nil
 	}
-	whole := table{{s.sweptNames()}}
-	for _, l := range points[0] {
-		whole[0] = append(whole[0], l.Method)
+
+	g := s.pointsByMethods()
+	if len(g.headers) > maxColumns && len(g.headers) > len(g.rowNames) {
+		g = s.methodsByPoints()
 	}
-	for _, lines := range points {
-		row := []string{s.sweptValues(lines[0])}
-		for _, l := range lines {
-			row = append(row, cell(l)+l.marks)
-		}
-		whole = append(whole, row)
-	}
-	if methods := len(points[0]); methods > maxColumns && methods > len(points) {
-		for i, lines := range points {
-			whole[i+1][0] = label.Point(lines[0].Params, lines[0].Labels)
-		}
-		whole[0][0] = "method"
-		whole = whole.transposed()
-	}
-	parts := (len(whole[0]) - 2 + maxColumns) / maxColumns
-	for columns := range slices.Chunk(whole.transposed()[1:], (len(whole[0])-2+parts)/parts) {
-		tables = append(tables, append(whole.transposed()[:1:1], columns...).transposed())
+	tableCount := dividedUp(len(g.headers), maxColumns)
+	width := dividedUp(len(g.headers), tableCount)
+
+	var tables []doc.Table
+	for from := 0; from < len(g.headers); from += width {
+		to := min(from+width, len(g.headers))
+		tables = append(tables, captioned(g.table(from, to, cell), name, caption)...)
+		caption = doc.Plain("The same, continued.")
 	}
 	return tables
 }
 
-func (t table) transposed() table {
-	turned := make(table, len(t[0]))
-	for _, row := range t {
-		for j := range turned {
-			turned[j] = append(turned[j], row[min(j, len(row)-1)])
-		}
-	}
-	return turned
+// dividedUp returns a/b, rounded up.
+func dividedUp(a, b int) int {
+	return (a + b - 1) / b
 }
 
-func (s *section) overviewTables() []tablePage {
-	s.gatherNotes()
-	pages := []tablePage{{Name: "estimates", Caption: "The estimate at each point, by the method with the least variance of those that can be trusted.", Markdown: s.bestTable().markdown(2)}}
-	add := func(name, caption string, cell func(line) string) {
-		for i, t := range s.crossTables(cell) {
-			if i > 0 {
-				caption = "The same, continued."
-			}
-			pages = append(pages, tablePage{Name: name, Caption: caption, Markdown: t.markdown(1)})
+// grid is the lines of a sweep in rows and columns.
+type grid struct {
+	// corner stands above the rowNames.
+	corner   string
+	rowNames []string
+	headers  []string
+	// lines go by row, then by column.
+	lines [][]line
+}
+
+func (s *section) pointsByMethods() grid {
+	g := grid{corner: s.sweptNames(), lines: s.points()}
+	for _, l := range g.lines[0] {
+		g.headers = append(g.headers, l.Method)
+	}
+	for _, rivals := range g.lines {
+		g.rowNames = append(g.rowNames, s.sweptValues(rivals[0]))
+	}
+	return g
+}
+
+func (s *section) methodsByPoints() grid {
+	points := s.points()
+	g := grid{corner: "method", lines: make([][]line, len(points[0]))}
+	for _, l := range points[0] {
+		g.rowNames = append(g.rowNames, l.Method)
+	}
+	for _, rivals := range points {
+		g.headers = append(g.headers, label.Point(rivals[0].Params, rivals[0].Labels))
+		for method, l := range rivals {
+			g.lines[method] = append(g.lines[method], l)
 		}
 	}
-	add("variance-reduction", "The variance ratios against "+s.baselineName()+": above 1 is better, and ≈ marks no clear difference.", func(l line) string {
-		switch {
-		case l.Error != nil:
-			return failedHeading
-		case !l.baseline && l.VarianceRatio != nil && unclear(l.VarianceRatio):
-			return "≈ " + ratioCell(l)
+	return g
+}
+
+// table has the grid's columns from one index up to another.
+func (g grid) table(from, to int, cell func(line) doc.Cell) *doc.Table {
+	headers := append([]string{g.corner}, g.headers[from:to]...)
+	table := newTable(1, headers...)
+	for i, name := range g.rowNames {
+		cells := []doc.Cell{plain(name)}
+		for _, l := range g.lines[i][from:to] {
+			cells = append(cells, marked(cell(l), l.marks))
 		}
-		return ratioCell(l)
-	})
-	if slices.ContainsFunc(s.lines, func(l line) bool { return l.Deterministic }) {
-		add("accuracy", "The error of one trial: its root mean square, for a method that is random.", errorCell)
+		addRow(table, cells...)
 	}
-	pages[len(pages)-1].Notes = footnotes(s.notes)
-	return pages
+	return table
 }

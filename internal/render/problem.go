@@ -7,131 +7,258 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/formula"
-	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/render/prose"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file states the problem as a textbook would: the quantities to estimate as formulas, and then a list of what
+// their symbols mean. Package typeset turns each formula of the file into TeX, or into "" if it cannot.
+
 // notation adds the report's own symbols to those of the experiment.
 type notation struct {
 	*typeset.Notation
-	// answer and factor are the symbols for the quantity to estimate and for the product of the target's factors.
-	answer, factor string
+	// answer is the symbol for the quantity to estimate, and factor that for the product of the target's factors.
+	answer string
+	factor string
 }
 
+// newNotation takes for each the first of some usual letters that the file does not use itself.
 func newNotation(e *results.Experiment) notation {
 	n := notation{Notation: typeset.NewNotation(e)}
-	n.answer, n.factor = n.Unused("I", "theta", "J", "Q"), n.Unused("f", "h", "psi", "Lambda")
-	if slices.ContainsFunc(slices.Concat(e.Factors, typeset.ProcessFactors(e)), func(d results.Definition) bool { return strings.HasSuffix(d.Name, "likelihood") }) {
+	n.answer = n.Unused("I", "theta", "J", "Q")
+	n.factor = n.Unused("f", "h", "psi", "Lambda")
+
+	isLikelihood := func(d results.Definition) bool { return strings.HasSuffix(d.Name, "likelihood") }
+	if slices.ContainsFunc(slices.Concat(e.Factors, typeset.ProcessFactors(e)), isLikelihood) {
 		n.factor = n.Unused("L", "Lambda", "h", "psi")
 	}
 	return n
 }
 
-func (n notation) definition(d results.Definition) string {
-	if file := typeset.Part(d, "csv"); file != nil && typeset.Part(d, "column") != nil {
-		told := typeset.Inline(typeset.Name(d.Name)) + " is read from " + plaintext.Code(file.Formula)
-		if sheet := typeset.Part(d, "sheet"); sheet != nil {
-			told += ", sheet " + plaintext.Code(sheet.Formula)
-		}
-		told += ", under " + plaintext.Code(typeset.Part(d, "column").Formula)
-		if levels := typeset.Part(d, "levels"); levels != nil {
-			told += ", with " + plaintext.Code(levels.Formula) + " counted from 0"
-		}
-		return told
-	}
-	return typeset.MathsOr(n.Definition(d), d.Name+" = "+d.Formula)
-}
+// problem returns the author's description, the quantities, their definitions, and the notes on the file.
+func (e *experiment) problem() []doc.Element {
+	elements := prose.Passage(e.Experiment.Description)
 
-// problemPage is the problem as the file states it.
-type problemPage struct {
-	Quantities, Definitions []string
-}
-
-func (n notation) problem(values []results.Value) (p problemPage) {
-	e := n.Experiment
-	quantities := slices.DeleteFunc(slices.Clone(e.Integrands), func(of results.Integrand) bool { return of.Element > 1 })
-	var formulas []string
-	for _, v := range values {
-		formulas = append(formulas, v.Formula)
-	}
-	target, factors, stepwise := slices.Clone(e.Target), e.Factors, typeset.ProcessFactors(e) != nil
-	for _, process := range e.Processes { // each is one more variable to average over
-		target = append(target, results.Definition{Name: process.Start[0].Name})
-	}
-	if stepwise {
-		factors = append(slices.Clone(factors), results.Definition{Name: "likelihood"})
-	}
-	for _, integrand := range quantities {
-		own := cmp.Or(integrand.Curve, integrand.Name)
-		symbol, name := n.answer, "The integrand"
+	quantities := e.notation.quantities()
+	beforeDefinitions := "The file defines:"
+	if len(e.quantities) > 0 {
+		lead := "The quantity to estimate is"
 		if len(quantities) > 1 {
-			symbol, name = n.answer+`_{\text{`+texText(own)+"}}", "The integrand of "+plaintext.Code(own)
+			lead = "The quantities to estimate, all from the same draws, are"
 		}
+		elements = append(elements, doc.Paragraph{Text: doc.Plain(lead)})
+		beforeDefinitions = "where"
+	}
+	elements = append(elements, quantities...)
+
+	definitions := e.notation.definitions(e.Values)
+	if len(definitions.Items) > 0 {
+		elements = append(elements, doc.Paragraph{Text: doc.Plain(beforeDefinitions)}, definitions)
+	}
+	for _, note := range e.Experiment.Notes {
+		elements = append(elements, remark(note+"."))
+	}
+	return elements
+}
+
+// quantities has an element for each. A curve counts once.
+func (n notation) quantities() []doc.Element {
+	var integrands []results.Integrand
+	for _, integrand := range n.Experiment.Integrands {
+		if integrand.Element <= 1 {
+			integrands = append(integrands, integrand)
+		}
+	}
+
+	var elements []doc.Element
+	isAlone := len(integrands) == 1
+	for _, integrand := range integrands {
 		if integrand.Summary {
-			if len(quantities) > 1 && formula.IsName(own) { // other estimates may use it
-				symbol = typeset.Name(own)
-			}
-			if quantity := n.Estimate(integrand.Formula); quantity != "" {
-				p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
-			} else {
-				p.Quantities = append(p.Quantities, plaintext.Code(own+" = "+integrand.Formula)+".")
-			}
-			continue
-		}
-		if quantity := n.Estimand(integrand.Formula, target, factors, n.factor); quantity != "" {
-			p.Quantities = append(p.Quantities, displayMaths(symbol+" = "+quantity))
+			elements = append(elements, n.estimate(integrand, isAlone))
 		} else {
-			p.Quantities = append(p.Quantities, name+" is "+typeset.MathsOr("", integrand.Formula)+".")
+			elements = append(elements, n.mean(integrand, isAlone))
 		}
 	}
-	p.Definitions = typeset.Each(e.Target, n.Law)
-	for _, process := range e.Processes {
-		opening, step, closing := n.Recursion(process)
-		p.Definitions = append(p.Definitions, opening+"\n\n  - "+strings.Join(step, "\n  - ")+"\n\n  "+closing)
+	return elements
+}
+
+// symbolFor returns that of the answer, with a quantity's name as its subscript if there are several.
+func (n notation) symbolFor(name string, isAlone bool) string {
+	if isAlone {
+		return n.answer
 	}
-	switch factor := n.Factor(e.Factors); {
-	case factor != "" && stepwise:
-		p.Definitions = append(p.Definitions, typeset.Inline(n.factor)+" is the product of "+typeset.MathsOr(factor, "")+" and of the factors of all the steps")
-	case stepwise:
-		p.Definitions = append(p.Definitions, typeset.Inline(n.factor)+" is the product of the factors of all the steps")
-	case factor != "":
-		p.Definitions = append(p.Definitions, typeset.MathsOr(n.factor+" = "+factor, ""))
-	default:
-		p.Definitions = append(p.Definitions, typeset.Each(slices.DeleteFunc(slices.Clone(e.Factors), func(d results.Definition) bool { return d.Name == "given" }), func(d results.Definition) string {
-			return typeset.Inline(n.factor) + " has the factor " + typeset.MathsOr("", d.Name+" = "+d.Formula)
-		})...)
+	return n.answer + `_{\text{` + texText(name) + "}}"
+}
+
+// estimate states a quantity whose formula goes across the draws, such as var(x).
+func (n notation) estimate(integrand results.Integrand, isAlone bool) doc.Element {
+	name := cmp.Or(integrand.Curve, integrand.Name)
+	quantity := n.Estimate(integrand.Formula)
+	if quantity == "" {
+		return doc.Paragraph{Text: doc.Format("%s.", doc.Code(name+" = "+integrand.Formula))}
 	}
-	var numbers []string // they share a line
-	for _, d := range slices.Concat(e.Let, n.Needed(e, formulas...)) {
-		if _, err := strconv.ParseFloat(d.Formula, 64); err == nil {
+
+	symbol := n.symbolFor(name, isAlone)
+	if !isAlone && formula.IsName(name) { // other estimates may use it
+		symbol = typeset.Name(name)
+	}
+	return doc.Display(symbol + " = " + quantity)
+}
+
+// mean states a quantity that is the expectation or the integral of its formula.
+func (n notation) mean(integrand results.Integrand, isAlone bool) doc.Element {
+	e := n.Experiment
+	variables := slices.Clone(e.Target)
+	for _, process := range e.Processes { // each is one more variable to average over
+		variables = append(variables, results.Definition{Name: process.Start[0].Name})
+	}
+	factors := slices.Clone(e.Factors)
+	if typeset.ProcessFactors(e) != nil {
+		factors = append(factors, results.Definition{Name: "likelihood"})
+	}
+
+	name := cmp.Or(integrand.Curve, integrand.Name)
+	quantity := n.Estimand(integrand.Formula, variables, factors, n.factor)
+	switch {
+	case quantity != "":
+		return doc.Display(n.symbolFor(name, isAlone) + " = " + quantity)
+	case isAlone:
+		return doc.Paragraph{Text: doc.Format("The integrand is %s.", asTyped(integrand.Formula))}
+	}
+	return doc.Paragraph{Text: doc.Format("The integrand of %s is %s.", doc.Code(name), asTyped(integrand.Formula))}
+}
+
+// definitions lists the variables, the processes, the factors, the other names, and what is swept.
+func (n notation) definitions(constants []results.Value) doc.List {
+	var laws []doc.Text
+	for _, variable := range n.Experiment.Target {
+		laws = append(laws, mathsOr(n.Variable(variable, ""), variable.Name+" ~ "+variable.Formula))
+	}
+	list := doc.Bullets(laws)
+
+	for _, process := range n.Experiment.Processes {
+		list.Items = append(list.Items, n.process(process))
+	}
+
+	others := slices.Concat(n.factors(), n.names(constants), n.sweptNames())
+	list.Items = append(list.Items, doc.Bullets(others).Items...)
+	return list
+}
+
+// process says where one starts, lists what each step does, and says when it stops.
+func (n notation) process(process results.Process) doc.Item {
+	opening, step, closing := n.Recursion(process)
+	return doc.Item{Body: slices.Concat(
+		doc.Paragraphs(prose.Phrase(opening)),
+		bullets(phrases(step)),
+		doc.Paragraphs(prose.Phrase(closing)),
+	)}
+}
+
+// factors say what the symbol for the product of the target's factors stands for.
+func (n notation) factors() []doc.Text {
+	e := n.Experiment
+	symbol := doc.Maths(n.factor)
+	product := n.Factor(e.Factors)
+	hasStepFactors := typeset.ProcessFactors(e) != nil
+	switch {
+	case product != "" && hasStepFactors:
+		return []doc.Text{
+			doc.Format("%s is the product of %s and of the factors of all the steps", symbol, mathsOr(product, "")),
+		}
+	case hasStepFactors:
+		return []doc.Text{doc.Format("%s is the product of the factors of all the steps", symbol)}
+	case product != "":
+		return []doc.Text{mathsOr(n.factor+" = "+product, "")}
+	}
+
+	var typed []doc.Text
+	for _, factor := range e.Factors {
+		if factor.Name != "given" { // the quantity shows a condition itself
+			typed = append(typed, doc.Format("%s has the factor %s", symbol, asTyped(factor.Name+" = "+factor.Formula)))
+		}
+	}
+	return typed
+}
+
+// names define those of [let], and the parameters that anything shown uses. Plain numbers share the last line.
+func (n notation) names(constants []results.Value) []doc.Text {
+	var constantFormulas []string
+	for _, constant := range constants {
+		constantFormulas = append(constantFormulas, constant.Formula)
+	}
+
+	var lines, numbers []doc.Text
+	for _, d := range slices.Concat(n.Experiment.Let, n.Needed(n.Experiment, constantFormulas...)) {
+		_, err := strconv.ParseFloat(d.Formula, 64)
+		if err == nil {
 			numbers = append(numbers, n.definition(d))
 		} else {
-			p.Definitions = append(p.Definitions, n.definition(d))
+			lines = append(lines, n.definition(d))
 		}
 	}
 	if numbers != nil {
-		p.Definitions = append(p.Definitions, source.Join(numbers, "and"))
+		lines = append(lines, doc.Enumerate(numbers, "and"))
 	}
-	for _, axis := range e.Sweep {
-		var values []string
-		for _, x := range axis.Values {
-			values = append(values, strings.Replace(label.Value(x), "-", "−", 1))
-		}
-		for i, text := range axis.Labels {
-			values[i] = n.Maths(text)
-		}
-		if len(values) > 12 {
-			values = append(values[:3], "…", values[len(values)-1])
-		}
-		p.Definitions = append(p.Definitions, typeset.Inline(typeset.Name(axis.Name))+" is in turn "+source.Join(values, "and"))
-	}
-	return p
+	return lines
 }
+
+// definition gives a name's formula, or the place in a data file that it is read from.
+func (n notation) definition(d results.Definition) doc.Text {
+	file := typeset.Part(d, "csv")
+	column := typeset.Part(d, "column")
+	if file == nil || column == nil {
+		return mathsOr(n.Definition(d), d.Name+" = "+d.Formula)
+	}
+
+	clauses := []doc.Text{doc.Format("%s is read from %s", doc.Maths(typeset.Name(d.Name)), doc.Code(file.Formula))}
+	if sheet := typeset.Part(d, "sheet"); sheet != nil {
+		clauses = append(clauses, doc.Format("sheet %s", doc.Code(sheet.Formula)))
+	}
+	clauses = append(clauses, doc.Format("under %s", doc.Code(column.Formula)))
+	if levels := typeset.Part(d, "levels"); levels != nil {
+		clauses = append(clauses, doc.Format("with %s counted from 0", doc.Code(levels.Formula)))
+	}
+	return doc.Join(clauses, ", ")
+}
+
+// sweptNames list the values of each.
+func (n notation) sweptNames() []doc.Text {
+	var lines []doc.Text
+	for _, axis := range n.Experiment.Sweep {
+		var values []doc.Text
+		for _, x := range axis.Values {
+			values = append(values, doc.Plain(strings.Replace(label.Value(x), "-", "−", 1)))
+		}
+		for i, typed := range axis.Labels {
+			values[i] = mathsOr(n.Formula(typed), typed)
+		}
+		if len(values) > listedElements {
+			values = abridged(values, shownStart, doc.Plain("…"))
+		}
+		lines = append(lines,
+			doc.Format("%s is in turn %s", doc.Maths(typeset.Name(axis.Name)), doc.Enumerate(values, "and")))
+	}
+	return lines
+}
+
+// mathsOr returns some TeX or, if that is empty, the typed text as code.
+func mathsOr(source, typed string) doc.Text {
+	return prose.Phrase(typeset.MathsOr(source, typed))
+}
+
+// asTyped returns a formula that cannot be typeset.
+func asTyped(typed string) doc.Text {
+	return mathsOr("", typed)
+}
+
+var texTextEscaper = strings.NewReplacer(`\`, "/", "{", "(", "}", ")", "$", "")
 
 // texText keeps a user's name from ending, or adding commands to, the \text that it stands in.
 func texText(name string) string {
-	return strings.NewReplacer(`\`, "/", "{", "(", "}", ")", "$", "").Replace(plaintext.Line(name))
+	return texTextEscaper.Replace(plaintext.Line(name))
 }

@@ -1,15 +1,41 @@
-// Package render shows results to people: as a table for a terminal, and as a report in Markdown, HTML and LaTeX. It sees results alone, and knows no method.
+// Package render shows results to people: as a summary for a terminal, and as a report in Markdown, HTML and LaTeX.
+// It sees results alone, and knows no method.
+//
+// This package decides what is said. It builds that as typed data, a [doc.Document], which package printer writes in
+// each format. Which method is best it takes from package verdict, and only words it.
+//
+//	results ──render──▶ doc.Document ──printer──▶ terminal, report.md, report.html, tables/*.tex
+//	an author's text ──prose──▶ ┘
+//
+// Where to find what:
+//
+//	columns.go      the columns of every table of rows. A new column is one line there
+//	cells.go        how each figure of a row is rounded
+//	report.go       the outline of an experiment's report, and summary.go that for a terminal
+//	section.go      the rows of one quantity, with their notes. curve.go is the same for a long curve
+//	finding*.go     the sentences that answer the question
+//	captions.go     which tables a quantity gets, and what their captions say
+//	lab*.go         a lab: its text, what its code blocks show, and its references
+//	value*.go       a lab's inline values
+//	files.go        the files of a report
 package render
 
 import (
 	"context"
 	"errors"
-	"io"
 
+	"github.com/mcrun/mcrun/internal/render/printer"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/results"
 )
+
+// layout must be raised whenever a release would give another report of the same results, its style included, for
+// mcrun verify renders a report again and compares.
+const layout = "mcrun report layout 3"
+
+// CalloutHint is the first line of a callout in report.md.
+const CalloutHint = printer.CalloutHint
 
 // Write makes dir a complete result folder. If rendering fails, the results are stored all the same.
 func Write(dir folder.Dir, r *results.Results, extras Extras) error {
@@ -17,7 +43,7 @@ func Write(dir folder.Dir, r *results.Results, extras Extras) error {
 	if err != nil {
 		return err
 	}
-	renderErr := render(r, files, extras)
+	renderErr := addReport(files, r, extras)
 	if errors.Is(renderErr, context.Canceled) { // the earlier report stays, with its PDF
 		return renderErr
 	}
@@ -26,57 +52,50 @@ func Write(dir folder.Dir, r *results.Results, extras Extras) error {
 
 // Again renders a result folder from its stored results, which it leaves as they are.
 func Again(dir folder.Dir, extras Extras) error {
-	var renderErr error
-	err := dir.Update(func() (map[string][]byte, error) {
+	// extraErr is the fault of an extra, such as the PDF. The other files are written all the same.
+	var extraErr error
+	renderStored := func() (map[string][]byte, error) {
 		r, err := results.ReadFolder(dir)
 		if err != nil {
 			return nil, err
 		}
 		files := map[string][]byte{}
-		if err = render(r, files, extras); len(files) > 0 {
-			renderErr, err = err, nil
+		err = addReport(files, r, extras)
+		if len(files) == 0 {
+			return files, err
 		}
-		return files, err
-	}, func(name string) bool { return !IsRendered(name) })
-	return errors.Join(renderErr, err)
+		extraErr = err
+		return files, nil
+	}
+	isKept := func(name string) bool { return !IsRendered(name) }
+
+	err := dir.Update(renderStored, isKept)
+	return errors.Join(extraErr, err)
 }
 
-func render(r *results.Results, files map[string][]byte, extras Extras) (err error) {
+// addReport draws an experiment's figures, and adds the files of its report.
+func addReport(files map[string][]byte, r *results.Results, extras Extras) (err error) {
 	defer contain(&err)
 	figures, err := plotout.Figures(r)
 	if err != nil {
 		return err
 	}
-	d, err := compose(r, figures)
-	if err != nil {
-		return err
-	}
-	return d.addTo(files, extras)
+	return experimentReport(r, figures).addTo(files, extras)
 }
 
 // Page returns report.html alone, with figures that have been drawn of the same rows.
 func Page(r *results.Results, figures []plotout.Figure) (html []byte, err error) {
 	defer contain(&err)
-	d, err := compose(r, figures)
-	if err != nil {
-		return nil, err
-	}
-	return d.html(layout)
+	return experimentReport(r, figures).html()
 }
 
-// Text returns those of a report without its figures, which take most of the time to render.
+// Text returns the texts of a report that leaves out its figures, which take most of the time to render.
 func Text(r *results.Results) (Texts, error) {
-	d, err := compose(r, nil)
-	if err != nil {
-		return nil, err
-	}
-	return d.texts()
+	return experimentReport(r, nil).texts()
 }
 
-func figurePath(name string) string { return "figures/" + name + ".png" }
-
-// Summary writes the main table, with its warnings, as plain text.
-func Summary(w io.Writer, r *results.Results) error {
-	_, err := io.WriteString(w, renderText(r))
-	return err
+// WholeText returns the texts of an experiment's report as it is stored, with the captions of its figures.
+func WholeText(r *results.Results) (texts Texts, err error) {
+	defer contain(&err)
+	return experimentReport(r, plotout.Layout(r)).texts()
 }

@@ -1,26 +1,24 @@
 package render
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// tournamentPage tells how the kind auto has chosen, in Markdown. With several points or budgets, it is the last of them.
-type tournamentPage struct {
-	Name, Reason, Caption, Ranking, Account, Estimator, Table string
-	// Winners lists those of them all, if there are several.
-	Winners string
-}
+// This file tells how the kind auto has chosen its method.
 
-// chosenKind returns the kind in a row's Chosen, or "".
+// listedWins is the most tournaments of one winner whose places are named.
+const listedWins = 3
+
+// chosenKind returns the kind that auto has run for a row, or "". results.json has it only within a [[method]] table,
+// where it is the first thing in quotes.
 func chosenKind(row *results.Row) string {
 	_, quoted, _ := strings.Cut(row.Details.Chosen, `"`)
 	kind, options, _ := strings.Cut(quoted, `"`)
@@ -30,58 +28,91 @@ func chosenKind(row *results.Row) string {
 	return kind
 }
 
-func (n notation) tournaments(r *results.Results) (pages []tournamentPage) {
-	for _, m := range r.Experiment.Methods {
-		rows := slices.DeleteFunc(slices.Clone(r.Rows), func(row results.Row) bool { return row.Method != m.Name || row.Details.Tournament == nil })
-		if len(rows) == 0 {
-			continue
+// tournament tells of a method's last one, and is empty if it has held none. Each point and budget has its own.
+func (e *experiment) tournament(method results.Method) []doc.Element {
+	var rows []*results.Row
+	for i, row := range e.Rows {
+		if row.Method == method.Name && row.Details.Tournament != nil {
+			rows = append(rows, &e.Rows[i])
 		}
-		last := &rows[len(rows)-1]
-		t := last.Details.Tournament
-		p := tournamentPage{Name: plaintext.Markdown(strings.TrimSpace(m.Name)), Reason: plaintext.Markdown(digits.Typeset(t.Reason)), Table: last.Details.Chosen, Ranking: ranking(t).markdown(1)}
-		p.Caption = fmt.Sprintf("The candidates, in trials of n = %s. They took %s evaluations, which enter no estimate. An error from a few trials is known only to within a factor of two.",
-			digits.Count(t.N), digits.Count(t.Evaluations))
-		if len(r.Experiment.Integrands) > 1 {
-			p.Caption += " It is the geometric mean over the integrands."
-		}
-		if a := t.Account; a != nil {
-			if p.Account, p.Estimator = "**"+plaintext.Markdown(chosenKind(last))+"**. "+plaintext.Markdown(a.Prose), displayMaths(`\hat{`+n.answer+`} = `+a.Estimator); a.Symbols != nil {
-				p.Estimator += "\n\nHere " + source.Join(a.Symbols, "and") + "."
-			}
-		}
-		if len(rows) > 1 {
-			p.Winners = winners(rows)
-		}
-		pages = append(pages, p)
 	}
-	return pages
+	if rows == nil {
+		return nil
+	}
+	last := rows[len(rows)-1]
+	tournament := last.Details.Tournament
+
+	return slices.Concat(
+		[]doc.Element{e.tournamentHeading(method)},
+		doc.Paragraphs(winnersSentences(rows), doc.Number(tournament.Reason)),
+		e.numbered(captioned(rankingTable(tournament), "ranking", e.rankingCaption(tournament))),
+		doc.Paragraphs(doc.Plain("To run that method without a tournament, write:")),
+		[]doc.Element{doc.Listing{Language: "toml", Code: last.Details.Chosen}},
+		e.winnerAccount(last),
+	)
 }
 
-func ranking(t *results.Tournament) table {
-	rows := table{{"candidate", "error of a trial", "trials", "why it could not win"}}
-	for _, e := range t.Ranking {
-		rows = append(rows, []string{e.Kind, digits.Significant(e.Error.Float64(), 2), digits.Count(int64(e.Trials)), cmp.Or(e.Out, digits.Missing)})
+// tournamentHeading is only a bold line in a lab, whose headings are the author's.
+func (e *experiment) tournamentHeading(method results.Method) doc.Element {
+	words := doc.Format("How %s chose", nameText(method.Name))
+	if e.labLabel != "" {
+		return doc.Paragraph{Text: doc.Bold(doc.Format("%s.", words))}
 	}
-	return rows
+	return doc.Heading{Level: subsectionLevel, Text: words}
 }
 
-// winners says where each kind has won.
-func winners(rows []results.Row) string {
-	var kinds, phrases []string
+func rankingTable(tournament *results.Tournament) *doc.Table {
+	table := newTable(1, "candidate", "error of a trial", "trials", "why it could not win")
+	for _, entrant := range tournament.Ranking {
+		trials := plain(digits.Count(int64(entrant.Trials)))
+		addRow(table, plain(entrant.Kind), significant(entrant.Error, roughDigits), trials, orMissing(entrant.Out))
+	}
+	return table
+}
+
+func (e *experiment) rankingCaption(tournament *results.Tournament) doc.Text {
+	caption := doc.Format("The candidates, in trials of n = %s. They took %s evaluations, which enter no estimate. "+
+		"An error from a few trials is known only to within a factor of two.",
+		digits.Count(tournament.N), digits.Count(tournament.Evaluations))
+	if len(e.Experiment.Integrands) > 1 {
+		return doc.Sentences(caption, doc.Plain("It is the geometric mean over the integrands."))
+	}
+	return caption
+}
+
+func (e *experiment) winnerAccount(row *results.Row) []doc.Element {
+	account := row.Details.Tournament.Account
+	if account == nil {
+		return nil
+	}
+	lead := doc.Format("%s. %s", bold(chosenKind(row)), account.Prose)
+	return append(doc.Paragraphs(lead), e.notation.estimator(account.Estimator, phrases(account.Symbols))...)
+}
+
+// winnersSentences say where each kind has won, if there were several tournaments.
+func winnersSentences(rows []*results.Row) doc.Text {
+	if len(rows) < 2 {
+		return nil
+	}
+
+	var kinds []string
 	places := map[string][]string{}
-	for i, row := range rows {
-		kind := chosenKind(&rows[i])
+	for _, row := range rows {
+		kind := chosenKind(row)
 		if places[kind] == nil {
 			kinds = append(kinds, kind)
 		}
-		places[kind] = append(places[kind], strings.TrimSpace(label.At("", row.Params, row.Labels, "n = "+digits.Count(row.N))))
+		place := label.At("", row.Params, row.Labels, "n = "+digits.Count(row.N))
+		places[kind] = append(places[kind], strings.TrimSpace(place))
 	}
+
+	var clauses []string
 	for _, kind := range kinds {
-		if own := places[kind]; len(own) > 3 {
-			phrases = append(phrases, fmt.Sprintf("%s won %d", kind, len(own)))
+		if len(places[kind]) > listedWins {
+			clauses = append(clauses, fmt.Sprintf("%s won %d", kind, len(places[kind])))
 		} else {
-			phrases = append(phrases, kind+" won "+source.Join(own, "and"))
+			clauses = append(clauses, kind+" won "+source.Join(places[kind], "and"))
 		}
 	}
-	return plaintext.Markdown(fmt.Sprintf("Of its %d tournaments, %s. What follows is the last.", len(rows), strings.Join(phrases, "; ")))
+	return doc.Format("Of its %s tournaments, %s. What follows is the last.", len(rows), strings.Join(clauses, "; "))
 }

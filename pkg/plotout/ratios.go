@@ -92,7 +92,8 @@ func shownRatio(row *results.Row) results.Ratio {
 }
 
 func (s subject) ratioNote(method int, r results.Ratio) string {
-	value, interval := digits.Ratio(r.Value.Float64(), r.Low.Float64(), r.High.Float64())
+	value, low, high := digits.Ratio(r.Value.Float64(), r.Low.Float64(), r.High.Float64())
+	interval := low + " to " + high
 	switch row, note := s.rows[method], s.remark(method); {
 	case row.Method == s.experiment.Baseline && note != "":
 		return "the baseline\n(" + note + ")"

@@ -18,6 +18,8 @@ type Results struct {
 	Values       []Value       `json:"values,omitempty"`
 	// Plots are the file's own. Their charts are stored in figure-data.json.
 	Plots []Plot `json:"plots,omitempty"`
+	// Verdicts follow from the rows. The folders of mcrun 0.1 and 0.2 have none, and a report then draws its own.
+	Verdicts []QuantityVerdict `json:"verdicts,omitempty"`
 
 	// Source is the experiment file, byte for byte.
 	Source []byte `json:"-"`

@@ -16,11 +16,19 @@ const Missing = "–"
 // most is the number of significant digits shown where there is no error to go by.
 const most = 13
 
+// allDigits tell any two float64 values apart, so rounding to them changes nothing.
+const allDigits = 17
+
 // Decade returns the power of ten of x's leading digit, once x is rounded to that many digits.
 func Decade(x float64, digits int) int {
 	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
 	power, _ := strconv.Atoi(exponent) // 0 for NaN and infinities, which have none
 	return power
+}
+
+// Magnitude returns the power of ten of x's leading digit: 2 for 999, and -3 for 0.005.
+func Magnitude(x float64) int {
+	return Decade(x, allDigits)
 }
 
 // Significant rounds x to that many digits, in plain notation if that is short and in e notation otherwise.
@@ -63,7 +71,7 @@ func Supported(x, err float64) string {
 	if math.Abs(x) < math.Pow10(last)/2 {
 		return "0"
 	}
-	digits := max(1, Decade(x, 17)-last+1)
+	digits := max(1, Magnitude(x)-last+1)
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
 	return Significant(x, max(1, Decade(x, digits)-last+1)) // rounding up may have added a digit
 }
@@ -72,7 +80,7 @@ func Supported(x, err float64) string {
 type notation struct{ power, decimals int }
 
 func notationOf(x, err float64) notation {
-	last, power := Decade(err, 2)-1, max(Decade(x, 17), Decade(err, 2))
+	last, power := Decade(err, 2)-1, max(Magnitude(x), Decade(err, 2))
 	if x == 0 {
 		power = Decade(err, 2)
 	}
@@ -93,14 +101,31 @@ func (n notation) mantissa(x float64) string {
 
 // WithError writes "1.6487 ± 0.0012", or "(9.866 ± 0.016)e-10".
 func WithError(x, err float64) string {
+	return PlusMinus(Measurement(x, err))
+}
+
+// Measurement returns the parts of WithError: "9.866", "0.016" and "e-10". The power is empty if it is 0, and the
+// error too if x has none to speak of.
+func Measurement(x, err float64) (value, stdError, power string) {
 	if !special.IsFinite(x) || exact(x, err) {
-		return Short(x, most)
+		return Short(x, most), "", ""
 	}
 	n := notationOf(x, err)
-	if n.power == 0 {
-		return n.mantissa(x) + " ± " + n.mantissa(err)
+	if n.power != 0 {
+		power = "e" + strconv.Itoa(n.power)
 	}
-	return "(" + n.mantissa(x) + " ± " + n.mantissa(err) + ")e" + strconv.Itoa(n.power)
+	return n.mantissa(x), n.mantissa(err), power
+}
+
+// PlusMinus joins a value and its error, which are both multiples of a scale such as "e-10" or "%", or of none.
+func PlusMinus(value, stdError, scale string) string {
+	switch {
+	case stdError == "":
+		return value + scale
+	case scale == "":
+		return value + " ± " + stdError
+	}
+	return "(" + value + " ± " + stdError + ")" + scale
 }
 
 // Beside writes x in the notation that WithError gives an estimate, as for an end of its interval.
@@ -125,7 +150,7 @@ func Percent(share float64, digits int) string {
 
 // RoundedUp returns the least whole number of two significant digits that is at least count, so that an advised count is enough.
 func RoundedUp(count float64) float64 {
-	unit := math.Pow10(max(0, Decade(count, 17)-1))
+	unit := math.Pow10(max(0, Magnitude(count)-1))
 	return math.Ceil(count/unit) * unit
 }
 
@@ -163,11 +188,13 @@ func Typeset(text string) string {
 // PowerOfTen writes 10⁻⁹.
 func PowerOfTen(power int) string { return "10" + superscripts.Replace(strconv.Itoa(power)) }
 
-// Ratio writes a ratio with the digits that its interval supports, and at least two.
-func Ratio(value, low, high float64) (text, interval string) {
+// Ratio writes a ratio and the ends of its interval with the digits that the interval supports, and at least two.
+func Ratio(value, low, high float64) (valueText, lowText, highText string) {
+	const narrow = 0.2 // the relative width under which a third digit means something
 	digits := 2
-	if width := (high - low) / value; width > 0 && width < 0.2 {
-		digits = min(most, 2-Decade(width/2, 17)-1)
+	width := (high - low) / value
+	if width > 0 && width < narrow {
+		digits = min(most, 1-Magnitude(width/2))
 	}
-	return Significant(value, digits), Significant(low, digits) + " to " + Significant(high, digits)
+	return Significant(value, digits), Significant(low, digits), Significant(high, digits)
 }

@@ -8,8 +8,8 @@ import (
 func TestFormats(t *testing.T) {
 	nan := math.NaN()
 	ratio := func(value, low, high float64) string {
-		text, interval := Ratio(value, low, high)
-		return text + "; " + interval
+		valueText, lowText, highText := Ratio(value, low, high)
+		return valueText + "; " + lowText + " to " + highText
 	}
 	for _, c := range [][2]string{
 		{WithError(1.648721, 0.00123), "1.6487 ± 0.0012"},

@@ -1,0 +1,399 @@
+package render
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file rounds each figure of a row to the digits that its own error supports. Tables, sentences and inline
+// values all take their numbers from here, so they cannot disagree. An undefined number gives a missing cell.
+
+// Significant digits, where no error says how many to show.
+const (
+	// roughDigits suit a figure that is known to a few percent, such as a standard error or a time.
+	roughDigits = 2
+	// fairDigits suit one that is known to about one percent.
+	fairDigits = 3
+	// unknownErrorDigits are for an estimate that has no standard error.
+	unknownErrorDigits = 6
+	// exactColumnDigits keep a column of exact values narrow.
+	exactColumnDigits = 7
+	// allSoundDigits are those that the rounding of a long sum leaves.
+	allSoundDigits = 13
+)
+
+// roundingError is the relative error that a long sum of float64 values may have.
+const roundingError = 1e-12
+
+// Words that take the place of a number.
+const (
+	failedWord        = "failed"
+	baselineWord      = "baseline"
+	exactWord         = "exact"
+	noClearDifference = "no clear difference"
+)
+
+// significant returns a number with so many digits.
+func significant(x results.Number, count int) doc.Cell {
+	return plain(digits.Significant(x.Float64(), count))
+}
+
+// short returns a number with at most so many digits, and no zeros at its end.
+func short(x results.Number, count int) doc.Cell {
+	return plain(digits.Short(x.Float64(), count))
+}
+
+// measured returns a number with its standard error, both rounded at the second digit of that.
+func measured(x, stdError float64) doc.Cell {
+	var cell doc.Cell
+	cell.Value, cell.Error, cell.Scale = digits.Measurement(x, stdError)
+	return cell
+}
+
+func countCell(count results.Number) doc.Cell {
+	if !count.Known() {
+		return doc.Missing()
+	}
+	return plain(digits.Count(int64(math.Round(count.Float64()))))
+}
+
+// smallestPValue is the least that is shown. No test here is accurate further out in its tail.
+const smallestPValue = 1e-10
+
+func pValueCell(p results.Number) doc.Cell {
+	if p.Float64() < smallestPValue {
+		return plain("< " + digits.Short(smallestPValue, 1))
+	}
+	return significant(p, roughDigits)
+}
+
+func estimateCell(l line) doc.Cell {
+	estimate := l.Estimate.Float64()
+	switch {
+	case l.Error != nil:
+		return plain(failedWord)
+	case l.isExact() && isRoundingNoise(l):
+		return plain("0")
+	case l.isExact():
+		return short(l.Estimate, allSoundDigits)
+	case l.Deterministic && l.RMSE.Known():
+		return plain(digits.Supported(estimate, max(l.RMSE.Float64(), roundingError*math.Abs(estimate))))
+	case !l.StdError.Known():
+		return short(l.Estimate, unknownErrorDigits)
+	}
+	return measured(estimate, l.StdError.Float64())
+}
+
+// isRoundingNoise reports whether an estimate is no larger than what its trials differ by, give or take a digit.
+func isRoundingNoise(l line) bool {
+	const oneDigit = 10
+	return math.Abs(l.Estimate.Float64()) <= oneDigit*l.StdError.Float64()*math.Sqrt(float64(l.Replicates))
+}
+
+func exactCell(l line) doc.Cell {
+	return short(l.Exact, exactColumnDigits)
+}
+
+func evaluationsCell(l line) doc.Cell {
+	return countCell(l.Evaluations)
+}
+
+// trialMeanCell is shown only where pooling has moved the estimate by more than its standard error.
+func trialMeanCell(l line) doc.Cell {
+	hasMoved := math.Abs(l.TrialMean.Float64()-l.Estimate.Float64()) > l.StdError.Float64()
+	if !hasMoved || l.isExact() {
+		return doc.Missing()
+	}
+	return measured(l.TrialMean.Float64(), l.MCSE.TrialMean.Float64())
+}
+
+func intervalCell(l line) doc.Cell {
+	if l.Interval == nil || l.isExact() {
+		return doc.Missing()
+	}
+
+	low := l.Interval.Low.Float64()
+	high := l.Interval.High.Float64()
+	if !l.StdError.Known() { // it is a bound on an event that never, or always, occurred
+		return doc.Cell{Low: digits.Supported(low, high-low), High: digits.Supported(high, high-low)}
+	}
+
+	estimate := l.Estimate.Float64()
+	stdError := l.StdError.Float64()
+	return doc.Cell{Low: digits.Beside(low, estimate, stdError), High: digits.Beside(high, estimate, stdError)}
+}
+
+func sdCell(l line) doc.Cell {
+	return spreadCell(l, l.SD)
+}
+
+func varianceCell(l line) doc.Cell {
+	return spreadCell(l, l.Variance)
+}
+
+// spreadCell shows a variance or its root, with a third digit if the variance is known to one percent.
+func spreadCell(l line, spread results.Number) doc.Cell {
+	const onePercent = 0.01
+	switch {
+	case l.isExact() && spread.Known():
+		return plain("0")
+	case l.MCSE.Variance.Float64() < onePercent*l.Variance.Float64():
+		return significant(spread, fairDigits)
+	}
+	return significant(spread, roughDigits)
+}
+
+// trialErrorCell is what a method that is not random can be compared by: its error, beside the root mean square error
+// of the others.
+func trialErrorCell(l line) doc.Cell {
+	const lastDigit = 1e-15 // of a float64
+	if l.RMSE.Float64() <= lastDigit*math.Abs(l.Exact.Float64()) {
+		return plain("0")
+	}
+	return significant(l.RMSE, roughDigits)
+}
+
+func biasCell(l line) doc.Cell {
+	return deviationCell(l, l.Bias, l.MCSE.Bias)
+}
+
+func rmseCell(l line) doc.Cell {
+	return deviationCell(l, l.RMSE, l.MCSE.RMSE)
+}
+
+// deviationCell shows a measure of the distance from the exact value.
+func deviationCell(l line, deviation, stdError results.Number) doc.Cell {
+	switch {
+	case l.isExact() && !l.Warns(results.Biased) && deviation.Known():
+		return plain("0")
+	case !stdError.Known():
+		return significant(deviation, roughDigits)
+	}
+	return measured(deviation.Float64(), stdError.Float64())
+}
+
+// coverageCell is missing for a single trial, whose coverage is only ever 0 or 1.
+func coverageCell(l line) doc.Cell {
+	if !l.Coverage.Known() || l.Replicates < 2 {
+		return doc.Missing()
+	}
+	return plain(digits.Percent(l.Coverage.Float64(), fairDigits))
+}
+
+func coverageWithErrorCell(l line) doc.Cell {
+	const percent = 100
+	stdError := l.MCSE.Coverage.Float64()
+	hasError := stdError > 0
+	if coverageCell(l).IsMissing() || !hasError {
+		return coverageCell(l)
+	}
+	cell := measured(percent*l.Coverage.Float64(), percent*stdError)
+	cell.Scale += "%"
+	return cell
+}
+
+// ratioWithInterval returns both, with the digits that the interval supports. The ratio may be nil.
+func ratioWithInterval(ratio *results.Ratio) doc.Cell {
+	if ratio == nil {
+		return doc.Missing()
+	}
+	var cell doc.Cell
+	cell.Value, cell.Low, cell.High = digits.Ratio(ratio.Value.Float64(), ratio.Low.Float64(), ratio.High.Float64())
+	return cell
+}
+
+func ratioCell(l line) doc.Cell {
+	switch {
+	case l.isBaseline && l.VarianceRatio != nil:
+		return plain(baselineWord)
+	case l.isExact():
+		return plain(exactWord)
+	}
+	return plain(ratioWithInterval(l.VarianceRatio).Value)
+}
+
+func ratioIntervalCell(l line) doc.Cell {
+	if !l.hasRatio() {
+		return doc.Missing()
+	}
+	ratio := ratioWithInterval(l.VarianceRatio)
+	return doc.Cell{Low: ratio.Low, High: ratio.High}
+}
+
+func ratioIntervalWithRemarkCell(l line) doc.Cell {
+	cell := ratioIntervalCell(l)
+	if l.hasUnclearRatio() {
+		cell.Remark = noClearDifference
+	}
+	return cell
+}
+
+// reductionCell shows 1 − 1/ratio, with as many nines as it takes to tell good methods apart.
+func reductionCell(l line) doc.Cell {
+	if !l.hasRatio() {
+		return doc.Missing()
+	}
+
+	const fiveNines = 1e5
+	ratio := l.VarianceRatio.Value.Float64()
+	switch {
+	case l.hasUnclearRatio():
+		return plain(noClearDifference)
+	case ratio < 1:
+		return plain("none: " + digits.Significant(1/ratio, roughDigits) + " times more")
+	case ratio > fiveNines:
+		return plain("over 99.999%")
+	}
+	nines := max(0, digits.Magnitude(ratio))
+	return plain(digits.Percent(1-1/ratio, nines+roughDigits))
+}
+
+// perPairCell compares one antithetic pair with one draw of the baseline, as some courses do. That ignores the pair's
+// second evaluation, and so doubles the ratio.
+func (s *section) perPairCell(l line) doc.Cell {
+	baseline, hasBaseline := s.baselineOf(l)
+	if !l.account.Paired || hasBaseline && baseline.account.Paired {
+		return doc.Missing()
+	}
+	ratio := l.PooledVarianceRatio
+	if l.VarianceRatio != nil {
+		ratio = l.VarianceRatio.Value
+	}
+	return plain(digits.Significant(2*ratio.Float64(), roughDigits))
+}
+
+func pooledRatioCell(l line) doc.Cell {
+	const rough = 0.03 // the relative error from which a third digit is noise
+	switch {
+	case l.isBaseline:
+		return doc.Missing()
+	case l.MCSE.PooledVarianceRatio.Float64() > rough*l.PooledVarianceRatio.Float64():
+		return significant(l.PooledVarianceRatio, roughDigits)
+	}
+	return significant(l.PooledVarianceRatio, fairDigits)
+}
+
+func efficiencyCell(l line) doc.Cell {
+	if l.isBaseline || l.timing.Efficiency == nil {
+		return doc.Missing()
+	}
+	return significant(l.timing.Efficiency.Value, roughDigits)
+}
+
+func timeCell(l line) doc.Cell {
+	return durationCell(l.timing.CPUSeconds)
+}
+
+// In seconds.
+const (
+	minute = 60
+	hour   = 60 * minute
+	day    = 24 * hour
+	year   = 365.25 * day
+)
+
+// timeUnits ascend. Each serves from its threshold on, and both that and its length are in seconds.
+var timeUnits = []struct {
+	threshold float64
+	length    float64
+	name      string
+}{
+	{0, 1e-6, "µs"},
+	{1e-4, 1e-3, "ms"},
+	{0.1, 1, "s"},
+	{100, minute, "min"},
+	{100 * minute, hour, "h"},
+	{2 * day, day, "days"},
+	{2 * year, year, "years"},
+}
+
+func durationCell(seconds results.Number) doc.Cell {
+	if !seconds.Known() {
+		return doc.Missing()
+	}
+	unit := timeUnits[0]
+	for _, larger := range timeUnits {
+		if seconds.Float64() >= larger.threshold {
+			unit = larger
+		}
+	}
+	return plain(digits.Significant(seconds.Float64()/unit.length, roughDigits) + " " + unit.name)
+}
+
+// roughNeeded is the relative error from which the n needed is shown with its upper end, which is then over half as
+// much again.
+const roughNeeded = 0.25
+
+func neededCell(l line) doc.Cell {
+	if l.Needed == nil {
+		return doc.Missing()
+	}
+
+	n := l.Needed.N.Float64()
+	stdError := l.Needed.MCSE.Float64()
+	upper := roundedUp(n + stats.NormalCritical*stdError)
+	isRough := stdError > roughNeeded*n
+	switch {
+	case !isRough:
+		return asUpperBound(l, plain(roundedUp(n)))
+	case l.Needed.AtMost:
+		return asUpperBound(l, plain(upper))
+	}
+	return doc.Cell{Value: roundedUp(n), Remark: "or up to " + upper}
+}
+
+func neededTimeCell(l line) doc.Cell {
+	return asUpperBound(l, durationCell(l.timing.NeededSeconds))
+}
+
+func roundedUp(count float64) string {
+	return digits.Short(digits.RoundedUp(count), roughDigits)
+}
+
+// asUpperBound says "at most" before a cost, if the line's error may fall faster than was assumed for that.
+func asUpperBound(l line, cost doc.Cell) doc.Cell {
+	if l.Needed != nil && l.Needed.AtMost && !cost.IsMissing() {
+		cost.Value = "at most " + cost.Value
+	}
+	return cost
+}
+
+// A slope is rounded as if its error were at least finestSlope, and roughSlope if that is unknown.
+const (
+	finestSlope = 0.01
+	roughSlope  = 0.1
+)
+
+// roundedSlope writes a rate's slope, or an end of its interval.
+func roundedSlope(rate *results.Rate, slope results.Number) string {
+	if rate.MCSE.Known() {
+		return digits.Supported(slope.Float64(), max(rate.MCSE.Float64(), finestSlope))
+	}
+	return digits.Supported(slope.Float64(), roughSlope)
+}
+
+func slopeCell(l line) doc.Cell {
+	if !l.hasRate() {
+		return doc.Missing()
+	}
+	return plain(roundedSlope(l.rate, l.rate.Slope))
+}
+
+func slopeIntervalCell(l line) doc.Cell {
+	if !l.hasRate() || !l.rate.Low.Known() {
+		return doc.Missing()
+	}
+	return doc.Cell{Low: roundedSlope(l.rate, l.rate.Low), High: roundedSlope(l.rate, l.rate.High)}
+}
+
+func fittedRangeCell(l line) doc.Cell {
+	if !l.hasRate() {
+		return doc.Missing()
+	}
+	budgets := l.rate.N
+	return doc.Cell{Low: digits.Count(budgets[0]), High: digits.Count(budgets[len(budgets)-1])}
+}

@@ -1,0 +1,70 @@
+package render
+
+import (
+	"fmt"
+
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file shows how the claims of a file's [[expect]] tables have fared.
+
+// listedExpectations is the most that a report lists if they hold. Of more it lists only those that have failed.
+const listedExpectations = 2 * maxRows
+
+func failedOnes(expectations []results.Expectation) []results.Expectation {
+	var failed []results.Expectation
+	for _, expectation := range expectations {
+		if !expectation.Passed {
+			failed = append(failed, expectation)
+		}
+	}
+	return failed
+}
+
+func expectationTable(expectations []results.Expectation) *doc.Table {
+	if len(expectations) == 0 {
+		return nil
+	}
+	table := newTable(1, "expected", "found", "p-value", "verdict")
+	for _, expectation := range expectations {
+		outcome := "FAILED"
+		if expectation.Passed {
+			outcome = "holds"
+		}
+		addRow(table, plain(expectation.Text), plain(expectation.Found), pValueCell(expectation.PValue), plain(outcome))
+	}
+	return table
+}
+
+// expectationTables has that of a report, if there is any.
+func expectationTables(r *results.Results) []doc.Table {
+	listed := r.Expectations
+	if len(listed) > listedExpectations {
+		listed = failedOnes(listed)
+	}
+	caption := doc.Format("The file's claims against the results. "+
+		"One fails if its p-value is so small that true claims would fail in under %s of all runs.",
+		digits.Percent(r.Experiment.Alpha, settingDigits))
+	return captioned(expectationTable(listed), "expectations", caption)
+}
+
+// expectationSentence is empty if there are none.
+func expectationSentence(expectations []results.Expectation) string {
+	count := len(expectations)
+	failed := len(failedOnes(expectations))
+	switch {
+	case count == 0:
+		return ""
+	case count == 1 && failed == 0:
+		return "The expectation holds."
+	case count == 1:
+		return "The expectation FAILED."
+	case count == 2 && failed == 0:
+		return "Both expectations hold."
+	case failed == 0:
+		return fmt.Sprintf("All %d expectations hold.", count)
+	}
+	return fmt.Sprintf("%d of the %d expectations FAILED.", failed, count)
+}

@@ -1,0 +1,91 @@
+package render
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// closing says how to repeat a lab. It is empty until all its code blocks have run.
+func (l *Lab) closing() []doc.Element {
+	if l.anyPending() || len(l.Labels()) == 0 {
+		return nil
+	}
+
+	var seeds []string
+	numerics := 0
+	for _, label := range l.Labels() {
+		r := l.Results[label]
+		seed := strconv.FormatInt(r.Experiment.Seed, 10)
+		if !slices.Contains(seeds, seed) {
+			seeds = append(seeds, seed)
+		}
+		numerics = max(numerics, r.Numerics)
+	}
+	noun := "seed"
+	if len(seeds) > 1 {
+		noun = "seeds"
+	}
+
+	account := doc.Format("mcrun %s wrote this report, from trials with the %s %s. "+
+		"Each experiment has a folder beside it, with its full report. "+
+		"In the lab's folder, %s confirms the computed numbers, "+
+		"and any mcrun with numerics version %s gives the same with %s.",
+		l.Version, noun, source.Join(seeds, "and"), verifyCommand, numerics, l.commands())
+	return sectionOf(reproducingHeading, doc.Paragraphs(account))
+}
+
+// commands returns the one that repeats the lab. If its code blocks were run one by one with different flags, it
+// returns one for each.
+func (l *Lab) commands() doc.Text {
+	flags, isOneRun := l.Flags()
+	if isOneRun {
+		return doc.Code(runCommand("lab.md", flags))
+	}
+
+	var each []doc.Text
+	for _, label := range l.Labels() {
+		each = append(each, doc.Code(runCommand(label+"/experiment.toml", l.Results[label].Experiment.Overrides)))
+	}
+	return doc.Format("%s, for %s", doc.Enumerate(each, "and"), bold("the blocks were run with different flags"))
+}
+
+// Flags returns all that the code blocks had, and whether one run of the lab with them gives each its own.
+func (l *Lab) Flags() (all []string, isOneRun bool) {
+	for _, label := range l.Labels() {
+		for _, flag := range l.Results[label].Experiment.Overrides {
+			if !slices.Contains(all, flag) {
+				all = append(all, flag)
+			}
+		}
+	}
+
+	for _, label := range l.Labels() {
+		e := &l.Results[label].Experiment
+		for _, flag := range all {
+			if appliesTo(flag, e) && !slices.Contains(e.Overrides, flag) {
+				return all, false
+			}
+		}
+	}
+	return all, true
+}
+
+// appliesTo reports whether a flag of a lab's run reaches an experiment. All do but --set.
+func appliesTo(flag string, e *results.Experiment) bool {
+	setting, isSet := strings.CutPrefix(flag, "--set=")
+	name, _, _ := strings.Cut(setting, "=")
+	return !isSet || HasParameter(e, name)
+}
+
+// HasParameter reports whether an experiment has a name under [params] or [sweep]. In a lab, --set applies to the
+// experiments that have its name.
+func HasParameter(e *results.Experiment, name string) bool {
+	isParameter := func(d results.Definition) bool { return d.Name == name }
+	isSwept := func(axis results.Axis) bool { return axis.Name == name }
+	return slices.ContainsFunc(e.Params, isParameter) || slices.ContainsFunc(e.Sweep, isSwept)
+}

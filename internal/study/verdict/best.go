@@ -1,0 +1,175 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file ranks sound rows by their precision. A row measures that in two ways: by the spread of its trials, and
+// by the standard errors that the trials report themselves. The second is far less noisy, but only as good as the
+// method's own theory. Two errors are compared by the logarithm of their ratio, whose standard error is the
+// hypotenuse of their relative errors.
+
+const (
+	// clearLead is the number of standard errors from which a difference overturns an order or claims a gain.
+	clearLead = 3
+	// likelyLead is the number from which a method is no longer tied with the best.
+	likelyLead = 2
+	// notableRatio is the least by which two variance ratios, or two errors, must differ to be worth a remark.
+	notableRatio = 1.5
+)
+
+// Best returns the sound row with the least error at equal cost, or nil if none is sound. Where the trials' own
+// errors clearly order two rows, they decide.
+func Best(e *results.Experiment, rows []*results.Row) *results.Row {
+	var best *results.Row
+	for _, row := range rows {
+		if row.Sound() && (best == nil || beats(e, row, best)) {
+			best = row
+		}
+	}
+	return best
+}
+
+func beats(e *results.Experiment, row, other *results.Row) bool {
+	ownErrorsCount := e.Tolerance == nil && len(row.Warnings) == 0 && len(other.Warnings) == 0
+	switch {
+	case ownErrorsCount && leadsByOwnErrors(row, other, clearLead):
+		return true
+	case ownErrorsCount && leadsByOwnErrors(other, row, clearLead):
+		return false
+	}
+	return errorAtEqualCost(e, row) < errorAtEqualCost(e, other)
+}
+
+// errorAtEqualCost is the standard error, scaled for the evaluations if a tolerance has let those differ.
+func errorAtEqualCost(e *results.Experiment, row *results.Row) float64 {
+	if e.Tolerance != nil {
+		return row.StdError.Float64() * math.Sqrt(row.Evaluations.Float64())
+	}
+	return row.StdError.Float64()
+}
+
+// leadsByOwnErrors reports whether a row's trials report smaller errors than another's, by so many standard errors.
+func leadsByOwnErrors(row, other *results.Row, lead float64) bool {
+	logRatio := math.Log(other.MeanStdError.Float64() / row.MeanStdError.Float64())
+	noise := math.Hypot(
+		relativeError(row.MeanStdError, row.MCSE.MeanStdError),
+		relativeError(other.MeanStdError, other.MCSE.MeanStdError),
+	)
+	return logRatio > lead*noise
+}
+
+// leadsBySpread is the same for the spread of the trials.
+func leadsBySpread(e *results.Experiment, row, other *results.Row, lead float64) bool {
+	logRatio := math.Log(errorAtEqualCost(e, other) / errorAtEqualCost(e, row))
+	noise := math.Hypot(relativeError(row.SD, row.MCSE.SD), relativeError(other.SD, other.MCSE.SD))
+	return logRatio > lead*noise
+}
+
+func relativeError(value, stdError results.Number) float64 {
+	return stdError.Float64() / value.Float64()
+}
+
+// tiedWith names the methods that the best leads by neither measure. The baseline is left to the gain.
+func (r rivals) tiedWith(best *results.Row) []string {
+	var tied []string
+	for _, row := range r.rows {
+		isCandidate := row != best && row.Method != r.experiment.Baseline && row.Sound() && row.MCSE.SD.Known()
+		if isCandidate && r.isTied(row, best) {
+			tied = append(tied, row.Method)
+		}
+	}
+	return tied
+}
+
+func (r rivals) isTied(row, best *results.Row) bool {
+	if IsExact(row) || IsExact(best) {
+		return IsExact(row)
+	}
+	if leadsBySpread(r.experiment, best, row, likelyLead) {
+		return false
+	}
+	return r.experiment.Tolerance != nil || !leadsByOwnErrors(best, row, likelyLead)
+}
+
+// IsExact reports whether a row's trials agree to rounding error, so that its method leaves no error at all.
+func IsExact(row *results.Row) bool {
+	return row.Warns(results.ZeroVariance) && row.StdError.Known()
+}
+
+// gainOf sets a row against the baseline.
+func (r rivals) gainOf(row *results.Row) (gain results.Gain, byPooledRatio bool) {
+	baseline := r.row(r.experiment.Baseline)
+	ratio := row.VarianceRatio
+	isBorrowed := ratio != nil && ratio.Basis == results.BasisWeights // from another method's draws
+	isMeasured := isBorrowed || baseline != nil && baseline.Sound()
+	switch {
+	case row == baseline:
+		return "", false
+	case !isMeasured:
+		return results.GainUnmeasured, false
+	case ratio == nil:
+		return "", false
+	}
+
+	byPooledRatio = pooledOverrules(row)
+	isClear := ratio.Low.Float64() > 1
+	if byPooledRatio {
+		isClear = pooledIsAboveOne(row)
+	}
+	if isClear {
+		return results.GainClear, byPooledRatio
+	}
+	return results.GainUnclear, byPooledRatio
+}
+
+// pooledOverrules reports whether the pooled ratio is over twice as tight as the ratio across the trials, and tells
+// another story. The row must have the latter.
+func pooledOverrules(row *results.Row) bool {
+	ratio := row.VarianceRatio
+	pooledNoise := relativeError(row.PooledVarianceRatio, row.MCSE.PooledVarianceRatio)
+	isTighter := pooledNoise < relativeError(ratio.Value, row.MCSE.VarianceRatio)/2
+	if !isTighter || len(row.Warnings) > 0 {
+		return false
+	}
+
+	pooled := row.PooledVarianceRatio.Float64()
+	isFarOff := math.Abs(math.Log(ratio.Value.Float64()/pooled)) > math.Log(notableRatio)
+	isOutside := pooled < ratio.Low.Float64() || pooled > ratio.High.Float64()
+	differsOnGain := pooledIsAboveOne(row) != (ratio.Low.Float64() > 1)
+	return isFarOff || isOutside || differsOnGain
+}
+
+func pooledIsAboveOne(row *results.Row) bool {
+	margin := float64(clearLead * row.MCSE.PooledVarianceRatio.Float64())
+	return row.PooledVarianceRatio.Float64()-margin > 1
+}
+
+// Optimum takes one method's rows along a sweep. It returns the most precise if that lies within the range, and is
+// notably better than some other. Otherwise it returns nil.
+func Optimum(e *results.Experiment, rows []*results.Row) *results.Row {
+	best := Best(e, rows)
+	if best == nil || best == rows[0] || best == rows[len(rows)-1] {
+		return nil
+	}
+	for _, row := range rows {
+		if errorAtEqualCost(e, row) > notableRatio*errorAtEqualCost(e, best) {
+			return best
+		}
+	}
+	return nil
+}
+
+// Nearest returns the row whose trials come nearest to the exact value, or nil if none has an error against that.
+// It is how a method that is not random can be ranked.
+func Nearest(rows []*results.Row) *results.Row {
+	var nearest *results.Row
+	for _, row := range rows {
+		if row.RMSE.Known() && (nearest == nil || row.RMSE.Float64() < nearest.RMSE.Float64()) {
+			nearest = row
+		}
+	}
+	return nearest
+}
