@@ -1,7 +1,6 @@
 package results
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -160,7 +159,10 @@ func (c *Change) testVariance(old, recent *Row) (factor, p float64) {
 	case old.Replicates < 2 || recent.Replicates < 2 || !recent.StdError.Known():
 		return 1, math.NaN()
 	}
-	unit := cmp.Or(old.SD.Float64(), 1)
+	unit := 1.0 // a row in doubt may have a standard error but no SD
+	if old.SD.Float64() > 0 {
+		unit = old.SD.Float64()
+	}
 	weight := func(t Trial) float64 { return math.Sqrt(float64(t.Evaluations)/float64(old.N)) / unit }
 	// If the estimate has stayed, both are measured from one centre: the scores are then alike whatever the trials' law.
 	deviations := func(r *Row, centre float64) []float64 {

@@ -61,3 +61,25 @@ func TestVerdicts(t *testing.T) {
 		}
 	}
 }
+
+// A row with the warning short-period has a standard error but no SD.
+func TestRowsWithoutAnSDAreCompared(t *testing.T) {
+	run := func(estimates ...float64) map[string]*results.Results {
+		row := results.Row{
+			Key:        results.Key{Method: "plain", N: 100},
+			Replicates: len(estimates),
+			Estimate:   results.NumberOf(0.5),
+			StdError:   results.NumberOf(0.05),
+			Warnings:   []results.Warning{{Code: results.ShortPeriod}},
+		}
+		for _, estimate := range estimates {
+			row.Trials = append(row.Trials, results.Trial{Estimate: results.NumberOf(estimate), Evaluations: 100})
+		}
+		return map[string]*results.Results{"": {Rows: []results.Row{row}}}
+	}
+
+	comparison := results.Compare(run(0.4, 0.6, 0.45, 0.55), run(0.41, 0.59, 0.44, 0.56), 0.01)
+	if comparison.Regressed || !comparison.Rows[0].VariancePValue.Known() {
+		t.Errorf("got %+v", comparison.Rows[0])
+	}
+}
