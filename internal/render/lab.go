@@ -49,7 +49,7 @@ func (l *Lab) Check(log *source.Log) {
 			log.Add(problem)
 		}
 	}
-	for _, b := range labtext.Each[*labtext.Block](l.Document) {
+	for _, b := range labtext.Each[*labtext.CodeBlock](l.Document) {
 		checkShown(b, l.Results[b.Label.Text], log)
 	}
 	l.checkReferences(log)
@@ -187,7 +187,7 @@ const notComputed = "[not computed]"
 
 // Experiment implements prose.Surroundings.
 func (c *composer) Experiment(node ast.Node) (shown []doc.Element, isExperiment bool) {
-	b, isExperiment := c.lab.MarkOf(node).(*labtext.Block)
+	b, isExperiment := c.lab.MarkOf(node).(*labtext.CodeBlock)
 	if !isExperiment {
 		return nil, false
 	}

@@ -52,7 +52,7 @@ var (
 const showNothing = "none"
 
 // checkShown logs the names that no report has. The results may be nil.
-func checkShown(b *labtext.Block, r *results.Results, log *source.Log) {
+func checkShown(b *labtext.CodeBlock, r *results.Results, log *source.Log) {
 	known := slices.Concat(sectionNames, tableNames, FigureNames)
 	for _, name := range b.Show {
 		if name.Text == showNothing && len(b.Show) == 1 {
@@ -98,7 +98,7 @@ type display struct {
 }
 
 // show returns what takes the place of a code block.
-func (c *composer) show(b *labtext.Block) []doc.Element {
+func (c *composer) show(b *labtext.CodeBlock) []doc.Element {
 	label := b.Label.Text
 	if c.lab.isPending(label) {
 		return doc.Paragraphs(doc.Italic(doc.Format("The results of %s are still to come.", doc.Code(label))))

@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/study/plot"
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/internal/warning"
@@ -66,6 +67,7 @@ func Summarize(
 			return nil, err
 		}
 	}
+	s.results.Verdicts = verdict.Decide(s.results)
 	return s.results, nil
 }
 
