@@ -30,8 +30,9 @@ const compareExamples = `  mcrun compare before/tail after/tail
 func newCompareCommand() *cobra.Command {
 	f := &compareFlags{}
 	command := &cobra.Command{
-		Use:     "compare OLD NEW",
-		Short:   "Test whether estimates have moved or variances grown, between two result folders or two folders of them",
+		Use: "compare OLD NEW",
+		Short: "Test whether estimates have moved or variances grown, " +
+			"between two result folders or two folders of them",
 		Example: compareExamples,
 		RunE:    f.compare,
 	}

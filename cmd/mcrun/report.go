@@ -85,7 +85,8 @@ func (b *reportBatch) renderAll(path string) {
 			tell(b.command, member.Path+" holds no results, and was passed over")
 		case member.Aside != "": // it may be an archive, whose reports are to stay as they were
 			if member.Aside != lastAside {
-				tellf(b.command, "%s holds further results, which are left alone unless you name that folder", member.Aside)
+				tellf(b.command, "%s holds further results, which are left alone unless you name that folder",
+					member.Aside)
 			}
 			lastAside = member.Aside
 		default:
@@ -156,7 +157,8 @@ func (b *reportBatch) tellBeforeRendering(member folder.Member) {
 
 	pdf, isForeign := dir.ForeignPDF()
 	if isForeign && b.flags.pdf {
-		tellf(b.command, "mcrun has no record of writing %s, so a new one leaves it as %s", dir.Path(pdf.Name), pdf.Copy)
+		tellf(b.command, "mcrun has no record of writing %s, so a new one leaves it as %s",
+			dir.Path(pdf.Name), pdf.Copy)
 	} else {
 		tellOfForeignPDF(b.command, dir)
 	}

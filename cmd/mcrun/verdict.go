@@ -33,7 +33,8 @@ func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 	}
 	showSome(out, "note: ", v.Notes, shownNotes)
 	if v.Grade() == verify.Consistent && v.Rerun != "" {
-		fmt.Fprintf(out, "  to settle it, run this in its folder, and read the new report: %s\n", plaintext.Line(v.Rerun))
+		fmt.Fprintf(out, "  to settle it, run this in its folder, and read the new report: %s\n",
+			plaintext.Line(v.Rerun))
 	}
 	if v.Comparison != nil {
 		return report.Comparison(out, v.Comparison)

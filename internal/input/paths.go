@@ -83,11 +83,13 @@ func StoredPlace(path string) (string, error) {
 
 	dir := filepath.Join(DefaultOutput, folder.NameFor(path))
 	if !folder.At(dir).HoldsLab() {
-		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written", path, dir)
+		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written",
+			path, dir)
 	}
 	if changed := changedSinceRun(path, folder.At(dir)); changed != "" {
 		return "", fmt.Errorf(
-			"%s has changed since %s was written: %s brings that up to date, and runs only the blocks that have changed",
+			"%s has changed since %s was written: %s brings that up to date, "+
+				"and runs only the blocks that have changed",
 			changed, dir, plaintext.Command("mcrun", "run", plaintext.Path(path)))
 	}
 	return dir, nil

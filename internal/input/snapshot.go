@@ -67,7 +67,8 @@ func OfShards(dir folder.Dir, force bool, tell func(remark string)) (*spec.Exper
 	}
 	correction := Model(experiment).Corrections.Since(checkpoint.OldestShard(dir))
 	if correction != "" {
-		tell(fmt.Sprintf("%s has shards of an older mcrun, whose trials may be wrong (%s), so those are computed again here",
+		tell(fmt.Sprintf("%s has shards of an older mcrun, whose trials may be wrong (%s), "+
+			"so those are computed again here",
 			dir, correction))
 	}
 	return experiment, nil

@@ -25,7 +25,8 @@ func guard(routes http.Handler, allowedHosts []string) http.Handler {
 		origin := r.Header.Get("Origin")
 		switch {
 		case !slices.Contains(names, nameOf(r.Host)):
-			http.Error(w, "this preview is only for localhost; if you reach it through a proxy of your own, such as JupyterHub's, "+
+			http.Error(w, "this preview is only for localhost; if you reach it through a proxy of your own, "+
+				"such as JupyterHub's, "+
 				"start mcrun preview with --allow-host and the proxy's host name", http.StatusForbidden)
 		case origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host:
 			http.Error(w, "this preview is not for the pages of other sites", http.StatusForbidden)

@@ -41,7 +41,8 @@ func (j *job) run(ctx context.Context, workers int) {
 		recovered := recover()
 		if recovered != nil {
 			j.err = fmt.Errorf(
-				"internal error: %v\n    this is a fault in mcrun; please report it with the experiment file", recovered)
+				"internal error: %v\n    this is a fault in mcrun; please report it with the experiment file",
+				recovered)
 		}
 	}()
 

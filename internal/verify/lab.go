@@ -108,7 +108,8 @@ func (v *Verdict) checkDigests(stored *lab.Stored) {
 
 	for _, entry := range index.Experiments {
 		r := stored.Report.Results[entry.Label]
-		if r == nil || entry.SHA256 == "" { // mcrun report empties the digest of results that the lab's run did not make
+		// mcrun report empties the digest of results that the lab's run did not make.
+		if r == nil || entry.SHA256 == "" {
 			continue
 		}
 		if index.Version != version.Number || r.Numerics != version.Numerics { // it encodes its results otherwise

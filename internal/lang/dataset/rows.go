@@ -23,7 +23,8 @@ type rowReader struct {
 }
 
 func (t *table) readRows(incomplete map[int]bool) error {
-	// If every row starts with #, and that field is not wanted, those are labels such as #1 or colours, and no comments.
+	// If every row starts with #, and that field is not wanted, those are labels such as #1 or colours,
+	// and no comments.
 	hasHashedLabels := len(t.nextRows()) == 0 && !slices.Contains(t.indices, 0)
 
 	reader := &rowReader{table: t, incomplete: incomplete}

@@ -54,7 +54,8 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 
 	text, err := s.text()
 	if errors.Is(err, source.ErrTooLarge) {
-		return Result{}, source.Errorf(requests[0].FileAt, "cannot read the text in %s: %v", w.name, err).Fix(smallerRemedy)
+		return Result{}, source.Errorf(requests[0].FileAt, "cannot read the text in %s: %v", w.name, err).
+			Fix(smallerRemedy)
 	}
 	if err != nil {
 		return Result{}, damaged(requests[0].FileAt, w.name, err)
@@ -63,7 +64,8 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 	file := &source.File{Name: fmt.Sprintf("%s[%s]", w.name, name), Text: text}
 	read := readTables(scanner{file: file, delimiter: '\t'}, s, requests)
 	if s.firstHidden != nil {
-		warning := source.Warningf(*s.firstHidden, "this row is hidden or filtered out, but it is read, as are any others")
+		warning := source.Warningf(*s.firstHidden, "this row is hidden or filtered out, but it is read, "+
+			"as are any others")
 		read.Warnings = append(read.Warnings, warning.Fix("show all the rows, and delete those that are not wanted"))
 	}
 	if s.hasPercentages {
@@ -207,7 +209,8 @@ func (s *sheet) check(c cell, column int) error {
 	isNumber := !c.quoted && looksNumeric(c.text)
 	isMerged := c.isBlank() && shown != "" || isNumber && shown != c.text
 	if isMerged {
-		return source.Errorf(c.at, "it is merged with another cell").Fix("unmerge them, and give each row its own value")
+		return source.Errorf(c.at, "it is merged with another cell").
+			Fix("unmerge them, and give each row its own value")
 	}
 	if !isNumber {
 		return nil
@@ -221,8 +224,10 @@ func (s *sheet) check(c cell, column int) error {
 	switch s.formatOf(name) {
 	case dateOrTime:
 		formatted, _ := s.book.GetCellValue(s.name, name, excelize.Options{})
-		return source.Errorf(c.at, "%.40q is a date or a time, which the workbook stores as %s days", formatted, c.text).
-			Fix("compute the number that you want in another column, or to read those days, format the cells as numbers")
+		return source.Errorf(c.at, "%.40q is a date or a time, which the workbook stores as %s days",
+			formatted, c.text).
+			Fix("compute the number that you want in another column, or to read those days, " +
+				"format the cells as numbers")
 	case percentage:
 		s.hasPercentages = true
 	case ordinary:
@@ -237,7 +242,8 @@ var (
 	tableTotal = regexp.MustCompile(`^SUBTOTAL\(\d+,[^:]*\]\)$`)
 )
 
-// summarizesItsColumn reports whether a formula takes a range of the column that it stands in, as a sum below the data does.
+// summarizesItsColumn reports whether a formula takes a range of the column that it stands in,
+// as a sum below the data does.
 func summarizesItsColumn(formula string, column int) bool {
 	own, _ := excelize.ColumnNumberToName(column)
 	inOwnColumn := func(match []string) bool { return match[1] == own && match[2] == own }

@@ -15,7 +15,8 @@ import (
 var (
 	summaryLabel = regexp.MustCompile(`(?i)^\s*(` +
 		`(grand )?totals?|sum|mean|average|avg|median|st(an)?d(ard)?\.? ?dev(iation)?|` +
-		`summe|gesamt(summe|ergebnis)?|ergebnis|mittelwert|durchschnitt|somme|moyenne|totale|totaal|suma|summa|promedio` +
+		`summe|gesamt(summe|ergebnis)?|ergebnis|mittelwert|durchschnitt|` +
+		`somme|moyenne|totale|totaal|suma|summa|promedio` +
 		`)\s*(\(.*\))?[.:]?\s*$`)
 	// A statisticLabel could name an observation, but not below a summary.
 	statisticLabel = regexp.MustCompile(
@@ -135,6 +136,7 @@ func (w *tailWatch) warning() *source.Problem {
 	if w.firstData == nil {
 		return nil
 	}
-	const text = "this row is read as data, with any below it, but it is unlike the table above, as a summary or a note is"
+	const text = "this row is read as data, with any below it, but it is unlike the table above, " +
+		"as a summary or a note is"
 	return source.Warningf(*w.firstData, text).Fix("delete what is no observation, or move it to another file or sheet")
 }

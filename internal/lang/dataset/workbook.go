@@ -165,14 +165,16 @@ func (w *workbook) choose(request Request) (string, error) {
 			position, w.name, names[position-1], position).
 			Fix("write sheet = %q or sheet = %q", names[position-1], names[named[0]])
 	case positional && slices.ContainsFunc(names[:position], w.isHidden):
-		return "", source.Errorf(wanted.At, "%s has hidden sheets, so it is not clear which is number %d", w.name, position).
+		return "", source.Errorf(wanted.At, "%s has hidden sheets, so it is not clear which is number %d",
+			w.name, position).
 			Fix("give its name: the sheets are %s", listSheets(names))
 	case positional:
 		return names[position-1], nil
 	case len(named) == 1:
 		return names[named[0]], nil
 	}
-	problem := source.Errorf(wanted.At, "%s has no sheet %q", w.name, wanted.Name).Fix("its sheets are %s", listSheets(names))
+	problem := source.Errorf(wanted.At, "%s has no sheet %q", w.name, wanted.Name).
+		Fix("its sheets are %s", listSheets(names))
 	return "", problem.Suggest(wanted.Name, names)
 }
 

@@ -103,7 +103,8 @@ func (o optionReader) readOption(option Word) {
 		item := option.part(len(itemSign), len(option.Text))
 		o.cell.Show = append(o.cell.Show, itemsOf(item)...)
 	default:
-		o.log.Add(source.Errorf(option.At, "this is not an option").Fix("write a key and its value, as in #| label: tail"))
+		o.log.Add(source.Errorf(option.At, "this is not an option").
+			Fix("write a key and its value, as in #| label: tail"))
 	}
 }
 

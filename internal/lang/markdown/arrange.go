@@ -65,7 +65,8 @@ func (r *reading) tidy(node ast.Node) bool {
 	return true
 }
 
-// dropEmptyParagraph removes one that had only a command such as \small, so that it does not part a table from its caption.
+// dropEmptyParagraph removes one that had only a command such as \small,
+// so that it does not part a table from its caption.
 func (r *reading) dropEmptyParagraph(node ast.Node) bool {
 	if !isParagraph(node) {
 		return true

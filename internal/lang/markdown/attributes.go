@@ -128,7 +128,8 @@ func (r *reading) readAttributes(at cursor) (ast.Node, int) {
 		looksLikeAttributes := attributes.ID != "" || attributes.Classes != nil && !attributes.Has("unnumbered")
 		if looksLikeAttributes {
 			r.slip(at.offset, "these attributes belong to nothing, and are shown as typed",
-				"put them directly after an image or a formula in $$, or at the end of a heading or of a table's caption")
+				"put them directly after an image or a formula in $$, "+
+					"or at the end of a heading or of a table's caption")
 		}
 		return nil, 0
 	}

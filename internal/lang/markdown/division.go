@@ -29,7 +29,8 @@ var (
 	}
 	statementNames = map[string]string{
 		"proof": "Proof", "solution": "Solution", "remark": "Remark", "theorem": "Theorem", "lemma": "Lemma",
-		"corollary": "Corollary", "proposition": "Proposition", "definition": "Definition", "example": "Example", "exercise": "Exercise",
+		"corollary": "Corollary", "proposition": "Proposition", "definition": "Definition",
+		"example": "Example", "exercise": "Exercise",
 	}
 )
 

@@ -29,7 +29,8 @@ import (
 // Document is a text as nodes. All offsets are those of the text that was parsed.
 type Document struct {
 	Root ast.Node
-	// Source is what the segments of goldmark's own nodes refer to: the text, with its comments, code and formulas masked.
+	// Source is what the segments of goldmark's own nodes refer to: the text, with its comments,
+	// code and formulas masked.
 	Source []byte
 	// Comments are the stretches that were left out as such.
 	Comments []Span

@@ -164,7 +164,8 @@ func (l *faultList) err() error {
 	}
 	if l.hasForeign {
 		lines = append(lines,
-			"  If a foreign shard is of the run that you want, leave it, and run the rest of that run's shards instead.")
+			"  If a foreign shard is of the run that you want, leave it, "+
+				"and run the rest of that run's shards instead.")
 	}
 	return errors.New(strings.Join(lines, "\n"))
 }

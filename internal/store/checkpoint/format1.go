@@ -7,6 +7,8 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
+// This file reads the parts in which format 1 differs. Nothing writes that format any more.
+//
 // Format 1 keeps only the greatest sizes of a trial's summands, without their signs. They serve as its upper tail.
 
 // rankedTail reads sizes that are stored as ranks: e + f stands for (1 + f)/2 × 2^e, with a whole e and f from 0 to 1.
@@ -15,6 +17,8 @@ func (c *coder) rankedTail() (tail trial.Tail) {
 	if len(tail.Values) == 0 {
 		return tail
 	}
+
+	// The ranks ascend, and all the sizes are kept relative to the last one's power of two.
 	tail.Exponent = int(math.Floor(tail.Values[len(tail.Values)-1]))
 	for i, rank := range tail.Values {
 		whole := math.Floor(rank)
@@ -24,19 +28,23 @@ func (c *coder) rankedTail() (tail trial.Tail) {
 }
 
 // extremesOf returns ranges that hold all that a trial met, if it kept its greatest sizes.
-func extremesOf(checks *trial.Checks) (e trial.Extremes) {
-	around := func(tail trial.Tail) stats.Range {
-		if len(tail.Values) == 0 {
-			return stats.Range{}
-		}
-		size := tail.Values[len(tail.Values)-1]
-		return stats.NewRange(-size, size, stats.Scaled(1, tail.Exponent))
+func extremesOf(checks *trial.Checks) trial.Extremes {
+	if checks == nil {
+		return trial.Extremes{}
 	}
-	if checks != nil {
-		e.Summands = around(checks.Tails[trial.UpperTail])
-		e.Weights = around(checks.Tails[trial.WeightTail])
+	return trial.Extremes{
+		Summands: rangeAround(checks.Tails[trial.UpperTail]),
+		Weights:  rangeAround(checks.Tails[trial.WeightTail]),
 	}
-	return e
+}
+
+// rangeAround reaches as far as the greatest size on both sides of 0, since the signs are not known.
+func rangeAround(tail trial.Tail) stats.Range {
+	if len(tail.Values) == 0 {
+		return stats.Range{}
+	}
+	greatest := tail.Values[len(tail.Values)-1]
+	return stats.NewRange(-greatest, greatest, stats.Scaled(1, tail.Exponent))
 }
 
 // fixedStatistics reads what format 1 has in place of named statistics: the same few for every method.
@@ -50,6 +58,7 @@ func (c *coder) fixedStatistics() (s trial.Statistics) {
 	for _, name := range []string{trial.BatchCorrelation, trial.Acceptance, trial.LogBound, trial.Distinct} {
 		s.Set(name, math.Float64frombits(c.word(0)))
 	}
+
 	var tuned, steps, reach, halves []float64
 	var ranges [][2]float64
 	var samples [][2]stats.Sample
@@ -65,6 +74,7 @@ func (c *coder) fixedStatistics() (s trial.Statistics) {
 		}
 		halves = trial.AppendHalves(halves, *both)
 	})
+
 	s.Set(trial.Tuned, tuned...)
 	s.Set(trial.StepSize, steps...)
 	s.Set(trial.Reach, reach...)

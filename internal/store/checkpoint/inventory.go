@@ -147,7 +147,8 @@ func InputOfShards(resultFolder folder.Dir, force bool) (*snapshot.Snapshot, err
 		return nil, err
 	}
 	if found.runs == nil {
-		return nil, fmt.Errorf("every shard in %s is damaged: run them again, with --resume", resultFolder.Path(ShardsDir))
+		return nil, fmt.Errorf("every shard in %s is damaged: run them again, with --resume",
+			resultFolder.Path(ShardsDir))
 	}
 
 	merged, mergedAt := storedResults(resultFolder)

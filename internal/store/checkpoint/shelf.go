@@ -15,11 +15,13 @@ import (
 )
 
 // Shelf keeps the trials' outlines of their draws on disk, so that a run's memory does not grow with them.
-// An outline is up to ten times the size of all else that a trial keeps of a row, and only one row's are needed at a time.
+// An outline is a summary of a trial's ranked draws in a few dozen cells, from which its row takes quantiles.
+// It is up to ten times the size of all else that a trial keeps of a row, and only one row's are needed at a time.
 //
 // Its file is private to the process and goes with it. If that cannot be written, the outlines just stay in memory.
 type Shelf struct {
-	// Folder is the result folder, whose disk it uses. If that is empty, it uses the system's place for temporary files.
+	// Folder is the result folder, whose disk it uses.
+	// If that is empty, it uses the system's place for temporary files.
 	Folder string
 	// Allowance is the bytes of outlines that may still stay in memory. A small run so needs no file.
 	Allowance int
@@ -34,7 +36,8 @@ type Shelf struct {
 	full bool
 	// buffer is the memory of the latest record, which the next one reuses.
 	buffer []byte
-	// pages has some of the file. Rows are pooled in order, and a page holds one trial's outlines of a dozen neighbouring rows.
+	// pages has some of the file.
+	// Rows are pooled in order, and a page holds one trial's outlines of a dozen neighbouring rows.
 	pages   []page
 	readErr error
 }

@@ -1,4 +1,6 @@
-// Package copies decides where the files that an experiment or a lab names come from, if it is itself a copy in a result folder.
+// Package copies decides where the files that an experiment or a lab names come from, if it is itself a copy in a
+// result folder. The user's ../y.csv is stored there as data/y.csv, and the copy of the experiment must read that.
+//
 // It also finds the files that a run would copy into its results from elsewhere.
 package copies
 
@@ -23,7 +25,8 @@ type Store struct {
 	sealed bool
 }
 
-// Sealed returns a Store that reads nothing at all, for an experiment that comes with its data and may be someone else's.
+// Sealed returns a Store that reads nothing at all,
+// for an experiment that comes with its data and may be someone else's.
 func Sealed() *Store { return &Store{sealed: true} }
 
 // ErrNotStored is what a sealed Store gives for every file.
@@ -46,7 +49,8 @@ type File struct {
 	Notice *source.Problem
 }
 
-// Read returns a file that is named at some place, and whose copy would be called stored. Its errors leave out the path.
+// Read returns the file at the path that is named at some place, or else its copy, which would be called stored.
+// Its errors leave out the path.
 //
 // The copy stands in for the file, so that the folder runs wherever it is. But a file that someone has saved
 // at the named path within the folder is meant to be used. One outside is not, for the folder may have moved.
@@ -54,26 +58,29 @@ func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, er
 	if s != nil && s.sealed {
 		return File{Path: named}, ErrNotStored
 	}
-	if s == nil || stored == "" || !s.Dir.Has(stored) {
+	hasCopy := s != nil && stored != "" && s.Dir.Has(stored)
+	if !hasCopy {
 		return read(named, limit)
 	}
-	kept, err := s.readCopy(stored, limit)
+	copied, err := s.readCopy(stored, limit)
 	if err != nil || !s.isUsersFile(named) {
-		return kept, err
+		return copied, err
 	}
+
 	saved, err := read(named, limit)
-	_, isWithin := within(s.Home, named)
-	switch {
-	case err == nil && change.Between(kept.Content, saved.Content) <= change.LineEnds:
-		return kept, nil
-	case isWithin:
-		saved.Notice = source.Warningf(at, "%s is used, and differs from %s, with which the folder was made", named, kept.Path).
-			Fix("if you did not mean that, move it away")
+	if err == nil && change.Between(copied.Content, saved.Content) <= change.LineEnds {
+		return copied, nil
+	}
+
+	if _, isWithin := within(s.Home, named); isWithin {
+		const format = "%s is used, and differs from %s, with which the folder was made"
+		saved.Notice = source.Warningf(at, format, named, copied.Path).Fix("if you did not mean that, move it away")
 		return saved, err
 	}
-	kept.Notice = source.Warningf(at, "%s is not used, and differs from %s, which this copy in a result folder reads", named, kept.Path).
-		Fix("to use it, run the original file, or save it over %s", kept.Path)
-	return kept, nil
+	const format = "%s is not used, and differs from %s, which this copy in a result folder reads"
+	copied.Notice = source.Warningf(at, format, named, copied.Path).
+		Fix("to use it, run the original file, or save it over %s", copied.Path)
+	return copied, nil
 }
 
 func read(path string, limit int64) (File, error) {
@@ -104,7 +111,8 @@ func (s *Store) isUsersFile(path string) bool {
 	return !isWithin || !folder.At(s.Home).Wrote(name)
 }
 
-// within returns a path as it is seen from a folder, with slashes, and whether it lies there. It goes by the names alone.
+// within returns a path as it is seen from a folder, with slashes, and whether it lies there.
+// It goes by the names alone.
 func within(dir, path string) (name string, isWithin bool) {
 	dir, dirErr := filepath.Abs(dir)
 	path, pathErr := filepath.Abs(path)

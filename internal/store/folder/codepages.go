@@ -24,7 +24,8 @@ func codePages() []codePage {
 		decoder(charmap.CodePage866), decoder(charmap.CodePage855), decoder(charmap.CodePage862),
 		upperHalf(greek737), upperHalf(baltic775), upperHalf(turkish857), upperHalf(arabic720),
 		decoder(charmap.CodePage860), decoder(charmap.CodePage863), decoder(charmap.CodePage865),
-		decoder(japanese.ShiftJIS), decoder(simplifiedchinese.GBK), decoder(korean.EUCKR), decoder(traditionalchinese.Big5),
+		decoder(japanese.ShiftJIS), decoder(simplifiedchinese.GBK),
+		decoder(korean.EUCKR), decoder(traditionalchinese.Big5),
 		decoder(charmap.Windows874), decoder(charmap.Windows1258),
 		// Some programs write the code page of Notepad instead.
 		decoder(charmap.Windows1252), decoder(charmap.Windows1250), decoder(charmap.Windows1251),

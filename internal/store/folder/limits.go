@@ -48,7 +48,8 @@ func (d Dir) ReadFiles(names []string) ([][]byte, error) {
 		}
 		total += len(content)
 		if total > maxPartsSize {
-			return nil, fmt.Errorf("the data or images of %s are larger than the limit of %d MB in all", d, maxPartsSize>>20)
+			return nil, fmt.Errorf("the data or images of %s are larger than the limit of %d MB in all",
+				d, maxPartsSize>>20)
 		}
 		contents = append(contents, content)
 	}

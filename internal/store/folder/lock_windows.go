@@ -12,7 +12,8 @@ const allBytes = math.MaxUint32
 
 func acquire(file *os.File) {
 	handle := windows.Handle(file.Fd())
-	_ = windows.LockFileEx(handle, windows.LOCKFILE_EXCLUSIVE_LOCK, 0, allBytes, allBytes, new(windows.Overlapped)) // see lock
+	// A file system without locks is written without.
+	_ = windows.LockFileEx(handle, windows.LOCKFILE_EXCLUSIVE_LOCK, 0, allBytes, allBytes, new(windows.Overlapped))
 }
 
 func release(file *os.File) {

@@ -66,7 +66,8 @@ const (
 var ErrZipped = errors.New("is a zip file, in which nothing can be written: unpack it first")
 
 // Walk gives every result folder and lab at or below a path, in zip files too, and then what it has passed over.
-// A member that cannot be opened hides no other. If there are no results at all, the only member is the path, with an error.
+// A member that cannot be opened hides no other.
+// If there are no results at all, the only member is the path, with an error.
 func Walk(path string, purpose Purpose) iter.Seq[Member] {
 	return func(yield func(Member) bool) {
 		w := &walk{yield: yield, purpose: purpose}

@@ -10,13 +10,15 @@ import (
 
 // confine makes a browser easy to clear away, even if it has to be killed.
 func confine(command *exec.Cmd, dir string) {
-	// What is started is often a script, which starts the browser, which starts its helpers. As a group they all end together.
+	// What is started is often a script, which starts the browser, which starts its helpers.
+	// As a group they all end together.
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	command.Cancel = func() error {
 		return syscall.Kill(-command.Process.Pid, syscall.SIGKILL)
 	}
 
-	// Its temporary files go into dir. One is a socket, whose path may have only about 100 bytes, so the path is relative.
+	// Its temporary files go into dir.
+	// One is a socket, whose path may have only about 100 bytes, so the path is relative.
 	program, err := filepath.Abs(command.Path)
 	if err != nil {
 		return

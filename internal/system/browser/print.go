@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	// patience is far more than a report of some hundred pages takes.
-	patience = 3 * time.Minute
+	// printTimeout is far more than a report of some hundred pages takes.
+	printTimeout = 3 * time.Minute
 	// closingTime is how long a browser may take to exit once it has printed. After that it is killed.
 	closingTime = 2 * time.Second
 	// maxShownLines keeps a browser that repeats itself from flooding the screen.
@@ -37,7 +37,8 @@ func AwaitCleanup() {
 	defer printing.Unlock()
 }
 
-// Print turns a page that needs no other file into a PDF, on A4. It tries one browser after another, until one has done so.
+// Print turns a page that needs no other file into a PDF, on A4.
+// It tries one browser after another, until one has done so.
 func Print(ctx context.Context, html []byte) ([]byte, error) {
 	printing.RLock()
 	defer printing.RUnlock()
@@ -59,7 +60,8 @@ func Print(ctx context.Context, html []byte) ([]byte, error) {
 		}
 		failures.WriteString(describeFailure(path, err, output.String()))
 	}
-	return nil, fmt.Errorf("cannot write report.pdf:\n%s    set %s to the path of a Chrome, Chromium or Edge that works, or print report.html by hand",
+	return nil, fmt.Errorf("cannot write report.pdf:\n%s    set %s to the path of a Chrome, "+
+		"Chromium or Edge that works, or print report.html by hand",
 		&failures, Variable)
 }
 
@@ -77,14 +79,14 @@ func printWith(ctx context.Context, path string, html []byte, output *bytes.Buff
 		return nil, err
 	}
 
-	limited, cancel := context.WithTimeout(ctx, patience)
+	limited, cancel := context.WithTimeout(ctx, printTimeout)
 	defer cancel()
 	tab, stop := launch(limited, path, dir, output)
 	defer stop()
 
 	content, err := printPage(tab, page)
 	if errors.Is(limited.Err(), context.DeadlineExceeded) {
-		return nil, fmt.Errorf("it had not finished after %.0f minutes", patience.Minutes())
+		return nil, fmt.Errorf("it had not finished after %.0f minutes", printTimeout.Minutes())
 	}
 	if err != nil {
 		return nil, err
@@ -103,14 +105,20 @@ func printPage(tab context.Context, page string) ([]byte, error) {
 	}
 	// The margins and the page numbers come from the page's own style.
 	return chromedp.Run(tab, chromedp.PrintToPDF(
-		chromedp.PDFPreferCSSPageSize(), chromedp.PDFPrintBackground(), chromedp.PDFOutlineAndTagged(), chromedp.PDFStream()))
+		chromedp.PDFPreferCSSPageSize(),
+		chromedp.PDFPrintBackground(),
+		chromedp.PDFOutlineAndTagged(),
+		chromedp.PDFStream(),
+	))
 }
 
-// workspace is where a browser can read and write. Ubuntu's Chromium is a snap, which has a /tmp of its own.
+// workspace is where a browser can read and write, or "" for the system's temporary folder.
+// Ubuntu's Chromium is a snap, which has a /tmp of its own.
 func workspace(path string) string {
 	home, err := os.UserHomeDir()
-	_, noSnap := os.Stat("/snap/bin/chromium")
-	if err == nil && noSnap == nil && strings.HasPrefix(filepath.Base(path), "chromium") {
+	_, snapErr := os.Stat("/snap/bin/chromium")
+	mayBeSnap := snapErr == nil && strings.HasPrefix(filepath.Base(path), "chromium")
+	if err == nil && mayBeSnap {
 		return home
 	}
 	return ""

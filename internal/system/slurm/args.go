@@ -45,7 +45,8 @@ func Args(given []string) (args []string, err error) {
 			continue
 		}
 		if !strings.HasPrefix(word, "-") || strings.Trim(word, "-") == "" { // sbatch would take it for the script
-			return nil, fmt.Errorf("--sbatch-arg takes an option of sbatch, such as --sbatch-arg=--partition=short, not %q",
+			return nil, fmt.Errorf("--sbatch-arg takes an option of sbatch, such as --sbatch-arg=--partition=short, "+
+				"not %q",
 				word)
 		}
 

@@ -181,7 +181,8 @@ const queueFormat = "--format=%F|%K|%T|%r"
 
 var queueLine = lazy.Regexp(`(?m)^(\d+)\|(\d+)\|(\w+)\|(.*)$`)
 
-// squeue returns the status of each task of the jobs. With an error it returns those of the clusters that have answered.
+// squeue returns the status of each task of the jobs.
+// With an error it returns those of the clusters that have answered.
 func squeue(ctx context.Context, jobs []job) (map[task]status, error) {
 	statuses := map[task]status{}
 	var errs []error
@@ -189,7 +190,8 @@ func squeue(ctx context.Context, jobs []job) (map[task]status, error) {
 		args := clusterFlags(cluster)
 		args = append(args, "--noheader", "--array", "--states=all", queueFormat, "--jobs="+strings.Join(ids, ","))
 		output, err := call(ctx, "squeue", args...)
-		if err != nil && !strings.Contains(err.Error(), "Invalid job id") { // which it says of a lone job that is forgotten
+		// Of a lone job that it has forgotten, squeue says that its number is invalid.
+		if err != nil && !strings.Contains(err.Error(), "Invalid job id") {
 			errs = append(errs, err)
 			continue
 		}

@@ -102,7 +102,8 @@ func Load(path string) (*Plan, error) {
 		return nil, fmt.Errorf("%s is damaged: submit the run again", path)
 	}
 	if p.Version != version.Number {
-		return nil, fmt.Errorf("mcrun %s submitted this job, but the program is now %s: submit the run again, with --resume",
+		return nil, fmt.Errorf("mcrun %s submitted this job, but the program is now %s: submit the run again, "+
+			"with --resume",
 			p.Version, version.Number)
 	}
 	return p, nil
