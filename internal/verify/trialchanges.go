@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -50,6 +51,10 @@ var trialChanges = []trialChange{
 
 	{3, lastDigits, uses(compiler.SumWithExponential)},
 	{3, otherDraws, hasKind("adaptive", "auto")},
+	// The resampler rounds otherwise, so a very long trial may pick another particle.
+	{3, otherDraws, hasKind("subset", "smc")},
+	// That tuner climbs with another optimizer.
+	{3, otherDraws, hasOption("tuner", "cross-entropy")},
 	// A formula of summaries that jumps has another error, by which a tolerance may stop a trial elsewhere.
 	{3, otherOwnErrors, func(s subject) bool { return s.isSummary }},
 	{3, otherDraws, func(s subject) bool { return s.hasTolerance() && hasSummary(s.experiment) }},
@@ -57,7 +62,7 @@ var trialChanges = []trialChange{
 	{3, otherDraws, func(s subject) bool { return s.uses(compiler.RankedSummary) && (s.isSummary || s.learns()) }},
 }
 
-// These three make the commonest conditions of the table.
+// These make the commonest conditions of the table.
 
 func uses(feature compiler.Feature) func(subject) bool {
 	return func(s subject) bool { return s.uses(feature) }
@@ -76,6 +81,13 @@ func usesLaw(families ...string) func(subject) bool {
 
 func hasKind(kinds ...string) func(subject) bool {
 	return func(s subject) bool { return s.hasKind(kinds...) }
+}
+
+func hasOption(name, choice string) func(subject) bool {
+	isChosen := func(option results.Definition) bool {
+		return option.Name == name && setting.Canonical(option.Formula) == choice
+	}
+	return func(s subject) bool { return s.method != nil && slices.ContainsFunc(s.method.Options, isChosen) }
 }
 
 func (s subject) uses(feature compiler.Feature) bool { return s.experiment.Features[feature] }

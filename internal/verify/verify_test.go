@@ -30,6 +30,7 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 	const (
 		normal    = "\ntarget.x = 'normal(0, 1)'"
 		gamma     = "integrand = 'x'\nmethod = 'metropolis'\ntarget.x = 'gamma(2, rate = 1)'"
+		tuned     = "integrand = 'x'\nmethod = { kind = 'importance', proposal.x = 'normal(m, 1)', tune.m = 0, tuner = '%s' }"
 		summaries = "integrand.m = 'x'\nestimate.s = '%s(x)'\nmethod = 'metropolis'" + normal
 	)
 	for _, c := range []struct {
@@ -42,6 +43,9 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 		{"integrand = 'x'\nmethod = 'vegas'" + normal, "plain", "value", sameBits, sameBits},
 		{"integrand = 'x'\nmethod = 'sir'\ntolerance.abs = 0.1\nproposal.x = 'normal(0, 2)'" + normal, "sir", "value", otherDraws, sameBits},
 		{"integrand = 'x'\nmethod = 'nuts'" + normal, "nuts", "value", otherDraws, otherDraws},
+		{"integrand = 'x > 3'\nmethod = 'subset'" + normal, "subset", "value", otherDraws, otherDraws},
+		{fmt.Sprintf(tuned, "Cross_Entropy") + normal, "importance", "value", otherDraws, otherDraws},
+		{fmt.Sprintf(tuned, "robbins-monro") + normal, "importance", "value", sameBits, sameBits},
 		{gamma, "plain", "value", lastDigits, sameBits},
 		{gamma, "metropolis", "value", otherDraws, sameBits},
 		{"integrand = 'cdf(t(3), x)'" + normal, "plain", "value", lastDigits, sameBits},
