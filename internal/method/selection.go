@@ -6,7 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// ErrEnough ends a sample that has all its draws.
+// ErrEnough is what the visitor of a sample returns to end it, once it has all the draws that it wants.
 var ErrEnough = errors.New("enough draws")
 
 // UnlessEnough turns ErrEnough into nil.
@@ -19,14 +19,17 @@ func UnlessEnough(err error) error {
 
 // Selection is some draws of a block, with the memory to copy them.
 type Selection struct {
+	// Indices are those of the selected draws. One may be listed several times.
 	Indices []int
 	trial.Block
 }
 
 // Take returns the selected draws, all with one log-weight, and empties the selection.
+// The block is valid until the next call.
 func (s *Selection) Take(from trial.Block, logWeight float64) trial.Block {
 	if s.Columns == nil {
-		s.Names, s.Columns = from.Names, make([][]float64, len(from.Columns))
+		s.Names = from.Names
+		s.Columns = make([][]float64, len(from.Columns))
 	}
 	for j, column := range from.Columns {
 		s.Columns[j] = s.Columns[j][:0]
@@ -34,6 +37,7 @@ func (s *Selection) Take(from trial.Block, logWeight float64) trial.Block {
 			s.Columns[j] = append(s.Columns[j], column[i])
 		}
 	}
+
 	s.LogWeights = s.LogWeights[:0]
 	for range s.Indices {
 		s.LogWeights = append(s.LogWeights, logWeight)

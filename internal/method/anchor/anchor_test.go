@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/engine/rng"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method/anchor"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -67,6 +70,37 @@ func TestTrialsShareTheProgramThatFindHasCompiled(t *testing.T) {
 	}
 	if byFind < 2 || compilations.Load() != 0 {
 		t.Errorf("Find has compiled %d times, and the trials %d times", byFind, compilations.Load())
+	}
+}
+
+// misleadingPilots compiles the pilots for another model than the trials.
+type misleadingPilots struct {
+	model.Config
+	forPilots compiler.Model
+}
+
+func (c misleadingPilots) Compile(problem model.Problem, log *source.Log, within *compiler.Compilation) *model.Method {
+	if problem.NoBootstrap {
+		problem.Model = c.forPilots
+	}
+	return c.Config.Compile(problem, log, within)
+}
+
+func TestATrialFarFromItsAnchorsRunsAgain(t *testing.T) {
+	m := plainMethod(t, farVariance)
+	nearZero := plainMethod(t, strings.Replace(farVariance, "1e9", "0", 1))
+	m.Config = misleadingPilots{Config: m.Config, forPilots: nearZero.Problem.Model}
+	runner := find(t, m)
+
+	outcome := runTrial(t, runner, 0)[0]
+	if shared := runner.Method().Problem.Anchors[0][0]; !(math.Abs(shared) < 1) {
+		t.Errorf("the job's anchor is %v, and so has not stayed the pilot's", shared)
+	}
+	if own := outcome.Sums.Anchors[0]; !(math.Abs(own-1e9) < 1) {
+		t.Errorf("the trial's anchor is %v, want about 1e9", own)
+	}
+	if stdError := math.Sqrt(2.0 / 4096); !(math.Abs(outcome.Estimate-1) < 5*stdError) {
+		t.Errorf("the variance is %v, want 1 ± %v", outcome.Estimate, stdError)
 	}
 }
 
