@@ -25,6 +25,17 @@ const (
 	flatGrowth = 3
 )
 
+// Options are what the caller of BFGS may know in advance. Each may be left out.
+type Options struct {
+	// Curvature is a first guess at the second derivatives with their sign changed.
+	Curvature matrix.Symmetric
+	// MaxStep bounds the length √(s·Curvature·s) of each step s. It needs Curvature.
+	MaxStep float64
+	// Lower and Upper bound each coordinate, and come together. The start must lie within them.
+	Lower []float64
+	Upper []float64
+}
+
 // BFGS is the quasi-Newton method of Broyden, Fletcher, Goldfarb and Shanno (Nocedal and Wright 2006, "Numerical
 // Optimization", chapter 6). It asks for one point at a time.
 //
@@ -37,6 +48,8 @@ const (
 // A step that does not climb is shortened until it does. On f(x) = −(x − 3)² from 0, for example, the first step goes
 // to 1. The slope has then fallen from 6 to 4, so H = ½, and the second step goes to the peak.
 type BFGS struct {
+	Options
+
 	// Point is the highest so far, and Result the function there.
 	Point []float64
 	Result
@@ -53,8 +66,8 @@ type BFGS struct {
 }
 
 // NewBFGS returns a search from a start.
-func NewBFGS(start []float64) *BFGS {
-	return &BFGS{next: slices.Clone(start)}
+func NewBFGS(start []float64, options Options) *BFGS {
+	return &BFGS{Options: options, next: slices.Clone(start)}
 }
 
 // Ask implements Method.
@@ -76,7 +89,7 @@ func (b *BFGS) Tell(results []Result) {
 		b.next = nil
 		return
 	case isFirst:
-		b.inverse = cautiousInverse(result.Gradient)
+		b.inverse = b.firstInverse(result.Gradient)
 		b.accept(result)
 	case finite && result.Value > b.Value:
 		gain := result.Value - b.Value
@@ -93,10 +106,18 @@ func (b *BFGS) Tell(results []Result) {
 		return
 	}
 	b.next = moved(b.Point, b.direction, b.share)
+	for j := range b.Lower {
+		b.next[j] = max(b.Lower[j], min(b.next[j], b.Upper[j]))
+	}
 }
 
-// cautiousInverse is a first H, under which no coordinate moves by more than 1.
-func cautiousInverse(gradient []float64) matrix.Symmetric {
+// firstInverse returns the first H. Without a curvature that it can invert, no coordinate moves by more than 1.
+func (b *BFGS) firstInverse(gradient []float64) matrix.Symmetric {
+	if b.Curvature != nil {
+		if inverse := b.Curvature.Inverse(); inverse != nil {
+			return inverse
+		}
+	}
 	inverse := matrix.NewSymmetric(len(gradient))
 	for j, slope := range gradient {
 		inverse[j][j] = 1 / max(1, math.Abs(slope))
@@ -108,8 +129,43 @@ func cautiousInverse(gradient []float64) matrix.Symmetric {
 func (b *BFGS) accept(result Result) {
 	b.Point = b.next
 	b.Result = Result{result.Value, slices.Clone(result.Gradient), slices.Clone(result.Outputs)}
-	b.direction = b.inverse.Times(b.Gradient)
+	b.direction = b.freeDirection()
 	b.share = 1
+
+	if b.MaxStep > 0 {
+		length := math.Sqrt(vec.Dot(b.direction, b.Curvature.Times(b.direction)))
+		if length > b.MaxStep {
+			vec.Affine(b.direction, b.direction, 0, b.MaxStep/length)
+		}
+	}
+}
+
+// freeDirection returns H·g for the coordinates that are free to move. One that presses against its bound is held there.
+// Merely cutting off at the bounds a step for all of them would come to rest in the wrong place.
+func (b *BFGS) freeDirection() []float64 {
+	var held []int
+	for j := range b.Lower {
+		slope := b.Gradient[j]
+		if b.Point[j] <= b.Lower[j] && slope < 0 || b.Point[j] >= b.Upper[j] && slope > 0 {
+			held = append(held, j)
+		}
+	}
+	if held == nil {
+		return b.inverse.Times(b.Gradient)
+	}
+
+	// H is like a covariance, and that of the others given coordinate j is H − h·hᵀ/hⱼ, where h is its row j.
+	inverse := b.inverse.Clone()
+	for _, j := range held {
+		row := slices.Clone(inverse[j])
+		if row[j] > 0 {
+			inverse.AddOuter(row, -row[j])
+		}
+		for i := range inverse { // rounding has left something there
+			inverse.Set(i, j, 0)
+		}
+	}
+	return inverse.Times(b.Gradient)
 }
 
 // promise is what the step that is being tried would gain if the function were linear.
@@ -120,6 +176,9 @@ func (b *BFGS) promise() float64 {
 // learn updates H from a step s that starts at Point, and the fall y of the gradient along it.
 func (b *BFGS) learn(s, y []float64) {
 	slope := vec.Dot(s, b.Gradient)
+	if !(slope > 0) {
+		return // a bound has turned the step aside
+	}
 	sy := vec.Dot(s, y)
 	if !(sy > leastBend*slope) {
 		// The function is nearly straight here, or bends upwards, and the formula would spoil H. The steps grow instead.

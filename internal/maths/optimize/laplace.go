@@ -30,7 +30,7 @@ type Laplace struct {
 
 // NewLaplace returns a search from a start.
 func NewLaplace(start []float64) *Laplace {
-	return &Laplace{Peak: NewBFGS(start)}
+	return &Laplace{Peak: NewBFGS(start, Options{})}
 }
 
 // Ask implements Method.

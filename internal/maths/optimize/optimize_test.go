@@ -40,7 +40,7 @@ func TestEachMethodClimbsToThePeak(t *testing.T) {
 		shortfall float64
 	}{
 		"BFGS": {func(f function, start []float64) []float64 {
-			b := NewBFGS(start)
+			b := NewBFGS(start, Options{})
 			Run(b, f)
 			return b.Point
 		}, convergedGain},
@@ -71,7 +71,7 @@ func TestEachMethodClimbsToThePeak(t *testing.T) {
 
 func TestTheExampleOfBFGS(t *testing.T) {
 	var asked []float64
-	Run(NewBFGS([]float64{0}), func(p []float64) Result {
+	Run(NewBFGS([]float64{0}, Options{}), func(p []float64) Result {
 		asked = append(asked, p[0])
 		return Result{Value: -(p[0] - 3) * (p[0] - 3), Gradient: []float64{-2 * (p[0] - 3)}}
 	})
@@ -85,16 +85,39 @@ func TestBFGSBacksAwayFromWhereTheFunctionIsUndefined(t *testing.T) {
 	f := func(p []float64) Result {
 		return Result{Value: math.Log(p[0]) - 20*p[0], Gradient: []float64{1/p[0] - 20}}
 	}
-	b := NewBFGS([]float64{0.5})
+	b := NewBFGS([]float64{0.5}, Options{})
 	Run(b, f)
 	if !b.Converged || math.Abs(b.Point[0]-0.05) > 0.001 {
 		t.Errorf("it ends at %v", b.Point)
 	}
 
-	b = NewBFGS([]float64{-1})
+	b = NewBFGS([]float64{-1}, Options{})
 	Run(b, f)
 	if b.Converged {
 		t.Error("it has converged from a start without a value")
+	}
+}
+
+// With its first coordinate held at x, the correlated law has its peak at the conditional mean −20 + 80·(x − 3).
+func TestBFGSFindsThePeakWithinBounds(t *testing.T) {
+	for _, c := range []struct{ lower, upper, want []float64 }{
+		{[]float64{0, -100}, []float64{2.9, 100}, []float64{2.9, -28}},
+		{[]float64{0, -100}, []float64{5, 100}, []float64{3, -20}},
+		{[]float64{0, -10}, []float64{2.9, 100}, []float64{2.9, -10}},
+	} {
+		// The guess has the right scales, and no correlation.
+		options := Options{Curvature: [][]float64{{100, 0}, {0, 0.01}}, MaxStep: 2, Lower: c.lower, Upper: c.upper}
+		b := NewBFGS([]float64{2.5, 0}, options)
+		Run(b, func(p []float64) Result {
+			if b.Point != nil && math.Hypot((p[0]-b.Point[0])/0.1, (p[1]-b.Point[1])/10) > 2+1e-9 {
+				t.Errorf("the step from %v to %v is too long", b.Point, p)
+			}
+			return correlated(p)
+		})
+		shortfall := correlated(c.want).Value - b.Value
+		if !b.Converged || math.Abs(shortfall) > convergedPromise {
+			t.Errorf("it ends at %v, want %v", b.Point, c.want)
+		}
 	}
 }
 

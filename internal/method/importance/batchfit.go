@@ -164,11 +164,6 @@ func (b *batchFit) shareAmongElite() (found bool) {
 // newtonStep solves curvature·δ = gradient for the parameters that are free to move, and returns θ + δ. A δ beyond the
 // longest move is shortened. All three are in the parameters' units.
 func (b *batchFit) newtonStep(theta, gradient []float64, curvature matrix.Symmetric) []float64 {
-	return b.moved(theta, b.direction(theta, gradient, curvature), 1)
-}
-
-// direction returns that δ.
-func (b *batchFit) direction(theta, gradient []float64, curvature matrix.Symmetric) []float64 {
 	// A parameter that presses against its bound is taken out of the system. Merely cutting off at the bounds a solution
 	// for all of them would come to rest in the wrong place.
 	system := curvature.Clone()
@@ -192,14 +187,14 @@ func (b *batchFit) direction(theta, gradient []float64, curvature matrix.Symmetr
 	if length > longestMove {
 		vec.Affine(delta, delta, 0, longestMove/length)
 	}
-	return delta
+	return b.moved(theta, delta)
 }
 
-// moved returns θ + share·δ, within the bounds. δ is in the parameters' units.
-func (b *batchFit) moved(theta, delta []float64, share float64) []float64 {
+// moved returns θ + δ, within the bounds. δ is in the parameters' units.
+func (b *batchFit) moved(theta, delta []float64) []float64 {
 	to := make([]float64, len(theta))
 	for j, p := range b.tuning.parameters {
-		to[j] = p.clamp(math.FMA(share*b.units[j], delta[j], theta[j]))
+		to[j] = p.clamp(math.FMA(b.units[j], delta[j], theta[j]))
 	}
 	return to
 }

@@ -1,64 +1,104 @@
 package importance
 
 import (
+	"github.com/mcrun/mcrun/internal/maths/optimize"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// crossEntropy fits the proposal to the ideal one, target × |g|: each step
-// maximizes Σ|w·g|·log q(x; θ) over its draws (de Boer, Kroese, Mannor and
-// Rubinstein 2005), and the parameters go a fixed part of the way there.
+const (
+	// smoothing is the share of the way to each batch's fit that the parameters go.
+	smoothing = 0.7
+	// A full fit needs leastFitDraws effective draws, and fitDrawsPerParameter more for each parameter.
+	leastFitDraws        = 10
+	fitDrawsPerParameter = 2
+	// It takes at most extraFitSteps more steps than there are parameters, for each step costs all their scores.
+	extraFitSteps = 8
+)
+
+// crossEntropy fits the proposal to the ideal one, target × |g| (de Boer, Kroese, Mannor and Rubinstein 2005).
+//
+// Each step maximizes Σ|w·g|·log q(x; θ) over its draws, which is maximum likelihood with weights. For the mean of a
+// normal proposal and the event x > 6, that gives the weighted mean of the hits, about 6.16.
 var crossEntropy = tuner{
 	summary: "A pilot tunes the proposal by the cross-entropy method, which fits it to target × |integrand|.",
+	propose: fitByLikelihood,
+	gain:    func(int) float64 { return smoothing },
 	batches: 4,
-	gain:    func(int) float64 { return 0.7 },
-	propose: func(c *batchFit, theta []float64) []float64 {
-		c.Apportion(false)
-		// A full fit to a handful of draws would shrink the proposal onto them.
-		if c.effective() < float64(10+2*len(theta)) {
-			return c.moved(theta, c.direction(theta, c.gradient(), c.fisher), 1)
-		}
-		return c.maximize(theta)
-	},
 }
 
-// likelihood returns Σ share·log q, from the log-densities, which it overwrites.
-func (c *batchFit) likelihood(logDensities []float64) float64 {
-	vec.Weigh(logDensities, c.Shares, logDensities)
-	return vec.Sum(logDensities)
-}
+func fitByLikelihood(b *batchFit, theta []float64) []float64 {
+	const bySquares = false
+	b.Apportion(bySquares)
 
-// maximize is the BFGS method within bounds, which gonum's lacks, starting from the Fisher information.
-func (c *batchFit) maximize(theta []float64) []float64 {
-	const enough = 1e-4 // a gain in the mean log-likelihood, far below its noise
-	curvature, gradient := c.fisher.Clone(), c.gradient()
-	origin, best := theta, c.likelihood(c.scratchDensities(0, theta))
-	for range 8 + len(theta) {
-		delta, gained := c.direction(theta, gradient, curvature), 0.0
-		if vec.Dot(delta, gradient) < enough {
-			break
-		}
-		var to []float64
-		for share := 1.0; share > 1e-3 && !(gained > 0); share /= 2 {
-			to = c.moved(theta, delta, share)
-			gained = c.likelihood(c.scratchDensities(0, to)) - best
-		}
-		if !(gained > 0) {
-			break
-		}
-		for j, unit := range c.units {
-			if unit > 0 {
-				delta[j] = (to[j] - theta[j]) / unit
-			}
-		}
-		c.measureScores(to)
-		next := c.gradient()
-		change, pull := gradient, curvature.Times(delta)
-		if vec.Sub(change, gradient, next); vec.Dot(change, delta) > 0 {
-			curvature.AddOuter(change, vec.Dot(change, delta))
-			curvature.AddOuter(pull, -vec.Dot(pull, delta))
-		}
-		theta, gradient, best = to, next, best+gained
+	// A full fit to a handful of draws would shrink the proposal onto them.
+	if b.effective() < float64(leastFitDraws+fitDrawsPerParameter*len(theta)) {
+		return b.newtonStep(theta, b.gradient(), b.fisher)
 	}
-	c.logDensities = c.densitiesAt(c.logDensities, origin)
-	return theta
+	return b.maximizeLikelihood(theta)
+}
+
+// maximizeLikelihood climbs by BFGS. The point of that search is the move δ from θ, in the parameters' units.
+func (b *batchFit) maximizeLikelihood(theta []float64) []float64 {
+	options := b.fitOptions(theta)
+	search := optimize.NewBFGS(make([]float64, len(theta)), options)
+	search.Tell([]optimize.Result{{Value: b.likelihood(theta), Gradient: b.gradient()}})
+	if search.Point == nil { // the likelihood at θ is not finite
+		return theta
+	}
+
+	steps := 0
+	for search.Ask() != nil && steps < extraFitSteps+len(theta) {
+		to := b.movedWithin(theta, search.Ask()[0], options)
+		result := optimize.Result{Value: b.likelihood(to)}
+		if result.Value > search.Value {
+			b.measureScores(to)
+			result.Gradient = b.gradient()
+			steps++
+		}
+		search.Tell([]optimize.Result{result})
+	}
+
+	// The move is still to be held against the densities at its start.
+	b.logDensities = b.densitiesAt(b.logDensities, theta)
+	return b.movedWithin(theta, search.Point, options)
+}
+
+// fitOptions returns the bounds of δ, and the Fisher information as the first guess at the curvature.
+func (b *batchFit) fitOptions(theta []float64) optimize.Options {
+	options := optimize.Options{
+		Curvature: b.fisher.Clone(),
+		MaxStep:   longestMove,
+		Lower:     make([]float64, len(theta)),
+		Upper:     make([]float64, len(theta)),
+	}
+	for j, p := range b.tuning.parameters {
+		options.Curvature[j][j] += ridge
+		if unit := b.units[j]; unit > 0 { // one without an effect stays where it is
+			options.Lower[j] = (p.min - theta[j]) / unit
+			options.Upper[j] = (p.max - theta[j]) / unit
+		}
+	}
+	return options
+}
+
+// movedWithin is moved, but puts a parameter exactly on a bound that δ has reached, which rounding might just miss.
+func (b *batchFit) movedWithin(theta, delta []float64, bounds optimize.Options) []float64 {
+	to := b.moved(theta, delta)
+	for j, p := range b.tuning.parameters {
+		switch {
+		case b.units[j] == 0:
+		case delta[j] <= bounds.Lower[j]:
+			to[j] = p.min
+		case delta[j] >= bounds.Upper[j]:
+			to[j] = p.max
+		}
+	}
+	return to
+}
+
+// likelihood returns Σ share·log q(x; θ).
+func (b *batchFit) likelihood(theta []float64) float64 {
+	logs := b.scratchDensities(0, theta)
+	vec.Weigh(logs, b.Shares, logs)
+	return vec.Sum(logs)
 }
