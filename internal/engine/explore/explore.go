@@ -11,8 +11,8 @@
 //	Modes         Newton's method, to find peaks, of which Mode.Part makes parts
 //	Draws.Refit   the EM algorithm, to improve parts
 //
-// Its estimates are rough but nearly unbiased. By Markov's inequality, one is therefore seldom far too high, which suits
-// it to raising warnings.
+// Its estimates are rough but nearly unbiased. By Markov's inequality, one is therefore seldom far too high, which
+// suits it to raising warnings.
 package explore
 
 import (

@@ -21,8 +21,8 @@ var stepRule = particles.StepRule{Target: 0.44, Gain: 1.5, Max: 4}
 // The usual proposal is that of Crank and Nicolson, with a σ for each dimension in proportion to the cloud's spread.
 //
 // If the dimensions are the steps of a process in order, it keeps the first steps of each run and draws the later ones
-// afresh, as the method of splitting does. The first move of a level cuts the runs at all places. It fails where it cuts
-// off steps that decide the rank, and so shows how many those are. The later moves cut just after them.
+// afresh, as the method of splitting does. The first move of a level cuts the runs at all places. It fails where it
+// cuts off steps that decide the rank, and so shows how many those are. The later moves cut just after them.
 type levelKernel struct {
 	stream    rng.Stream
 	threshold standing

@@ -13,8 +13,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file finds the modes of a density, e^Probe.Log times the standard normal one, by Newton's method. It fits a normal
-// law at each (Laplace's approximation). That suits narrow modes, which no draw would hit.
+// This file finds the modes of a density, e^Probe.Log times the standard normal one, by Newton's method. It fits a
+// normal law at each (Laplace's approximation). That suits narrow modes, which no draw would hit.
 
 const (
 	// maxStarts is the most scattered starts that are tried.
@@ -148,9 +148,9 @@ func ModeOfTerm(term, whole Space, known []Mode, evaluations int) (mode Mode, fo
 	return wholeSearch.climb(start, known)
 }
 
-// switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0. One
-// of those may be a discrete variable that chooses among the terms, as in if(z, a, b), and no slope leads to its other
-// values.
+// switchOn returns the highest of a term's peak and its neighbours along the dimensions that the term has left at 0.
+// One of those may be a discrete variable that chooses among the terms, as in if(z, a, b), and no slope leads to its
+// other values.
 func (m *modeSearch) switchOn(peak []float64) []float64 {
 	tries := [][]float64{peak}
 	for j, score := range peak {

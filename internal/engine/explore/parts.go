@@ -82,7 +82,8 @@ func chooseAxes(mean []float64, offsets [][]float64) [][]float64 {
 	return identity
 }
 
-// hasUsualSpread reports whether offsets have about the variance 1, as they have beyond a plane but not outside a sphere.
+// hasUsualSpread reports whether offsets have about the variance 1, as they have beyond a plane but not outside a
+// sphere.
 func hasUsualSpread(offsets [][]float64) bool {
 	variance := 0.0
 	for _, column := range offsets {

@@ -9,7 +9,8 @@ import (
 )
 
 // This file improves parts by one step of the EM algorithm. Each draw has a mass, weight × function, which it shares
-// among the parts by their responsibilities. Each part then takes the mean and the spreads of the mass that it is given.
+// among the parts by their responsibilities. Each part then takes the mean and the spreads of the mass that it is
+// given.
 //
 // While the parts are far off, a few draws hold all the mass, and a part would collapse onto them. So the masses are
 // raised to a power under 1, until enough draws count. That shortens the step.

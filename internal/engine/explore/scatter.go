@@ -17,8 +17,8 @@ const (
 
 // Scatter integrates by importance sampling from a mixture that needs no guide. It has two halves:
 //
-//   - One score is spread evenly over all of its range, and the others are standard normal. That meets what one variable
-//     causes by itself, and in one dimension it is a fine grid.
+//   - One score is spread evenly over all of its range, and the others are standard normal. That meets what one
+//     variable causes by itself, and in one dimension it is a fine grid.
 //   - All the scores are normal, but wider. That meets what several cause together.
 func Scatter(s Space, count int, key rng.Key) Integrals {
 	var stream rng.Stream

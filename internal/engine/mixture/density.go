@@ -62,7 +62,8 @@ func (c *Component) sharesCoordinatesWith(other *Component) bool {
 	return slices.Equal(c.Centre, other.Centre) && slices.EqualFunc(c.Frame, other.Frame, slices.Equal)
 }
 
-// Localize writes the points' offsets from the centre to w.Local: along the frame's axes, and then the other directions.
+// Localize writes the points' offsets from the centre to w.Local: along the frame's axes, and then the other
+// directions.
 func (c *Component) Localize(scores [][]float64, w Workspace) {
 	for j, column := range scores {
 		vec.Affine(w.Local[j], column, -c.Centre[j], 1)

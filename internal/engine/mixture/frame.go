@@ -12,9 +12,9 @@ const leastAxisLength = 1e-100
 
 // Frame is a system of coordinates at right angles, whose first few lie along chosen axes.
 //
-// It is a product of Householder reflections, x − 2(v·x)·v, and holds the unit vector v of each. The k-th takes the k-th
-// axis onto the k-th coordinate, and leaves the earlier ones alone. So r axes in d dimensions cost r·d operations, and
-// the other directions need no basis.
+// It is a product of Householder reflections, x − 2(v·x)·v, and holds the unit vector v of each. The k-th takes the
+// k-th axis onto the k-th coordinate, and leaves the earlier ones alone. So r axes in d dimensions cost r·d operations,
+// and the other directions need no basis.
 type Frame [][]float64
 
 // NewFrame returns the one whose k-th axis is, but for its sign, the part of axes[k] that is at right angles to those

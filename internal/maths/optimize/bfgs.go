@@ -140,8 +140,8 @@ func (b *BFGS) accept(result Result) {
 	}
 }
 
-// freeDirection returns H·g for the coordinates that are free to move. One that presses against its bound is held there.
-// Merely cutting off at the bounds a step for all of them would come to rest in the wrong place.
+// freeDirection returns H·g for the coordinates that are free to move. One that presses against its bound is held
+// there. Merely cutting off at the bounds a step for all of them would come to rest in the wrong place.
 func (b *BFGS) freeDirection() []float64 {
 	var held []int
 	for j := range b.Lower {
@@ -181,7 +181,8 @@ func (b *BFGS) learn(s, y []float64) {
 	}
 	sy := vec.Dot(s, y)
 	if !(sy > leastBend*slope) {
-		// The function is nearly straight here, or bends upwards, and the formula would spoil H. The steps grow instead.
+		// The function is nearly straight here, or bends upwards, and the formula would spoil H. The steps grow
+		// instead.
 		b.inverse.AddOuter(s, slope/flatGrowth)
 		return
 	}

@@ -6,7 +6,8 @@
 //  1. It climbs from scattered starts: to the likeliest points of an event, as the first-order reliability method does,
 //     or to the modes of a posterior. Each summit becomes a part (seed.go).
 //  2. Rounds of draws then fit the parts to the mass, by the cross-entropy method (Rubinstein 1997; Cappé and others
-//     2008). Where there is no gradient to climb, those rounds find the way alone (pilot.go, mass.go, fit.go, refit.go).
+//     2008). Where there is no gradient to climb, those rounds find the way alone (pilot.go, mass.go, fit.go and
+//     refit.go).
 //
 // The rest of the trial draws from the mixture that results. It has two components for each part (part.go), and a broad
 // guard that meets what the parts have missed. A share of the draws always follows the target's own laws, which bounds

@@ -42,8 +42,8 @@ const (
 
 	// Parts that only one climb has found may hold up to maxLoneShare of the mass without raising a doubt.
 	maxLoneShare = 0.1
-	// A climb's part lies within a searched one if the square of its distance is under that of a typical point, which is
-	// the number of dimensions, plus withinMargin.
+	// A climb's part lies within a searched one if the square of its distance is under that of a typical point, which
+	// is the number of dimensions, plus withinMargin.
 	withinMargin = 9
 )
 
@@ -55,8 +55,8 @@ type fit struct {
 	// parts are in descending order of their shares, once they have been normalized.
 	parts []*part
 
-	// The guard is the normal law, guardScale times as broad. It has guardShare of the mass, and the parts' shares divide
-	// the rest.
+	// The guard is the normal law, guardScale times as broad. It has guardShare of the mass, and the parts' shares
+	// divide the rest.
 	guardScale float64
 	guardShare float64
 	// marginUnits has the unit of each of the event's ways.

@@ -133,7 +133,8 @@ func (m moments) shrinkShift(shift []float64, keepFirst bool) {
 		}
 	}
 
-	// The sum of k squares varies by √(2/k) of itself. That margin keeps a centre that is right from being moved by chance.
+	// The sum of k squares varies by √(2/k) of itself. That margin keeps a centre that is right from being moved by
+	// chance.
 	noise *= 1 + math.Sqrt(2/float64(max(1, len(unclear))))
 	kept := max(0, 1-noise/max(squares, tiny))
 	for _, j := range unclear {
@@ -148,7 +149,8 @@ func (m moments) shrinkCovariance(axes int) {
 	others := m.variances[axes:]
 	vec.Fill(targets[axes:], vec.Sum(others)/float64(max(1, len(others))))
 
-	// For a while the matrix holds its departure from the target. Each entry of that has the relative variance 1/effective.
+	// For a while the matrix holds its departure from the target. Each entry of that has the relative variance
+	// 1/effective.
 	noise := 0.0
 	squares := tiny
 	for j, row := range m.covariance {

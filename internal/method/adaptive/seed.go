@@ -90,7 +90,8 @@ func (p *pilot) findParts(k int) error {
 
 // climb is one search of a wave.
 type climb interface {
-	// next returns the point at which it needs the goal's function and gradient. For an event, way chooses the function.
+	// next returns the point at which it needs the goal's function and gradient. For an event, way chooses the
+	// function.
 	next() (point []float64, way int)
 	// tell gives it those, and reports whether it goes on. It may overwrite the gradient.
 	tell(value float64, gradient []float64) (goesOn bool)

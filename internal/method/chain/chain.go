@@ -57,8 +57,8 @@ type Mover interface {
 
 // Kernel moves the chains of one ensemble.
 type Kernel interface {
-	// Move spends one evaluation on each chain, and updates Ensemble.State. The evaluations of a trial count from 0, and
-	// the first few have gone to the search for a start.
+	// Move spends one evaluation on each chain, and updates Ensemble.State. The evaluations of a trial count from 0,
+	// and the first few have gone to the search for a start.
 	Move(evaluation int64)
 	// Statistics returns what a lane's chain has to report, once it has ended.
 	Statistics(lane int) trial.Statistics

@@ -8,11 +8,11 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
-// This file brings a random walk from a vague prior to the bulk of its posterior, which its own small steps would take far
-// too long to reach.
+// This file brings a random walk from a vague prior to the bulk of its posterior, which its own small steps would take
+// far too long to reach.
 //
-// Each chain climbs from its own start, in free coordinates. The curvature where it ends gives the walk's first steps. A
-// climb that finds no peak, as into the neck of a funnel, counts for nothing. Each gradient is one evaluation of the
+// Each chain climbs from its own start, in free coordinates. The curvature where it ends gives the walk's first steps.
+// A climb that finds no peak, as into the neck of a funnel, counts for nothing. Each gradient is one evaluation of the
 // burn-in.
 
 const (

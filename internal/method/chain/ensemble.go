@@ -11,9 +11,9 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// A program is cheap only when it computes many lanes at once, and one chain has only one state at a time. So the chains
-// of many trials move side by side, one in each lane. Each has its own random stream, and every operation is lane by
-// lane, so a chain is the same whatever runs beside it.
+// A program is cheap only when it computes many lanes at once, and one chain has only one state at a time. So the
+// chains of many trials move side by side, one in each lane. Each has its own random stream, and every operation is
+// lane by lane, so a chain is the same whatever runs beside it.
 //
 // The chains move for a span of evaluations, whose draws are recorded. Each chain is then shown its own.
 
@@ -37,8 +37,8 @@ type Ensemble struct {
 	State [][]float64
 	// Noise has a column for each of the uniforms of the present move.
 	Noise [][]float64
-	// Fresh marks the lanes that have a new draw after an evaluation. It is nil unless the chain is Uneven, for then all
-	// have one.
+	// Fresh marks the lanes that have a new draw after an evaluation. It is nil unless the chain is Uneven, for then
+	// all have one.
 	Fresh []bool
 
 	members []*member

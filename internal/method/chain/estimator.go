@@ -208,7 +208,8 @@ func (l *chainLog) cut(half int) {
 	}
 }
 
-// conclude returns the outcome of each integrand, for a chain of n evaluations. With trace, they have running estimates.
+// conclude returns the outcome of each integrand, for a chain of n evaluations. With trace, they have running
+// estimates.
 func (l *chainLog) conclude(n int64, trace bool) ([]trial.Outcome, error) {
 	first := &l.ofIntegrands[0]
 	if first.halves[0].Count() == 0 || first.halves[1].Count() == 0 {

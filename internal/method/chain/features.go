@@ -26,8 +26,8 @@ const (
 type feature struct {
 	name string
 	of   stateFunction
-	// show is set if it is a hash, which only tells states apart, so that its order and size mean nothing. It writes what
-	// the hash of one state stands for.
+	// show is set if it is a hash, which only tells states apart, so that its order and size mean nothing. It writes
+	// what the hash of one state stands for.
 	show func(states [][]float64, lane int) string
 }
 
@@ -35,8 +35,8 @@ func (f feature) isHash() bool {
 	return f.show != nil
 }
 
-// features lists the simplest first: some components, the sum of each variable, pairs of components, and each variable as
-// a whole.
+// features lists the simplest first: some components, the sum of each variable, pairs of components, and each variable
+// as a whole.
 func (c *Chain) features(components []int) []feature {
 	var all []feature
 	for _, j := range components {

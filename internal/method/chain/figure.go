@@ -18,8 +18,8 @@ const (
 	// A trace has a line for each start that the file lists, but from leastShownChains to maxShownChains.
 	leastShownChains = 3
 	maxShownChains   = 8
-	// Of a chain that is longer than maxShownLength only the beginning is drawn: so many evaluations, or twice its burn-in
-	// if that is more. The autocorrelations come from at most so many states.
+	// Of a chain that is longer than maxShownLength only the beginning is drawn: so many evaluations, or twice its
+	// burn-in if that is more. The autocorrelations come from at most so many states.
 	maxShownLength = 1 << 15
 	// tracePoints is about the number in each line.
 	tracePoints = 500
@@ -33,8 +33,8 @@ const (
 	forgotten = 0.05
 )
 
-// figure shows the traces of a job's first trials, and the first one's autocorrelations. Trials that are computed by this
-// process leave their traces as they go. Those that were resumed are run again, as far as they are shown. Under a
+// figure shows the traces of a job's first trials, and the first one's autocorrelations. Trials that are computed by
+// this process leave their traces as they go. Those that were resumed are run again, as far as they are shown. Under a
 // tolerance it shows the first stage.
 type figure struct {
 	*Chain
@@ -178,8 +178,8 @@ func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results
 	return drawn, nil
 }
 
-// traceMissing runs those of the first count chains that have left no trace. A later one that fails is shown as far as it
-// has come.
+// traceMissing runs those of the first count chains that have left no trace. A later one that fails is shown as far as
+// it has come.
 func (f *figure) traceMissing(ctx context.Context, parent rng.Key, count int) error {
 	var members []*member
 	var tracers []*tracer

@@ -13,15 +13,16 @@ import (
 // This file sets a random walk up, and walksteps.go runs it.
 
 const (
-	// optimalStep/√d standard deviations is the best step for a normal target in d dimensions (Roberts, Gelman and Gilks
-	// 1997).
+	// optimalStep/√d standard deviations is the best step for a normal target in d dimensions (Roberts, Gelman and
+	// Gilks 1997).
 	optimalStep = 2.38
 	// maxShaped is the most components for which the step's whole covariance is adapted, and not only its size.
 	maxShaped = 16
 
 	// leastWholeStep is the least that a file may give a discrete component. It moves that about one time in ten.
 	leastWholeStep = 0.3
-	// wholeMoveChance is that with which an adapted walk moves some discrete component upwards, however small its steps.
+	// wholeMoveChance is that with which an adapted walk moves some discrete component upwards, however small its
+	// steps.
 	wholeMoveChance = 0.15
 
 	// The first steps come from leastOwnDraws to maxOwnDraws of the variables' own laws, as their cost allows.

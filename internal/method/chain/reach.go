@@ -18,11 +18,11 @@ import (
 // This file looks for a part of the target that the chains cannot reach. A move such as x → 2·x or x/2 never changes
 // the sign of x, say. R-hat is blind to that, for all the chains agree on the rest.
 //
-// Copies of the visited states, the test points, take some Metropolis–Hastings steps that owe nothing to the chain's own
-// move: most propose draws from the variables' own laws, which the factors then accept or refuse. Such steps leave the
-// target unchanged. So if the visited states follow the target, the test points still do, however peaked it is and however
-// few proposals are accepted. But if the chains are shut in a part of it, the test points leak out into the rest, where
-// unvisited.go finds them.
+// Copies of the visited states, the test points, take some Metropolis–Hastings steps that owe nothing to the chain's
+// own move: most propose draws from the variables' own laws, which the factors then accept or refuse. Such steps leave
+// the target unchanged. So if the visited states follow the target, the test points still do, however peaked it is and
+// however few proposals are accepted. But if the chains are shut in a part of it, the test points leak out into the
+// rest, where unvisited.go finds them.
 //
 // Below, p is the target's density, and q that of a draw from the variables' own laws.
 
@@ -75,7 +75,8 @@ func (c *Chain) findUnreached(states []float64, evaluations float64) *trial.Part
 	return findUnvisited(c.features(components), visited, t.state)
 }
 
-// componentsToTest picks the first component of each variable, and then evenly spaced ones. They are in ascending order.
+// componentsToTest picks the first component of each variable, and then evenly spaced ones. They are in ascending
+// order.
 func (c *Chain) componentsToTest() []int {
 	var components []int
 	for _, name := range c.Weight.Names() {
@@ -117,7 +118,8 @@ type testPoints struct {
 	logOwn stateFunction
 }
 
-// newTestPoints takes evenly spaced ones of the visited states. It returns nil if the target cannot be compiled for them.
+// newTestPoints takes evenly spaced ones of the visited states. It returns nil if the target cannot be compiled for
+// them.
 func (c *Chain) newTestPoints(visited [][]float64, rounds int, evaluations float64) *testPoints {
 	scope := c.placedScope()
 	weight, err := c.weighState(scope)
@@ -187,8 +189,9 @@ func (t *testPoints) redrawAll() {
 	}
 }
 
-// exchangeOne proposes that a test point x and a fresh draw z swap one component, which serves where a whole draw is never
-// accepted. The pair has the density p(x)·q(z), and the swap is its own inverse, so the ratio of that density decides it.
+// exchangeOne proposes that a test point x and a fresh draw z swap one component, which serves where a whole draw is
+// never accepted. The pair has the density p(x)·q(z), and the swap is its own inverse, so the ratio of that density
+// decides it.
 func (t *testPoints) exchangeOne(j int) {
 	fresh := t.drawFresh()
 	logOfPair := func() []float64 {
@@ -204,8 +207,9 @@ func (t *testPoints) exchangeOne(j int) {
 	vec.Select(t.state[j], accepted, t.state[j], old)
 }
 
-// stepOne proposes a symmetric step of one component, which serves where the target is far narrower than that component's
-// own law. It is ±1 for a discrete component, and otherwise uniform within a few times the spread of the visited values.
+// stepOne proposes a symmetric step of one component, which serves where the target is far narrower than that
+// component's own law. It is ±1 for a discrete component, and otherwise uniform within a few times the spread of the
+// visited values.
 func (t *testPoints) stepOne(j int, spread float64) {
 	before := t.logTarget(t.state)
 	old := slices.Clone(t.state[j])
@@ -220,7 +224,8 @@ func (t *testPoints) stepOne(j int, spread float64) {
 	vec.Select(t.state[j], accepted, t.state[j], old)
 }
 
-// decide gives 1 with the probability min(1, e^(proposed − current)), and otherwise 0. It refuses all that is not finite.
+// decide gives 1 with the probability min(1, e^(proposed − current)), and otherwise 0. It refuses all that is not
+// finite.
 func (t *testPoints) decide(current, proposed []float64) []float64 {
 	accepted := make([]float64, len(current))
 	logUniforms := t.uniforms()

@@ -8,8 +8,8 @@ import (
 // transposed is the number of evaluations whose states are turned round together. They fill whole lines of the cache.
 const transposed = vec.Line
 
-// record has the draws of a span. An ensemble gives the states of all its lanes at one time, and a chain's visitor wants
-// those of one lane at all times, so it transposes them.
+// record has the draws of a span. An ensemble gives the states of all its lanes at one time, and a chain's visitor
+// wants those of one lane at all times, so it transposes them.
 type record struct {
 	ensemble *Ensemble
 	// draws has them by component, then by lane, then in their order.

@@ -11,8 +11,8 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// sampler gives a chain's states after the burn-in, for plots and for mcrun sample. Variables outside the state are drawn
-// from their own laws, given it.
+// sampler gives a chain's states after the burn-in, for plots and for mcrun sample. Variables outside the state are
+// drawn from their own laws, given it.
 type sampler struct {
 	*Chain
 }

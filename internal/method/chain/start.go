@@ -17,9 +17,9 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// A chain starts at one of some independent draws, picked in proportion to its weight. So the start is roughly a draw of
-// the target already, and the starts of several trials lie apart, as the tests of convergence need. The option start may
-// give some variables or all, and only the others are drawn.
+// A chain starts at one of some independent draws, picked in proportion to its weight. So the start is roughly a draw
+// of the target already, and the starts of several trials lie apart, as the tests of convergence need. The option start
+// may give some variables or all, and only the others are drawn.
 
 const (
 	// startDraws is the number from which a start is picked, if the budget allows.
@@ -88,8 +88,8 @@ func (c *Chain) compileStart(option *componentOption) *starter {
 	return s
 }
 
-// weighGivenValues multiplies a draw's weight by the densities of the variables that are given, which may depend on those
-// that are drawn.
+// weighGivenValues multiplies a draw's weight by the densities of the variables that are given, which may depend on
+// those that are drawn.
 func (c *Chain) weighGivenValues(draw *StateDraw, givenNames []string, allGiven bool) {
 	logWeight := &draw.Outputs[0]
 	if c.Lenient {

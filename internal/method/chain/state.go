@@ -14,7 +14,8 @@ import (
 
 // This file decides what the state holds, and compiles programs that read it or draw it.
 
-// compileState finds the variables that the chain must carry: those that the integrands, the factors and the mover need.
+// compileState finds the variables that the chain must carry: those that the integrands, the factors and the mover
+// need.
 func (c *Chain) compileState() {
 	setup := c.Setup
 	placed := coords.Placed(setup.Model.VariableNames(), setup.Sampling.Coordinates())
@@ -45,8 +46,8 @@ func (c *Chain) compileState() {
 func (c *Chain) layOutState() {
 	setup := c.Setup
 	if len(c.Weight.Variables) == 0 {
-		setup.Log.Add(source.Errorf(setup.At, "%s has nothing to move, because the integrand uses no variable", setup.Name).
-			Fix("use one in the integrand"))
+		const message = "%s has nothing to move, because the integrand uses no variable"
+		setup.Log.Add(source.Errorf(setup.At, message, setup.Name).Fix("use one in the integrand"))
 	}
 	for _, v := range c.Weight.Variables {
 		if v.Process != nil {

@@ -10,8 +10,9 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// skippedShare is that of its turns in which a move with nothing random is not tried. Flips in a fixed order may otherwise
-// run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would always be made.
+// skippedShare is that of its turns in which a move with nothing random is not tried. Flips in a fixed order may
+// otherwise run in a cycle that misses some states: in a ring of spins, one that leaves the energy as it is would
+// always be made.
 const skippedShare = 1.0 / 16
 
 // Turns runs the Updates of one ensemble. Between turns the candidates equal the state, so that a turn need only write

@@ -10,16 +10,16 @@ import (
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
-// This file finds and names a part of the state space that holds many test points (see reach.go), and none of the visited
-// states. It looks at one feature of the states at a time, for three kinds of part:
+// This file finds and names a part of the state space that holds many test points (see reach.go), and none of the
+// visited states. It looks at one feature of the states at a time, for three kinds of part:
 //
 //	a gap between its visited values     "x is below 0"
 //	what lies off their lattice          "sum(s) is odd"
 //	values that they never take          "s is [1, -1, 1]"
 
 const (
-	// leastSurprise is −log of the chance that a part of a sound chain's target is so empty. It is this high because there
-	// are about e¹¹ parts to choose from, and because a random walk is slower in a tail than in the bulk.
+	// leastSurprise is −log of the chance that a part of a sound chain's target is so empty. It is this high because
+	// there are about e¹¹ parts to choose from, and because a random walk is slower in a tail than in the bulk.
 	leastSurprise = 30
 	// The visited states are cut into so many segments, which are nearly independent of one another.
 	segments = 32
@@ -35,8 +35,8 @@ type emptyPart struct {
 	where string
 }
 
-// findUnvisited returns the part that holds the most test points, in the first feature that has one too large for chance.
-// It is nil if there is none.
+// findUnvisited returns the part that holds the most test points, in the first feature that has one too large for
+// chance. It is nil if there is none.
 //
 // Were the visited states worth m independent draws of the target, and the n test points draws of it too, then k test
 // points would come in a row, with no visited state among them, with the chance (n/(m + n))ᵏ.
@@ -161,9 +161,9 @@ func greatestCommonDivisor(a, b int64) int64 {
 	return a
 }
 
-// unmetValues takes together all the values that no visited state has. A sound chain misses some too, if there are many:
-// about as much mass as it has spent on values that only one of its segments has met (Good 1953). show writes the value
-// of one test point.
+// unmetValues takes together all the values that no visited state has. A sound chain misses some too, if there are
+// many: about as much mass as it has spent on values that only one of its segments has met (Good 1953). show writes the
+// value of one test point.
 func (c comparison) unmetValues(show func(lane int) string) emptyPart {
 	// With so many distinct values, at least a third of the states have one of their own, and chance explains anything.
 	if unmetAllowance*len(c.distinct) > 2*len(c.visited) {
@@ -221,8 +221,8 @@ func (c comparison) loneVisits() float64 {
 	return lone
 }
 
-// effectiveStates is the number of independent draws that the visited states are worth in their slowest feature. It is the
-// variance of their ranks over that of their mean rank, which the means of the segments give.
+// effectiveStates is the number of independent draws that the visited states are worth in their slowest feature. It is
+// the variance of their ranks over that of their mean rank, which the means of the segments give.
 func effectiveStates(features []feature, visited [][]float64) float64 {
 	count := len(visited[0])
 	least := float64(count)

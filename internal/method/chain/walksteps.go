@@ -12,12 +12,13 @@ import (
 
 // Each chain adapts its own random walk during the burn-in, in two phases:
 //
-//  1. For the first third, one component moves at a time, and finds its own scale. That may be a millionth of another's.
+//  1. For the first third, one component moves at a time, and finds its own scale. That may be a millionth of
+//     another's.
 //  2. All then move together. The steps lengthen after a likely move and shorten after an unlikely one: all alike, and
 //     further along that move's direction, as in Vihola's robust adaptive Metropolis (2012).
 //
-// The gains fade, and the steps are fixed before any draw counts. A chain that has climbed to a mode takes its steps from
-// the curvature there, and is said to be informed. It skips the first phase.
+// The gains fade, and the steps are fixed before any draw counts. A chain that has climbed to a mode takes its steps
+// from the curvature there, and is said to be informed. It skips the first phase.
 
 const (
 	// The best step is accepted this often: in one dimension, and in many (Roberts, Gelman and Gilks 1997).
@@ -51,7 +52,8 @@ type walkSteps struct {
 
 	// size has a number for each lane.
 	size []float64
-	// shape has a column of lanes for each entry, row by row, or only for each on the diagonal if the walk is not shaped.
+	// shape has a column of lanes for each entry, row by row, or only for each on the diagonal if the walk is not
+	// shaped.
 	shape [][]float64
 	// z has the normals of the last proposal, by component.
 	z [][]float64
@@ -116,8 +118,8 @@ func (s *walkSteps) diagonal(j int) []float64 {
 	return s.shape[j]
 }
 
-// inform sets a lane's steps from a normal law of the whole state, with that precision. The walk's components, given all
-// the others, then have its rows and columns as theirs.
+// inform sets a lane's steps from a normal law of the whole state, with that precision. The walk's components, given
+// all the others, then have its rows and columns as theirs.
 func (s *walkSteps) inform(lane int, precision matrix.Symmetric) {
 	own := matrix.NewSymmetric(len(s.components))
 	for i, row := range s.components {

@@ -167,7 +167,8 @@ func disagreement(before, after logDensities, hasSettled bool) string {
 		targetChange := after.target[i] - logTarget
 		conditionalChange := after.conditional[i] - before.conditional[i]
 		gap := math.Abs(targetChange - conditionalChange)
-		tolerance := float64(typedError*max(1, math.Abs(conditionalChange))) + float64(roundingError*math.Abs(logTarget))
+		tolerance := float64(typedError * max(1, math.Abs(conditionalChange)))
+		tolerance += float64(roundingError * math.Abs(logTarget))
 		switch {
 		case strays:
 			strayed++

@@ -1,8 +1,8 @@
 // Package gibbs is the Gibbs sampler (Geman and Geman 1984).
 //
 // A sweep redraws each variable from its conditional: its law given all the others, which the file states. For two
-// standard normals with the correlation 0.8, say, it draws x from normal(0.8·y, 0.6), and then y from normal(0.8·x, 0.6).
-// Each such step leaves the target unchanged, and none is ever refused.
+// standard normals with the correlation 0.8, say, it draws x from normal(0.8·y, 0.6), and then y from normal(0.8·x,
+// 0.6). Each such step leaves the target unchanged, and none is ever refused.
 //
 // A variable whose conditional is not given takes a Metropolis step instead, which leaves the target unchanged too.
 package gibbs
@@ -84,8 +84,9 @@ func (s *sweep) Compile(c *chain.Chain) {
 		r.draw = c.NewTransform(c.Scope, r.Components)
 		// An element may read itself, and cancel, as in sum(s) - s[i].
 		if !r.byIndex && r.readsItself() {
-			c.Setup.Log.Add(source.Errorf(r.Root.Pos(), "the conditional for %s uses %[1]s itself", r.Name).
-				Fix("write its law given the other variables alone; for elements that depend on one another, write i -> law"))
+			const remedy = "write its law given the other variables alone; " +
+				"for elements that depend on one another, write i -> law"
+			c.Setup.Log.Add(source.Errorf(r.Root.Pos(), "the conditional for %s uses %[1]s itself", r.Name).Fix(remedy))
 		}
 	}
 
@@ -148,7 +149,8 @@ func (s *sweep) Begin(e *chain.Ensemble) chain.Kernel {
 	return k
 }
 
-// kernel moves the chains of one ensemble. All the redraws together are one evaluation, and each Metropolis step another.
+// kernel moves the chains of one ensemble. All the redraws together are one evaluation, and each Metropolis step
+// another.
 type kernel struct {
 	ensemble *chain.Ensemble
 	redraws  []*redraw

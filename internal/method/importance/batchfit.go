@@ -18,8 +18,9 @@ import (
 // This file turns one batch of a pilot into a move of the proposal's parameters θ.
 //
 // Both tuners work from the scores s = ∇ log q(x; θ) at fixed draws x, which see the jump of an indicator as a
-// derivative along the sample path cannot. Moves are measured by the Fisher information E[s·sᵀ], so no parameter's scale
-// matters. Each parameter has a unit, in which its own information is 1. For a normal mean that is a standard deviation.
+// derivative along the sample path cannot. Moves are measured by the Fisher information E[s·sᵀ], so no parameter's
+// scale matters. Each parameter has a unit, in which its own information is 1. For a normal mean that is a standard
+// deviation.
 
 const (
 	// longestMove is in the metric of the Fisher information.
@@ -37,8 +38,8 @@ const (
 
 	// maxHalvings of a move are tried, in search of a valid proposal.
 	maxHalvings = 30
-	// roundedOff is the share of the hits that may be lost. A draw from far in a tail can round onto the end of the range,
-	// as 70 + 10·1e-16 does, and a beta law's density may well be 0 there.
+	// roundedOff is the share of the hits that may be lost. A draw from far in a tail can round onto the end of the
+	// range, as 70 + 10·1e-16 does, and a beta law's density may well be 0 there.
 	roundedOff = 1e-7
 )
 
@@ -164,8 +165,8 @@ func (b *batchFit) shareAmongElite() (found bool) {
 // newtonStep solves curvature·δ = gradient for the parameters that are free to move, and returns θ + δ. A δ beyond the
 // longest move is shortened. All three are in the parameters' units.
 func (b *batchFit) newtonStep(theta, gradient []float64, curvature matrix.Symmetric) []float64 {
-	// A parameter that presses against its bound is taken out of the system. Merely cutting off at the bounds a solution
-	// for all of them would come to rest in the wrong place.
+	// A parameter that presses against its bound is taken out of the system. Merely cutting off at the bounds a
+	// solution for all of them would come to rest in the wrong place.
 	system := curvature.Clone()
 	right := slices.Clone(gradient)
 	for j, p := range b.tuning.parameters {
@@ -199,8 +200,9 @@ func (b *batchFit) moved(theta, delta []float64) []float64 {
 	return to
 }
 
-// admit shortens a move that would make the proposal invalid, as a negative scale does. It fails if the proposal could no
-// longer draw one of the hits: the second moment falls as more is left out, so a tuner would go on into a wrong answer.
+// admit shortens a move that would make the proposal invalid, as a negative scale does. It fails if the proposal could
+// no longer draw one of the hits: the second moment falls as more is left out, so a tuner would go on into a wrong
+// answer.
 func (b *batchFit) admit(theta, to []float64) ([]float64, error) {
 	for range maxHalvings {
 		logs := b.scratchDensities(0, to)

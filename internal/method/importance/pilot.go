@@ -14,12 +14,12 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file spends the pilot that tunes one trial's proposal. Each step draws a batch with the present θ, asks the tuner
-// where that batch would take θ, and goes some share of the way, the gain.
+// This file spends the pilot that tunes one trial's proposal. Each step draws a batch with the present θ, asks the
+// tuner where that batch would take θ, and goes some share of the way, the gain.
 //
-// While θ is far from its goal, the moves keep their direction. Near it they are noise, and turn back. So the gain falls
-// only at each turn (Kesten 1958), which keeps it high for as long as there is far to go. The result is the mean of the
-// later steps (Polyak and Juditsky 1992), which cancels their noise.
+// While θ is far from its goal, the moves keep their direction. Near it they are noise, and turn back. So the gain
+// falls only at each turn (Kesten 1958), which keeps it high for as long as there is far to go. The result is the mean
+// of the later steps (Polyak and Juditsky 1992), which cancels their noise.
 
 const (
 	// maxSteps is the most that a pilot takes.

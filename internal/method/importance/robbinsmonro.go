@@ -13,7 +13,8 @@ const gainDecay = 0.6
 // falling gain (Robbins and Monro 1951).
 //
 // With s for the scores, ∇M = −E[(w·g)²·s]. Dividing by M gives the gradient of log M, which has the same root and no
-// scale: an answer of 1e-100 moves θ as one of 1e-3 does. It is minus the mean of s, under shares in proportion to (w·g)².
+// scale: an answer of 1e-100 moves θ as one of 1e-3 does. It is minus the mean of s, under shares in proportion to
+// (w·g)².
 var robbinsMonro = tuner{
 	summary: "A pilot tunes the proposal by Robbins–Monro steps down the gradient of the estimator's second moment, " +
 		"and averages the later ones.",

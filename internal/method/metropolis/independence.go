@@ -18,8 +18,8 @@ func newIndependenceSampler() chain.Mover {
 	return &independence{}
 }
 
-// independence proposes y from a q that does not depend on x. The ratio that decides is then w(y)/w(x), for the importance
-// weight w = p/q (Tierney 1994).
+// independence proposes y from a q that does not depend on x. The ratio that decides is then w(y)/w(x), for the
+// importance weight w = p/q (Tierney 1994).
 type independence struct {
 	// draw gives the log-weight of a fresh point, and then its components.
 	draw method.Transform

@@ -4,8 +4,8 @@
 //
 //	min(1, p(y)·q(x | y) ÷ (p(x)·q(y | x))).
 //
-// That leaves the target p unchanged, and needs p only up to a constant. Under a standard normal p and a symmetric q, for
-// example, a step from 0 to 1 is taken with the probability e^−½, and the step back always.
+// That leaves the target p unchanged, and needs p only up to a constant. Under a standard normal p and a symmetric q,
+// for example, a step from 0 to 1 is taken with the probability e^−½, and the step back always.
 //
 // There are two movers: one proposes from where the chain is, and the other afresh.
 package metropolis

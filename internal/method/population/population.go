@@ -81,7 +81,8 @@ func (s Size) Points() int {
 	return s.Chains * s.Length
 }
 
-// SizeFor returns the largest cloud of chains of some length that the rest of the budget can take through so many levels.
+// SizeFor returns the largest cloud of chains of some length that the rest of the budget can take through so many
+// levels.
 func (r *Run) SizeFor(levels, length int) Size {
 	// The first cloud costs an evaluation for each point. The later ones have their seeds for nothing.
 	perChain := length + levels*(length-1)

@@ -99,7 +99,8 @@ func findLogBound(problem *method.Problem) (float64, error) {
 		}
 	}
 	best := peaks[0]
-	// Where two random points tie for the highest, the ratio has a flat top, as that of a condition or a discrete law has.
+	// Where two random points tie for the highest, the ratio has a flat top, as that of a condition or a discrete law
+	// has.
 	isPlateau := len(peaks) > 1 && peaks[1].Value >= best.Value-boundSlack/4
 
 	if s.readsProcess() { // its seed has no slope to climb
@@ -268,8 +269,8 @@ func (s *ratioSearch) climbSimplex(start peak) peak {
 	return simplex.Best()
 }
 
-// scan moves a point along one axis. It tries a grid over the whole axis, and then ever finer ones around the best place
-// so far.
+// scan moves a point along one axis. It tries a grid over the whole axis, and then ever finer ones around the best
+// place so far.
 func (s *ratioSearch) scan(p *peak, axis int) {
 	for j, column := range s.evaluator.Columns {
 		vec.Fill(column, method.ScoreUniform(p.Point[j]))

@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	// Rounding may take the log of a draw's ratio past that of the bound by boundSlack, and by relativeSlack of its size.
+	// Rounding may take the log of a draw's ratio past that of the bound by boundSlack, and by relativeSlack of its
+	// size.
 	boundSlack    = 1e-9
 	relativeSlack = 1e-15
 
@@ -27,9 +28,9 @@ const (
 	largestLog = 700
 )
 
-// envelope is K·q. As the method.Acceptor, it adds the test of each draw to the program, which reads log K as a setting.
-// As the pipeline.Learner, it gives each trial that setting, at no cost to its budget: the bound belongs to the two
-// laws, and finding it never evaluates the integrand.
+// envelope is K·q. As the method.Acceptor, it adds the test of each draw to the program, which reads log K as a
+// setting. As the pipeline.Learner, it gives each trial that setting, at no cost to its budget: the bound belongs to
+// the two laws, and finding it never evaluates the integrand.
 type envelope struct {
 	// logBound returns log K. A search is made only once, when it is first needed.
 	logBound func() (float64, error)

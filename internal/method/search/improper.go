@@ -31,8 +31,8 @@ const (
 	shownRung = 2
 	// A density that vanishes before the score leastOverflow has met a bound of the model's own, and no overflow.
 	leastOverflow = 20
-	// Towards a mode that is merely far away the log-density rises too, but it bends down as the normal law's does, by 1 or
-	// more. That of 1/x bends by 1/score², which is under mostBend.
+	// Towards a mode that is merely far away the log-density rises too, but it bends down as the normal law's does, by
+	// 1 or more. That of 1/x bends by 1/score², which is under mostBend.
 	mostBend = 0.2
 	// slopeRounding allows for the rounding errors of a log-density that is level.
 	slopeRounding = 1e-6
@@ -54,8 +54,8 @@ const (
 	divergentPower = 0.99
 )
 
-// Improper returns a point on the way to a place at which the target has infinite mass, as in " at x = 3e-7". It is "" if
-// none is found.
+// Improper returns a point on the way to a place at which the target has infinite mass, as in " at x = 3e-7". It is ""
+// if none is found.
 func (s *Search) Improper() (point string) {
 	return s.improper()
 }
@@ -87,8 +87,8 @@ func (s *Search) findImproper() (point string) {
 	return ""
 }
 
-// findInfiniteMass reports whether the line along one dimension has infinite mass from every start. The score is that of
-// the first.
+// findInfiniteMass reports whether the line along one dimension has infinite mass from every start. The score is that
+// of the first.
 func findInfiniteMass(logDensity *formulas, starts [][]float64, dimension int) (score float64, found bool) {
 	for k, start := range starts {
 		l := line{logDensity: logDensity, start: start, dimension: dimension}
@@ -163,7 +163,8 @@ func (l line) findOpenEnd() (score float64, found bool) {
 	return 0, false
 }
 
-// isOpen reports whether the heights on the ladder neither fall nor bend down at the last three rungs that can be trusted.
+// isOpen reports whether the heights on the ladder neither fall nor bend down at the last three rungs that can be
+// trusted.
 func isOpen(heights []float64) bool {
 	end := trustedRungs(heights)
 	if end < 3 {
@@ -175,7 +176,8 @@ func isOpen(heights []float64) bool {
 	outerSlope := (h[2] - h[1]) / (z[2] - z[1])
 	bend := 2 * (innerSlope - outerSlope) / (z[2] - z[0])
 
-	// The factors may also rise steeply on their way to a far mode, but only from below: those of a steep pole are huge.
+	// The factors may also rise steeply on their way to a far mode, but only from below: those of a steep pole are
+	// huge.
 	if outerSlope > steepSlope*z[2] && h[2] < -z[2]*z[2]/2 {
 		return false
 	}

@@ -8,11 +8,12 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// This file chooses the ways in which what a row has not seen is integrated. None finds everything, so several are tried:
-// a scatter, draws around the problem's parts, and a descent towards each thing that might be rare.
+// This file chooses the ways in which what a row has not seen is integrated. None finds everything, so several are
+// tried: a scatter, draws around the problem's parts, and a descent towards each thing that might be rare.
 
 const (
-	// The search may take one point for every evaluationsPerPoint of the run, if that is more than its least work allows.
+	// The search may take one point for every evaluationsPerPoint of the run, if that is more than its least work
+	// allows.
 	evaluationsPerPoint = 40
 	// leastLevels are needed for a descent to be worth starting.
 	leastLevels = 4

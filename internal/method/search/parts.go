@@ -12,15 +12,15 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 )
 
-// This file finds the separate parts of a problem, from the structure of its formulas. The event "x > 5 or y > 6" has two
-// causes, and each has a margin that leads to it. A factor that is a sum of terms may have a mode for each, and each term
-// leads to its own. The structure only says where to draw, so a wrong guess costs time, and biases nothing.
+// This file finds the separate parts of a problem, from the structure of its formulas. The event "x > 5 or y > 6" has
+// two causes, and each has a margin that leads to it. A factor that is a sum of terms may have a mode for each, and
+// each term leads to its own. The structure only says where to draw, so a wrong guess costs time, and biases nothing.
 //
 // The kind adaptive can start its trials from these parts, so this code must give the same bits on every processor.
 
 const (
-	// Newton's method takes second derivatives, which cost the square of the dimensions. So scattered starts are tried in
-	// up to maxModeDimensions, within scatteredPoints evaluations.
+	// Newton's method takes second derivatives, which cost the square of the dimensions. So scattered starts are tried
+	// in up to maxModeDimensions, within scatteredPoints evaluations.
 	maxModeDimensions = 20
 	scatteredPoints   = 1 << 14
 	// The far fewer terms of a sum are climbed in up to maxTermDimensions.
@@ -46,7 +46,8 @@ const (
 // structure is the parts of one integrand's problem.
 type structure struct {
 	parts []explore.Part
-	// complete says that every branch and every term has been followed to its end, so that no part is likely to be lacking.
+	// complete says that every branch and every term has been followed to its end, so that no part is likely to be
+	// lacking.
 	complete bool
 }
 
@@ -63,8 +64,8 @@ func (s *Search) structureOf(integrand int, compile func() *scoredIntegrand) str
 	return stored.(func() structure)()
 }
 
-// Parts returns those of an integrand that hold some of its mass, in the dimensions of the method's own mixture if it has
-// one.
+// Parts returns those of an integrand that hold some of its mass, in the dimensions of the method's own mixture if it
+// has one.
 func (s *Search) Parts(integrand int) []explore.Part {
 	found := s.structureOf(integrand, func() *scoredIntegrand { return s.scoredIntegrand(integrand) })
 	learnt := s.learntUniforms()
@@ -83,8 +84,8 @@ func (s *Search) Parts(integrand int) []explore.Part {
 	return parts
 }
 
-// isWorthRecounting reports whether a problem with so many parts is estimated afresh from them. A method is not likely to
-// miss a lone part unseen, but subset simulation has no other check.
+// isWorthRecounting reports whether a problem with so many parts is estimated afresh from them. A method is not likely
+// to miss a lone part unseen, but subset simulation has no other check.
 func (g *scoredIntegrand) isWorthRecounting(parts int) bool {
 	return parts > 1 || parts == 1 && g.hasLevels
 }
@@ -141,8 +142,8 @@ func (g *scoredIntegrand) findModes() structure {
 	return found
 }
 
-// rareBranches returns the causes of the target's condition. If the target has no factor at all, it returns those causes
-// of the integrand's events that few ordinary draws meet.
+// rareBranches returns the causes of the target's condition. If the target has no factor at all, it returns those
+// causes of the integrand's events that few ordinary draws meet.
 func (g *scoredIntegrand) rareBranches() []program.Branch {
 	if g.given != nil {
 		causes := g.given.Causes()
@@ -237,8 +238,8 @@ func (g *scoredIntegrand) scatterForPart(
 // massFormulas gives the target's log-density, and then the integrand.
 type massFormulas struct {
 	*formulas
-	// usual is the integrand at the centre, if a constant has a known integral, and otherwise 0. An event is what departs
-	// from that.
+	// usual is the integrand at the centre, if a constant has a known integral, and otherwise 0. An event is what
+	// departs from that.
 	usual float64
 }
 

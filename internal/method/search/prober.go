@@ -13,9 +13,9 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 )
 
-// This file says of any point how much of it a row has not seen. The row's trials have met summands, weight × integrand,
-// within some range. A summand beyond that range is unseen only by its excess, and the rest of it is as the last one seen.
-// If the greatest that was met is 10, say, then 3/4 of a point with the summand 40 is unseen.
+// This file says of any point how much of it a row has not seen. The row's trials have met summands, weight ×
+// integrand, within some range. A summand beyond that range is unseen only by its excess, and the rest of it is as the
+// last one seen. If the greatest that was met is 10, say, then 3/4 of a point with the summand 40 is unseen.
 
 // The functions of an explore.Probe, which are integrated over the target.
 const (
@@ -23,8 +23,8 @@ const (
 	excessFunction = iota
 	// shortfallFunction is what it would take away.
 	shortfallFunction
-	// sizeFunction is the most that the point could add or take away. If the method lacks the normalizing constant it is
-	// 1, and so gives that constant.
+	// sizeFunction is the most that the point could add or take away. If the method lacks the normalizing constant it
+	// is 1, and so gives that constant.
 	sizeFunction
 	// unseenFunction is the unseen share itself.
 	unseenFunction
@@ -62,7 +62,8 @@ type prober struct {
 	seen     model.Seen
 	formulas *formulas
 
-	// Each trial that has learnt its proposal is a variant of the space. It has a mixture, or else a warp for each uniform.
+	// Each trial that has learnt its proposal is a variant of the space. It has a mixture, or else a warp for each
+	// uniform.
 	mixtures []mixture.Mixture
 	warps    [][]points.Warp
 
@@ -238,7 +239,8 @@ func (p *prober) functions(point probedPoint) [explore.Functions]float64 {
 	}
 }
 
-// unseenShareOfWeighted is that by which a summand exceeds the nearest that was seen. In a ratio, a weight may do so too.
+// unseenShareOfWeighted is that by which a summand exceeds the nearest that was seen. In a ratio, a weight may do so
+// too.
 func (p *prober) unseenShareOfWeighted(point probedPoint, nearestSeen float64) float64 {
 	share := 0.0
 	if nearestSeen != point.summand && point.summand != 0 {

@@ -12,9 +12,9 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 )
 
-// This file estimates a row's answer afresh, by importance sampling from all the parts of its problem, and holds the row
-// against that recount. It needs nothing of the method, so it also checks chains and particles, and finds a missed part
-// whose values look like those that were seen.
+// This file estimates a row's answer afresh, by importance sampling from all the parts of its problem, and holds the
+// row against that recount. It needs nothing of the method, so it also checks chains and particles, and finds a missed
+// part whose values look like those that were seen.
 //
 // The search may lack a part too. So a row is blamed only for a gap that its own lack of a part would explain. A gap is
 // measured in units of what chance explains, so one above 1 is real.
@@ -187,8 +187,9 @@ func (s sample) asIntegral(usual, usualIntegral float64) recount {
 	return r
 }
 
-// gaps returns how far the row's estimate is from the recount, and how far its normalizing constant falls short. The first
-// is 0 if the row's lack of a part could not have caused it. complete says that the search is not likely to lack any.
+// gaps returns how far the row's estimate is from the recount, and how far its normalizing constant falls short. The
+// first is 0 if the row's lack of a part could not have caused it. complete says that the search is not likely to lack
+// any.
 func (r recount) gaps(seen model.Seen, hasFactors, complete bool) (gap, constantGap float64) {
 	missed := r.estimate - seen.Estimate
 	byChance := special.Hypot(seen.Critical*seen.StdError, recountErrors*r.stdError)

@@ -29,8 +29,8 @@ const (
 	valueOutput
 )
 
-// scoredIntegrand is one integrand as a function of the normal scores of the variables' own laws, with the weight that the
-// method would give each point. Those scores reach all of the target, wherever the method's own draws go.
+// scoredIntegrand is one integrand as a function of the normal scores of the variables' own laws, with the weight that
+// the method would give each point. Those scores reach all of the target, wherever the method's own draws go.
 type scoredIntegrand struct {
 	estimatorForm
 
@@ -203,7 +203,8 @@ func (g *scoredIntegrand) compileOutputs(learnt []compiler.Coordinate) {
 	if learnt != nil {
 		g.learntSize = len(learnt)
 		if g.hasMap {
-			// A mixture's weight needs all its dimensions, in its own order. Its first uniform only chooses the component.
+			// A mixture's weight needs all its dimensions, in its own order. Its first uniform only chooses the
+			// component.
 			others := slices.DeleteFunc(uniforms, func(c compiler.Coordinate) bool { return slices.Contains(learnt, c) })
 			uniforms = slices.Concat(learnt[1:], others)
 		}

@@ -8,8 +8,8 @@
 //	Search.Improper    a target without a finite integral                    improper.go
 //	Ties               comparisons that rounding decides                     ties.go
 //
-// Most of them see the problem in normal scores (scored.go, formulas.go), where package explore can search it. Their draws
-// are the same for every seed, and cost no part of a budget.
+// Most of them see the problem in normal scores (scored.go, formulas.go), where package explore can search it. Their
+// draws are the same for every seed, and cost no part of a budget.
 package search
 
 import (

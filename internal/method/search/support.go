@@ -22,12 +22,13 @@ import (
 // This file looks for points that add to the integral, but that the proposal cannot draw. With a normal target and the
 // proposal exponential(1), say, no draw is ever negative, and no trial can show what that leaves out.
 //
-// It tries three kinds of probe: draws of the proposal, which show how large the integral is; draws of the variables' own
-// laws; and points just outside each end of the proposal's range (supportprobes.go). Each stands for a rough share of the
-// integral. One that the proposal cannot draw gives a warning, unless its share is negligible.
+// It tries three kinds of probe: draws of the proposal, which show how large the integral is; draws of the variables'
+// own laws; and points just outside each end of the proposal's range (supportprobes.go). Each stands for a rough share
+// of the integral. One that the proposal cannot draw gives a warning, unless its share is negligible.
 
 const (
-	// Each kind of draw has from leastSupportProbes to maxSupportProbes, within supportWork operations. They come in threes.
+	// Each kind of draw has from leastSupportProbes to maxSupportProbes, within supportWork operations. They come in
+	// threes.
 	leastSupportProbes = 3 << 4
 	maxSupportProbes   = 3 << 10
 	supportWork        = 4 * method.ChunkWork
@@ -95,8 +96,8 @@ func (s *supportSearch) logMass(logDensity *program.Node, w method.Weighed) *pro
 	return logDensity.AddLog(w.Quantities[0].Node.Abs().Log())
 }
 
-// findMissedSteps does the same for the draws of a process, and says of each integrand whether it misses any. Now and then
-// a step takes its own law, and may so stray where the proposal never goes. It is nil if no step has a proposal.
+// findMissedSteps does the same for the draws of a process, and says of each integrand whether it misses any. Now and
+// then a step takes its own law, and may so stray where the proposal never goes. It is nil if no step has a proposal.
 func (s *supportSearch) findMissedSteps() []bool {
 	problem := s.problem
 	isStep := func(proposal compiler.Definition) bool { return problem.Model.DrawOf(proposal.Name) != nil }
@@ -214,8 +215,8 @@ func (s *supportSearch) newAssessor(w method.Weighed) *assessor {
 	return a
 }
 
-// assess takes some probes, by component. Each counts as e^logShare draws from the density in the output drawnFrom, or if
-// that is none as so much volume. It returns the proposal's log-density at them.
+// assess takes some probes, by component. Each counts as e^logShare draws from the density in the output drawnFrom, or
+// if that is none as so much volume. It returns the proposal's log-density at them.
 func (a *assessor) assess(probes [][]float64, logShares []float64, drawnFrom int) (logProposed []float64) {
 	e := method.NewSearcher(a.program, min(len(logShares), a.program.Lanes()))
 	for slot, input := range a.program.Inputs() {

@@ -67,8 +67,9 @@ func (d drawer) draw(count int, fill func(c compiler.Coordinate, uniforms []floa
 	return drawn
 }
 
-// drawOwnLaws draws from the variables' own laws, but reaches further. A third of the draws are ordinary. In a third, one
-// normal score is spread evenly out to the farthest. In a third, all the scores are widened. The shares make up for that.
+// drawOwnLaws draws from the variables' own laws, but reaches further. A third of the draws are ordinary. In a third,
+// one normal score is spread evenly out to the farthest. In a third, all the scores are widened. The shares make up for
+// that.
 func (s *supportSearch) drawOwnLaws(variables compiler.Weight, count int) (drawn [][]float64, logShares []float64) {
 	own := s.newDrawer(s.own, variables)
 	slots := len(own.program.Inputs())

@@ -17,8 +17,8 @@ import (
 	"github.com/mcrun/mcrun/internal/model"
 )
 
-// This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice: strictly, as
-// the trials do, and tolerantly, with numbers taken for equal that differ by rounding alone.
+// This file finds comparisons that rounding decides, as in 0.1 + 0.2 <= 0.3. It computes the same draws twice:
+// strictly, as the trials do, and tolerantly, with numbers taken for equal that differ by rounding alone.
 
 const (
 	// It takes one draw for every evaluationsPerTieDraw of the largest row, within tieWork operations.
@@ -34,8 +34,8 @@ const (
 	leastTies = 3
 )
 
-// Ties returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings the
-// values of any tuned parameters.
+// Ties returns what rounding does to each integrand's estimate. evaluations are those of the largest row, and settings
+// the values of any tuned parameters.
 func Ties(problem method.Problem, evaluations float64, settings []float64) []model.Ties {
 	problem.Accept = nil
 	problem.Controls = nil
@@ -89,8 +89,8 @@ const (
 	outputsOfTie = 3
 )
 
-// compileForTies returns a transform with the outputs of each integrand, and then those of the tie if there is one. The tie
-// has no Form if no comparison can tie, or if the formulas pass the limit on operations, as tolerant ones may.
+// compileForTies returns a transform with the outputs of each integrand, and then those of the tie if there is one. The
+// tie has no Form if no comparison can tie, or if the formulas pass the limit on operations, as tolerant ones may.
 func compileForTies(problem *method.Problem, sampling compiler.Sampling) (method.Transform, compiler.Tie) {
 	scope := problem.LaterScope(sampling)
 	var outputs method.Outputs
@@ -137,8 +137,8 @@ func drawsOfIntegrand(outputs [][]float64, integrand int) weightedDraws {
 	return weightedDraws{logWeights: own[0], values: own[1]}
 }
 
-// compareDraws counts those that differ, and returns the last of them. A draw whose value is NaN in either, as that of an
-// abandoned run is, loses its weight in both.
+// compareDraws counts those that differ, and returns the last of them. A draw whose value is NaN in either, as that of
+// an abandoned run is, loses its weight in both.
 func compareDraws(a, b weightedDraws) (differing, lastLane int) {
 	for lane, logWeight := range a.logWeights {
 		if math.IsNaN(a.values[lane] + b.values[lane]) {

@@ -31,7 +31,8 @@ const (
 	// maxFindingSize keeps the difference of two sizes finite.
 	maxFindingSize = 1e300
 
-	// usualDepth is the log of the least probability that is searched, about 1e-20, unless the answer itself is as small.
+	// usualDepth is the log of the least probability that is searched, about 1e-20, unless the answer itself is as
+	// small.
 	usualDepth = -46
 	// The search then goes depthMargin below the log of the row's limit.
 	depthMargin = 10
@@ -58,7 +59,8 @@ func (s *Search) Unseen(integrand int, seen model.Seen) model.Unseen {
 		return g.searchBeyond(seen, nil)
 	}
 
-	// Draws that follow the variables' own laws meet each cause of an event as often as it is due, so they need no parts.
+	// Draws that follow the variables' own laws meet each cause of an event as often as it is due, so they need no
+	// parts.
 	var found structure
 	if g.weighted || g.hasFactors {
 		found = s.structureOf(integrand, func() *scoredIntegrand { return g })
@@ -87,7 +89,8 @@ func (s *Search) Unseen(integrand int, seen model.Seen) model.Unseen {
 	return unseen
 }
 
-// flatValue returns the value that a few ordinary draws all give the integrand, though it is no constant. Otherwise it is 0.
+// flatValue returns the value that a few ordinary draws all give the integrand, though it is no constant. Otherwise it
+// is 0.
 func (g *scoredIntegrand) flatValue() float64 {
 	f := g.compile(g.value)
 	if program.AllConst(g.value) || f.affordable() < cloudSize {
@@ -125,8 +128,8 @@ type finding struct {
 	integrator integrator
 }
 
-// searchBeyond returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it is
-// over the row's limit.
+// searchBeyond returns the bias that the row's unseen points give it, and a point among them. The bias is 0 unless it
+// is over the row's limit.
 func (g *scoredIntegrand) searchBeyond(seen model.Seen, parts []explore.Part) model.Unseen {
 	if g.learntPlaces != nil && seen.Learnt == nil { // no trial has kept its proposal, so the weights are unknown
 		return model.Unseen{Unchecked: true}
@@ -234,8 +237,8 @@ func (s *unseenSearch) logDepth() float64 {
 	}
 }
 
-// limit returns the row's, in the units of the integrals. If the method lacks the normalizing constant, that is still to
-// be multiplied in.
+// limit returns the row's, in the units of the integrals. If the method lacks the normalizing constant, that is still
+// to be multiplied in.
 func (s *unseenSearch) limit() stats.Wide {
 	limit := stats.Widen(s.seen.Limit)
 	switch {
@@ -253,8 +256,8 @@ func (s *unseenSearch) measure(a attempt, function int) finding {
 	unit := s.limit()
 	switch {
 	case s.lacksConstant():
-		// The search has to find the bulk of the target itself. An attempt that has not met what the row has seen may only
-		// have lost its way.
+		// The search has to find the bulk of the target itself. An attempt that has not met what the row has seen may
+		// only have lost its way.
 		hasMetRow := a.Sums[unseenFunction].Less(a.Sums[sizeFunction].Times(maxUnseenShare))
 		if !a.finished || !(a.Effective(sizeFunction) > leastBulkPoints) || !hasMetRow {
 			return finding{}

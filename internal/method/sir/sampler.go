@@ -20,7 +20,8 @@ type sampler struct {
 	method sirMethod
 }
 
-// Sample implements model.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's ratio.
+// Sample implements model.Sampler. It resamples from as many draws as a trial has, or from more to keep a trial's
+// ratio.
 func (s sampler) Sample(
 	ctx context.Context, request trial.Request, size int64, probes []compiler.Definition, visit func(trial.Block) error,
 ) error {

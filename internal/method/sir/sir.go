@@ -31,7 +31,8 @@ const (
 	maxPicksPerDraw = 100
 )
 
-// newMethod returns the method with a resample of that size, which the file gives at sizeAt. A size of 0 is a tenth of n.
+// newMethod returns the method with a resample of that size, which the file gives at sizeAt. A size of 0 is a tenth of
+// n.
 func newMethod(setup *method.Setup, size int64, sizeAt source.Pos) method.Method {
 	setup.Joint = true
 	return sirMethod{Recipe: &pipeline.Recipe{Setup: setup}, givenSize: size, sizeAt: sizeAt}

@@ -50,8 +50,9 @@ func essChart(lines [][]results.Point, particles int64, steps int) results.Chart
 	return results.Chart{
 		Name:  "ess",
 		Title: "Effective size of the particles",
-		Caption: "The effective size after each step, of " + digits.Count(particles) + " particles in the first trials. " +
-			"Under the dashed line they are resampled. A deep dip marks an observation that few particles had foreseen.",
+		Caption: "The effective size after each step, of " + digits.Count(particles) +
+			" particles in the first trials. Under the dashed line they are resampled. " +
+			"A deep dip marks an observation that few particles had foreseen.",
 		Panels: []results.Panel{{X: "step", Y: "effective size", Layers: layers}},
 	}
 }

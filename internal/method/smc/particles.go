@@ -77,8 +77,8 @@ func (s *particleSet) statePart(part int) []float64 {
 
 // begin gives every particle its first state.
 func (s *particleSet) begin() error {
-	// A readout may need the uniforms of the start too, so they are kept. Any other input of the start is a sum over the
-	// steps, which is 0 as yet.
+	// A readout may need the uniforms of the start too, so they are kept. Any other input of the start is a sum over
+	// the steps, which is 0 as yet.
 	for slot, input := range s.start.inputs {
 		s.columns[input] = make([]float64, s.n)
 		if input.IsInput() {

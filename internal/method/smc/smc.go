@@ -91,7 +91,8 @@ func (m *particleFilter) groupEstimands(scope *compiler.Scope, outputs method.Ou
 		columns, _ := e.Columns(scope) // they have compiled already
 		after := columns[0].Filtered()
 		if after != atEnd && columns[0].FilteredBy() != m.process {
-			return nil, source.Errorf(e.Integrand().At, "%s filters %s, and this follows another", m.Name, m.process.Name).
+			const message = "%s filters %s, and this follows another"
+			return nil, source.Errorf(e.Integrand().At, message, m.Name, m.process.Name).
 				Fix("join the two processes into one")
 		}
 

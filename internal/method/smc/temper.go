@@ -18,8 +18,8 @@ import (
 //
 // A rise of β by δ gives each particle the weight L^δ. The mean of those weights is the ratio of the two laws'
 // normalizing constants. The particles are then resampled, and moved by Markov chains under the new law. Each rise is
-// as great as leaves half of the effective size. Modes that no chain could cross keep their weights, since particles are
-// copied by weight.
+// as great as leaves half of the effective size. Modes that no chain could cross keep their weights, since particles
+// are copied by weight.
 //
 // Reports call each value of β a stage. Here it is a temperature, and its particles' values are log L.
 
@@ -96,7 +96,8 @@ func (t *tempering) Simulate(r *population.Run) (*population.Sample, []results.P
 	return sampleOf(cloud, beta), line, nil
 }
 
-// sampleOf turns a cloud that follows prior × L^β into a weighted sample of the prior. The pipeline then multiplies by L.
+// sampleOf turns a cloud that follows prior × L^β into a weighted sample of the prior. The pipeline then multiplies by
+// L.
 func sampleOf(cloud *population.Sampler, beta float64) *population.Sample {
 	sample := &population.Sample{}
 	shared := cloud.LogWeight()
