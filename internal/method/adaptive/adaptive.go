@@ -103,12 +103,30 @@ func (l *learner) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float
 }
 
 // Annotate implements pipeline.Learner.
-func (*learner) Annotate(job *trial.Job) {
+func (l *learner) Annotate(job *trial.Job) {
+	if l.searchedParts != nil {
+		job.Groundwork = l
+	}
 	job.Remedies = &trial.PilotRemedies{
 		Missed:    "Raise n or pilot, and write the event as a comparison, whose margin the pilot can follow.",
 		Unsettled: "Raise n or pilot.",
 	}
 	job.Diagnostics = append(job.Diagnostics, trial.Diagnostic{Name: trial.Components, Label: "components"})
+}
+
+// Lay implements trial.Groundwork. It runs the searches whose parts the pilots will ask for, which keep their results.
+func (l *learner) Lay() {
+	for k, goal := range l.problem.Goals {
+		if !l.startsFromPosterior(k) {
+			l.searchedParts(goal.Estimand)
+		}
+	}
+}
+
+// startsFromPosterior reports whether goal number k is an event under a posterior, which is the first goal. Such an
+// event seeks no parts of its own.
+func (l *learner) startsFromPosterior(k int) bool {
+	return l.problem.Likelihood && k > 0
 }
 
 // Learn implements pipeline.Learner.

@@ -62,16 +62,15 @@ func (p *pilot) seed() error {
 // findParts finds those of goal number k, if it can.
 func (p *pilot) findParts(k int) error {
 	f := p.fits[k]
-	allowed := p.budget / 2 / len(p.fits)
-	if p.problem.Likelihood {
-		// The first goal is the posterior, and the others are events under it, which start from its parts.
-		if k > 0 {
-			for _, mode := range p.fits[0].parts {
-				f.parts = append(f.parts, new(*mode))
-			}
-			return nil
+	if p.startsFromPosterior(k) {
+		for _, mode := range p.fits[0].parts {
+			f.parts = append(f.parts, new(*mode))
 		}
-		allowed = p.budget / 2
+		return nil
+	}
+	allowed := p.budget / 2
+	if !p.problem.Likelihood { // every goal then climbs for itself
+		allowed /= len(p.fits)
 	}
 
 	var err error

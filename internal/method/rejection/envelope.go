@@ -86,6 +86,12 @@ func (e *envelope) Learn(_ *pipeline.Trial, plan pipeline.TrialPlan, _ *[]result
 }
 
 // Annotate implements pipeline.Learner.
-func (*envelope) Annotate(job *trial.Job) {
+func (e *envelope) Annotate(job *trial.Job) {
+	job.Groundwork = e
 	job.Diagnostics = []trial.Diagnostic{{Name: trial.Acceptance}, {Name: trial.LogBound, Constant: true}}
+}
+
+// Lay implements trial.Groundwork.
+func (e *envelope) Lay() {
+	_, _ = e.logBound() // both results are kept, and each trial reports the fault
 }

@@ -73,9 +73,6 @@ type shown struct {
 func takeDraws(
 	ctx context.Context, d model.Draws, key rng.Key, count int64, apart bool, probes []compiler.Definition,
 ) (shown, error) {
-	if err := d.Settle(ctx); err != nil {
-		return shown{}, err
-	}
 	p := drawPool{
 		sampler: d.Sampler,
 		request: trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: d.Count == 0},
