@@ -7,9 +7,16 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 )
 
+// This file checks the arguments of a law.
+//
+// A family reads each argument through a method of Args, such as positive, which records the rule that it must meet.
+// For a constant the rule is decided at once, and a broken one is an error in the file. For a random argument it is a
+// condition of the graph, and the law gives NaN in the samples that break it.
+
 // Arg is an argument, in the field that suits its parameter's shape.
 type Arg struct {
-	Name    string // as given: the parameter's, or one of its Others
+	// Name is the one under which it was given: the parameter's, or one of its Others.
+	Name    string
 	Scalar  node
 	Vector  []node
 	Matrix  [][]node
@@ -19,11 +26,15 @@ type Arg struct {
 
 // Rule is a condition that a family puts on its arguments.
 type Rule struct {
-	Holds  node
-	Arg    int    // the argument to blame
-	Text   string // what that argument must do: "be positive"
-	Found  node   // the value to show when the rule is broken, if any
-	Remedy string // if there is a better one than the family's usage
+	Holds node
+	// Arg is the index of the argument to blame.
+	Arg int
+	// Text says what that argument must do: "be positive".
+	Text string
+	// Found, if not nil, is the value to show when the rule is broken.
+	Found node
+	// Remedy is set if there is a better one than the family's usage.
+	Remedy string
 }
 
 // Args are the arguments of one call, and the rules that building has put on them.
@@ -31,7 +42,9 @@ type Args struct {
 	graph *program.Graph
 	given []Arg
 	rules []Rule
-	hints []Rule // rules that only explain a NaN, and are not enforced
+	// hints are rules that only explain a NaN, and are not enforced.
+	hints []Rule
+	// edges are the arguments at which the law is one point. See point.go.
 	edges []edge
 	notes []string
 }
@@ -50,22 +63,29 @@ type Built struct {
 
 // Build makes a law of the family.
 func (f *Family) Build(graph *program.Graph, given []Arg) Built {
-	args := &Args{graph: graph, given: given}
+	a := &Args{graph: graph, given: given}
 	if f.buildJoint != nil {
-		return args.finishJoint(f.buildJoint(args))
+		return a.finishJoint(f.buildJoint(a))
 	}
-	l := f.build(args)
-	switch interval, isInterval := l.(Interval); {
-	case args.broken():
-		l = nil
-	case len(args.rules) == 0:
-	case isInterval:
-		interval.Law, interval.valid = checked{interval.Law, args.valid()}, args.valid()
-		l = interval
-	default:
-		l = args.withEdges(checked{l, args.valid()})
+	l := a.enforceRules(f.build(a))
+	return Built{Law: l, Rules: append(a.rules, a.hints...), Notes: a.notes}
+}
+
+// enforceRules returns a law that is NaN where a rule fails, or nil if one always does.
+func (a *Args) enforceRules(l Law) Law {
+	if a.broken() {
+		return nil
 	}
-	return Built{Law: l, Rules: append(args.rules, args.hints...), Notes: args.notes}
+	if len(a.rules) == 0 {
+		return l
+	}
+	// An interval must stay recognizable as one.
+	if interval, isInterval := l.(Interval); isInterval {
+		interval.Law = checked{interval.Law, a.valid()}
+		interval.valid = a.valid()
+		return interval
+	}
+	return a.withEdges(checked{l, a.valid()})
 }
 
 func (a *Args) finishJoint(joint Joint) Built {
@@ -79,6 +99,20 @@ func (a *Args) finishJoint(joint Joint) Built {
 	return Built{Joint: joint, Rules: a.rules}
 }
 
+// require records a rule for an argument, unless it is sure to hold.
+func (a *Args) require(index int, holds node, text string, found node) {
+	holds.SuggestSplit()
+	if !holds.Is(1) {
+		a.rules = append(a.rules, Rule{Holds: holds, Arg: index, Text: text, Found: found})
+	}
+}
+
+// requireNow is require for a rule that is decided already, such as one on the length of a vector.
+func (a *Args) requireNow(index int, holds bool, text string, found node) {
+	a.require(index, a.graph.Truth(holds), text, found)
+}
+
+// hint records a rule that is not enforced.
 func (a *Args) hint(index int, holds node, text string) {
 	holds.SuggestSplit()
 	if !holds.Is(1) {
@@ -89,6 +123,28 @@ func (a *Args) hint(index int, holds node, text string) {
 // refuse breaks a rule for certain.
 func (a *Args) refuse(index int, text, remedy string) {
 	a.rules = append(a.rules, Rule{Holds: a.graph.Truth(false), Arg: index, Text: text, Remedy: remedy})
+}
+
+// broken reports whether a rule has failed for certain, so that building should stop.
+func (a *Args) broken() bool {
+	return slices.ContainsFunc(a.rules, func(rule Rule) bool { return rule.Holds.IsConst() })
+}
+
+// valid returns the condition that all the rules hold.
+func (a *Args) valid() node {
+	valid := a.graph.Truth(true)
+	for _, rule := range a.rules {
+		valid = valid.And(rule.Holds)
+	}
+	return valid
+}
+
+// Each method below returns an argument, and records the rules that its name says.
+
+func (a *Args) finite(index int) node {
+	x := a.given[index].Scalar
+	a.require(index, x.Finite(), "be finite", x)
+	return x
 }
 
 func (a *Args) whole(index int) node {
@@ -103,53 +159,34 @@ func (a *Args) notNegative(index int) node {
 	return x
 }
 
-// moderate bounds a shape or a count, and returns it. Past the limit the law is
-// normal to six digits, and the continued fractions of its tails converge ever more slowly.
-func (a *Args) moderate(index int, size node, verb string) node {
-	a.require(index, size.LessEqual(size.Const(1e12)), verb+" at most the limit of 1e12", size)
-	return size
-}
-
-// possible returns a probability other than 0.
-func (a *Args) possible(index int) node {
-	a.positive(index)
-	return a.probability(index)
-}
-
-func (a *Args) require(index int, holds node, text string, found node) {
-	holds.SuggestSplit()
-	if !holds.Is(1) {
-		a.rules = append(a.rules, Rule{Holds: holds, Arg: index, Text: text, Found: found})
-	}
-}
-
-// broken reports whether a rule has failed for certain, so that building should stop.
-func (a *Args) broken() bool {
-	return slices.ContainsFunc(a.rules, func(rule Rule) bool { return program.AllConst(rule.Holds) })
-}
-
-func (a *Args) valid() node {
-	valid := a.graph.Truth(true)
-	for _, rule := range a.rules {
-		valid = valid.And(rule.Holds)
-	}
-	return valid
-}
-
-func (a *Args) finite(index int) node {
-	x := a.given[index].Scalar
-	a.require(index, x.Finite(), "be finite", x)
-	return x
-}
-
 func (a *Args) positive(index int) node {
 	x := a.given[index].Scalar
-	if !program.AllConst(x) {
+	if !x.IsConst() {
 		a.require(index, x.PositiveInLogs(), "be positive and finite", x)
 		return x
 	}
 	a.require(index, x.Positive(), "be positive", x)
 	return a.finite(index)
+}
+
+// spread returns an argument that must be positive, unless it is random and makes the law that point by being 0.
+func (a *Args) spread(index int, point node) node {
+	x := a.positive(index)
+	a.pointWhereZero(x, point, index)
+	return x
+}
+
+// spreadFromZero is spread for a law that shrinks to the point 0.
+func (a *Args) spreadFromZero(index int) node { return a.spread(index, a.graph.Const(0)) }
+
+// scale returns an argument that may be given as a scale or as its reciprocal, the rate.
+func (a *Args) scale(index int) node {
+	x := a.positive(index)
+	if a.given[index].Name == "rate" {
+		x = x.Reciprocal()
+	}
+	a.pointWhereZero(x, x.Const(0), index)
+	return x
 }
 
 func (a *Args) probability(index int) node {
@@ -158,18 +195,54 @@ func (a *Args) probability(index int) node {
 	return x
 }
 
+func (a *Args) positiveProbability(index int) node {
+	a.positive(index)
+	return a.probability(index)
+}
+
+// sumTolerance is how far from 1 typed probabilities may add up, as 0.3333333 three times does.
+const sumTolerance = 1e-6
+
 // probabilities returns a vector that sums to 1, rescaled to remove the rounding of typed decimals.
 func (a *Args) probabilities(index int) []node {
-	probs, total := slices.Clone(a.given[index].Vector), a.graph.Const(0)
-	for _, p := range probs {
+	given := a.given[index].Vector
+	total := a.graph.Const(0)
+	for _, p := range given {
 		a.require(index, p.Negative().Not(), "not be negative", p)
 		total = total.Add(p)
 	}
-	a.require(index, total.Plus(-1).Abs().Less(total.Const(1e-6)), "sum to 1", total)
-	for i, p := range probs {
+	a.require(index, total.Plus(-1).Abs().Less(total.Const(sumTolerance)), "sum to 1", total)
+
+	probs := make([]node, len(given))
+	for i, p := range given {
 		probs[i] = p.Div(total)
 	}
 	return probs
+}
+
+// MaxLength is the limit on the length of a vector.
+const MaxLength = 200_000
+
+// length returns an argument that is the length of a vector, or 1 if a rule is broken.
+func (a *Args) length(index int) int {
+	length, constant := a.whole(index).Value()
+	a.requireNow(index, constant, "be constant", nil)
+	inRange := length >= 1 && length <= MaxLength
+	a.requireNow(index, !constant || inRange, "be from 1 to the limit of 200000", a.given[index].Scalar)
+	if a.broken() {
+		return 1
+	}
+	return int(length)
+}
+
+// maxShape bounds a shape or a count. Past it the law is normal to six digits, and the continued fractions of its tails
+// converge ever more slowly.
+const maxShape = 1e12
+
+// limited returns a shape or a count that comes from an argument, and requires it to be at most maxShape.
+func (a *Args) limited(index int, size node) node {
+	a.require(index, size.LessEqual(size.Const(maxShape)), "be at most the limit of 1e12", size)
+	return size
 }
 
 // checked is a law with random parameters, which is NaN where they are not valid.

@@ -1,10 +1,11 @@
 package law
 
 var bernoulliFamily = Family{
-	Name: "bernoulli", Doc: "1 with probability p, otherwise 0",
+	Name:   "bernoulli",
+	Doc:    "1 with probability p, otherwise 0",
 	Params: scalars("p"),
 	build: func(a *Args) Law {
 		p := a.probability(0)
-		return newAtoms([]node{p.Const(0), p.Const(1)}, []node{p.Complement(), p})
+		return newFinite([]node{p.Const(0), p.Const(1)}, []node{p.Complement(), p})
 	},
 }

@@ -5,22 +5,19 @@ import (
 	"slices"
 )
 
-// MaxLength is the limit on the length of a vector.
-const MaxLength = 200_000
-
 var brownianFamily = Family{
-	Name: "brownian", Doc: "standard Brownian motion at the times T/steps, 2T/steps, …, T",
+	Name:   "brownian",
+	Doc:    "standard Brownian motion at the times T/steps, 2T/steps, …, T",
 	Params: scalars("steps", "T"),
 	buildJoint: func(a *Args) Joint {
-		steps, fixed := a.whole(0).Value()
-		a.require(0, a.graph.Truth(fixed), "be constant", nil)
-		a.require(0, a.graph.Truth(!fixed || steps >= 1 && steps <= MaxLength), "be from 1 to the limit of 200000", a.given[0].Scalar)
-		return brownian{int(steps), a.spread(1, a.graph.Const(0)).Div(a.graph.Const(steps)).Sqrt()}
+		steps := a.length(0)
+		duration := a.spreadFromZero(1)
+		return brownian{steps: steps, stepSD: duration.Div(a.graph.Const(float64(steps))).Sqrt()}
 	},
 }
 
-// brownian is built by bridge: the end first, then midpoints, coarse to fine.
-// The first uniforms then carry most of the variance, which strata exploit.
+// brownian is drawn by the Brownian bridge: the end first, then midpoints, coarse to fine. Eight steps are drawn in the
+// order 8, 4, 2, 6, 1, 3, 5, 7. The first uniforms then carry most of the variance, which strata exploit.
 type brownian struct {
 	steps  int
 	stepSD node
@@ -30,30 +27,44 @@ func (l brownian) Measures() []Measure { return slices.Repeat([]Measure{Continuo
 func (l brownian) Uniforms() int       { return l.steps }
 
 func (l brownian) Draw(u []Uniform) []node {
-	noise := func(variance float64) node {
-		z := normal{}.Quantile(u[0])
-		u = u[1:]
-		return l.stepSD.Times(math.Sqrt(variance)).Mul(z)
-	}
 	path := make([]node, l.steps+1)
-	path[0], path[l.steps] = l.stepSD.Const(0), noise(float64(l.steps))
-	for gaps := [][2]int{{0, l.steps}}; len(gaps) > 0; gaps = gaps[1:] {
-		left, right := gaps[0][0], gaps[0][1]
-		if middle := (left + right) / 2; middle > left {
-			// Given both ends, the point is normal about the line between them.
-			share := float64(middle-left) / float64(right-left)
-			path[middle] = path[left].Times(1 - share).Add(path[right].Times(share)).Add(noise(share * float64(right-middle)))
-			gaps = append(gaps, [2]int{left, middle}, [2]int{middle, right})
+	path[0] = l.stepSD.Const(0)
+	path[l.steps] = l.noise(u[0], float64(l.steps))
+	used := 1
+
+	type gap struct{ left, right int }
+	queue := []gap{{0, l.steps}}
+	for len(queue) > 0 {
+		left, right := queue[0].left, queue[0].right
+		queue = queue[1:]
+		middle := (left + right) / 2
+		if middle == left {
+			continue
 		}
+		// Given both ends, the point is normal about the line between them.
+		share := float64(middle-left) / float64(right-left)
+		onLine := path[left].Times(1 - share).Add(path[right].Times(share))
+		path[middle] = onLine.Add(l.noise(u[used], share*float64(right-middle)))
+		used++
+		queue = append(queue, gap{left, middle}, gap{middle, right})
 	}
 	return path[1:]
 }
 
+// noise returns a normal variable with mean 0, and the variance of so many steps.
+func (l brownian) noise(u Uniform, steps float64) node {
+	z := normal{}.Quantile(u)
+	return l.stepSD.Times(math.Sqrt(steps)).Mul(z)
+}
+
 func (l brownian) LogPDF(x []node) node {
 	zero := l.stepSD.Const(0)
-	step, total, previous := located(normal{}, zero, l.stepSD), zero, zero
+	increment := located(normal{}, zero, l.stepSD)
+	total := zero
+	previous := zero
 	for _, point := range x {
-		total, previous = total.Add(step.LogPDF(point.Sub(previous))), point
+		total = total.Add(increment.LogPDF(point.Sub(previous)))
+		previous = point
 	}
 	return total
 }

@@ -9,9 +9,11 @@ import (
 )
 
 var cauchyFamily = Family{
-	Name: "cauchy", Doc: "heavy tails, no mean",
-	Params: scalars("location", "scale"), Standard: []float64{0, 1},
-	build: locationScale(cauchy{}),
+	Name:     "cauchy",
+	Doc:      "heavy tails, no mean",
+	Params:   scalars("location", "scale"),
+	Standard: []float64{0, 1},
+	build:    locationScale(cauchy{}),
 }
 
 var (
@@ -23,9 +25,14 @@ var (
 // cauchy has the density 1/(π(1+x²)).
 type cauchy struct{ continuous }
 
-func (cauchy) Quantile(u Uniform) node          { return u.apply(opCauchyQuantile) }
-func (cauchy) LogPDF(x node) node               { return x.Const(-special.Log(math.Pi)).Sub(opLog1pSquare.Apply(x)) }
+func (cauchy) Quantile(u Uniform) node { return u.apply(opCauchyQuantile) }
+
+func (cauchy) LogPDF(x node) node { return x.Const(-special.Log(math.Pi)).Sub(opLog1pSquare.Apply(x)) }
+
 func (l cauchy) LogTail(side Side, x node) node { return l.Tail(side, x).Log() }
+
+// Tail is ½ ± atan(x)/π, written as one angle so that a small tail keeps its digits.
 func (cauchy) Tail(side Side, x node) node {
-	return opAtan2.Apply(x.Const(1), side.of(x.Neg(), x)).Div(x.Const(math.Pi))
+	angle := opAtan2.Apply(x.Const(1), side.of(x.Neg(), x))
+	return angle.Div(x.Const(math.Pi))
 }

@@ -3,78 +3,96 @@ package law
 import (
 	"math"
 	"slices"
-
-	"github.com/mcrun/mcrun/internal/engine/program"
 )
 
 var dirichletFamily = Family{
-	Name: "dirichlet", Doc: "shares that sum to 1, with means in proportion to alpha", Later: true,
-	Params: []Param{{Name: "alpha", Shape: Vector}},
-	buildJoint: func(a *Args) Joint {
-		alpha, made := a.given[0].Vector, map[node]gamma{}
-		a.require(0, a.graph.Truth(len(alpha) > 1), "have at least two elements", nil)
-		var l dirichlet
-		for _, shape := range alpha {
-			if program.AllConst(shape) || shape.NeverZero() {
-				a.require(0, shape.Positive(), "be positive", shape)
-			} else {
-				a.require(0, shape.Negative().Not(), "not be negative", shape)
-			}
-			if _, known := made[a.moderate(0, shape, "be")]; !known {
-				made[shape] = standardGamma(shape)
-			}
-			l = append(l, made[shape])
-		}
-		return l
-	},
+	Name:       "dirichlet",
+	Doc:        "shares that sum to 1, with means in proportion to alpha",
+	Later:      true,
+	Params:     []Param{{Name: "alpha", Shape: Vector}},
+	buildJoint: buildDirichlet,
 }
 
-// dirichlet divides independent gamma variables by their sum. It works in logarithms, since a small shape gives draws that underflow.
+// dirichlet divides independent gamma variables by their sum. It works in logarithms, since a small shape gives draws
+// that underflow.
 type dirichlet []gamma
+
+func buildDirichlet(a *Args) Joint {
+	alpha := a.given[0].Vector
+	a.requireNow(0, len(alpha) > 1, "have at least two elements", nil)
+
+	var l dirichlet
+	byShape := map[node]gamma{} // equal shapes share one table of quantiles
+	for _, shape := range alpha {
+		if shape.IsConst() || shape.NeverZero() {
+			a.require(0, shape.Positive(), "be positive", shape)
+		} else {
+			a.require(0, shape.Negative().Not(), "not be negative", shape)
+		}
+		a.limited(0, shape)
+		if _, known := byShape[shape]; !known {
+			byShape[shape] = standardGamma(shape)
+		}
+		l = append(l, byShape[shape])
+	}
+	return l
+}
 
 func (l dirichlet) Measures() []Measure { return slices.Repeat([]Measure{Continuous}, len(l)) }
 func (l dirichlet) Uniforms() int       { return len(l) }
 
 func (l dirichlet) Draw(u []Uniform) []node {
-	x := make([]node, len(l))
+	logs := make([]node, len(l))
 	for i, part := range l {
-		x[i] = part.logQuantile.at(u[i])
+		logs[i] = part.logQuantile.at(u[i])
 		if !part.shape.NeverZero() { // a shape of 0 gives the share 0
-			x[i] = x[i].Where(part.shape.Positive(), math.Inf(-1))
+			logs[i] = logs[i].Where(part.shape.Positive(), math.Inf(-1))
 		}
 	}
-	greatest, total := x[0], x[0].Const(0)
-	for _, log := range x[1:] {
+
+	// Divided by the greatest, the gamma variables cannot all underflow.
+	greatest := logs[0]
+	for _, log := range logs[1:] {
 		greatest = greatest.Max(log)
 	}
-	for i := range x {
-		x[i] = x[i].Sub(greatest).Exp()
-		total = total.Add(x[i])
+	shares := make([]node, len(l))
+	total := greatest.Const(0)
+	for i, log := range logs {
+		shares[i] = log.Sub(greatest).Exp()
+		total = total.Add(shares[i])
 	}
-	for i := range x {
-		x[i] = x[i].Div(total)
+	for i := range shares {
+		shares[i] = shares[i].Div(total)
 	}
-	return x
+	return shares
 }
 
-// LogPDF is the density of all the shares but one, as in textbooks.
+// simplexTolerance is how far from 1 the sum of the shares may be for them to have a density.
+const simplexTolerance = 1e-9
+
+// LogPDF is the density of all the shares but one, as in textbooks: Γ(Σ α) · Π x^(α−1)/Γ(α).
 func (l dirichlet) LogPDF(x []node) node {
-	zero := x[0].Const(0)
-	log, total, shapes, inside := zero, zero, zero, x[0].Graph().Truth(true)
+	g := x[0].Graph()
+	logPDF := g.Const(0)
+	totalShare := g.Const(0)
+	totalShape := g.Const(0)
+	noneNegative := g.Truth(true)
 	for i, part := range l {
-		log = log.AddLog(part.shape.Plus(-1).Weigh(x[i].Log())).Sub(opLogGamma.Apply(part.shape))
-		total, shapes, inside = total.Add(x[i]), shapes.Add(part.shape), inside.And(x[i].Negative().Not())
+		logPDF = logPDF.AddLog(part.shape.Plus(-1).Weigh(x[i].Log())).Sub(opLogGamma.Apply(part.shape))
+		totalShare = totalShare.Add(x[i])
+		totalShape = totalShape.Add(part.shape)
+		noneNegative = noneNegative.And(x[i].Negative().Not())
 	}
-	log = zeroOutside(inside.And(total.Plus(-1).Abs().Less(zero.Const(1e-9))), log.Add(opLogGamma.Apply(shapes)))
-	return l.whereProper(log)
+	inside := noneNegative.And(totalShare.Plus(-1).Abs().Less(g.Const(simplexTolerance)))
+	return l.whereProper(zeroOutside(inside, logPDF.Add(opLogGamma.Apply(totalShape))))
 }
 
 // whereProper makes a log-density NaN where a shape is 0, for the law then has none.
-func (l dirichlet) whereProper(log node) node {
+func (l dirichlet) whereProper(logPDF node) node {
 	for _, part := range l {
 		if !part.shape.NeverZero() {
-			log = log.Where(part.shape.Positive(), math.NaN())
+			logPDF = logPDF.Where(part.shape.Positive(), math.NaN())
 		}
 	}
-	return log
+	return logPDF
 }

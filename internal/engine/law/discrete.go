@@ -9,43 +9,53 @@ import (
 )
 
 var discreteFamily = Family{
-	Name: "discrete", Doc: "each of the values with its probability; the probabilities sum to 1, and are equal unless given",
+	Name:   "discrete",
+	Doc:    "each of the values with its probability; the probabilities sum to 1, and are equal unless given",
 	Params: []Param{{Name: "values", Shape: Vector}, {Name: "probs", Shape: Vector, Optional: true}},
-	build: func(a *Args) Law {
-		if count := len(a.given[0].Vector); len(a.given) == 1 {
-			a.given = append(a.given, Arg{Vector: slices.Repeat([]node{a.graph.Const(1 / float64(count))}, count)})
-		}
-		values, probs := a.given[0].Vector, a.probabilities(1)
-		a.require(1, a.graph.Truth(len(values) == len(probs)), "have one element for each value", nil)
-		for _, value := range values {
-			a.require(0, value.Finite(), "be finite", value)
-		}
-		if a.broken() {
-			return nil
-		}
-		constValues, fixedValues := program.Values(values...)
-		if constProbs, fixedProbs := program.Values(probs...); fixedValues && fixedProbs {
-			return newTable(constValues, constProbs)
-		}
-		return newAtoms(values, probs)
-	},
+	build:  buildDiscrete,
 }
 
-// atoms is a finite law whose values or probabilities may be random. It looks
-// at every atom for every sample; table serves the constant ones.
-type atoms struct {
-	values, probs []node
-	sorted        bool
-}
-
-func newAtoms(values, probs []node) atoms {
-	constants, sorted := program.Values(values...)
-	if !sorted {
-		return atoms{values, probs, false}
+func buildDiscrete(a *Args) Law {
+	values := a.given[0].Vector
+	if len(a.given) == 1 {
+		equalShare := a.graph.Const(1 / float64(len(values)))
+		a.given = append(a.given, Arg{Vector: slices.Repeat([]node{equalShare}, len(values))})
 	}
-	l := atoms{sorted: true}
+	probs := a.probabilities(1)
+	a.requireNow(1, len(values) == len(probs), "have one element for each value", nil)
+	for _, value := range values {
+		a.require(0, value.Finite(), "be finite", value)
+	}
+	if a.broken() {
+		return nil
+	}
+
+	constValues, valuesAreConst := program.Values(values...)
+	constProbs, probsAreConst := program.Values(probs...)
+	if valuesAreConst && probsAreConst {
+		return newTable(constValues, constProbs)
+	}
+	return newFinite(values, probs)
+}
+
+// finite is a law with a few values, which may be random, as may their probabilities. It looks at every value for every
+// sample; table serves the constant ones.
+type finite struct {
+	values []node
+	probs  []node
+	// sorted says that the values are constant, and ascend.
+	sorted bool
+}
+
+func newFinite(values, probs []node) finite {
+	constants, constant := program.Values(values...)
+	if !constant {
+		return finite{values: values, probs: probs}
+	}
+	l := finite{sorted: true}
 	for _, i := range ascending(constants) {
-		l.values, l.probs = append(l.values, values[i]), append(l.probs, probs[i])
+		l.values = append(l.values, values[i])
+		l.probs = append(l.probs, probs[i])
 	}
 	return l
 }
@@ -60,10 +70,10 @@ func ascending(values []float64) []int {
 	return order
 }
 
-func (atoms) Measure() Measure { return Discrete }
+func (finite) Measure() Measure { return Discrete }
 
 // mass sums the probabilities of the values that meet a condition.
-func (l atoms) mass(meets func(value node) node) node {
+func (l finite) mass(meets func(value node) node) node {
 	total := l.values[0].Const(0)
 	for i, value := range l.values {
 		total = total.Add(l.probs[i].Where(meets(value), 0))
@@ -71,64 +81,76 @@ func (l atoms) mass(meets func(value node) node) node {
 	return total
 }
 
-func (l atoms) LogPDF(x node) node { return l.mass(x.Equal).Log() }
+func (l finite) LogPDF(x node) node { return l.mass(x.Equal).Log() }
 
-func (l atoms) LogTail(side Side, x node) node { return l.Tail(side, x).Log() }
+func (l finite) LogTail(side Side, x node) node { return l.Tail(side, x).Log() }
 
-func (l atoms) Tail(side Side, x node) node {
-	lower := l.mass(func(value node) node { return side.under(x, value) })
-	upper := l.mass(func(value node) node { return side.under(x, value).Not() })
+func (l finite) Tail(side Side, x node) node {
+	lower := l.mass(func(value node) node { return side.belowCut(x, value) })
+	upper := l.mass(func(value node) node { return side.belowCut(x, value).Not() })
+	tail, rest := side.of(lower, upper), side.of(upper, lower)
 	// The probabilities may not add up to exactly 1, but a tail that holds them all must.
-	return side.of(lower, upper).Min(x.Const(1)).Where(side.of(upper, lower).Positive(), 1)
+	return tail.Min(x.Const(1)).Where(rest.Positive(), 1)
 }
 
-// tails returns P(X ≤ v) and P(X > v) at each value.
-func (l atoms) tails() (lower, upper []node) {
+// tails returns P(X ≤ v) and P(X > v) at each value v.
+func (l finite) tails() (lower, upper []node) {
 	count := len(l.values)
-	lower, upper = make([]node, count), make([]node, count)
+	lower = make([]node, count)
+	upper = make([]node, count)
 	if !l.sorted {
 		for i, value := range l.values {
-			lower[i], upper[i] = l.Tail(AtMost, value), l.Tail(Above, value)
+			lower[i] = l.Tail(AtMost, value)
+			upper[i] = l.Tail(Above, value)
 		}
 		return lower, upper
 	}
-	under, above := l.values[0].Const(0), l.values[0].Const(0)
+
+	// Each is summed from its own end, so both are accurate when small.
+	fromStart := l.values[0].Const(0)
+	fromEnd := l.values[0].Const(0)
 	for i := range count {
-		under = under.Add(l.probs[i])
-		lower[i], upper[count-1-i] = under, above
-		above = above.Add(l.probs[count-1-i])
+		fromStart = fromStart.Add(l.probs[i])
+		lower[i] = fromStart
+		upper[count-1-i] = fromEnd
+		fromEnd = fromEnd.Add(l.probs[count-1-i])
 	}
 	for i := range count { // the sum may round to just under 1
-		lower[i] = upper[i].Positive().Select(lower[i], under.Const(1))
+		lower[i] = upper[i].Positive().Select(lower[i], fromStart.Const(1))
 	}
 	return lower, upper
 }
 
-func (l atoms) Quantile(u Uniform) node {
+// Quantile keeps the least of the possible values at which the CDF has reached u.
+func (l finite) Quantile(u Uniform) node {
 	lower, upper := l.tails()
-	last := len(l.values) - 1
 	least := u.P.Const(math.Inf(1))
-	if l.sorted {
-		least, last = l.values[last], last-1
+	untried := len(l.values)
+	if l.sorted { // the greatest value needs no test
+		untried--
+		least = l.values[untried]
 	}
-	for i := last; i >= 0; i-- {
+	for i := untried - 1; i >= 0; i-- {
 		candidate := l.values[i]
 		if !l.sorted {
 			candidate = candidate.Min(least)
 		}
-		least = u.covers(lower[i], upper[i]).And(l.probs[i].Positive()).Select(candidate, least)
+		qualifies := u.isReachedAt(lower[i], upper[i]).And(l.probs[i].Positive())
+		least = qualifies.Select(candidate, least)
 	}
 	return least
 }
 
-func (l atoms) grid() grid { return grid{decimals: decimalsOfAll(l.values...)} }
+func (l finite) grid() grid { return grid{decimals: decimalsOfAll(l.values...)} }
 
-func (l atoms) Nearest(x node) node { return nearestOf(x, l.values) }
+func (l finite) Nearest(x node) node { return nearestOf(x, l.values) }
 
+// nearestOf returns the candidate that is nearest to x, and of two such the first.
 func nearestOf(x node, candidates []node) node {
 	nearest := candidates[0]
 	for _, candidate := range candidates[1:] {
-		nearest = candidate.Sub(x).Abs().Less(nearest.Sub(x).Abs()).Select(candidate, nearest)
+		isNearer := candidate.Sub(x).Abs().Less(nearest.Sub(x).Abs())
+		nearest = isNearer.Select(candidate, nearest)
 	}
 	return nearest
 }

@@ -1,19 +1,13 @@
 package law
 
 var exponentialFamily = Family{
-	Name: "exponential", Doc: "waiting time with mean 1/rate; give mean= or scale= in place of the rate if you prefer",
-	Params: []Param{{Name: "rate", Others: []string{"mean", "scale"}}}, Standard: []float64{1},
-	build: func(a *Args) Law { return located(byHazard{hazardLaw: exponential{}}, a.graph.Const(0), a.scale(0)) },
-}
-
-// scale returns an argument that may be given as a scale or as its reciprocal, the rate.
-func (a *Args) scale(index int) node {
-	x := a.positive(index)
-	if a.given[index].Name == "rate" {
-		x = x.Reciprocal()
-	}
-	a.pointWhereZero(x, x.Const(0), index)
-	return x
+	Name:     "exponential",
+	Doc:      "waiting time with mean 1/rate; give mean= or scale= in place of the rate if you prefer",
+	Params:   []Param{{Name: "rate", Others: []string{"mean", "scale"}}},
+	Standard: []float64{1},
+	build: func(a *Args) Law {
+		return located(byHazard{hazardLaw: exponential{}}, a.graph.Const(0), a.scale(0))
+	},
 }
 
 // exponential has the density e⁻ˣ for x ≥ 0.

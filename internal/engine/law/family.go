@@ -1,33 +1,71 @@
 package law
 
-import (
-	"slices"
-	"strings"
-)
+import "strings"
 
 // Families lists every law that a formula can name.
 var Families = []*Family{
-	&uniformFamily, &normalFamily, &lognormalFamily, &exponentialFamily, &gammaFamily, &betaFamily, &chisqFamily,
-	&studentFamily, &fisherFamily, &cauchyFamily, &laplaceFamily, &logisticFamily, &gumbelFamily, &weibullFamily,
-	&paretoFamily, &rayleighFamily, &triangularFamily, &inverseGammaFamily,
-	&bernoulliFamily, &rademacherFamily, &binomialFamily, &poissonFamily, &geometricFamily, &negativeBinomialFamily,
-	&hypergeometricFamily, &integersFamily, &discreteFamily,
-	&mvnormalFamily, &brownianFamily, &dirichletFamily, &multinomialFamily, &permutationFamily, &sampleFamily,
-	&truncatedFamily, &mixtureFamily, &customFamily,
+	// Continuous.
+	&uniformFamily,
+	&normalFamily,
+	&lognormalFamily,
+	&exponentialFamily,
+	&gammaFamily,
+	&betaFamily,
+	&chisqFamily,
+	&studentFamily,
+	&fisherFamily,
+	&cauchyFamily,
+	&laplaceFamily,
+	&logisticFamily,
+	&gumbelFamily,
+	&weibullFamily,
+	&paretoFamily,
+	&rayleighFamily,
+	&triangularFamily,
+	&inverseGammaFamily,
+
+	// Discrete.
+	&bernoulliFamily,
+	&rademacherFamily,
+	&binomialFamily,
+	&poissonFamily,
+	&geometricFamily,
+	&negativeBinomialFamily,
+	&hypergeometricFamily,
+	&integersFamily,
+	&discreteFamily,
+
+	// Of vectors.
+	&mvnormalFamily,
+	&brownianFamily,
+	&dirichletFamily,
+	&multinomialFamily,
+	&permutationFamily,
+	&sampleFamily,
+
+	// Made of other laws, or of a formula.
+	&truncatedFamily,
+	&mixtureFamily,
+	&customFamily,
+
+	// No probability law, but written like one.
 	&intervalFamily,
 }
 
 // Find returns the family of that name, or nil.
 func Find(name string) *Family {
-	if i := slices.IndexFunc(Families, func(f *Family) bool { return f.Name == name }); i >= 0 {
-		return Families[i]
+	for _, family := range Families {
+		if family.Name == name {
+			return family
+		}
 	}
 	return nil
 }
 
 // Family is a named way to build laws.
 type Family struct {
-	Name   string
+	Name string
+	// Doc is its line in the manual's table of laws.
 	Doc    string
 	Params []Param
 	// Standard holds the arguments of a call that gives none, as in normal().
@@ -37,7 +75,7 @@ type Family struct {
 	Later bool
 	// byMoments, if set, builds it from its mean and standard deviation.
 	byMoments func(*Args) Law
-	// One of these is set.
+	// One of these is set: build for the law of a number, and buildJoint for that of a vector.
 	build      func(*Args) Law
 	buildJoint func(*Args) Joint
 }
@@ -69,8 +107,12 @@ const (
 )
 
 // The ends of a range may be called as reports call them.
-var lowerEnd, upperEnd = Param{Name: "a", Others: []string{"min"}}, Param{Name: "b", Others: []string{"max"}}
+var (
+	lowerEnd = Param{Name: "a", Others: []string{"min"}}
+	upperEnd = Param{Name: "b", Others: []string{"max"}}
+)
 
+// scalars returns parameters that are single numbers.
 func scalars(names ...string) []Param {
 	params := make([]Param, len(names))
 	for i, name := range names {
@@ -83,7 +125,8 @@ func scalars(names ...string) []Param {
 func (f *Family) Usage() string {
 	names := make([]string, len(f.Params))
 	for i, param := range f.Params {
-		switch names[i] = param.Name; {
+		names[i] = param.Name
+		switch {
 		case param.Named:
 			names[i] += " = …"
 		case param.Shape == Components:

@@ -1,11 +1,14 @@
 package law
 
 var fisherFamily = Family{
-	Name: "f", Doc: "Fisher's F, the ratio of two χ² variables, each over its degrees of freedom",
+	Name:   "f",
+	Doc:    "Fisher's F, the ratio of two χ² variables, each over its degrees of freedom",
 	Params: scalars("df1", "df2"),
 	build: func(a *Args) Law {
-		df1, df2 := a.moderate(0, a.positive(0), "be"), a.moderate(1, a.positive(1), "be")
-		return located(betaOdds{beta: newBeta(df1.Times(0.5), df2.Times(0.5))}, df1.Const(0), df2.Div(df1))
+		df1 := a.limited(0, a.positive(0))
+		df2 := a.limited(1, a.positive(1))
+		odds := betaOdds{beta: newBeta(df1.Times(0.5), df2.Times(0.5))}
+		return located(odds, df1.Const(0), df2.Div(df1))
 	},
 }
 
@@ -19,7 +22,8 @@ func (l betaOdds) Quantile(u Uniform) node { return l.beta.logitQuantile.at(u).E
 
 func (l betaOdds) LogPDF(x node) node {
 	inside := opLogOddsKernel.Apply(l.beta.a, l.beta.b, x, x.Log()).Sub(x.Log())
-	return zeroOutside(positiveSide(x), x.Log().Finite().Select(inside, l.beta.LogPDF(x.Const(0))))
+	// At 0 it is the density of B.
+	return zeroOutside(onHalfLine(x), x.Log().Finite().Select(inside, l.beta.LogPDF(x.Const(0))))
 }
 
 func (l betaOdds) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }

@@ -8,21 +8,31 @@ import (
 )
 
 var gammaFamily = Family{
-	Name: "gamma", Doc: "mean shape/rate; write rate= or scale= (its reciprocal), because courses differ",
+	Name:      "gamma",
+	Doc:       "mean shape/rate; write rate= or scale= (its reciprocal), because courses differ",
 	Params:    []Param{{Name: "shape"}, {Name: "rate", Others: []string{"scale"}, Named: true}},
 	byMoments: gammaByMoments,
-	build:     func(a *Args) Law { return newGamma(a.moderate(0, a.spread(0, a.graph.Const(0)), "be"), a.scale(1)) },
+	build: func(a *Args) Law {
+		shape := a.limited(0, a.spreadFromZero(0))
+		return newGamma(shape, a.scale(1))
+	},
 }
 
 var (
-	opLogGammaKernel   = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
+	// opLogGammaKernel takes (a, x, log x) to a·log x − x − log Γ(a), so that nothing cancels when a is large.
+	opLogGammaKernel = program.Ternary("log_gamma_kernel", vec.LogGammaKernel)
+
+	// The quantile operations take (a, p, q), and give the logarithm of the quantile.
 	opLogGammaQuantile = program.Ternary("log_gamma_quantile", vec.LogGammaQuantile)
 	// opExactGammaQuantile is slower, and smooth to the last digits, as the fitting of a table needs.
 	opExactGammaQuantile = program.Map3("exact_gamma_quantile", special.LogGammaQuantile)
 	// opFineGammaQuantile gives inverse_gamma its twelve digits with a random shape.
 	opFineGammaQuantile = program.Ternary("fine_gamma_quantile", vec.FineLogGammaQuantile)
-	opGammaLogTail      = newSided(func(upper bool) *program.Op {
-		return program.Ternary("gamma_log_tail", func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) })
+
+	// opGammaLogTail takes (a, x, log x).
+	opGammaLogTail = newTailOps(func(upper bool) *program.Op {
+		kernel := func(dst, a, x, logX []float64) { vec.GammaLogTail(dst, a, x, logX, upper) }
+		return program.Ternary("gamma_log_tail", kernel)
 	})
 )
 
@@ -36,14 +46,15 @@ func gammaBy(op *program.Op, shape node) gamma {
 		op = opExactGammaQuantile
 	}
 	exact := func(u Uniform) node { return op.Apply(shape, u.P, u.Q) }
-	return gamma{shape: shape, logQuantile: &costly{exact: exact, values: numeric.Logarithmic}}
+	return gamma{shape: shape, logQuantile: &tabulatedQuantile{exact: exact, values: numeric.Logarithmic}}
 }
 
 // gamma has the density x^(shape−1)·e⁻ˣ/Γ(shape).
 type gamma struct {
 	continuous
-	shape       node
-	logQuantile *costly
+	shape node
+	// logQuantile gives log x, which does not underflow for a small shape. A law that is never drawn from needs none.
+	logQuantile *tabulatedQuantile
 }
 
 func (l gamma) Quantile(u Uniform) node { return l.logQuantile.at(u).Exp() }
@@ -53,10 +64,11 @@ func (l gamma) LogPDF(x node) node {
 	small := l.shape.Less(x.Const(special.Large))
 	small.SuggestSplit()
 	if small.Is(1) {
-		return zeroOutside(positiveSide(x), direct)
+		return zeroOutside(onHalfLine(x), direct)
 	}
-	careful := opLogGammaKernel.Apply(l.shape, x, x.Log()).Sub(x.Log())
-	return zeroOutside(positiveSide(x), x.Positive().Select(careful, direct))
+	// For a large shape those terms cancel. The kernel keeps the digits, but only above 0.
+	byKernel := opLogGammaKernel.Apply(l.shape, x, x.Log()).Sub(x.Log())
+	return zeroOutside(onHalfLine(x), x.Positive().Select(byKernel, direct))
 }
 
 func (l gamma) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }

@@ -3,19 +3,24 @@ package law
 import "math"
 
 var geometricFamily = Family{
-	Name: "geometric", Doc: "trials up to and including the first success: 1, 2, …",
+	Name:   "geometric",
+	Doc:    "trials up to and including the first success: 1, 2, …",
 	Params: scalars("p"),
 	build: func(a *Args) Law {
-		p := a.possible(0)
-		return newLattice(geometric{p, p.Neg().Log1p()}, p.Const(1), p.Const(math.Inf(1)))
+		p := a.positiveProbability(0)
+		return newLattice(geometric{p: p, logFailure: p.Neg().Log1p()}, p.Const(1), p.Const(math.Inf(1)))
 	},
 }
 
 // geometric has P(X > k) = (1−p)ᵏ.
-type geometric struct{ p, logFailure node }
+type geometric struct {
+	p node
+	// logFailure is log(1 − p).
+	logFailure node
+}
 
 func (l geometric) Quantile(u Uniform) node {
-	trials := u.logQ().Div(l.logFailure).Neg().Floor().Neg()
+	trials := ceil(u.logQ().Div(l.logFailure))
 	return trials.Max(l.p.Const(1)).Where(l.p.Less(l.p.Const(1)), 1)
 }
 

@@ -1,8 +1,10 @@
 package law
 
 var gumbelFamily = Family{
-	Name: "gumbel", Doc: "law of maxima, with P(X ≤ x) = exp(−exp(−(x − location)/scale))",
-	Params: scalars("location", "scale"), Standard: []float64{0, 1},
+	Name:      "gumbel",
+	Doc:       "law of maxima, with P(X ≤ x) = exp(−exp(−(x − location)/scale))",
+	Params:    scalars("location", "scale"),
+	Standard:  []float64{0, 1},
 	byMoments: gumbelByMoments,
 	build: func(a *Args) Law {
 		location := a.finite(0)
@@ -11,7 +13,12 @@ var gumbelFamily = Family{
 }
 
 func newGumbel(location, scale node) Law {
-	return affine{base: byHazard{hazardLaw: logExponential{}}, shift: location, scale: scale.Neg(), rising: scale.Graph().Truth(false)}
+	return affine{
+		base:   byHazard{hazardLaw: logExponential{}},
+		shift:  location,
+		scale:  scale.Neg(),
+		rising: scale.Graph().Truth(false),
+	}
 }
 
 // logExponential is the law of the log of a standard exponential variable: Gumbel's, mirrored.

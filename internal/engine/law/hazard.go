@@ -16,10 +16,16 @@ type byHazard struct {
 
 func (l byHazard) Tail(side Side, x node) node {
 	h, _ := l.hazard(x)
-	return side.of(h.Neg().Expm1().Neg(), h.Neg().Exp())
+	lower := h.Neg().Expm1().Neg()
+	upper := h.Neg().Exp()
+	return side.of(lower, upper)
 }
+
+// tinyHazard is an H so small that 1 − e^−H is H to the last digit.
+const tinyHazard = 1e-20
 
 func (l byHazard) LogTail(side Side, x node) node {
 	h, logH := l.hazard(x)
-	return side.of(h.Less(h.Const(1e-20)).Select(logH, opLog1mExp.Apply(h.Neg())), h.Neg())
+	lower := h.Less(h.Const(tinyHazard)).Select(logH, opLog1mExp.Apply(h.Neg()))
+	return side.of(lower, h.Neg())
 }

@@ -7,7 +7,8 @@ import (
 )
 
 var intervalFamily = Family{
-	Name: "interval", Doc: "a range to integrate over, by length; only under [target]",
+	Name:   "interval",
+	Doc:    "a range to integrate over, by length; only under [target]",
 	Params: []Param{lowerEnd, upperEnd},
 	build:  buildInterval,
 }
@@ -23,7 +24,8 @@ type Interval struct {
 func buildInterval(args *Args) Law {
 	a, b := args.given[0].Scalar, args.given[1].Scalar
 	interval := Interval{a: a, b: b, valid: args.graph.Truth(true)}
-	switch one := a.Const(1); {
+	one := a.Const(1)
+	switch {
 	case a.Is(math.Inf(-1)) && b.Is(math.Inf(1)):
 		interval.Law = cauchy{} // x = tan π(u−½)
 	case b.Is(math.Inf(1)):
@@ -32,7 +34,8 @@ func buildInterval(args *Args) Law {
 		interval.Law = Affine(halfLine{}, args.finite(1), one.Neg())
 	default:
 		interval.Law = uniform{a: args.finite(0), b: args.finite(1)}
-		if length, fixed := b.Sub(a).Value(); fixed && length == 0 {
+		// Random ends may meet, but constant ones that do are far likelier a slip.
+		if b.Sub(a).Is(0) {
 			args.require(1, b.Greater(a), "be greater than a", b)
 		}
 		args.require(1, b.GreaterEqual(a), "not be less than a", b)

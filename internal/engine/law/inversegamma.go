@@ -1,10 +1,13 @@
 package law
 
 var inverseGammaFamily = Family{
-	Name: "inverse_gamma", Doc: "scale divided by a gamma(shape, rate = 1) variable; mean scale/(shape − 1)", Later: true,
+	Name:   "inverse_gamma",
+	Doc:    "scale divided by a gamma(shape, rate = 1) variable; mean scale/(shape − 1)",
+	Later:  true,
 	Params: scalars("shape", "scale"),
 	build: func(a *Args) Law {
-		shape, scale := a.moderate(0, a.positive(0), "be"), a.spread(1, a.graph.Const(0))
+		shape := a.limited(0, a.positive(0))
+		scale := a.spreadFromZero(1)
 		return located(inverseGamma{of: gammaBy(opFineGammaQuantile, shape)}, scale.Const(0), scale)
 	},
 }
@@ -25,5 +28,7 @@ func (l inverseGamma) LogPDF(x node) node {
 func (l inverseGamma) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }
 
 func (l inverseGamma) LogTail(side Side, x node) node {
-	return opGammaLogTail.apply(side.opposite(), l.of.shape, x.Max(x.Const(0)).Abs().Reciprocal(), logOfPositive(x).Neg())
+	y := x.Max(x.Const(0)).Abs().Reciprocal() // Abs keeps −0 from giving −∞
+	logY := logOfPositive(x).Neg()
+	return opGammaLogTail.apply(side.opposite(), l.of.shape, y, logY)
 }

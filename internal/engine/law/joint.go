@@ -13,7 +13,9 @@ type Joint interface {
 	Measures() []Measure
 	// Uniforms is how many uniforms a draw takes. The earlier ones matter most.
 	Uniforms() int
+	// Draw takes that many uniforms to a vector.
 	Draw(u []Uniform) []node
+	// LogPDF returns the log of the joint density or mass.
 	LogPDF(x []node) node
 }
 
@@ -35,7 +37,7 @@ func (s Single) LogPDF(x []*program.Node) *program.Node {
 		return interval.logIndicator(x[0])
 	}
 	snapped := Snap(s.Law, x[0], x[0].Const(1)) // a proposal's −0.3 + 3 × 0.1 is its target's 0
-	return whereWhole(s.Law, s.Law.LogPDF(snapped))
+	return unlessCollapsed(s.Law, s.Law.LogPDF(snapped))
 }
 
 // Product is independent vectors, end to end.
@@ -60,7 +62,9 @@ func (p Product) Uniforms() (count int) {
 // Draw implements Joint.
 func (p Product) Draw(u []Uniform) (x []*program.Node) {
 	for _, part := range p {
-		x, u = append(x, part.Draw(u[:part.Uniforms()])...), u[part.Uniforms():]
+		count := part.Uniforms()
+		x = append(x, part.Draw(u[:count])...)
+		u = u[count:]
 	}
 	return x
 }
@@ -70,7 +74,8 @@ func (p Product) LogPDF(x []*program.Node) *program.Node {
 	total := x[0].Const(0)
 	for _, part := range p {
 		length := len(part.Measures())
-		total, x = total.AddLog(part.LogPDF(x[:length])), x[length:]
+		total = total.AddLog(part.LogPDF(x[:length]))
+		x = x[length:]
 	}
 	return total
 }
@@ -90,19 +95,24 @@ func AffineJoint(base Joint, maps []Law) Joint {
 	return a
 }
 
-func (a affineJoint) Draw(u []Uniform) []node {
-	x := a.Joint.Draw(u)
+// moved maps a vector of the base to one of this law.
+func (a affineJoint) moved(y []node) []node {
+	x := make([]node, len(y))
 	for i := range x {
-		x[i] = a.maps[i].moved(x[i])
+		x[i] = a.maps[i].moved(y[i])
 	}
 	return x
 }
 
+func (a affineJoint) Draw(u []Uniform) []node { return a.moved(a.Joint.Draw(u)) }
+
 func (a affineJoint) LogPDF(x []node) node {
-	y, logVolume := make([]node, len(x)), x[0].Const(0)
+	y := make([]node, len(x))
+	logVolume := x[0].Const(0)
 	for i, measure := range a.Measures() {
-		if y[i] = a.maps[i].standardized(x[i]); measure == Continuous {
-			logVolume = logVolume.Add(a.maps[i].scaled(x[i].Const(1)).Abs().Log())
+		y[i] = a.maps[i].standardized(x[i])
+		if measure == Continuous {
+			logVolume = logVolume.Add(a.maps[i].slope().Abs().Log())
 		}
 	}
 	return a.Joint.LogPDF(y).Sub(logVolume)
@@ -133,7 +143,8 @@ type jointMixture struct {
 // MixJoints is the mixture family for parts that are vectors of one length.
 func MixJoints(weights []*program.Node, parts []Joint) Built {
 	a := &Args{graph: weights[0].Graph(), given: []Arg{{Vector: weights}}}
-	return a.finishJoint(jointMixture{a.mixtureWeights(len(parts)), parts})
+	m := jointMixture{weights: a.mixtureWeights(len(parts)), parts: parts}
+	return a.finishJoint(m)
 }
 
 func (m jointMixture) Measures() []Measure {
@@ -154,11 +165,16 @@ func (m jointMixture) Uniforms() (count int) {
 }
 
 func (m jointMixture) Draw(u []Uniform) []node {
-	indices, draws := make([]node, len(m.parts)), make([][]node, len(m.parts))
+	// Every part is drawn, from the same uniforms.
+	indices := make([]node, len(m.parts))
+	draws := make([][]node, len(m.parts))
 	for k, part := range m.parts {
-		indices[k], draws[k] = u[0].P.Const(float64(k+1)), part.Draw(u[1:1+part.Uniforms()])
+		indices[k] = u[0].P.Const(float64(k + 1))
+		draws[k] = part.Draw(u[1 : 1+part.Uniforms()])
 	}
-	chosen, x := newAtoms(indices, m.weights).Quantile(u[0]), make([]node, len(draws[0]))
+
+	chosen := newFinite(indices, m.weights).Quantile(u[0])
+	x := make([]node, len(draws[0]))
 	for i := range x {
 		candidates := make([]node, len(draws))
 		for k := range draws {
@@ -170,5 +186,5 @@ func (m jointMixture) Draw(u []Uniform) []node {
 }
 
 func (m jointMixture) LogPDF(x []node) node {
-	return logSum(m.weights, func(k int) node { return m.parts[k].LogPDF(x) })
+	return logWeightedSum(m.weights, func(k int) node { return m.parts[k].LogPDF(x) })
 }

@@ -8,54 +8,67 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// listedValues is how many whole numbers a list covers.
-const listedValues = 512
+const (
+	// listedValues is how many whole numbers a list covers.
+	listedValues = 512
+	// maxListStart keeps a list where float64 has every whole number.
+	maxListStart = 0x1p52
+)
 
-// listed is a costly function of a discrete law, such as its log-mass. If the law's parameters
+// listedFunction is a costly function of a discrete law, such as its log-mass. If the law's parameters
 // are constant, it is looked up for the whole numbers around the median. The bits are the same.
-type listed struct {
-	tried bool
-	table *program.Op
+type listedFunction struct {
+	// tried says that lookUp has been set, which is nil if there can be no list.
+	tried  bool
+	lookUp *program.Op
 }
 
-func (m *listed) at(x node, l Law, exact func(x node) node) node {
-	if program.AllConst(x) {
-		return exact(x)
+// at returns compute(x). The law and compute must be the same in every call.
+func (f *listedFunction) at(x node, l Law, compute func(x node) node) node {
+	if x.IsConst() {
+		return compute(x)
 	}
-	if !m.tried {
-		m.tried, m.table = true, list(x.Graph(), l, exact)
+	if !f.tried {
+		f.lookUp = newListOp(x.Graph(), l, compute)
+		f.tried = true
 	}
-	if m.table == nil {
-		return exact(x)
+	if f.lookUp == nil {
+		return compute(x)
 	}
-	return m.table.Apply(x)
+	return f.lookUp.Apply(x)
 }
 
-// list returns nil if the law depends on the sample.
-func list(g *program.Graph, l Law, exact func(x node) node) *program.Op {
-	f := g.Function(1, func(x []node) []node { return []node{exact(x[0])} })
+// newListOp returns nil if the law depends on the sample.
+func newListOp(g *program.Graph, l Law, compute func(x node) node) *program.Op {
+	f := g.Function(1, func(x []node) []node { return []node{compute(x[0])} })
 	if len(f.Captured) > 0 {
 		return nil
 	}
-	first, _ := l.Quantile(NewUniform(g.Const(0.5))).Round().Plus(-listedValues / 2).Value()
-	if !(math.Abs(first) < 0x1p52) {
+	median := l.Quantile(NewUniform(g.Const(0.5)))
+	first, _ := median.Round().Plus(-listedValues / 2).Value()
+	if !(math.Abs(first) < maxListStart) {
 		return nil
 	}
-	compute := func(dst, x []float64) { f.Call([][]float64{dst}, [][]float64{x}) }
-	table := sync.OnceValue(func() []float64 {
-		x, values := make([]float64, listedValues+1), make([]float64, listedValues+1)
+
+	computeAll := func(dst, x []float64) { f.Call([][]float64{dst}, [][]float64{x}) }
+	list := sync.OnceValue(func() []float64 {
+		x := make([]float64, listedValues+1) // vec.LookUp wants one more entry than it uses
 		for i := range x {
 			x[i] = first + float64(i)
 		}
-		compute(values, x)
+		values := make([]float64, len(x))
+		computeAll(values, x)
 		return values
 	})
+	isListed := func(x float64) bool { return x >= first && x < first+listedValues && x == math.Floor(x) }
+
 	return program.Unary("listed", func(dst, x []float64) {
 		// A block that starts outside the list is likely to stay there, and is quicker done whole.
-		if len(dst) > 0 && !(x[0] >= first && x[0] < first+listedValues && x[0] == math.Floor(x[0])) {
-			compute(dst, x)
+		if len(dst) > 0 && !isListed(x[0]) {
+			computeAll(dst, x)
 			return
 		}
-		vec.LookUp(dst, x, first, listedValues, table(), func(i int) { compute(dst[i:i+1], x[i:i+1]) })
+		computeOne := func(i int) { computeAll(dst[i:i+1], x[i:i+1]) }
+		vec.LookUp(dst, x, first, listedValues, list(), computeOne)
 	})
 }

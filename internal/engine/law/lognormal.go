@@ -1,8 +1,10 @@
 package law
 
 var lognormalFamily = Family{
-	Name: "lognormal", Doc: "exp of a normal(meanlog, sdlog) variable",
-	Params: scalars("meanlog", "sdlog"), Standard: []float64{0, 1},
+	Name:      "lognormal",
+	Doc:       "exp of a normal(meanlog, sdlog) variable",
+	Params:    scalars("meanlog", "sdlog"),
+	Standard:  []float64{0, 1},
 	byMoments: lognormalByMoments,
 	build: func(a *Args) Law {
 		meanlog := a.finite(0)
@@ -11,8 +13,10 @@ var lognormalFamily = Family{
 	},
 }
 
+// lognormal is the law of eʸ for a normal variable Y.
 type lognormal struct {
 	continuous
+	// log is the law of Y.
 	log Law
 }
 
@@ -24,6 +28,3 @@ func (l lognormal) LogPDF(x node) node {
 
 func (l lognormal) Tail(side Side, x node) node    { return l.log.Tail(side, logOfPositive(x)) }
 func (l lognormal) LogTail(side Side, x node) node { return l.log.LogTail(side, logOfPositive(x)) }
-
-// logOfPositive is log x, and −∞ for a negative x.
-func logOfPositive(x node) node { return zeroOutside(x.Negative().Not(), x.Log()) }

@@ -7,8 +7,10 @@ import (
 )
 
 var normalFamily = Family{
-	Name: "normal", Doc: "Gaussian; give var= in place of the standard deviation sd if you prefer",
-	Params: []Param{{Name: "mean"}, {Name: "sd", Others: []string{"var"}}}, Standard: []float64{0, 1},
+	Name:     "normal",
+	Doc:      "Gaussian; give var= in place of the standard deviation sd if you prefer",
+	Params:   []Param{{Name: "mean"}, {Name: "sd", Others: []string{"var"}}},
+	Standard: []float64{0, 1},
 	build: func(a *Args) Law {
 		mean := a.finite(0)
 		sd := a.spread(1, mean)
@@ -33,6 +35,7 @@ func (normal) LogTail(side Side, x node) node { return opLogNormalCDF.Apply(side
 func (normal) Tail(side Side, x node) node    { return opNormalCDF.Apply(side.of(x, x.Neg())) }
 
 func (normal) Quantile(u Uniform) node {
+	// The quantile of a uniform that Scored has made is that score.
 	if score := u.P.Operand(opNormalCDF); score != nil && u.Q.Operand(opNormalCDF) != nil {
 		return score
 	}

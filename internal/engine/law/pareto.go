@@ -1,12 +1,21 @@
 package law
 
 var paretoFamily = Family{
-	Name: "pareto", Doc: "power law with P(X > x) = (minimum/x)^shape",
+	Name:   "pareto",
+	Doc:    "power law with P(X > x) = (minimum/x)^shape",
 	Params: scalars("shape", "minimum"),
-	build:  func(a *Args) Law { return byHazard{hazardLaw: pareto{a.positive(0), a.spread(1, a.graph.Const(0))}} },
+	build: func(a *Args) Law {
+		shape := a.positive(0)
+		minimum := a.spreadFromZero(1)
+		return byHazard{hazardLaw: pareto{shape: shape, minimum: minimum}}
+	},
 }
 
-type pareto struct{ shape, minimum node }
+// pareto has the cumulative hazard shape·log(x/minimum), from the minimum on.
+type pareto struct {
+	shape   node
+	minimum node
+}
 
 func (l pareto) Quantile(u Uniform) node { return l.minimum.Mul(u.logQ().Neg().Div(l.shape).Exp()) }
 
@@ -16,6 +25,7 @@ func (l pareto) LogPDF(x node) node {
 }
 
 func (l pareto) hazard(x node) (h, logH node) {
-	h = l.shape.Mul(x.Max(l.minimum).Sub(l.minimum).Div(l.minimum).Log1p())
+	relativeExcess := x.Max(l.minimum).Sub(l.minimum).Div(l.minimum)
+	h = l.shape.Mul(relativeExcess.Log1p())
 	return h, h.Log()
 }

@@ -39,7 +39,7 @@ func (l Point) Nearest(*program.Node) *program.Node { return l.X }
 func (l Point) grid() grid { return grid{decimals: decimalsOfAll(l.X)} }
 
 func (l Point) liesOn(side Side, x node) node {
-	under := side.under(x, l.X)
+	under := side.belowCut(x, l.X)
 	return side.of(under, under.Not())
 }
 
@@ -47,33 +47,28 @@ func logOfCondition(holds node) node { return zeroOutside(holds, holds.Const(0))
 
 // edge is a condition on the arguments under which a law is one point.
 type edge struct {
-	reached, point node
+	reached node
+	point   node
 	// waived are the arguments whose rules need not hold there.
 	waived []int
 }
 
-// mayBeZero is for a parameter. Only a random one may be, for a constant 0 is far likelier a slip.
-func mayBeZero(x node) bool { return !program.AllConst(x) && x.Entries() == nil && !x.NeverZero() }
+// mayBeZero reports whether a law must allow for a parameter of 0. Only a random one may be 0, for a constant or an
+// entry of the data that is 0 is far likelier a slip.
+func mayBeZero(x node) bool { return !x.IsConst() && x.Entries() == nil && !x.NeverZero() }
 
-// pointWhereZero says that the law is one point where the gap is 0.
+// pointWhereZero says that the law is one point where the gap is 0, and that the rules of some arguments are waived there.
 func (a *Args) pointWhereZero(gap, point node, waived ...int) {
 	if mayBeZero(gap) {
 		a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})
 	}
 }
 
-// spread returns an argument that must be positive, unless it is random and makes the law that point by being 0.
-func (a *Args) spread(index int, point node) node {
-	x := a.positive(index)
-	a.pointWhereZero(x, point, index)
-	return x
-}
-
-// waiveAtEdges loosens the rules. One that is broken for certain stays so.
+// waiveAtEdges lets the waived rules hold wherever their edge is reached. One that is broken for certain stays so.
 func (a *Args) waiveAtEdges() {
 	for _, e := range a.edges {
 		for i, rule := range a.rules {
-			if slices.Contains(e.waived, rule.Arg) && !program.AllConst(rule.Holds) {
+			if slices.Contains(e.waived, rule.Arg) && !rule.Holds.IsConst() {
 				a.rules[i].Holds = rule.Holds.Or(e.reached)
 			}
 		}
@@ -99,6 +94,7 @@ func (a *Args) withEdges(l Law) Law {
 // collapsible is a law that is one point for some of its random parameters.
 type collapsible struct {
 	Law
+	// collapsed is the condition that it is the point.
 	collapsed node
 	point     Point
 }
@@ -131,16 +127,19 @@ func (l collapsible) Nearest(x node) node {
 	return l.collapsed.Select(l.point.X, l.Law.Nearest(x))
 }
 
-// Scaled returns the law of scale·Y, which is the point 0 where a random scale is 0. It also reports whether that can happen.
+// Scaled returns the law of scale·Y, which is the point 0 where a random scale is 0. It also reports
+// whether that can happen.
 func Scaled(y Law, scale *program.Node) (l Law, mayCollapse bool) {
 	l = Affine(y, scale.Const(0), scale)
 	if !mayBeZero(scale) {
 		return l, false
 	}
-	return collapsible{Law: l, collapsed: scale.Equal(scale.Const(0)), point: Point{scale.Const(0)}}, true
+	zero := scale.Const(0)
+	return collapsible{Law: l, collapsed: scale.Equal(zero), point: Point{zero}}, true
 }
 
-// Collapsed returns the condition that a continuous law is one point, or has one among its parts. It is nil if that never happens.
+// Collapsed returns the condition that a continuous law is one point, or has one among its parts. It is nil
+// if that never happens.
 func Collapsed(l Law) *program.Node {
 	if l.Measure() != Continuous {
 		return nil
@@ -172,9 +171,9 @@ func either(a, b node) node {
 	return a.Or(b)
 }
 
-// whereWhole makes a log-density NaN where its law has collapsed. A point's mass has no ratio to a density,
+// unlessCollapsed makes a log-density NaN where its law has collapsed. A point's mass has no ratio to a density,
 // so a weight or a Markov chain that took any number for it would give the point the wrong share.
-func whereWhole(l Law, logPDF node) node {
+func unlessCollapsed(l Law, logPDF node) node {
 	collapsed := Collapsed(l)
 	if collapsed == nil {
 		return logPDF

@@ -8,16 +8,28 @@ import (
 )
 
 var poissonFamily = Family{
-	Name: "poisson", Doc: "count of events with that mean",
+	Name:   "poisson",
+	Doc:    "count of events with that mean",
 	Params: scalars("mean"),
 	build: func(a *Args) Law {
-		mean := a.moderate(0, a.notNegative(0), "be")
-		return newLattice(poisson{poissonQuantiles.quantile(mean, mean), mean}, mean.Const(0), mean.Const(math.Inf(1)))
+		mean := a.limited(0, a.notNegative(0))
+		l := poisson{panjerQuantile: poissonQuantiles.quantile(mean, mean), mean: mean}
+		return newLattice(l, mean.Const(0), mean.Const(math.Inf(1)))
 	},
 }
 
+// poissonQuantiles ignores its second parameter.
 var poissonQuantiles = newPanjerFamily(&vec.Poisson, func(mean, _ float64) panjer {
-	return panjer{b: mean, logZero: -mean, mean: mean, variance: mean, last: math.Inf(1), parameters: [2]float64{mean}, tails: poissonTails}
+	return panjer{
+		a:          0,
+		b:          mean,
+		logZero:    -mean,
+		mean:       mean,
+		variance:   mean,
+		last:       math.Inf(1),
+		parameters: [2]float64{mean},
+		tails:      poissonTails,
+	}
 })
 
 func poissonTails(k, mean, _ float64) special.LogTails {

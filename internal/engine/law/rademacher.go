@@ -1,9 +1,10 @@
 package law
 
 var rademacherFamily = Family{
-	Name: "rademacher", Doc: "−1 or 1, equally likely",
+	Name: "rademacher",
+	Doc:  "−1 or 1, equally likely",
 	build: func(a *Args) Law {
 		half := a.graph.Const(0.5)
-		return newAtoms([]node{half.Const(-1), half.Const(1)}, []node{half, half})
+		return newFinite([]node{half.Const(-1), half.Const(1)}, []node{half, half})
 	},
 }

@@ -5,92 +5,139 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file has the derivatives of the operations that densities and tails are made of.
-// Some take one number in two forms, such as x and log x. Their slope then goes through just one of those. Quantiles need none: see Draw.
+// This file has the derivatives of the operations that densities and tails are made of. Quantiles need none: see Draw.
+//
+// Some operations take one number in two forms, such as x and log x. Their whole slope then goes through just one of
+// those, and the other's is nil.
+
+func init() { //nolint:gochecknoinits // an initializer could not refer back to its own variable
+	opTidy.WithDerivative(func(x, _ node) node { return x.Const(1) })
+	opLogGamma.WithDerivative(func(x, _ node) node { return Digamma(x) })
+	opLog1mExp.WithDerivative(func(x, _ node) node { return x.Neg().Expm1().Reciprocal().Neg() })
+	opLog1pSquare.WithDerivative(func(x, _ node) node { return x.Const(2).Div(x.Add(x.Reciprocal())) })
+	opNormalCDF.WithDerivative(func(x, _ node) node { return x.NormalDensity() })
+	opLogNormalCDF.WithDerivative(func(x, logCDF node) node { return normal{}.LogPDF(x).SubLog(logCDF).Exp() })
+
+	opLogBeta.Slope = LogBetaSlope
+	opAtan2.Slope = Atan2Slope
+	opWeibullPower.Slope = program.Differenced
+	opLogProbability.Slope = logProbabilitySlope
+	opLogGammaKernel.Slope = logGammaKernelSlope
+	opLogBetaKernel.Slope = logBetaKernelSlope
+	opLogOddsKernel.Slope = logOddsKernelSlope
+
+	// Its arguments are (a, x, log x).
+	opGammaLogTail.setSlopes(tailSlope{shapes: 1, point: 2, logDensity: func(args []node) node {
+		return zeroOutside(args[2].Finite(), opLogGammaKernel.Apply(args...))
+	}})
+	// Its arguments are (a, b, odds, log odds).
+	opOddsLogTail.setSlopes(tailSlope{shapes: 2, point: 3, logDensity: func(args []node) node {
+		return zeroOutside(args[3].Finite(), opLogOddsKernel.Apply(args...))
+	}})
+	// Its arguments are (a, b, x, 1 − x).
+	opBetaLogTail.setSlopes(tailSlope{shapes: 2, point: 2, logDensity: func(args []node) node {
+		return beta{a: args[0], b: args[1]}.LogPDF(args[2])
+	}})
+}
 
 var opDigamma = program.Unary("digamma", vec.Digamma)
 
 // Digamma returns the derivative of log Γ(x).
 func Digamma(x *program.Node) *program.Node { return opDigamma.Apply(x) }
 
-// LogBetaSlope is that of log B(a, b).
+// LogBetaSlope is the program.Slope of log B(a, b).
 func LogBetaSlope(_ *program.Node, args []*program.Node, i int) *program.Node {
 	return Digamma(args[i]).Sub(Digamma(args[0].Add(args[1])))
 }
 
-// Atan2Slope is that of atan2(y, x).
+// Atan2Slope is the program.Slope of atan2(y, x).
 func Atan2Slope(_ *program.Node, args []*program.Node, i int) *program.Node {
-	return []node{args[1], args[0].Neg()}[i].Div(args[0].Square().Add(args[1].Square()))
-}
-
-// first makes a Slope that goes through the first argument alone.
-func first(derivative func(args []node, result node) node) program.Slope {
-	return func(result node, args []node, i int) node {
-		if i > 0 {
-			return nil
-		}
-		return derivative(args, result)
+	y, x := args[0], args[1]
+	numerator := x
+	if i == 1 {
+		numerator = y.Neg()
 	}
+	return numerator.Div(y.Square().Add(x.Square()))
 }
 
-// tailSlope is that of the log of a tail. It has some shapes, which are differenced. Argument number point moves it at the rate e^logRate.
-func tailSlope(upper bool, shapes, point int, logRate func(args []node) node) program.Slope {
+// logProbabilitySlope is that of log p, whose arguments are (p, 1 − p).
+func logProbabilitySlope(_ node, args []node, i int) node {
+	if i > 0 {
+		return nil
+	}
+	return args[0].Reciprocal()
+}
+
+// logGammaKernelSlope is that of a·log x − x − log Γ(a), whose arguments are (a, x, log x).
+func logGammaKernelSlope(_ node, args []node, i int) node {
+	a, logX := args[0], args[2]
+	switch i {
+	case 0:
+		return logX.Sub(Digamma(a))
+	case 1:
+		return a.Const(-1)
+	}
+	return a
+}
+
+// logBetaKernelSlope is that of a·log x + b·log y − log B(a, b), where y = 1 − x. Its arguments are (a, b, x, y).
+func logBetaKernelSlope(_ node, args []node, i int) node {
+	a, b, x, y := args[0], args[1], args[2], args[3]
+	switch i {
+	case 0:
+		return x.Log().Sub(LogBetaSlope(nil, args, i))
+	case 1:
+		return x.Neg().Log1p().Sub(LogBetaSlope(nil, args, i))
+	case 2:
+		return a.Div(x).Sub(b.Div(y))
+	}
+	return nil
+}
+
+// logOddsKernelSlope is that of the same function, with the arguments (a, b, odds, log odds), where the odds are x/y.
+func logOddsKernelSlope(_ node, args []node, i int) node {
+	a, b, logOdds := args[0], args[1], args[3]
+	x := logOdds.Logistic()
+	y := logOdds.Neg().Logistic()
+	switch i {
+	case 0:
+		return x.Log().Sub(LogBetaSlope(nil, args, i))
+	case 1:
+		return y.Log().Sub(LogBetaSlope(nil, args, i))
+	case 2:
+		return nil
+	}
+	return a.Mul(y).Sub(b.Mul(x))
+}
+
+// tailSlope describes the arguments of the log of a tail, for its derivatives.
+type tailSlope struct {
+	// shapes is the number of arguments, from the first, that are shapes. Their slopes have no formula.
+	shapes int
+	// point is the index of the argument that says where the tail ends.
+	point int
+	// logDensity returns the log of the rate at which that argument moves the tail.
+	logDensity func(args []node) node
+}
+
+func (t tailOps) setSlopes(s tailSlope) {
+	t.lower.Slope = s.of(AtMost)
+	t.upper.Slope = s.of(Above)
+}
+
+func (s tailSlope) of(side Side) program.Slope {
 	return func(logTail node, args []node, i int) node {
-		switch {
-		case i < shapes:
+		if i < s.shapes {
 			return program.Differenced(logTail, args, i)
-		case i != point:
+		}
+		if i != s.point {
 			return nil
-		case upper:
-			return logRate(args).SubLog(logTail).Exp().Neg()
 		}
-		return logRate(args).SubLog(logTail).Exp()
-	}
-}
-
-// betaKernelSlope is that of a·log x + b·log y − log B(a, b) in a or b.
-func betaKernelSlope(args []node, i int, logX, logY node) node {
-	return []node{logX, logY}[i].Sub(LogBetaSlope(nil, args, i))
-}
-
-func init() { //nolint:gochecknoinits // an initializer could not refer back to its own variable
-	opLogGamma.WithDerivative(func(x, _ node) node { return Digamma(x) })
-	opLogBeta.Slope, opAtan2.Slope, opWeibullPower.Slope = LogBetaSlope, Atan2Slope, program.Differenced
-	opTidy.WithDerivative(func(x, _ node) node { return x.Const(1) })
-	opLogProbability.Slope = first(func(args []node, _ node) node { return args[0].Reciprocal() })
-	opLog1mExp.WithDerivative(func(x, _ node) node { return x.Neg().Expm1().Reciprocal().Neg() })
-	opLog1pSquare.WithDerivative(func(x, _ node) node { return x.Const(2).Div(x.Add(x.Reciprocal())) })
-	opNormalCDF.WithDerivative(func(x, _ node) node { return x.NormalDensity() })
-	opLogNormalCDF.WithDerivative(func(x, y node) node { return normal{}.LogPDF(x).SubLog(y).Exp() })
-	opLogGammaKernel.Slope = func(_ node, args []node, i int) node { // a·log x − x − log Γ(a)
-		if i == 0 {
-			return args[2].Sub(Digamma(args[0]))
+		// The derivative of log F is f/F.
+		slope := s.logDensity(args).SubLog(logTail).Exp()
+		if side.Upper {
+			return slope.Neg()
 		}
-		return []node{args[0].Const(-1), args[0]}[i-1]
-	}
-	opLogBetaKernel.Slope = func(_ node, args []node, i int) node {
-		switch x := args[2]; i {
-		case 2:
-			return args[0].Div(x).Sub(args[1].Div(args[3]))
-		case 3:
-			return nil
-		default:
-			return betaKernelSlope(args, i, x.Log(), x.Neg().Log1p())
-		}
-	}
-	opLogOddsKernel.Slope = func(_ node, args []node, i int) node {
-		switch x, y := args[3].Logistic(), args[3].Neg().Logistic(); i {
-		case 2:
-			return nil
-		case 3:
-			return args[0].Mul(y).Sub(args[1].Mul(x))
-		default:
-			return betaKernelSlope(args, i, x.Log(), y.Log())
-		}
-	}
-	for side, upper := range []bool{false, true} {
-		opGammaLogTail[side].Slope = tailSlope(upper, 1, 2, func(args []node) node { return zeroOutside(args[2].Finite(), opLogGammaKernel.Apply(args...)) })
-		opOddsLogTail[side].Slope = tailSlope(upper, 2, 3, func(args []node) node { return zeroOutside(args[3].Finite(), opLogOddsKernel.Apply(args...)) })
-		opBetaLogTail[side].Slope = tailSlope(upper, 2, 2, func(args []node) node { return beta{a: args[0], b: args[1]}.LogPDF(args[2]) })
+		return slope
 	}
 }

@@ -2,25 +2,37 @@ package law
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/maths/numeric"
 )
 
-// solver finds, lane by lane, the least x between two bounds at which a rising
-// function of x and of a probability reaches 0. Lanes whose bounds are equal cost nothing.
+// This file finds the quantiles that have no formula, such as those of a mixture.
+//
+// The law gives an excess: a function that rises with x, and reaches 0 where the CDF reaches p. Each lane has two bounds,
+// and wants the least x between them whose excess is not negative. All the lanes of a block search together. In each
+// round every open lane names one point, the excess is computed for all of those at once, and the lanes that then know
+// their answer are closed.
+
+// solver is such a search, as an operation of the graph.
 type solver struct {
-	function *program.Function // (x, p, q) → the excess, and the atom nearest to x
+	// function takes (x, p, q), and gives the excess and the atom nearest to x.
+	function *program.Function
 	measure  Measure
-	op       *program.Op
-	scratch  sync.Pool
+	// op takes the two bounds, p, q and what the function has captured.
+	op *program.Op
+	// searches holds a *blockSearch for each goroutine.
+	searches sync.Pool
 }
 
 func newSolver(l Law, g *program.Graph, excess func(x node, u Uniform) node) *solver {
 	s := &solver{measure: l.Measure()}
 	s.function = g.Function(3, func(params []node) []node {
-		return []node{excess(params[0], Uniform{params[1], params[2]}), l.Nearest(params[0])}
+		x := params[0]
+		u := Uniform{P: params[1], Q: params[2]}
+		return []node{excess(x, u), l.Nearest(x)}
 	})
 	s.op = &program.Op{Name: "solve_quantile", Kernel: s.run}
 	return s
@@ -29,128 +41,194 @@ func newSolver(l Law, g *program.Graph, excess func(x node, u Uniform) node) *so
 // newInverter returns the solver for a law's quantiles. It compares the logarithms of the smaller tail.
 func newInverter(l Law, g *program.Graph) *solver {
 	return newSolver(l, g, func(x node, u Uniform) node {
-		return u.P.LessEqual(u.Q).Select(l.LogTail(AtMost, x).Sub(u.P.Log()), u.Q.Log().Sub(l.LogTail(Above, x)))
+		lowerIsSmaller := u.P.LessEqual(u.Q)
+		byLower := l.LogTail(AtMost, x).Sub(u.P.Log())
+		byUpper := u.Q.Log().Sub(l.LogTail(Above, x))
+		return lowerIsSmaller.Select(byLower, byUpper)
 	})
 }
 
+// between returns the answer, which lies from low to high. Lanes whose bounds are equal cost nothing.
 func (s *solver) between(low, high node, u Uniform) node {
 	if low == high {
 		return low
 	}
-	return s.op.Apply(append([]node{low, high, u.P, u.Q}, s.function.Captured...)...)
+	return s.op.Apply(slices.Concat([]node{low, high, u.P, u.Q}, s.function.Captured)...)
 }
 
-// search is the state of one block.
-type search struct {
-	lanes   []laneSearch // those still open
-	args    [][]float64  // the function's, for the open lanes
-	results [2][]float64
-	answers []float64
-}
-
-type laneSearch struct {
-	numeric.Bracket
-	lane              int
-	atLow             float64
-	lowAtom, highAtom float64
-	// A point at which the function is 0 to rounding may lie on a plateau, such as the
-	// gap between a mixture's parts. It is the answer only if the function is lower just before it.
-	candidate, probe float64
-	probing, probed  bool
-}
-
-func (l *laneSearch) next() float64 {
-	if l.probing {
-		return l.probe
-	}
-	return l.Next()
-}
-
+// run is the kernel of op.
 func (s *solver) run(dst []float64, args [][]float64) {
-	state, reused := s.scratch.Get().(*search)
+	b, reused := s.searches.Get().(*blockSearch)
 	if !reused {
-		state = &search{args: make([][]float64, len(args)-1)}
+		b = &blockSearch{solver: s, args: make([][]float64, len(args)-1)}
 	}
-	defer s.scratch.Put(state)
-	low, high := args[0], args[1]
-	state.answers, state.lanes = append(state.answers[:0], high[:len(dst)]...), state.lanes[:0]
-	for lane := range dst {
+	defer s.searches.Put(b)
+
+	low, high := args[0][:len(dst)], args[1][:len(dst)]
+	b.start(low, high, args[2], args[3])
+	for len(b.open) > 0 {
+		b.evaluate(args[2:])
+		b.advance()
+	}
+	copy(dst, b.answers)
+}
+
+// blockSearch is the state of the search in one block.
+type blockSearch struct {
+	solver  *solver
+	answers []float64
+	// open has the lanes whose answer is not yet known.
+	open []laneSearch
+	// args and results are the function's columns, with a number for each open lane.
+	args    [][]float64
+	results [2][]float64
+}
+
+// start answers the lanes that need no search, and opens the others.
+func (b *blockSearch) start(low, high, p, q []float64) {
+	b.answers = append(b.answers[:0], high...)
+	b.open = b.open[:0]
+	for lane := range low {
 		switch {
-		case args[2][lane] == 0 || math.IsNaN(low[lane]):
-			state.answers[lane] = low[lane]
-		case low[lane] < high[lane] && args[3][lane] > 0:
-			state.lanes = append(state.lanes, laneSearch{lane: lane})
+		case p[lane] == 0 || math.IsNaN(low[lane]):
+			b.answers[lane] = low[lane]
+		case low[lane] < high[lane] && q[lane] > 0:
+			bounds := numeric.Bracket{Low: low[lane], High: high[lane]}
+			b.open = append(b.open, laneSearch{lane: lane, bracket: bounds})
 		}
 	}
-	s.step(state, args, func(l *laneSearch) float64 { return low[l.lane] }, func(l *laneSearch, x, excess, atom float64) (float64, bool) {
-		l.atLow, l.lowAtom = excess, atom
-		return x, excess >= 0
-	})
-	s.step(state, args, func(l *laneSearch) float64 { return high[l.lane] }, func(l *laneSearch, x, excess, atom float64) (float64, bool) {
-		l.Bracket, l.highAtom = numeric.NewBracket(low[l.lane], l.atLow, x, excess, s.measure != Discrete), atom
-		return x, excess < 0 || l.Closed()
-	})
-	for len(state.lanes) > 0 {
-		s.step(state, args, (*laneSearch).next, s.narrow)
-	}
-	copy(dst, state.answers)
 }
 
-// narrow takes one more value of the function, and returns the answer if it is now known.
-func (s *solver) narrow(l *laneSearch, x, excess, atom float64) (answer float64, done bool) {
-	if s.measure == Continuous && math.Abs(excess) < 0x1p-51 {
+// evaluate computes the function at each open lane's next point. others are its further arguments, for all lanes.
+func (b *blockSearch) evaluate(others [][]float64) {
+	for j := range b.args {
+		b.args[j] = b.args[j][:0]
+	}
+	for i := range b.open {
+		l := &b.open[i]
+		b.args[0] = append(b.args[0], l.nextPoint())
+		for j, column := range others {
+			b.args[1+j] = append(b.args[1+j], column[l.lane])
+		}
+	}
+	for j := range b.results {
+		b.results[j] = slices.Grow(b.results[j][:0], len(b.open))[:len(b.open)]
+	}
+	b.solver.function.Call(b.results[:], b.args)
+}
+
+// advance gives each open lane its result, and closes those that are then done.
+func (b *blockSearch) advance() {
+	points, excesses, atoms := b.args[0], b.results[0], b.results[1]
+	stillOpen := 0
+	for i := range b.open {
+		l := &b.open[i]
+		answer, done := l.take(b.solver.measure, points[i], excesses[i], atoms[i])
+		switch {
+		case math.IsNaN(excesses[i]):
+			b.answers[l.lane] = excesses[i]
+		case done:
+			b.answers[l.lane] = answer
+		default:
+			b.open[stillOpen] = *l
+			stillOpen++
+		}
+	}
+	b.open = b.open[:stillOpen]
+}
+
+// searchPhase says which point a lane tries next.
+type searchPhase uint8
+
+const (
+	atLowBound searchPhase = iota
+	atHighBound
+	// narrowing tries the point that the bracket proposes.
+	narrowing
+	// probing tries a point just before a candidate: one at which the excess is 0 to rounding. That may lie on a plateau,
+	// such as the gap between a mixture's parts, and is the answer only if the excess is negative just before it.
+	probing
+)
+
+const (
+	// negligibleExcess is the rounding error of a logarithm near 1.
+	negligibleExcess = 0x1p-51
+	// probeDistance is how far before a candidate the probe is, relative to its size.
+	probeDistance = 1e-12
+)
+
+// laneSearch is the state of the search in one lane.
+type laneSearch struct {
+	lane  int
+	phase searchPhase
+	// bracket holds the answer. Until the phase of narrowing it has only its ends.
+	bracket     numeric.Bracket
+	excessAtLow float64
+	// lowAtom and highAtom are the atoms nearest to its ends.
+	lowAtom  float64
+	highAtom float64
+	// candidate is set if probed is. A lane probes only once.
+	candidate float64
+	probed    bool
+}
+
+func (l *laneSearch) nextPoint() float64 {
+	switch l.phase {
+	case atLowBound:
+		return l.bracket.Low
+	case atHighBound:
+		return l.bracket.High
+	case probing:
+		return l.candidate - float64(probeDistance*math.Abs(l.candidate))
+	default:
+		return l.bracket.Next()
+	}
+}
+
+// take learns the excess and the nearest atom at x, and returns the answer if that is then known.
+func (l *laneSearch) take(measure Measure, x, excess, atom float64) (answer float64, done bool) {
+	switch l.phase {
+	case atLowBound:
+		l.excessAtLow = excess
+		l.lowAtom = atom
+		l.phase = atHighBound
+		return x, excess >= 0
+	case atHighBound:
+		l.bracket = numeric.NewBracket(l.bracket.Low, l.excessAtLow, x, excess, measure != Discrete)
+		l.highAtom = atom
+		l.phase = narrowing
+		return x, excess < 0 || l.bracket.Closed()
+	default:
+		return l.narrow(measure, x, excess, atom)
+	}
+}
+
+func (l *laneSearch) narrow(measure Measure, x, excess, atom float64) (answer float64, done bool) {
+	if measure == Continuous && math.Abs(excess) < negligibleExcess {
 		excess = 0
 	}
-	if x > l.Low {
-		l.Update(x, excess)
+	if x > l.bracket.Low { // a probe may not be
+		l.bracket.Update(x, excess)
 	}
 	if excess < 0 {
 		l.lowAtom = atom
 	} else {
 		l.highAtom = atom
 	}
+
 	switch {
-	case s.measure == Discrete:
-		return l.highAtom, l.lowAtom == l.highAtom || l.Closed() // the one atom between the ends
-	case l.probing:
-		if l.probing = false; excess < 0 {
+	case measure == Discrete:
+		oneAtomLeft := l.lowAtom == l.highAtom
+		return l.highAtom, oneAtomLeft || l.bracket.Closed()
+	case l.phase == probing:
+		l.phase = narrowing
+		if excess < 0 {
 			return l.candidate, true
 		}
-	case excess == 0 && s.measure == Continuous && !l.probed:
-		l.candidate, l.probe, l.probing, l.probed = x, x-float64(1e-12*math.Abs(x)), true, true
+	case excess == 0 && measure == Continuous && !l.probed:
+		l.candidate = x
+		l.probed = true
+		l.phase = probing
 	}
-	return l.High, l.Closed()
-}
-
-// step evaluates the function at one point for each open lane, and closes those that are done.
-func (s *solver) step(state *search, args [][]float64, point func(*laneSearch) float64, take func(l *laneSearch, x, excess, atom float64) (float64, bool)) {
-	if len(state.lanes) == 0 {
-		return
-	}
-	for j := range state.args {
-		state.args[j] = state.args[j][:0]
-	}
-	for i := range state.lanes {
-		state.args[0] = append(state.args[0], point(&state.lanes[i]))
-		for j, column := range args[2:] {
-			state.args[j+1] = append(state.args[j+1], column[state.lanes[i].lane])
-		}
-	}
-	for j := range state.results {
-		state.results[j] = append(state.results[j][:0], state.args[0]...)
-	}
-	s.function.Call(state.results[:], state.args)
-	open := 0
-	for i := range state.lanes {
-		l, excess := &state.lanes[i], state.results[0][i]
-		switch answer, done := take(l, state.args[0][i], excess, state.results[1][i]); {
-		case math.IsNaN(excess):
-			state.answers[l.lane] = excess
-		case done:
-			state.answers[l.lane] = answer
-		default:
-			state.lanes[open], open = *l, open+1
-		}
-	}
-	state.lanes = state.lanes[:open]
+	return l.bracket.High, l.bracket.Closed()
 }

@@ -8,59 +8,81 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// table is a finite law with constant values and probabilities, searched by bisection.
+// table is a finite law with constant values and probabilities. It finds a number among its values by bisection.
 type table struct {
-	values, probs []float64 // ascending, distinct and possible
-	logProbs      []float64
-	decimals      int
-	// lower[i] and upper[i] are the mass before value i and the mass from it on.
-	// Each is summed from its own end, so both are accurate when small.
-	lower, upper []float64
+	// values are ascending, distinct and possible.
+	values   []float64
+	probs    []float64
+	logProbs []float64
+	decimals int
+	// lower[i] is the mass before value i, and upper[i] the mass from it on. Each is summed from its own end, so both are
+	// accurate when small.
+	lower []float64
+	upper []float64
 
-	quantile, logPDF, nearest *program.Op
-	masses, atoms             listed
+	opQuantile *program.Op
+	opLogMass  *program.Op
+	opNearest  *program.Op
+	// The last two are quicker still from a list, where the values are whole numbers.
+	listedLogMass listedFunction
+	listedNearest listedFunction
 }
 
 func newTable(values, probs []float64) *table {
 	t := &table{}
 	for _, i := range ascending(values) {
-		if last := len(t.values) - 1; last >= 0 && t.values[last] == values[i] {
-			t.probs[last] += probs[i]
-		} else if probs[i] > 0 {
-			t.values, t.probs = append(t.values, values[i]), append(t.probs, probs[i])
-			t.decimals = max(t.decimals, decimalsOf(values[i]))
-		}
+		t.add(values[i], probs[i])
 	}
 	count := len(t.values)
-	t.lower, t.upper = make([]float64, count+1), make([]float64, count+1)
+	t.logProbs = make([]float64, count)
+	vec.Log(t.logProbs, t.probs)
+
+	t.lower = make([]float64, count+1)
+	t.upper = make([]float64, count+1)
 	for i := range count {
 		t.lower[i+1] = min(1, t.lower[i]+t.probs[i])
 		t.upper[count-1-i] = min(1, t.upper[count-i]+t.probs[count-1-i])
 	}
-	t.lower[count], t.upper[0], t.logProbs = 1, 1, make([]float64, count)
-	vec.Log(t.logProbs, t.probs)
-	t.quantile = guided(func() staircase { return staircase{quantile: t.quantileAt, cdf: t.lower[1:count]} })
-	t.logPDF, t.nearest = t.search("table_log_mass", t.logMassAt), t.search("table_nearest", t.nearestTo)
+	t.lower[count] = 1
+	t.upper[0] = 1
+
+	t.opQuantile = newGuidedOp(func() staircase { return staircase{quantile: t.quantileAt, cdf: t.lower[1:count]} })
+	t.opLogMass = t.newSearchOp("table_log_mass", t.logMassAt)
+	t.opNearest = t.newSearchOp("table_nearest", t.nearestTo)
 	return t
 }
 
-// search makes an operation of a function of x and of the number of values under it.
-func (t *table) search(name string, f func(x float64, under int) float64) *program.Op {
+// add takes a value that is not less than any before it.
+func (t *table) add(value, prob float64) {
+	last := len(t.values) - 1
+	switch {
+	case last >= 0 && t.values[last] == value:
+		t.probs[last] += prob
+	case prob > 0:
+		t.values = append(t.values, value)
+		t.probs = append(t.probs, prob)
+		t.decimals = max(t.decimals, decimalsOf(value))
+	}
+}
+
+// newSearchOp makes an operation of a function of x and of its place: the number of values that are less than x.
+func (t *table) newSearchOp(name string, f func(x float64, place int) float64) *program.Op {
 	return program.Unary(name, func(dst, x []float64) { vec.AtPlaces(dst, x, t.values, f) })
 }
 
-func (t *table) has(x float64, under int) bool { return under < len(t.values) && t.values[under] == x }
-
-func (*table) Measure() Measure          { return Discrete }
-func (t *table) Quantile(u Uniform) node { return u.apply(t.quantile) }
-func (t *table) LogPDF(x node) node {
-	return t.masses.at(x, t, func(x node) node { return t.logPDF.Apply(x) })
-}
-func (t *table) Nearest(x node) node {
-	return t.atoms.at(x, t, func(x node) node { return t.nearest.Apply(x) })
-}
+func (*table) Measure() Measure { return Discrete }
 
 func (t *table) grid() grid { return grid{decimals: t.decimals} }
+
+func (t *table) Quantile(u Uniform) node { return u.apply(t.opQuantile) }
+
+func (t *table) LogPDF(x node) node {
+	return t.listedLogMass.at(x, t, func(x node) node { return t.opLogMass.Apply(x) })
+}
+
+func (t *table) Nearest(x node) node {
+	return t.listedNearest.at(x, t, func(x node) node { return t.opNearest.Apply(x) })
+}
 
 func (t *table) LogTail(side Side, x node) node { return t.Tail(side, x).Log() }
 
@@ -69,15 +91,21 @@ func (t *table) Tail(side Side, x node) node {
 	if side.Upper {
 		tails = t.upper
 	}
-	return t.search("table_look_up", func(x float64, cut int) float64 {
+	op := t.newSearchOp("table_look_up", func(x float64, place int) float64 {
 		switch {
 		case math.IsNaN(x):
 			return x
-		case side.includesEnd() && t.has(x, cut):
-			cut++
+		case side.cutsAbove() && t.isValue(x, place):
+			return tails[place+1]
 		}
-		return tails[cut]
-	}).Apply(x)
+		return tails[place]
+	})
+	return op.Apply(x)
+}
+
+// isValue reports whether the x at this place is one of the values.
+func (t *table) isValue(x float64, place int) bool {
+	return place < len(t.values) && t.values[place] == x
 }
 
 func (t *table) quantileAt(p, q float64) float64 {
@@ -91,16 +119,17 @@ func (t *table) quantileAt(p, q float64) float64 {
 	return t.values[sort.Search(last, func(i int) bool { return t.lower[i+1] >= p })]
 }
 
-func (t *table) logMassAt(x float64, i int) float64 {
-	if t.has(x, i) {
-		return t.logProbs[i]
+func (t *table) logMassAt(x float64, place int) float64 {
+	if t.isValue(x, place) {
+		return t.logProbs[place]
 	}
 	return min(x, math.Inf(-1)) // NaN stays NaN
 }
 
-func (t *table) nearestTo(x float64, i int) float64 {
-	if i == len(t.values) || i > 0 && x-t.values[i-1] < t.values[i]-x {
-		i--
+func (t *table) nearestTo(x float64, place int) float64 {
+	beyondLast := place == len(t.values)
+	if beyondLast || place > 0 && x-t.values[place-1] < t.values[place]-x {
+		return t.values[place-1]
 	}
-	return t.values[i]
+	return t.values[place]
 }

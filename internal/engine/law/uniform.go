@@ -1,16 +1,20 @@
 package law
 
 var uniformFamily = Family{
-	Name: "uniform", Doc: "constant density from a to b",
-	Params: []Param{lowerEnd, upperEnd}, Standard: []float64{0, 1},
+	Name:     "uniform",
+	Doc:      "constant density from a to b",
+	Params:   []Param{lowerEnd, upperEnd},
+	Standard: []float64{0, 1},
 	build: func(args *Args) Law {
-		a, b := args.finite(0), args.finite(1)
+		a := args.finite(0)
+		b := args.finite(1)
 		args.require(1, b.Greater(a), "be greater than a", b)
 		args.pointWhereZero(b.Sub(a), a, 1)
 		return uniform{a: a, b: b}
 	},
 }
 
+// uniform has the density 1/(b − a) from a to b.
 type uniform struct {
 	continuous
 	a, b node
@@ -19,6 +23,7 @@ type uniform struct {
 func (l uniform) width() node { return l.b.Sub(l.a) }
 
 func (l uniform) Quantile(u Uniform) node {
+	// Next to an end at 0, these forms keep all the digits of P or Q.
 	switch {
 	case l.a.Is(0):
 		return l.b.Mul(u.P)
