@@ -7,12 +7,14 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Input describes one column that a program reads.
+// Input describes one column that a program reads. Several may come from one uniform, each in its own Role.
 type Input struct {
-	Role   Role
-	Stream uint64 // names its uniform, so that it does not depend on which others exist
-	Axis   int    // which of the plan's axes stratifies that uniform, or Free
-	// Place is the uniform's dimension of the cube, or Free; for a Setting or a Value, it is the index of that.
+	Role Role
+	// Stream names its uniform, so that this does not depend on which others exist.
+	Stream uint64
+	// Axis is the one of the plan's axes that stratifies that uniform, or Free.
+	Axis int
+	// Place is the uniform's dimension of the cube, or Free. For a Setting or a Value, it is the index of that.
 	Place int
 }
 
@@ -21,13 +23,20 @@ type Role uint8
 
 // The roles.
 const (
-	Uniform    Role = iota
-	Complement      // 1−u
-	LogWeight       // makes up for the way that a grid or a warp places u
+	// Uniform is a point's coordinate u.
+	Uniform Role = iota
+	// Complement is 1 − u, with the digits that u itself loses near 1.
+	Complement
+	// LogWeight makes up for the way that a grid, a warp or a map places u.
+	LogWeight
+	// Setting is one of the plan's, and the same for all points.
 	Setting
-	Seed  // a uniform that addresses those of a process, and so is always an independent draw
-	Value // a component of a variable, which a Cursor does not supply
-	Score // the normal score of u
+	// Seed is a uniform that addresses those of a process, and so is always an independent draw.
+	Seed
+	// Value is a component of a variable, which a Cursor does not supply.
+	Value
+	// Score is the normal score of u.
+	Score
 )
 
 // Free is the Axis of an input that is not stratified, and the Place of one that is always an independent draw.
@@ -36,20 +45,29 @@ const Free = -1
 // belowOne is the largest uniform.
 const belowOne = 1 - 0x1p-53
 
-// Cursor supplies the points of one chunk, block after block. It is a schedule.Source.
+// Cursor supplies the points of one chunk, block after block. It is a schedule.Source:
+//
+//	cursor.Start(plan, trialKey, chunk)
+//	for block := range chunk.Split(unitsPerBlock) {
+//		machine.Run(cursor.Advance(block), cursor)
+//	}
+//
 // In an antithetic block, the second half mirrors the first.
 type Cursor struct {
+	// inputs and streams have one for each slot.
 	inputs  []Input
 	streams []rng.Stream
-	plan    *Plan
-	key     rng.Key
-	block   Span
 
-	// Under a Map, cube gives the uniforms of all the dimensions, and moved is what it has made of them.
+	plan  *Plan
+	trial rng.Key
+	block Span
+
+	// Under a Map, cube gives the uniforms of all the dimensions, by the same plan without the Map.
 	cube     *Cursor
 	unmapped Plan
-	moved    [][]float64
-	spare    []float64
+	// moved is what the Map has made of those, and spare its memory to work in.
+	moved [][]float64
+	spare []float64
 }
 
 // NewCursor returns a cursor for a program with these inputs.
@@ -59,20 +77,29 @@ func NewCursor(inputs []Input) *Cursor {
 
 // Start addresses the streams of one chunk of a trial.
 func (c *Cursor) Start(plan *Plan, trial rng.Key, chunk Span) {
-	if c.plan, c.key = plan, trial; plan.Map != nil {
-		if c.cube == nil {
-			c.cube, c.moved = NewCursor(plan.Cube), make([][]float64, len(plan.Cube))
-		}
-		c.unmapped = *plan
-		c.unmapped.Map = nil
-		c.cube.Start(&c.unmapped, trial, chunk)
+	c.plan = plan
+	c.trial = trial
+	if plan.Map != nil {
+		c.startCube(chunk)
 	}
-	key := trial.Child(uint64(chunk.First)).Child(uint64(chunk.Start))
+
+	chunkKey := trial.Child(uint64(chunk.First)).Child(uint64(chunk.Start))
+	allDrawn := plan.Set == nil && plan.Grid == nil
 	for i, input := range c.inputs {
-		if input.Role != Setting && (plan.Set == nil && plan.Grid == nil || input.Place == Free) {
-			c.streams[i].Seed(key.Child(input.Stream))
+		if input.Role != Setting && (allDrawn || input.Place == Free) {
+			c.streams[i].Seed(chunkKey.Child(input.Stream))
 		}
 	}
+}
+
+func (c *Cursor) startCube(chunk Span) {
+	if c.cube == nil {
+		c.cube = NewCursor(c.plan.Cube)
+		c.moved = make([][]float64, len(c.plan.Cube))
+	}
+	c.unmapped = *c.plan
+	c.unmapped.Map = nil
+	c.cube.Start(&c.unmapped, c.trial, chunk)
 }
 
 // Advance moves to the chunk's next block, and returns its number of points.
@@ -93,64 +120,88 @@ func (c *Cursor) Advance(block Span) int {
 // Fill writes one input's column for the current block.
 func (c *Cursor) Fill(slot int, dst []float64) {
 	input := c.inputs[slot]
-	switch placed := input.Place != Free; {
+	inCube := input.Place != Free
+	switch {
 	case input.Role == Setting:
 		vec.Fill(dst, c.plan.Settings[input.Place])
-		return
-	case placed && c.plan.Map != nil:
+	case inCube && c.plan.Map != nil:
 		copy(dst, c.moved[input.Place])
-		return
-	case placed && c.plan.Grid != nil:
+	case inCube && c.plan.Grid != nil:
 		c.plan.Grid.fill(dst, input, c.block.Start)
-		return
-	case placed && c.plan.Set != nil:
-		c.plan.Set.Fill(dst, input.Place, c.plan.Offset+c.block.Start, c.key)
+	case inCube && c.plan.Set != nil:
+		c.plan.Set.Fill(dst, input.Place, c.plan.Offset+c.block.Start, c.trial)
+		c.convert(input, dst)
 	default:
 		c.draw(slot, dst)
-	}
-	switch warped := input.Place != Free && input.Place < len(c.plan.Warps); {
-	case warped:
-		c.plan.Warps[input.Place].apply(dst, input.Role)
-	case input.Role == LogWeight:
-		clear(dst)
-	case input.Role == Score:
-		vec.NormalScore(dst, dst, 0, 1)
+		c.convert(input, dst)
 	}
 }
 
+// convert turns a column of uniforms into what the input's role asks for.
+func (c *Cursor) convert(input Input, column []float64) {
+	switch {
+	case input.Place != Free && input.Place < len(c.plan.Warps):
+		c.plan.Warps[input.Place].apply(column, input.Role)
+	case input.Role == LogWeight:
+		clear(column)
+	case input.Role == Score:
+		vec.NormalScore(column, column, 0, 1)
+	}
+}
+
+// draw fills a column with independent uniforms, their mirror images if the plan has those, each in its stratum.
 func (c *Cursor) draw(slot int, dst []float64) {
-	first, second := dst[:c.block.Count], dst[c.block.Count:]
-	if c.streams[slot].Fill(first); len(second) > 0 {
-		vec.Affine(second, first, 1, -1)
+	drawn, mirrored := dst[:c.block.Count], dst[c.block.Count:]
+	c.streams[slot].Fill(drawn)
+	if len(mirrored) > 0 {
+		vec.Affine(mirrored, drawn, 1, -1)
 	}
 	if input := c.inputs[slot]; input.Axis != Free && c.plan.Axes != nil {
-		c.stratify(input, first)
-		c.stratify(input, second)
+		c.stratify(input, drawn)
+		c.stratify(input, mirrored)
 	}
 }
 
-// stratify moves uniforms on (0, 1) into their strata.
+// stratify moves uniforms on (0, 1) into their strata. The column has one for each unit of the block.
 func (c *Cursor) stratify(input Input, column []float64) {
-	units := c.block.Units
-	stratum, done := c.block.First+c.block.Start/units, c.block.Start%units
+	// The block starts in this stratum, of which earlier blocks have taken so many units.
+	stratum := c.block.First + c.block.Start/c.block.Units
+	taken := c.block.Start % c.block.Units
 	if c.plan.Bands != nil {
-		for ; len(column) > 0; stratum, done = stratum+1, 0 {
-			part := column[:min(units-done, int64(len(column)))]
-			c.plan.Bands[stratum].place(part, input.Role == Complement)
-			column = column[len(part):]
-		}
-		return
+		c.intoBands(column, input.Role, stratum, taken)
+	} else {
+		c.intoCells(column, input.Axis, stratum, taken)
 	}
-	// A cell of this axis lasts for stride strata.
-	stride, cells := int64(1), c.plan.Axes[input.Axis]
-	for _, earlier := range c.plan.Axes[:input.Axis] {
-		stride *= earlier
+}
+
+func (c *Cursor) intoBands(column []float64, role Role, stratum, taken int64) {
+	for len(column) > 0 {
+		count := min(c.block.Units-taken, int64(len(column)))
+		c.plan.Bands[stratum].place(column[:count], role)
+		column = column[count:]
+		stratum++
+		taken = 0
 	}
-	cell, left := stratum/stride%cells, (stride-stratum%stride)*units-done
+}
+
+// intoCells takes u to (cell + u)/cells. The strata are numbered with the first axis varying fastest.
+func (c *Cursor) intoCells(column []float64, axis int, stratum, taken int64) {
+	cells := c.plan.Axes[axis]
+	strataPerCell := int64(1)
+	for _, earlier := range c.plan.Axes[:axis] {
+		strataPerCell *= earlier
+	}
+	units := c.block.Units
+
+	cell := stratum / strataPerCell % cells
+	leftInCell := (strataPerCell-stratum%strataPerCell)*units - taken
 	for i := range column {
 		column[i] += float64(cell)
-		if left--; left == 0 {
-			if cell, left = cell+1, stride*units; cell == cells {
+		leftInCell--
+		if leftInCell == 0 {
+			leftInCell = strataPerCell * units
+			cell++
+			if cell == cells {
 				cell = 0
 			}
 		}
@@ -158,12 +209,13 @@ func (c *Cursor) stratify(input Input, column []float64) {
 	vec.Fraction(column, column, float64(cells))
 }
 
-func (b Band) place(column []float64, complement bool) {
-	for i, v := range column {
-		if complement {
-			column[i] = min(b.Above+float64((1-v)*b.Mass), belowOne)
+// place moves uniforms into the band. A complement is measured from the upper end, so that it keeps its digits.
+func (b Band) place(column []float64, role Role) {
+	for i, u := range column {
+		if role == Complement {
+			column[i] = min(b.Above+float64((1-u)*b.Mass), belowOne)
 		} else {
-			column[i] = min(b.Below+float64(v*b.Mass), belowOne)
+			column[i] = min(b.Below+float64(u*b.Mass), belowOne)
 		}
 	}
 }

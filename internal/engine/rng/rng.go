@@ -1,6 +1,10 @@
 // Package rng gives every random number an address. A Key names a stream by
 // its path (seed, method, n, replicate, chunk, coordinate), so no stream depends
-// on which others were drawn, in what order, or by which worker.
+// on which others were drawn, in what order, or by which worker:
+//
+//	var s rng.Stream
+//	s.Seed(rng.NewKey(seed, "plain").Child(n).Child(replicate))
+//	s.Fill(uniforms)
 package rng
 
 import (
@@ -16,7 +20,10 @@ type Key [4]uint64
 
 // NewKey returns the root of everything that an experiment draws for one name.
 func NewKey(seed int64, name string) Key {
-	digest := sha256.Sum256(append(binary.LittleEndian.AppendUint64(nil, uint64(seed)), name...))
+	text := binary.LittleEndian.AppendUint64(nil, uint64(seed))
+	text = append(text, name...)
+	digest := sha256.Sum256(text)
+
 	var key Key
 	for i := range key {
 		key[i] = binary.LittleEndian.Uint64(digest[8*i:])
@@ -56,7 +63,10 @@ const Lanes = 8
 // Stream is a sequence of uniforms from Lanes interleaved xoshiro256++
 // generators (Blackman and Vigna 2021). Its state is stored word by word, the
 // layout that vector instructions need.
-type Stream struct{ state [4][Lanes]uint64 }
+type Stream struct{ state [stateWords][Lanes]uint64 }
+
+// stateWords is the size of the state of one generator, which is that of a Key.
+const stateWords = 4
 
 // Seed moves the stream to the start of the sequence that key names.
 func (s *Stream) Seed(key Key) {
@@ -71,17 +81,21 @@ func (s *Stream) Seed(key Key) {
 func (s *Stream) Fill(dst []float64) { vec.Xoshiro(dst, &s.state) }
 
 // Abreast is several streams, laid out so that one instruction advances the same generator of several.
+// Markov chains use it, which run side by side and take one number each at a time.
 type Abreast struct {
-	words [Lanes][4][]float64 // their bits
+	// words[lane][word][i] is that word of that generator of stream i. The kernels take its bits as a float64.
+	words [Lanes][stateWords][]float64
 }
 
 // NewAbreast starts a stream for each key.
 func NewAbreast(keys []Key) *Abreast {
-	a, stride := &Abreast{}, vec.Stride(len(keys))
-	memory := vec.Aligned(4 * Lanes * stride)
+	a := &Abreast{}
+	stride := vec.Stride(len(keys))
+	memory := vec.Aligned(stateWords * Lanes * stride)
 	for lane := range Lanes {
-		for word := range 4 {
-			a.words[lane][word], memory = memory[:len(keys)], memory[stride:]
+		for word := range stateWords {
+			a.words[lane][word] = memory[:len(keys)]
+			memory = memory[stride:]
 		}
 		for i, key := range keys {
 			for word, value := range key.Child(uint64(lane)) {
@@ -92,7 +106,8 @@ func NewAbreast(keys []Key) *Abreast {
 	return a
 }
 
-// Next writes what each stream's Fill would write as its element number i. The elements must be asked for in order, from 0 for each Fill.
+// Next writes what each stream's Fill would write as its element number i.
+// The elements must be asked for in order, from 0 for each Fill.
 func (a *Abreast) Next(dst []float64, i int) {
 	words := &a.words[i%Lanes]
 	vec.XoshiroAbreast(dst, words[0], words[1], words[2], words[3])

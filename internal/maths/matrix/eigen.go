@@ -13,38 +13,61 @@ type Eigen struct {
 	Vectors [][]float64
 }
 
-// Eigen decomposes a positive definite matrix by the one-sided Jacobi method (Hestenes 1958): it rotates pairs of rows until all are orthogonal.
-// Each is then an eigenvector times its value.
+const (
+	// maxSweeps over all pairs of rows are far more than a finite matrix needs.
+	maxSweeps = 40
+	// maxSquaredCosine is that of the angle between two rows which count as orthogonal.
+	maxSquaredCosine = 1e-20
+)
+
+// Eigen decomposes a positive definite matrix by the one-sided Jacobi method (Hestenes 1958): it rotates pairs of rows
+// until all are orthogonal. Each is then an eigenvector times its value.
 func (m Symmetric) Eigen() Eigen {
-	const maxSweeps = 40
-	rows, spare, squares := m.Clone(), make([]float64, len(m)), make([]float64, len(m))
-	for sweep, rotated := 0, true; rotated && sweep < maxSweeps; sweep++ {
-		rotated = false
-		for i, row := range rows {
-			squares[i] = vec.Dot(row, row)
-		}
-		for i, a := range rows {
-			for j, b := range rows[:i] {
-				product := vec.Dot(a, b)
-				if !(product*product > 1e-20*squares[i]*squares[j]) {
-					continue
-				}
-				ratio := (squares[j] - squares[i]) / (2 * product)
-				tangent := math.Copysign(1, ratio) / (math.Abs(ratio) + special.Hypot(1, ratio))
-				cosine := 1 / special.Hypot(1, tangent)
-				vec.AddScaled(spare, a, b, -tangent)
-				vec.AddScaled(b, b, a, tangent)
-				vec.Affine(a, spare, 0, cosine)
-				vec.Affine(b, b, 0, cosine)
-				squares[i], squares[j], rotated = squares[i]-float64(tangent*product), squares[j]+float64(tangent*product), true
-			}
+	rows := m.Clone()
+	squaredNorms := make([]float64, len(m))
+	spare := make([]float64, len(m))
+	for range maxSweeps {
+		rotations := sweep(rows, squaredNorms, spare)
+		if rotations == 0 {
+			break
 		}
 	}
+
+	values := make([]float64, len(m))
 	for i, row := range rows {
-		squares[i] = math.Sqrt(vec.Dot(row, row))
-		vec.Affine(row, row, 0, 1/squares[i])
+		values[i] = math.Sqrt(vec.Dot(row, row))
+		vec.Affine(row, row, 0, 1/values[i])
 	}
-	return Eigen{squares, rows}
+	return Eigen{Values: values, Vectors: rows}
+}
+
+// sweep makes each pair of rows orthogonal in turn, and returns the number of those that were not. It works in the
+// memory of squaredNorms and spare.
+func sweep(rows [][]float64, squaredNorms, spare []float64) (rotations int) {
+	for i, row := range rows {
+		squaredNorms[i] = vec.Dot(row, row)
+	}
+	for i, a := range rows {
+		for j, b := range rows[:i] {
+			product := vec.Dot(a, b)
+			if !(product*product > maxSquaredCosine*squaredNorms[i]*squaredNorms[j]) {
+				continue
+			}
+			// The tangent of the angle is the smaller root of t² + 2·ratio·t − 1 = 0.
+			ratio := (squaredNorms[j] - squaredNorms[i]) / (2 * product)
+			tangent := math.Copysign(1, ratio) / (math.Abs(ratio) + special.Hypot(1, ratio))
+			cosine := 1 / special.Hypot(1, tangent)
+
+			vec.AddScaled(spare, a, b, -tangent)
+			vec.AddScaled(b, b, a, tangent)
+			vec.Affine(a, spare, 0, cosine)
+			vec.Affine(b, b, 0, cosine)
+			squaredNorms[i] -= float64(tangent * product)
+			squaredNorms[j] += float64(tangent * product)
+			rotations++
+		}
+	}
+	return rotations
 }
 
 // Power returns the matrix with each of its values raised to that power.

@@ -8,25 +8,37 @@ import "math"
 // SmallestNormal is the least float64 with full precision.
 const SmallestNormal = 0x1p-1022
 
-// pick chooses on integers, which compiles to a conditional move.
+// pick returns yes or no. It chooses on integers, which compiles to a conditional move.
 func pick(condition bool, yes, no float64) float64 {
-	chosen, other := math.Float64bits(no), math.Float64bits(yes)
+	chosen := math.Float64bits(no)
+	yesBits := math.Float64bits(yes)
 	if condition {
-		chosen = other
+		chosen = yesBits
 	}
 	return math.Float64frombits(chosen)
 }
 
 // Scale returns x·2ᵏ, rounded once, for a whole k within ±1100 and an x near 1.
 func Scale(x, k float64) float64 {
+	// 2ᵏ itself may be out of range, so it is applied in two halves. The first product is exact.
 	whole := int64(k)
-	first := math.Float64frombits(uint64(0x3ff+whole>>1) << 52) // its product is exact
-	return float64(x * first * math.Float64frombits(uint64(0x3ff+whole-whole>>1)<<52))
+	half := whole >> 1
+	return float64(x * powerOfTwo(half) * powerOfTwo(whole-half))
+}
+
+// powerOfTwo returns 2ᵏ for a k from −1022 to 1023.
+func powerOfTwo(k int64) float64 {
+	const (
+		exponentBias = 1023
+		mantissaBits = 52
+	)
+	return math.Float64frombits(uint64(exponentBias+k) << mantissaBits)
 }
 
 // Hypot returns √(x² + y²) without overflow.
 func Hypot(x, y float64) float64 {
-	large, small := max(math.Abs(x), math.Abs(y)), min(math.Abs(x), math.Abs(y))
+	large := max(math.Abs(x), math.Abs(y))
+	small := min(math.Abs(x), math.Abs(y))
 	switch {
 	case math.IsInf(x, 0) || math.IsInf(y, 0):
 		return math.Inf(1)

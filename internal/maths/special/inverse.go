@@ -11,43 +11,66 @@ import "math"
 func LogGammaQuantile(a, p, q float64) float64 {
 	// The lower tail is about xᵃ/Γ(a+1). Further up, x^⅓ is about normal (Wilson and Hilferty 1931).
 	start := (LogProbability(p, q) + LogGamma(a+1)) / a
-	if root := 1 - 1/(9*a) + NormalQuantile(p, q)/(3*math.Sqrt(a)); root > 0 {
-		start = max(start, Log(a)+float64(3*Log(root)))
+	cubeRoot := 1 - 1/(9*a) + NormalQuantile(p, q)/(3*math.Sqrt(a))
+	if cubeRoot > 0 {
+		start = max(start, Log(a)+float64(3*Log(cubeRoot)))
 	}
-	return invertLogConcave(p, q, start, 1/math.Sqrt(a), func(y float64) (LogTails, float64) {
+	at := func(y float64) (LogTails, float64) {
 		x := Exp(y)
 		return GammaTails(a, x, y), LogGammaKernel(a, x, y)
-	})
+	}
+	return invertLogConcave(p, q, start, 1/math.Sqrt(a), at)
 }
 
 // LogitBetaQuantile returns the logit of the p-quantile of the beta law, where q = 1 − p.
 func LogitBetaQuantile(a, b, p, q float64) float64 {
-	spread, logBeta := math.Sqrt(1/a+1/b), LogBeta(a, b)
-	return invertLogConcave(p, q, Log(a/b)+float64(spread*NormalQuantile(p, q)), spread, func(y float64) (LogTails, float64) {
+	// The logit is about normal, with the mean log(a/b).
+	sd := math.Sqrt(1/a + 1/b)
+	start := Log(a/b) + float64(sd*NormalQuantile(p, q))
+	logBeta := LogBeta(a, b)
+	at := func(y float64) (LogTails, float64) {
 		s := SplitByOdds(Exp(y), y)
 		return betaTails(a, b, s, logBeta), logBetaKernel(a, b, s, logBeta)
-	})
+	}
+	return invertLogConcave(p, q, start, sd, at)
 }
 
-// invertLogConcave runs Newton's method from start. at gives the tails and the
-// log-density. A step is at most reach, which doubles each time that it binds,
-// and one that leaves the known bracket becomes a bisection.
-func invertLogConcave(p, q, start, reach float64, at func(y float64) (LogTails, float64)) float64 {
+const (
+	// maxNewtonSteps are far more than any valid parameters need.
+	maxNewtonSteps = 300
+	// lastNewtonStep, relative to the law's spread, is so small that the error after it is below rounding, for
+	// convergence is quadratic.
+	lastNewtonStep = 1e-8
+)
+
+// invertLogConcave runs Newton's method from start, on the logarithm of the smaller tail. at gives the tails and the
+// log-density.
+//
+// A step is at most maxStep, which starts as the law's spread, and doubles each time that it binds. A step that leaves
+// the known bracket becomes a bisection.
+func invertLogConcave(p, q, start, spread float64, at func(y float64) (LogTails, float64)) float64 {
 	switch {
 	case p == 0:
 		return math.Inf(-1)
 	case q == 0:
 		return math.Inf(1)
-	case !(p > 0 && q > 0 && reach > 0 && IsFinite(start)):
+	case !(p > 0 && q > 0 && spread > 0 && IsFinite(start)):
 		return math.NaN()
 	}
-	target, scale := Log(min(p, q)), min(reach, 1)
-	y, low, high := start, math.Inf(-1), math.Inf(1)
-	for range 300 {
+	logWanted := Log(min(p, q))
+	tolerance := lastNewtonStep * min(spread, 1)
+	maxStep := spread
+	low, high := math.Inf(-1), math.Inf(1)
+
+	y := start
+	for range maxNewtonSteps {
+		// The excess rises with y, and its slope is the density over the tail.
 		tails, logDensity := at(y)
-		tail, excess := tails.Lower, tails.Lower-target
+		logTail := tails.Lower
+		excess := tails.Lower - logWanted
 		if q < p {
-			tail, excess = tails.Upper, target-tails.Upper
+			logTail = tails.Upper
+			excess = logWanted - tails.Upper
 		}
 		switch {
 		case excess > 0:
@@ -57,15 +80,17 @@ func invertLogConcave(p, q, start, reach float64, at func(y float64) (LogTails, 
 		default:
 			return y + excess // the root itself, or NaN
 		}
-		step := float64(-excess * Exp(tail-logDensity))
-		// Convergence is quadratic, so the error after a step this small is below rounding.
-		if math.Abs(step) <= max(1e-8*scale, 0x1p-52*math.Abs(y)) {
+
+		step := float64(-excess * Exp(logTail-logDensity))
+		if math.Abs(step) <= max(tolerance, 0x1p-52*math.Abs(y)) {
 			return y + step
 		}
-		if !(math.Abs(step) <= reach) {
-			step, reach = math.Copysign(reach, -excess), 2*reach
+		if !(math.Abs(step) <= maxStep) {
+			step = math.Copysign(maxStep, -excess)
+			maxStep *= 2
 		}
-		if y += step; y <= low || y >= high {
+		y += step
+		if y <= low || y >= high {
 			y = float64(low/2) + float64(high/2)
 		}
 	}

@@ -14,8 +14,12 @@ func LogNormalCDF(x float64) float64 {
 	case !(x < FarNormalTail):
 		return Log(NormalCDF(x))
 	}
-	series, term := 1.0, 1.0 // Φ(x) = φ(x)/|x| · (1 − 1/x² + 3/x⁴ − …), DLMF 7.12.1
-	for odd := 1.0; odd < 18; odd += 2 {
+
+	// Φ(x) = φ(x)/|x| · (1 − 1/x² + 3/x⁴ − …), DLMF 7.12.1. So far out, nine terms give every digit.
+	const lastOdd = 17
+	series := 1.0
+	term := 1.0
+	for odd := 1.0; odd <= lastOdd; odd += 2 {
 		term = float64(term * (-odd / (x * x)))
 		series += term
 	}
