@@ -8,7 +8,6 @@ import (
 var dirichletFamily = Family{
 	Name:       "dirichlet",
 	Doc:        "shares that sum to 1, with means in proportion to alpha",
-	Later:      true,
 	Params:     []Param{{Name: "alpha", Shape: Vector}},
 	buildJoint: buildDirichlet,
 }

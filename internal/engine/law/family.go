@@ -71,8 +71,6 @@ type Family struct {
 	// Standard holds the arguments of a call that gives none, as in normal().
 	Standard []float64
 
-	// Later says that the first release did not have it.
-	Later bool
 	// byMoments, if set, builds it from its mean and standard deviation.
 	byMoments func(*Args) Law
 	// One of these is set: build for the law of a number, and buildJoint for that of a vector.

@@ -10,7 +10,6 @@ import (
 var hypergeometricFamily = Family{
 	Name:   "hypergeometric",
 	Doc:    "good items among so many draws, without replacement, from good + bad",
-	Later:  true,
 	Params: scalars("good", "bad", "draws"),
 	build:  buildHypergeometric,
 }

@@ -3,7 +3,6 @@ package law
 var inverseGammaFamily = Family{
 	Name:   "inverse_gamma",
 	Doc:    "scale divided by a gamma(shape, rate = 1) variable; mean scale/(shape − 1)",
-	Later:  true,
 	Params: scalars("shape", "scale"),
 	build: func(a *Args) Law {
 		shape := a.limited(0, a.positive(0))

@@ -5,7 +5,6 @@ import "slices"
 var multinomialFamily = Family{
 	Name:   "multinomial",
 	Doc:    "the counts of each outcome in size trials; the probabilities sum to 1",
-	Later:  true,
 	Params: []Param{{Name: "size"}, {Name: "probs", Shape: Vector}},
 	buildJoint: func(a *Args) Joint {
 		a.limited(0, a.notNegative(0))

@@ -10,15 +10,13 @@ import (
 var permutationFamily = Family{
 	Name:       "permutation",
 	Doc:        "the numbers from 1 to k in a random order; of a vector in place of k, its elements in a random order",
-	Later:      true,
 	Params:     []Param{{Name: "k", Shape: ScalarOrVector, Others: []string{"v", "x"}}},
 	buildJoint: buildPermutation,
 }
 
 var sampleFamily = Family{
-	Name:  "sample",
-	Doc:   "k elements of the vector v; write replace = true or replace = false, because R and NumPy differ",
-	Later: true,
+	Name: "sample",
+	Doc:  "k elements of the vector v; write replace = true or replace = false, because R and NumPy differ",
 	Params: []Param{
 		{Name: "v", Shape: Vector, Others: []string{"x"}},
 		{Name: "k", Others: []string{"size"}},
