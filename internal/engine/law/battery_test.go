@@ -72,6 +72,7 @@ func TestBattery(t *testing.T) {
 		}
 		for _, s := range all {
 			t.Run(s.String(), func(t *testing.T) {
+				skipSlowSearch(t, text)
 				t.Parallel()
 				checkExtremes(t, s)
 				checkDraws(t, s)

@@ -77,10 +77,19 @@ func tolerances(text string) (functions, quantiles float64) {
 	return functions, quantiles
 }
 
+// skipSlowSearch spares a short run the custom laws on an unbounded range, which is searched anew for every formula.
+func skipSlowSearch(t *testing.T, text string) {
+	t.Helper()
+	if testing.Short() && strings.HasPrefix(text, "custom(") && strings.HasSuffix(text, "inf)") {
+		t.Skip("make test-long runs this")
+	}
+}
+
 func TestAgainstMpmath(t *testing.T) {
 	for text, references := range readReferences(t) {
 		for _, s := range subjects(text) {
 			t.Run(s.String(), func(t *testing.T) {
+				skipSlowSearch(t, text)
 				t.Parallel()
 				checkFunctions(t, s, references)
 				checkQuantiles(t, s, references)

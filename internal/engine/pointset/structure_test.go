@@ -167,6 +167,9 @@ func TestLatticeComponentsAreOddAndDistinct(t *testing.T) {
 
 // The mean square worst-case error, summed directly, must be below that of most generating vectors at every size.
 func TestLatticeBeatsRandomVectors(t *testing.T) {
+	if testing.Short() {
+		t.Skip("make test-long runs this")
+	}
 	const axes, rivals = 12, 9
 	worstCase := func(set Set, n int) float64 {
 		products := slices.Repeat([]float64{1}, n)
