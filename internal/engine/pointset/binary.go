@@ -24,7 +24,8 @@ type binarySequence struct {
 func (s *binarySequence) Fill(dst []float64, axis int, first int64, key rng.Key) {
 	scramble := newBinaryScramble(axisKey(key, axis))
 	var buffer [batch]uint64
-	for index := uint64(first); len(dst) > 0; {
+	index := uint64(first)
+	for len(dst) > 0 {
 		points := buffer[:min(batch, len(dst))]
 		s.matrices[axis].generate(points, index)
 		if s.randomize {
@@ -34,24 +35,34 @@ func (s *binarySequence) Fill(dst []float64, axis int, first int64, key rng.Key)
 				dst[i] = corner(bits.Reverse64(digits))
 			}
 		}
-		dst, index = dst[len(points):], index+uint64(len(points))
+		dst = dst[len(points):]
+		index += uint64(len(points))
 	}
 }
 
 // generate writes the digits of the points index, index+1, ….
 func (m *binaryMatrix) generate(points []uint64, index uint64) {
 	digits := uint64(0)
-	for gray := index ^ index>>1; gray != 0; gray &= gray - 1 {
+	for gray := index ^ index>>1; gray != 0; gray &= gray - 1 { // for each bit that is set
 		digits ^= m[bits.TrailingZeros64(gray)]
 	}
+
 	for len(points) > 0 {
-		if index%4 == 0 && len(points) >= 4 { // the Gray code's last two bits go round
-			points[0], points[1], points[2], points[3] = digits, digits^m[0], digits^m[0]^m[1], digits^m[1]
-			points, index, digits = points[4:], index+4, digits^m[1]
+		if index%4 == 0 && len(points) >= 4 {
+			// In four steps the Gray code's last two bits go round: 00, 01, 11, 10.
+			points[0] = digits
+			points[1] = digits ^ m[0]
+			points[2] = digits ^ m[0] ^ m[1]
+			digits ^= m[1]
+			points[3] = digits
+			points = points[4:]
+			index += 4
 		} else {
 			points[0] = digits
-			points, index = points[1:], index+1
+			points = points[1:]
+			index++
 		}
+		// The Gray code of an index differs from that of the one before at the index's lowest set bit.
 		digits ^= m[bits.TrailingZeros64(index)]
 	}
 }

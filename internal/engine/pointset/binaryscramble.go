@@ -13,14 +13,18 @@ import (
 // One random map ax + b already gives any two points the joint law that Owen's
 // scramble does, so the mean and the variance of an estimate are exactly his.
 // The further rounds, which are not linear, bring the tails of its error to his too.
-type binaryScramble struct{ factors, offsets rng.Key }
+type binaryScramble struct {
+	// factors and offsets have the a and the b of each of four rounds. The factors are odd.
+	factors rng.Key
+	offsets rng.Key
+}
 
 func newBinaryScramble(key rng.Key) binaryScramble {
 	factors := key.Child(0)
 	for i := range factors {
 		factors[i] |= 1
 	}
-	return binaryScramble{factors, key}
+	return binaryScramble{factors: factors, offsets: key}
 }
 
 // fractions writes the scrambled points to dst.

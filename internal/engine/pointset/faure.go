@@ -17,9 +17,14 @@ type faure struct {
 
 func newFaure(axes int, _ int64, randomize bool) Set {
 	if axes <= 2 {
-		return &binarySequence{[]binaryMatrix{binaryIdentity().inCountingOrder(), binaryPascal().inCountingOrder()}, randomize}
+		matrices := []binaryMatrix{binaryIdentity().inCountingOrder(), binaryPascal().inCountingOrder()}
+		return &binarySequence{matrices: matrices, randomize: randomize}
 	}
-	f := &faure{newPrimeBase(primeFrom(uint64(axes))), make([][][]uint32, axes), randomize}
+	f := &faure{
+		base:      newPrimeBase(primeFrom(uint64(axes))),
+		steps:     make([][][]uint32, axes),
+		randomize: randomize,
+	}
 	for axis := range f.steps {
 		f.steps[axis] = pascalSteps(uint64(axis), &f.base)
 	}
@@ -45,26 +50,33 @@ func pascalSteps(j uint64, base *primeBase) [][]uint32 {
 		step[0] = 1
 		copy(step[1:], last)
 		base.addMultiple(step, j, last)
-		steps[k], last = step, step
+		steps[k] = step
+		last = step
 	}
 	return steps
 }
 
 func (f *faure) Fill(dst []float64, axis int, first int64, key rng.Key) {
-	base, steps := &f.base, f.steps[axis]
+	base := &f.base
+	steps := f.steps[axis]
 	scramble := newPrimeScramble(*base, axisKey(key, axis))
 	index := base.expand(uint64(first))
+
 	// Column k is step k less step k−1, so step k counts for digit k of the index less digit k+1.
 	var point [maxPrimeDigits]uint32
 	for k := range index.length {
-		base.addMultiple(point[:], base.p+uint64(index.digits[k])-uint64(index.digits[k+1]), steps[k])
+		times := base.p + uint64(index.digits[k]) - uint64(index.digits[k+1])
+		base.addMultiple(point[:], times, steps[k])
 	}
+
 	for i := range dst {
-		if digits := point[:index.length]; f.randomize {
+		digits := point[:index.length]
+		if f.randomize {
 			dst[i] = scramble.fraction(digits)
 		} else {
 			dst[i] = base.fraction(digits)
 		}
-		base.addMultiple(point[:], 1, steps[base.increment(&index)])
+		lastChanged := base.increment(&index)
+		base.addMultiple(point[:], 1, steps[lastChanged])
 	}
 }

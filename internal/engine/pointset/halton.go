@@ -7,18 +7,19 @@ import "github.com/mcrun/mcrun/internal/engine/rng"
 var Halton = Family{MaxAxes: maxPrimeAxes, New: newHalton}
 
 type halton struct {
+	// first is the axis in base 2, and bases has those of the others.
 	first     binarySequence
-	bases     []primeBase // of the other axes
+	bases     []primeBase
 	randomize bool
 }
 
 func newHalton(axes int, _ int64, randomize bool) Set {
-	first := binarySequence{[]binaryMatrix{binaryIdentity().inCountingOrder()}, randomize}
+	first := binarySequence{matrices: []binaryMatrix{binaryIdentity().inCountingOrder()}, randomize: randomize}
 	bases := make([]primeBase, axes-1)
 	for i, p := range firstPrimes(axes)[1:] {
 		bases[i] = newPrimeBase(p)
 	}
-	return &halton{first, bases, randomize}
+	return &halton{first: first, bases: bases, randomize: randomize}
 }
 
 func (h *halton) Fill(dst []float64, axis int, first int64, key rng.Key) {
@@ -30,7 +31,8 @@ func (h *halton) Fill(dst []float64, axis int, first int64, key rng.Key) {
 	scramble := newPrimeScramble(*base, axisKey(key, axis))
 	index := base.expand(uint64(first))
 	for i := range dst {
-		if digits := index.digits[:index.length]; h.randomize {
+		digits := index.digits[:index.length]
+		if h.randomize {
 			dst[i] = scramble.fraction(digits)
 		} else {
 			dst[i] = base.fraction(digits)

@@ -8,7 +8,10 @@ import (
 
 // axisKey returns the key of one axis's randomization. It hangs from a child of
 // the trial's key that no chunk of independent draws can have.
-func axisKey(trial rng.Key, axis int) rng.Key { return trial.Child(1 << 63).Child(uint64(axis)) }
+func axisKey(trial rng.Key, axis int) rng.Key {
+	const beyondAnyChunk = 1 << 63
+	return trial.Child(beyondAnyChunk).Child(uint64(axis))
+}
 
 // golden is 2⁶⁴ over the golden ratio, the increment of SplitMix64.
 const golden = 0x9e3779b97f4a7c15

@@ -41,21 +41,26 @@ func volumeBeyond(columns [][]float64, i, k int) scaled {
 	return volume
 }
 
-// scaled is fraction·2^exponent, which does not underflow.
+// scaled is fraction·2^exponent. A product of thousands of factors under 1 does not underflow in that form.
 type scaled struct {
 	fraction float64
 	exponent int
 }
 
-// times takes a factor that is 0 or above 2⁻⁵⁰⁰.
+// A fraction under 2^−rescaleBits is moved up by so many bits.
+const rescaleBits = 500
+
+// times takes a factor that is 0 or above 2^−rescaleBits.
 func (s scaled) times(factor float64) scaled {
+	const unit = 1 << rescaleBits
 	s.fraction = float64(s.fraction * factor)
-	if math.Abs(s.fraction) < 0x1p-500 {
-		return scaled{s.fraction * 0x1p500, s.exponent - 500}
+	if math.Abs(s.fraction) < 1.0/unit {
+		return scaled{fraction: s.fraction * unit, exponent: s.exponent - rescaleBits}
 	}
 	return s
 }
 
+// plus keeps the exponent of the greater.
 func (s scaled) plus(t scaled) scaled {
 	if s.exponent < t.exponent && t.fraction != 0 || s.fraction == 0 {
 		s, t = t, s

@@ -18,9 +18,11 @@ var Lattice = Family{MaxAxes: 4096, PowerOfTwo: true, New: newLattice}
 //go:embed tables/lattice.bin
 var latticeTable []byte
 
+// searchedBits of each component of z are in the table.
 const searchedBits = 20
 
 type lattice struct {
+	// generator is z. A word stands for a fraction with 64 binary digits, so products wrap round modulo 1.
 	generator []uint64
 	randomize bool
 }
@@ -35,19 +37,22 @@ func newLattice(axes int, _ int64, randomize bool) Set {
 		searched := binary.LittleEndian.Uint32(latticeTable[4*axis:])
 		generator[axis] = hash(0, uint64(axis))<<searchedBits | uint64(searched)
 	}
-	return &lattice{generator, randomize}
+	return &lattice{generator: generator, randomize: randomize}
 }
 
 func (l *lattice) Fill(dst []float64, axis int, first int64, key rng.Key) {
 	z := l.generator[axis]
 	if !l.randomize {
 		for i := range dst {
-			dst[i] = corner(bits.Reverse64(uint64(first)+uint64(i)) * z)
+			dst[i] = corner(radicalInverse(first+int64(i)) * z)
 		}
 		return
 	}
 	shift := axisKey(key, axis)[0]
 	for i := range dst {
-		dst[i] = middle(bits.Reverse64(uint64(first)+uint64(i))*z + shift)
+		dst[i] = middle(radicalInverse(first+int64(i))*z + shift)
 	}
 }
+
+// radicalInverse mirrors an index's binary digits at the point: 6, which is 110, gives 0.011.
+func radicalInverse(index int64) uint64 { return bits.Reverse64(uint64(index)) }

@@ -13,25 +13,31 @@ func newNiederreiter(axes int, _ int64, randomize bool) Set {
 	for axis, p := range irreducibles(axes) {
 		matrices[axis] = niederreiterMatrix(p)
 	}
-	return &binarySequence{matrices, randomize}
+	return &binarySequence{matrices: matrices, randomize: randomize}
 }
 
 // niederreiterMatrix takes its rows in groups of e, the degree of p. Group q holds e
 // successive shifts of one sequence, which starts with qe zeros and e ones and
 // goes on by the recurrence whose characteristic polynomial is p^(q+1).
 func niederreiterMatrix(p polynomial) (m binaryMatrix) {
-	e, power := p.degree(), polynomial(1)
-	for top := 0; top < binaryDigits; top += e {
-		terms := uint64(1<<e-1) << top
-		// Past this length no term is needed, and the power might not fit in a word.
-		if order, length := top+e, len(m)+e-1; order < length {
+	e := p.degree()
+	ones := uint64(1<<e - 1)
+	length := len(m) + e - 1 // no later term of a sequence is needed
+	power := polynomial(1)
+	for firstRow := 0; firstRow < binaryDigits; firstRow += e {
+		// Bit k of sequence is its term k.
+		sequence := ones << firstRow
+		order := firstRow + e
+		if order < length { // otherwise the power is not needed, and might not fit in a word
 			power = power.times(p)
 			for k := order; k < length; k++ {
-				terms |= uint64(bits.OnesCount64(terms>>(k-order)&uint64(power))&1) << k
+				earlier := sequence >> (k - order)
+				parity := uint64(bits.OnesCount64(earlier&uint64(power)) & 1)
+				sequence |= parity << k
 			}
 		}
 		for c := range m {
-			m[c] |= terms >> c & (1<<e - 1) << top
+			m[c] |= (sequence >> c & ones) << firstRow
 		}
 	}
 	return m
@@ -59,17 +65,23 @@ func (p polynomial) divides(q polynomial) bool {
 // irreducibles returns the first irreducible polynomials: x, x+1, x²+x+1, …
 func irreducibles(count int) []polynomial {
 	found := make([]polynomial, 0, count)
-candidates:
 	for candidate := polynomial(2); len(found) < count; candidate++ {
-		for _, p := range found {
-			if 2*p.degree() > candidate.degree() {
-				break
-			}
-			if p.divides(candidate) {
-				continue candidates
-			}
+		if !candidate.hasFactorAmong(found) {
+			found = append(found, candidate)
 		}
-		found = append(found, candidate)
 	}
 	return found
+}
+
+// hasFactorAmong tries those of some polynomials, in ascending order, that have at most half the degree of p.
+func (p polynomial) hasFactorAmong(factors []polynomial) bool {
+	for _, factor := range factors {
+		if 2*factor.degree() > p.degree() {
+			return false
+		}
+		if factor.divides(p) {
+			return true
+		}
+	}
+	return false
 }

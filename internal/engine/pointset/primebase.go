@@ -15,7 +15,7 @@ type primeBase struct {
 	reciprocal uint64 // ⌈2⁶⁴/p⌉
 }
 
-func newPrimeBase(p uint64) primeBase { return primeBase{p, math.MaxUint64/p + 1} }
+func newPrimeBase(p uint64) primeBase { return primeBase{p: p, reciprocal: math.MaxUint64/p + 1} }
 
 // reduce returns x modulo p, for x·p < 2⁶⁴, without dividing (Lemire, Kaser and Kurz 2019).
 func (b *primeBase) reduce(x uint64) uint64 { return below(x*b.reciprocal, b.p) }
@@ -33,6 +33,7 @@ type numeral struct {
 	length int // at least 1
 }
 
+// expand returns the digits of an index.
 func (b *primeBase) expand(index uint64) (n numeral) {
 	for ; index > 0; index /= b.p {
 		n.digits[n.length] = uint32(index % b.p)
@@ -54,9 +55,12 @@ func (b *primeBase) increment(n *numeral) (place int) {
 
 // fraction returns 0.d₀d₁d₂….
 func (b *primeBase) fraction(digits []uint32) float64 {
-	cell, cells := uint64(0), uint64(1)
+	// The digits so far name one of so many equal cells.
+	cell := uint64(0)
+	cells := uint64(1)
 	for _, digit := range digits {
-		cell, cells = cell*b.p+uint64(digit), cells*b.p
+		cell = cell*b.p + uint64(digit)
+		cells *= b.p
 	}
 	return inside(float64(int64(cell)) / float64(int64(cells)))
 }

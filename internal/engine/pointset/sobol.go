@@ -22,17 +22,21 @@ func newSobol(axes int, _ int64, randomize bool) Set {
 	for axis := 1; axis < axes; axis++ {
 		matrices[axis] = readSobolMatrix(&table)
 	}
-	return &binarySequence{matrices, randomize}
+	return &binarySequence{matrices: matrices, randomize: randomize}
 }
 
 // readSobolMatrix extends the table's next direction numbers by the recurrence of
 // their polynomial xˢ + a₁xˢ⁻¹ + … + 1: vₖ = a₁vₖ₋₁ ⊕ … ⊕ vₖ₋ₛ ⊕ vₖ₋ₛ/2ˢ.
 func readSobolMatrix(table *bitReader) (m binaryMatrix) {
-	degree := int(table.read(5))
+	// The table leaves out the bits that are always 1: the last of the polynomial, and of each number.
+	const degreeBits = 5
+	degree := int(table.read(degreeBits))
 	coefficients := table.read(degree-1)<<1 | 1
 	for k := range degree {
-		m[k] = bits.Reverse64(table.read(k)<<1|1) >> (63 - k)
+		number := table.read(k)<<1 | 1
+		m[k] = bits.Reverse64(number) >> (63 - k) // its k + 1 bits, with the first digit lowest
 	}
+
 	for k := degree; k < len(m); k++ {
 		m[k] = m[k-degree] << degree
 		for rest := coefficients; rest != 0; rest &= rest - 1 {
@@ -51,8 +55,10 @@ type bitReader struct {
 
 func (r *bitReader) read(width int) uint64 {
 	for r.held < width {
-		r.buffer, r.rest, r.held = r.buffer<<8|uint64(r.rest[0]), r.rest[1:], r.held+8
+		r.buffer = r.buffer<<8 | uint64(r.rest[0])
+		r.rest = r.rest[1:]
+		r.held += 8
 	}
 	r.held -= width
-	return r.buffer >> r.held & (1<<width - 1)
+	return (r.buffer >> r.held) & (1<<width - 1)
 }

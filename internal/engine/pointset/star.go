@@ -23,9 +23,11 @@ func lineDiscrepancy(xs []float64) (largest float64) {
 // planeDiscrepancy tries every box whose far sides pass through points or lie at 1:
 // open, when it holds the fewest points, and closed, when it holds the most.
 func planeDiscrepancy(xs, ys []float64) (largest float64) {
-	n, heights := float64(len(xs)), sides(ys)
+	n := float64(len(xs))
+	heights := sides(ys)
 	// The numbers of points at each height that are left of the far side, and on it.
-	left, on := make([]int, len(heights)), make([]int, len(heights))
+	left := make([]int, len(heights))
+	on := make([]int, len(heights))
 	for _, width := range sides(xs) {
 		for i, x := range xs {
 			if x == width {
@@ -33,13 +35,16 @@ func planeDiscrepancy(xs, ys []float64) (largest float64) {
 				on[k]++
 			}
 		}
+
+		// These count the points in the open and in the closed box.
 		open, closed := 0, 0
 		for k, height := range heights {
 			volume := float64(width * height)
 			closed += left[k] + on[k]
 			largest = max(largest, volume-float64(open)/n, float64(closed)/n-volume)
 			open += left[k]
-			left[k], on[k] = left[k]+on[k], 0
+			left[k] += on[k]
+			on[k] = 0
 		}
 	}
 	return largest

@@ -127,14 +127,14 @@ func TestWholeBetaLawAgreesWithItsScalarForm(t *testing.T) {
 		x, y := drawn(func(i int) float64 { return special.Logistic(logit[i]) }), drawn(func(i int) float64 { return special.Logistic(-logit[i]) })
 		checkBlocks(t, "LogBetaKernel", func(dst []float64, c columns) { ByComplement.LogBetaKernel(dst, c[0], c[1], c[2], c[3]) }, columns{a, b, x, y},
 			func(i int) (float64, float64) {
-				return ofLog(special.LogBetaKernel(a[i], b[i], ByComplement.lane(x[i], y[i])))
+				return ofLog(special.LogBetaKernel(a[i], b[i], ByComplement.ofLane(x[i], y[i])))
 			})
 		odds := drawn(func(i int) float64 { return special.Exp(logit[i]) })
 		for by, args := range map[Splitting]columns{ByComplement: {a, b, x, y}, ByOdds: {a, b, odds, logit}} {
 			for _, upper := range []bool{false, true} {
 				checkBlocks(t, fmt.Sprint("BetaLogTail ", by, upper), func(dst []float64, c columns) { by.BetaLogTail(dst, c[0], c[1], c[2], c[3], upper) }, args,
 					func(i int) (float64, float64) {
-						return ofLog(special.BetaTails(a[i], b[i], by.lane(args[2][i], args[3][i])).Of(upper))
+						return ofLog(special.BetaTails(a[i], b[i], by.ofLane(args[2][i], args[3][i])).Of(upper))
 					})
 			}
 		}

@@ -11,15 +11,12 @@ type Interval struct{ Low, High float64 }
 // Windows are intervals that ascend and lie apart. They leave zones: one below each window, and one above the last.
 type Windows []Interval
 
-const (
-	// MaxSifted is the most values that Sift takes at once. zoneBits hold a count of so many.
-	MaxSifted, zoneBits = 1024, 11
-	// windowsAPass is how many flagWindows takes.
-	windowsAPass = 3
-)
+// MaxSifted is the most values that Sift takes at once. A count of so many must fit in zoneBits.
+const MaxSifted = 1 << (zoneBits - 1)
 
 // SiftScratch is the memory in which Sift works.
 type SiftScratch struct {
+	// flags has a bit for each value, which is set if that is kept.
 	flags [MaxSifted / 8]byte
 	kept  [MaxSifted]float64
 }
@@ -33,10 +30,11 @@ func (windows Windows) Sift(values, counts []float64, scratch *SiftScratch) []fl
 		taken := windows[first:min(first+windowsAPass, len(windows))]
 		// A window that is missing is a copy of the last, which leaves an empty zone.
 		one, two, three := taken[0], taken[min(1, len(taken)-1)], taken[len(taken)-1]
-		packed := uint64(flagWindows(values, one.Low, one.High, two.Low, two.High, three.Low, three.High, scratch.flags[:]))
+		sum := flagWindows(values, one.Low, one.High, two.Low, two.High, three.Low, three.High, scratch.flags[:])
+		packedCounts := uint64(sum)
 
 		for zone := range taken {
-			count := int(packed >> (zone * zoneBits) % (1 << zoneBits))
+			count := int(packedCounts >> (zone * zoneBits) % (1 << zoneBits))
 			if zone == 0 { // the kernel has taken all that came before for a part of its first zone
 				count -= below + len(kept)
 			}
@@ -49,10 +47,12 @@ func (windows Windows) Sift(values, counts []float64, scratch *SiftScratch) []fl
 	return kept
 }
 
+// appendFlagged appends the values whose bits are set. It reads the bits a word at a time.
 func appendFlagged(kept, values []float64, flags *[MaxSifted / 8]byte) []float64 {
-	for start := 0; start < len(values); start += 64 {
+	const wordBits = 64
+	for start := 0; start < len(values); start += wordBits {
 		word := binary.LittleEndian.Uint64(flags[start/8:])
-		if rest := len(values) - start; rest < 64 {
+		if rest := len(values) - start; rest < wordBits {
 			word &= 1<<rest - 1
 		}
 		for ; word != 0; word &= word - 1 {

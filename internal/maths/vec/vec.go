@@ -3,6 +3,15 @@
 //
 // The kernels are written in the module gen, which emits each as Go and as AVX2,
 // AVX-512 and NEON assembly. All four give the same bits, the sign and payload of a NaN aside.
+//
+// The files that are written by hand put kernels together:
+//
+//	reduce.go, product.go   sums and extremes; products with a matrix
+//	sort.go, sift.go        ordering the numbers of each lane; finding the numbers near some quantiles
+//	table.go, normal.go     the tables that kernels look up; the far tails of the normal quantile
+//	stages.go               running a function that takes several kernels
+//	incomplete.go           two such functions: the tails and quantiles of the gamma and beta laws,
+//	counts.go               and the quantiles of the binomial, Poisson and negative binomial laws
 package vec
 
 //go:generate go -C gen run .
@@ -17,6 +26,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
+// instructionSet is a kind of assembly. A register of each holds twice the numbers of the one before: 1, 2, 4 and 8.
 type instructionSet int
 
 const (
@@ -26,9 +36,13 @@ const (
 	avx512
 )
 
-// levels are the sets that the processor has, from the narrowest up. GODEBUG=cpu.avx512f=off or cpu.avx2=off takes some away.
-var levels = func() []instructionSet {
-	switch x := cpu.X86; {
+// levels are the sets that the processor has, from the narrowest up.
+// GODEBUG=cpu.avx512f=off or cpu.avx2=off takes some away.
+var levels = availableLevels()
+
+func availableLevels() []instructionSet {
+	x := cpu.X86
+	switch {
 	case runtime.GOARCH == "arm64":
 		return []instructionSet{portable, neon}
 	case !x.HasAVX2 || !x.HasFMA:
@@ -37,17 +51,18 @@ var levels = func() []instructionSet {
 		return []instructionSet{portable, avx2, avx512}
 	}
 	return []instructionSet{portable, avx2}
-}()
+}
 
 // level is the one in use.
 var level = levels[len(levels)-1]
 
-// pick chooses on integers, which compiles to a conditional move: the
+// pick returns yes or no. It chooses on integers, which compiles to a conditional move: the
 // conditions here are random, and a branch would be mispredicted.
 func pick(condition bool, yes, no float64) float64 {
-	chosen, other := math.Float64bits(no), math.Float64bits(yes)
+	chosen := math.Float64bits(no)
+	yesBits := math.Float64bits(yes)
 	if condition {
-		chosen = other
+		chosen = yesBits
 	}
 	return math.Float64frombits(chosen)
 }
@@ -58,16 +73,26 @@ const Line = 8
 // Aligned returns zeros that start on a line, so that no load of a register spans two.
 func Aligned(length int) []float64 {
 	memory := make([]float64, length+Line-1)
-	return memory[-uintptr(unsafe.Pointer(&memory[0]))/8%Line:][:length:length]
+	address := uintptr(unsafe.Pointer(&memory[0]))
+	toNextLine := -address / unsafe.Sizeof(memory[0]) % Line
+	return memory[toNextLine:][:length:length]
+}
+
+// Padded rounds up to whole registers, since a lane left over would take longer than a register.
+func Padded(lanes int) int {
+	width := 1 << level
+	return (lanes + width - 1) &^ (width - 1)
 }
 
 // Stride is how far apart to lay columns of that length. For long ones it is an odd number of lines,
 // lest one lane of many columns crowd into one set of the cache.
 func Stride(length int) int {
-	if length < 4*Line {
+	const long = 4 * Line
+	if length < long {
 		return length
 	}
-	return ((length+Line-1)/Line | 1) * Line
+	lines := (length + Line - 1) / Line
+	return (lines | 1) * Line
 }
 
 // Not negates truth values.
@@ -81,21 +106,28 @@ func LogNormalCDF(dst, x []float64) {
 		}
 		return
 	}
-	var lower, upper [128]float64
-	for count := 0; len(dst) > 0; dst, x = dst[count:], x[count:] {
-		count = min(len(dst), len(lower))
-		tail, rest := lower[:count], upper[:count]
-		Abs(tail, x)
-		Neg(tail, tail)
-		NormalCDF(tail, tail)
-		Neg(rest, tail)
-		Log1p(rest, rest)
-		Log(tail, tail)
+
+	var smallerMemory, largerMemory [tile]float64
+	for len(dst) > 0 {
+		count := min(len(dst), tile)
+		logSmaller := smallerMemory[:count]
+		logLarger := largerMemory[:count]
+
+		Abs(logSmaller, x)
+		Neg(logSmaller, logSmaller)
+		NormalCDF(logSmaller, logSmaller) // so far it is Φ(−|x|) itself
+		Neg(logLarger, logSmaller)
+		Log1p(logLarger, logLarger)
+		Log(logSmaller, logSmaller)
+
 		for i, at := range x[:count] {
-			if dst[i] = pick(at > 0, rest[i], tail[i]); at < special.FarNormalTail {
+			dst[i] = pick(at > 0, logLarger[i], logSmaller[i])
+			if at < special.FarNormalTail {
 				dst[i] = special.LogNormalCDF(at)
 			}
 		}
+		dst = dst[count:]
+		x = x[count:]
 	}
 }
 

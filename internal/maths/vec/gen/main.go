@@ -77,6 +77,7 @@ func main() {
 			}
 		})
 	}
+	writeGo("../generated_layout.go", "package vec\n"+layoutGo(), func(*kernel, *strings.Builder) {})
 	must(os.WriteFile("../generated_arm64.s", []byte(neonFile()), 0o644))
 
 	constants := &pool{offsets: map[*value]int{}}

@@ -2,9 +2,6 @@ package main
 
 import "fmt"
 
-// zoneBits is as in package vec's sift.go.
-const zoneBits = 11
-
 // sifting defines the kernel of vec.Windows.Sift. Three windows leave four zones, and one sum counts the elements in
 // them all: an element of zone k adds 2^(k·zoneBits), and one in a window adds 0.
 func sifting() {

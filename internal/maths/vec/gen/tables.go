@@ -1,12 +1,5 @@
 package main
 
-// The layouts of the tables. Package vec declares the same numbers, and its tests hold the two together.
-const (
-	cellBits     = 4
-	cellEntries  = 8
-	guideBuckets = 256
-)
-
 // rowAt turns a whole number into the index of that row, for rows of 2^shift entries.
 func rowAt(row *value, shift uint64) *value {
 	return row.add(num(0x1p52)).and(word(1<<32 - 1)).left(shift)
