@@ -2,138 +2,212 @@ package main
 
 import "slices"
 
-// body is one iteration of a loop, on several registers' worth of elements: its copies.
+// body is one iteration of a kernel's loop. It is unrolled: it works on several registers' worth of elements, its copies.
+//
+// It is made in two passes. The first lists the tasks, each with what it reads. The second goes through them with the
+// allocator, which then knows every read to come.
 type body struct {
 	allocator
-	copies        int
-	before, after []func()
-	order         []*value
-	successors    []*value        // of the carried values
-	loaded        map[*value]bool // the entries of the table
+	copies int
+	// before and after go on either side of the loop.
+	before code
+	after  code
+
+	// order has the kernel's operations, lowered for the target.
+	order []*value
+	// successors has the next value of each that is carried.
+	successors []*value
+	// loaded marks the entries of the table that are in registers already.
+	loaded map[*value]bool
 }
 
-// task is a part of an iteration, with the slots that it reads.
+// task is a part of an iteration, with the instances that it reads.
 type task struct {
-	reads []slot
+	reads []instance
 	run   func(sources []register)
 }
 
-// newBody keeps the constants in registers throughout, if those leave room for the rest.
+// leastWorkingRegisters must be left for a kernel's own values.
+const leastWorkingRegisters = 4
+
+// newBody keeps the constants in registers throughout, if those leave room for the rest. Otherwise each is loaded when
+// it is needed.
 func newBody(f *frame, copies int) *body {
 	b := &body{allocator: newAllocator(f), copies: copies}
 	tasks := b.plan()
-	var constants []*value
+	constants := uniformsOf(tasks)
+	if len(constants)+copies*len(f.carried)+leastWorkingRegisters > f.registers {
+		b.perform(tasks)
+		return b
+	}
+
+	for _, v := range constants {
+		to := b.fix(instance{v, 0})
+		b.before = append(b.before, func() { f.emit.broadcast(v, to) })
+	}
+	b.perform(tasks)
+	if b.evictions == 0 {
+		return b
+	}
+
+	again := &body{allocator: newAllocator(f), copies: copies}
+	again.perform(again.plan())
+	return again
+}
+
+// uniformsOf lists the uniform values that some tasks read.
+func uniformsOf(tasks []task) []*value {
+	var uniforms []*value
 	for _, t := range tasks {
-		for _, s := range t.reads {
-			if s.isUniform() && !slices.Contains(constants, s.value) {
-				constants = append(constants, s.value)
+		for _, x := range t.reads {
+			if x.isUniform() && !slices.Contains(uniforms, x.value) {
+				uniforms = append(uniforms, x.value)
 			}
 		}
 	}
-	if len(constants)+copies*len(f.carried)+4 <= f.registers {
-		for _, v := range constants {
-			to := b.fix(slot{v, 0})
-			b.before = append(b.before, func() { f.emit.broadcast(v, to) })
-		}
-		if b.perform(tasks); b.evictions == 0 {
-			return b
-		}
-		b = &body{allocator: newAllocator(f), copies: copies}
-		tasks = b.plan()
-	}
-	b.perform(tasks)
-	return b
+	return uniforms
 }
 
 // plan takes each operation through all copies before the next, which keeps the processor busy along a long chain.
-func (b *body) plan() (tasks []task) {
-	columns, roots := b.written()
-	if b.stops() && !b.searches() { // a rare lane keeps its old content, which may be the input
-		roots[0] = b.rare.pick(column("dst"), b.result)
-	}
-	for _, v := range slices.Backward(b.carried) { // in this order, each word of the generator is dead when its successor is made
-		roots = append(roots, v.next)
-	}
-	b.order, roots = b.ordered(b.expands, append(roots, b.rare)...)
-	b.successors = roots[len(columns) : len(roots)-1]
-	slices.Reverse(b.successors)
+func (b *body) plan() []task {
+	results, rare := b.lowerRoots()
 	together := b.copies
-	if len(b.carried) > 0 { // these are short, and their registers scarce
+	if len(b.carried) > 0 { // these kernels are short, and their registers scarce
 		together = 1
 	}
+
+	var tasks []task
 	for first := 0; first < b.copies; first += together {
 		for _, v := range b.order {
-			for c := first; c < first+together && len(v.args) > 0; c++ {
-				t := task{run: func(sources []register) { b.compute(slot{v, c}, sources) }}
-				for i, arg := range v.args {
-					// A constant addend is loaded straight into the register that the product overwrites.
-					if !b.accumulates || !v.isFused() || i != 2 || arg.op != opNumber {
-						t.reads = append(t.reads, slotOf(arg, c))
-					}
-				}
-				tasks = append(tasks, t)
+			if v.isLeaf() {
+				continue
+			}
+			for c := first; c < first+together; c++ {
+				tasks = append(tasks, b.computeTask(v, c))
 			}
 		}
 		for c := first; c < first+together; c++ {
-			tasks = append(tasks, b.finish(roots[len(roots)-1], columns, roots, c)...)
+			tasks = append(tasks, b.finishTasks(results, rare, c)...)
 		}
 	}
 	return tasks
 }
 
-func (b *body) perform(tasks []task) {
-	for time, t := range tasks {
-		for _, s := range t.reads {
-			b.reads[s] = append(b.reads[s], time)
-		}
+// lowerRoots fills in order and successors. It returns what is written to each column, and the rare mask.
+func (b *body) lowerRoots() (results []*value, rare *value) {
+	columns, roots := b.written()
+	if b.stops() && !b.searches() { // a rare lane keeps its old content, which may be the input
+		roots[0] = b.rare.pick(column("dst"), b.result)
 	}
-	b.carry()
-	for time, t := range tasks {
-		b.now = time
-		t.run(b.read(t.reads...))
+	// In this order, each word of the generator is dead when its successor is made.
+	for _, v := range slices.Backward(b.carried) {
+		roots = append(roots, v.next)
 	}
+	roots = append(roots, b.rare)
+
+	b.order, roots = b.ordered(b.expands, roots...)
+	b.successors = roots[len(columns) : len(roots)-1]
+	slices.Reverse(b.successors)
+	return roots[:len(columns)], roots[len(roots)-1]
 }
 
-// finish notes one copy's rare lanes, stores its results, and passes on what it carries.
-func (b *body) finish(rare *value, columns []string, results []*value, c int) (tasks []task) {
-	with := func(root *value, emit func(source register)) {
-		tasks = append(tasks, task{[]slot{slotOf(root, c)}, func(sources []register) { b.code(func() { emit(sources[0]) }) }})
+// computeTask makes a value in one copy.
+func (b *body) computeTask(v *value, c int) task {
+	args := v.args
+	if b.accumulates && v.isFused() && args[2].op == opNumber {
+		// A constant addend is loaded straight into the register that the product overwrites.
+		args = args[:2]
 	}
+	t := task{run: func(sources []register) { b.compute(instance{v, c}, sources) }}
+	for _, arg := range args {
+		t.reads = append(t.reads, instanceOf(arg, c))
+	}
+	return t
+}
+
+// finishTasks note one copy's rare lanes, store its results, and pass on what it carries.
+func (b *body) finishTasks(results []*value, rare *value, c int) []task {
+	var tasks []task
+	addTask := func(v *value, emit func(source register)) {
+		run := func(sources []register) { b.add(func() { emit(sources[0]) }) }
+		tasks = append(tasks, task{reads: []instance{instanceOf(v, c)}, run: run})
+	}
+
 	if rare != nil {
-		with(rare, func(mask register) { b.emit.noteRare(mask, rareLanes-(b.copies-c)*b.width) })
+		position := rareLanes - (b.copies-c)*b.width
+		addTask(rare, func(mask register) { b.emit.noteRare(mask, position) })
 	}
+	columns, _ := b.written()
 	for j, name := range columns {
-		with(results[j], func(result register) { b.emit.store(result, name, c) })
+		addTask(results[j], func(result register) { b.emit.store(result, name, c) })
 	}
 	for j, v := range b.carried {
-		with(b.successors[j], func(next register) {
-			if own := b.places[slot{v, c}]; next != own {
-				b.emit.move(next, own)
+		addTask(b.successors[j], func(next register) {
+			if place := b.places[instance{v, c}]; next != place {
+				b.emit.move(next, place)
 			}
 		})
 	}
 	return tasks
 }
 
-// compute makes a value in one copy.
-func (b *body) compute(s slot, sources []register) {
-	if s.op == opEntry {
-		b.loadEntries(s.value, sources[0])
+func (b *body) perform(tasks []task) {
+	for time, t := range tasks {
+		for _, x := range t.reads {
+			b.reads[x] = append(b.reads[x], time)
+		}
+	}
+	for _, v := range b.carried {
+		b.carry(v)
+	}
+	for time, t := range tasks {
+		b.now = time
+		t.run(b.read(t.reads...))
+	}
+}
+
+// carry gives a carried value its registers, and the code that fills and empties those.
+func (b *body) carry(v *value) {
+	var registers []register
+	for c := range b.copies {
+		r := b.fix(instance{v, c})
+		registers = append(registers, r)
+		if v.op == opPartial {
+			b.before = append(b.before, func() { b.emit.broadcast(constant(opNumber, v.bits), r) })
+		} else {
+			b.before = append(b.before, func() { b.emit.loadState(v.bits, c, r) })
+			b.after = append(b.after, func() { b.emit.storeState(r, v.bits, c) })
+		}
+	}
+	if v.op == opPartial {
+		b.after = append(b.after, func() { b.emit.mergeLanes(v, registers) })
+	}
+}
+
+func (b *body) compute(x instance, sources []register) {
+	if x.op == opEntry {
+		b.loadEntries(x.value, sources[0])
 		return
 	}
-	dst := b.destination(s, sources)
-	b.code(func() { b.emit.compute(s.value, sources, dst) })
+	dst := b.destination(x, sources)
+	b.add(func() { b.emit.compute(x.value, sources, dst) })
 }
 
 // destination gives a successor the register of its carried value, if that is not needed again.
-func (b *body) destination(s slot, sources []register) register {
-	if j := slices.Index(b.successors, s.value); j >= 0 && len(b.reads[slot{b.carried[j], s.copy}]) == 0 {
-		b.places[s], b.fixed[s] = b.places[slot{b.carried[j], s.copy}], true
-		return b.places[s]
-	} else if b.accumulates && s.isFused() {
-		return b.take(s, sources[:2]...)
+func (b *body) destination(x instance, sources []register) register {
+	if j := slices.Index(b.successors, x.value); j >= 0 {
+		carried := instance{b.carried[j], x.copy}
+		if len(b.reads[carried]) == 0 {
+			b.places[x] = b.places[carried]
+			b.fixed[x] = true
+			return b.places[x]
+		}
 	}
-	return b.take(s)
+	if b.accumulates && x.isFused() {
+		factors := sources[:2]
+		return b.take(x, factors...)
+	}
+	return b.take(x)
 }
 
 // loadEntries loads an entry of each lane's row together with its neighbour, 16 bytes a
@@ -141,39 +215,24 @@ func (b *body) destination(s slot, sources []register) register {
 func (b *body) loadEntries(v *value, index register) {
 	if b.loaded[v] {
 		return
-	} else if b.loaded == nil {
-		home := b.newHome(slot{&value{}, 0})
+	}
+	if b.loaded == nil {
 		b.loaded = map[*value]bool{}
-		b.code(func() { b.emit.locateRows(index, home) })
+		stackSlot := b.newStackSlot(temporary())
+		b.add(func() { b.emit.locateRows(index, stackSlot) })
 	}
-	temporary := [2]slot{{&value{}, 0}, {&value{}, 1}}
-	halves := [2]register{b.take(temporary[0]), b.take(temporary[1])}
-	b.code(func() { b.emit.loadPairs(v.bits&^1, halves) })
-	for _, w := range b.order {
-		if w.op == opEntry && w.bits&^1 == v.bits&^1 {
-			dst := b.take(slot{w, 0})
-			b.code(func() { b.emit.unzip(w.bits&1 == 1, halves, dst) })
-			b.loaded[w] = true
-		}
-	}
-	b.drop(temporary[0])
-	b.drop(temporary[1])
-}
 
-// carry gives the carried values their registers, and the code that fills and empties those.
-func (b *body) carry() {
-	for _, v := range b.carried {
-		var own []register
-		for c := range b.copies {
-			r := b.fix(slot{v, c})
-			if own = append(own, r); v.op == opPartial {
-				b.before = append(b.before, func() { b.emit.broadcast(constant(opNumber, v.bits), r) })
-			} else {
-				b.before, b.after = append(b.before, func() { b.emit.loadState(v.bits, c, r) }), append(b.after, func() { b.emit.storeState(r, v.bits, c) })
-			}
-		}
-		if v.op == opPartial {
-			b.after = append(b.after, func() { b.emit.mergeLanes(v, own) })
+	evenEntry := v.bits &^ 1
+	evenLanes, oddLanes := temporary(), temporary()
+	halves := [2]register{b.take(evenLanes), b.take(oddLanes)}
+	b.add(func() { b.emit.loadPairs(evenEntry, halves) })
+	for _, entry := range b.order {
+		if entry.op == opEntry && entry.bits&^1 == evenEntry {
+			dst := b.take(instance{entry, 0})
+			b.add(func() { b.emit.unzip(entry.bits != evenEntry, halves, dst) })
+			b.loaded[entry] = true
 		}
 	}
+	b.drop(evenLanes)
+	b.drop(oddLanes)
 }

@@ -3,150 +3,190 @@ package main
 import "slices"
 
 // This file gives values their registers. avo's own allocator cannot spill.
+//
+// All the reads of an iteration are known beforehand. So when no register is free, it can take that of the value which
+// is needed last (Belady's rule). That value is spilt to the stack, unless it can be loaded again from where it came.
 
-// slot is a value in one copy of the loop's body. Uniform values have only copy 0.
-type slot struct {
+// instance is a value in one copy of the loop's body. Uniform values have only copy 0.
+type instance struct {
 	*value
 	copy int
 }
 
-func slotOf(v *value, c int) slot {
+func instanceOf(v *value, c int) instance {
 	if v.isUniform() {
-		c = 0
+		return instance{v, 0}
 	}
-	return slot{v, c}
+	return instance{v, c}
 }
+
+// temporary returns an instance that stands for no value, and only holds a register or a stack slot.
+func temporary() instance { return instance{&value{}, 0} }
 
 // allocator follows one iteration, whose code it collects.
 type allocator struct {
 	*frame
-	within []func()
+	iteration code
 
-	free, freeMasks []register
-	held            []slot // in registers, from the one that came first
-	places          map[slot]register
-	fixed           map[slot]bool
-	// reads holds the times at which each slot is still to be read.
-	reads map[slot][]int
+	free      []register
+	freeMasks []register
+	// held lists the instances that are in registers, from the one that came first, and places has those registers.
+	held   []instance
+	places map[instance]register
+	// fixed marks those that keep their register for the whole loop.
+	fixed map[instance]bool
+
+	// reads holds the times at which each instance is still to be read, and now is the current time.
+	reads map[instance][]int
 	now   int
 
-	homes     map[slot]int // on the stack
-	freeHomes []int
-	evictions int
+	// spilt has the stack slots that are in use.
+	spilt          map[instance]int
+	freeStackSlots []int
+	evictions      int
 }
 
 func newAllocator(f *frame) allocator {
-	a := allocator{frame: f, places: map[slot]register{}, fixed: map[slot]bool{}, reads: map[slot][]int{}, homes: map[slot]int{}}
+	a := allocator{
+		frame:  f,
+		places: map[instance]register{},
+		fixed:  map[instance]bool{},
+		reads:  map[instance][]int{},
+		spilt:  map[instance]int{},
+	}
 	for i := range f.registers {
 		a.free = append(a.free, register{index: f.registers - 1 - i})
 	}
-	for i := range f.masks {
-		a.freeMasks = append(a.freeMasks, register{1 + i, true})
+	for i := range f.masks { // x86 cannot use mask 0 as a condition
+		a.freeMasks = append(a.freeMasks, register{index: 1 + i, mask: true})
 	}
 	return a
 }
 
-func (a *allocator) code(emit func()) { a.within = append(a.within, emit) }
+// add appends some instructions to the iteration.
+func (a *allocator) add(emit func()) { a.iteration = append(a.iteration, emit) }
 
-func (a *allocator) inMask(v *value) bool { return v.isMask() && a.masks > 0 }
+// needsMask reports whether v goes into a register for conditions.
+func (a *allocator) needsMask(v *value) bool { return v.isMask() && a.masks > 0 }
 
+// freeFor returns the list of free registers of the kind that v needs.
 func (a *allocator) freeFor(v *value) *[]register {
-	if a.inMask(v) {
+	if a.needsMask(v) {
 		return &a.freeMasks
 	}
 	return &a.free
 }
 
-// take gives s the register that was freed last, so that a source which has just died is overwritten. It spares some if it can.
-func (a *allocator) take(s slot, spared ...register) register {
-	free := a.freeFor(s.value)
+// take gives x the register that was freed last, so that a source which has just died is overwritten. It avoids some
+// registers if it can.
+func (a *allocator) take(x instance, avoided ...register) register {
+	free := a.freeFor(x.value)
 	if len(*free) == 0 {
-		a.evict(a.inMask(s.value))
+		a.evict(a.needsMask(x.value))
 	}
 	i := len(*free) - 1
-	for i > 0 && slices.Contains(spared, (*free)[i]) {
+	for i > 0 && slices.Contains(avoided, (*free)[i]) {
 		i--
 	}
-	a.places[s] = (*free)[i]
-	*free, a.held = slices.Delete(*free, i, i+1), append(a.held, s)
-	return a.places[s]
+	a.places[x] = (*free)[i]
+	a.held = append(a.held, x)
+	*free = slices.Delete(*free, i, i+1)
+	return a.places[x]
 }
 
-func (a *allocator) drop(s slot) {
-	free := a.freeFor(s.value)
-	*free, a.held = append(*free, a.places[s]), slices.DeleteFunc(a.held, func(other slot) bool { return other == s })
-	delete(a.places, s)
+// fix keeps x in one register for the whole loop.
+func (a *allocator) fix(x instance) register {
+	a.fixed[x] = true
+	return a.take(x)
 }
 
-// evict frees the register that is needed last (Belady's rule), and of several that of the earliest operation.
+// drop frees the register of x.
+func (a *allocator) drop(x instance) {
+	free := a.freeFor(x.value)
+	*free = append(*free, a.places[x])
+	a.held = slices.DeleteFunc(a.held, func(other instance) bool { return other == x })
+	delete(a.places, x)
+}
+
+// evict frees a register of one kind.
 func (a *allocator) evict(mask bool) {
-	var victim slot
-	latest := a.now
-	for _, s := range a.held {
-		if a.fixed[s] || a.inMask(s.value) != mask || len(a.reads[s]) == 0 {
-			continue
-		}
-		if next := a.reads[s][0]; next > latest || next == latest && next > a.now && s.height < victim.height {
-			victim, latest = s, next
-		}
-	}
+	victim := a.neededLast(mask)
 	if victim.value == nil {
 		panic(a.kernel.name + " needs too many registers at once in " + a.target.name)
 	}
-	if _, stored := a.homes[victim]; !stored && len(victim.args) > 0 {
-		from, home := a.places[victim], a.newHome(victim)
-		a.code(func() { a.emit.spill(from, home) })
+	if _, onStack := a.spilt[victim]; !onStack && !victim.isLeaf() {
+		from := a.places[victim]
+		stackSlot := a.newStackSlot(victim)
+		a.add(func() { a.emit.spill(from, stackSlot) })
 	}
 	a.evictions++
 	a.drop(victim)
 }
 
-func (a *allocator) newHome(s slot) int {
-	index := len(a.homes)
-	if last := len(a.freeHomes) - 1; last >= 0 {
-		index, a.freeHomes = a.freeHomes[last], a.freeHomes[:last]
+// neededLast returns the instance in a register of one kind whose next read is the furthest off, and of several that of
+// the earliest operation. It is never one that the current instruction reads.
+func (a *allocator) neededLast(mask bool) instance {
+	var victim instance
+	latest := a.now
+	for _, x := range a.held {
+		if a.fixed[x] || a.needsMask(x.value) != mask || len(a.reads[x]) == 0 {
+			continue
+		}
+		next := a.reads[x][0]
+		if next > latest || next == latest && next > a.now && x.height < victim.height {
+			victim = x
+			latest = next
+		}
 	}
-	a.homes[s], a.frame.homes = index, max(a.frame.homes, index+1)
+	return victim
+}
+
+func (a *allocator) newStackSlot(x instance) int {
+	index := len(a.spilt)
+	if last := len(a.freeStackSlots) - 1; last >= 0 {
+		index = a.freeStackSlots[last]
+		a.freeStackSlots = a.freeStackSlots[:last]
+	}
+	a.spilt[x] = index
+	a.stackSlots = max(a.stackSlots, index+1)
 	return index
 }
 
-// fetch brings a slot into a register.
-func (a *allocator) fetch(s slot) register {
-	if place, held := a.places[s]; held {
+// fetch brings x into a register.
+func (a *allocator) fetch(x instance) register {
+	if place, held := a.places[x]; held {
 		return place
 	}
-	switch to, home := a.take(s), a.homes[s]; {
-	case s.isUniform():
-		a.code(func() { a.emit.broadcast(s.value, to) })
-	case len(s.args) == 0:
-		a.code(func() { a.emit.load(s.name, s.copy, to) })
+	to := a.take(x)
+	switch {
+	case x.isUniform():
+		a.add(func() { a.emit.broadcast(x.value, to) })
+	case x.isLeaf():
+		a.add(func() { a.emit.load(x.name, x.copy, to) })
 	default:
-		a.code(func() { a.emit.reload(home, to) })
+		stackSlot := a.spilt[x]
+		a.add(func() { a.emit.reload(stackSlot, to) })
 	}
-	return a.places[s]
+	return to
 }
 
-// read fetches the slots, and frees those that are not needed again.
-func (a *allocator) read(slots ...slot) (registers []register) {
-	for _, s := range slots {
-		registers = append(registers, a.fetch(s))
+// read fetches the sources of an instruction, and frees those that are not needed again.
+func (a *allocator) read(sources ...instance) []register {
+	var registers []register
+	for _, x := range sources {
+		registers = append(registers, a.fetch(x))
 	}
-	// The first argument is the likeliest to be overwritten without a move.
-	for _, s := range slices.Backward(slots) {
-		if a.reads[s] = a.reads[s][1:]; len(a.reads[s]) > 0 || a.fixed[s] {
+	// The first argument is the likeliest to be overwritten without a move, so it is freed last.
+	for _, x := range slices.Backward(sources) {
+		a.reads[x] = a.reads[x][1:]
+		if len(a.reads[x]) > 0 || a.fixed[x] {
 			continue
 		}
-		if home, stored := a.homes[s]; stored {
-			a.freeHomes = append(a.freeHomes, home)
-			delete(a.homes, s)
+		if stackSlot, onStack := a.spilt[x]; onStack {
+			a.freeStackSlots = append(a.freeStackSlots, stackSlot)
+			delete(a.spilt, x)
 		}
-		a.drop(s)
+		a.drop(x)
 	}
 	return registers
-}
-
-// fix keeps a slot in one register for the whole loop.
-func (a *allocator) fix(s slot) register {
-	a.fixed[s] = true
-	return a.take(s)
 }

@@ -6,7 +6,7 @@ import "fmt"
 // them all: an element of zone k adds 2^(k·zoneBits), and one in a window adds 0.
 func sifting() {
 	a := column("a")
-	var lows, highs [3]*value
+	var lows, highs [windowsAPass]*value
 	params := []*value{a}
 	for k := range lows {
 		lows[k] = scalar(fmt.Sprint("low", k+1))
@@ -16,12 +16,15 @@ func sifting() {
 	unit := func(zone int) *value { return num(float64(uint64(1) << (zone * zoneBits))) }
 
 	// Each comparison overrules those with the higher edges. NaN fails them all.
-	term := highs[2].is(less, a).pick(unit(3), zero)
-	term = a.is(less, lows[2]).pick(unit(2), term)
-	for k := 1; k >= 0; k-- {
+	const last = windowsAPass - 1
+	term := highs[last].is(less, a).pick(unit(last+1), zero)
+	term = a.is(less, lows[last]).pick(unit(last), term)
+	for k := last - 1; k >= 0; k-- {
 		term = a.is(lessEqual, highs[k]).pick(zero, term)
 		term = a.is(less, lows[k]).pick(unit(k), term)
 	}
-	define("flagWindows", "sets the bit of each element that is in one of three ascending windows or is NaN. It counts the others by zone.", nil, params...).
-		flagging(term.is(equal, zero)).carrying(total("zones", term))
+
+	const doc = "sets the bit of each element that is in one of three ascending windows or is NaN. " +
+		"It counts the others by zone."
+	define("flagWindows", doc, nil, params...).flagging(term.is(equal, zero)).carrying(total("zones", term))
 }

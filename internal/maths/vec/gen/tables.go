@@ -1,39 +1,70 @@
 package main
 
-// rowAt turns a whole number into the index of that row, for rows of 2^shift entries.
-func rowAt(row *value, shift uint64) *value {
-	return row.add(num(0x1p52)).and(word(1<<32 - 1)).left(shift)
+// tables are the kernels that look something up. vec/table.go fills their tables. A lane that a table cannot serve looks
+// up a harmless row, and is rare.
+func tables() {
+	piecewise()
+	steps()
+	lookUp()
 }
 
-func tables() {
-	p, q, floor := column("p"), column("q"), scalar("floor")
+// rowAt turns a whole number into the index of that row, for rows of 2^shift entries.
+func rowAt(row *value, shift uint64) *value {
+	inLowBits := row.add(num(0x1p52))
+	return inLowBits.and(word(1<<32 - 1)).left(shift)
+}
 
-	// The smaller of p and q finds its cell by its exponent and first bits. Rows run down from ½, with the two sides in turn.
-	const free, belowHalf = 52 - cellBits, 0x3fe<<52 - 1
+// piecewise lets the smaller of p and q find its cell by its exponent and first bits. The other bits, the free ones, give
+// its place in the cell. Rows run down from ½, with the two sides in turn.
+func piecewise() {
+	const (
+		freeBits   = mantissaBits - cellBits
+		bitsOfHalf = 0x3fe << mantissaBits
+	)
+	p, q, floor := column("p"), column("q"), scalar("floor")
 	tail := least(p, q)
-	inside := floor.is(lessEqual, tail).both(tail.is(less, half))
-	safe := inside.pick(tail, num(0x1.fp-2))
-	cell := safe.xor(word(1<<64 - 1)).plus(word(belowHalf + 1)).right(free)
-	index := cell.left(1).or(q.sub(p).right(63)).left(3)
-	t := fma(safe.left(64-free).right(12).or(one), num(2), num(-3))
+	usable := floor.is(lessEqual, tail).both(tail.is(less, half))
+	harmless := num(0x1.fp-2)
+	tail = usable.pick(tail, harmless)
+
+	// With all its bits flipped, a word w is −1 − w.
+	cell := tail.xor(word(1<<64 - 1)).plus(word(bitsOfHalf)).right(freeBits)
+	side := q.sub(p).right(63)
+	index := cell.left(1).or(side).left(cellEntryBits)
+
+	// The free bits become the mantissa of a number from 1 to 2, and then t runs from −1 to 1.
+	oneToTwo := tail.left(64 - freeBits).right(64 - mantissaBits).or(one)
+	t := fma(oneToTwo, num(2), num(-3))
 	sum := entry(index, cellEntries-1)
 	for k := cellEntries - 2; k >= 0; k-- {
 		sum = fma(sum, t, entry(index, uint64(k)))
 	}
-	k := define("Piecewise", "evaluates the polynomial of each point's cell; see CellRow. It calls slow where the tail is under floor, or the row is NaN.",
-		sum, p, q, floor)
-	k.table, k.rare = true, inside.pick(sum, nan).isNaN()
 
+	const doc = "evaluates the polynomial of each point's cell; see CellRow. " +
+		"It calls slow where the tail is under floor, or the row is NaN."
+	define("Piecewise", doc, sum, p, q, floor).lookingUp(usable)
+}
+
+func steps() {
+	p, q := column("p"), column("q")
 	usable := p.is(less, one).both(zero.is(less, p)).both(q.is(equal, one.sub(p)))
-	index = rowAt(usable.pick(p, zero).mul(num(guideBuckets)).round(down), 2)
-	step := p.is(lessEqual, entry(index, 2)).pick(entry(index, 0), entry(index, 1))
-	k = define("Steps", "looks up a step function of p in a guide; see SetGuideRow. It calls slow where the row is NaN, or q is not just 1−p.", step, p, q)
-	k.table, k.rare = true, usable.pick(step, nan).isNaN()
+	bucket := usable.pick(p, zero).mul(num(guideBuckets)).round(down)
+	index := rowAt(bucket, guideEntryBits)
+	below, above, threshold := entry(index, 0), entry(index, 1), entry(index, 2)
 
+	const doc = "looks up a step function of p in a guide; see SetGuideRow. " +
+		"It calls slow where the row is NaN, or q is not just 1−p."
+	define("Steps", doc, p.is(lessEqual, threshold).pick(below, above), p, q).lookingUp(usable)
+}
+
+func lookUp() {
 	x, first, count := column("x"), scalar("first"), scalar("count")
 	offset := x.round(down).sub(first)
-	listed := zero.is(lessEqual, offset).both(offset.is(less, count)).both(x.round(down).is(equal, x))
-	found := entry(rowAt(listed.pick(offset, zero), 0), 0)
-	k = define("LookUp", "gives entry x − first of a table, which has one more than count. It calls slow where x has none, or the entry is NaN.", found, x, first, count)
-	k.table, k.rare = true, listed.pick(found, nan).isNaN()
+	isWhole := x.round(down).is(equal, x)
+	usable := zero.is(lessEqual, offset).both(offset.is(less, count)).both(isWhole)
+	index := rowAt(usable.pick(offset, zero), 0)
+
+	const doc = "gives entry x − first of a table, which has one more than count. " +
+		"It calls slow where x has none, or the entry is NaN."
+	define("LookUp", doc, entry(index, 0), x, first, count).lookingUp(usable)
 }

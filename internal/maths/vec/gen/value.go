@@ -1,20 +1,21 @@
 package main
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // value is 64 bits in each lane, or a mask, with the operation that makes it.
 // Every operation is one that IEEE 754 or integer arithmetic defines to the last
 // bit, so all the code that is emitted from a value agrees by construction.
 type value struct {
-	op     opcode
-	args   []*value
-	bits   uint64 // of a constant; otherwise a count, a predicate or a mode
-	name   string // of a parameter
-	height int    // the longest chain of operations behind it
-	serial int    // its place among all that were made
+	op   opcode
+	args []*value
+	// bits are those of a constant. For an operation they are a count, a predicate or a mode.
+	bits uint64
+	// name is that of a parameter.
+	name string
+	// height is the longest chain of operations behind it.
+	height int
+	// serial is its place among all the operations that were made.
+	serial int
 	// pattern is what a shuffle indexes, or the indices that it takes.
 	pattern [16]byte
 	// next is a carried value's successor, and merge joins its lanes at the end of a reduction.
@@ -22,6 +23,7 @@ type value struct {
 	merge opcode
 }
 
+// opcode is an operation. The tests below count on the order of the groups.
 type opcode int
 
 const (
@@ -72,12 +74,19 @@ const (
 	opEither
 )
 
+func (v *value) isLeaf() bool { return len(v.args) == 0 }
+
 func (v *value) isMask() bool { return v.op >= opCompare }
 
 func (v *value) isFused() bool { return v.op == opFMA || v.op == opFMS || v.op == opFNMA }
 
 func (v *value) isWord() bool {
-	return v.op >= opAnd && !v.isMask() || v.op == opWord || v.op == opWordColumn || v.op == opWordScalar || v.op == opState
+	switch v.op {
+	case opWord, opWordColumn, opWordScalar, opState:
+		return true
+	default:
+		return v.op >= opAnd && !v.isMask()
+	}
 }
 
 // isUniform reports whether all lanes of all iterations share the value.
@@ -85,10 +94,13 @@ func (v *value) isUniform() bool {
 	return v.op <= opPattern || v.op == opScalar || v.op == opWordScalar
 }
 
+// apply returns a new operation. Equal ones are not shared: to compute something once, keep it in a variable.
 func apply(op opcode, args ...*value) *value { return counted(op, 0, args...) }
 
+// made counts the operations.
 var made int
 
+// counted is apply for an operation with a count, a predicate or a mode.
 func counted(op opcode, count uint64, args ...*value) *value {
 	made++
 	v := &value{op: op, bits: count, args: args, serial: made}
@@ -108,14 +120,25 @@ func constant(op opcode, bits uint64) *value {
 	return constants[key]
 }
 
+// num and word return constants.
 func num(x float64) *value    { return constant(opNumber, math.Float64bits(x)) }
 func word(bits uint64) *value { return constant(opWord, bits) }
 
 var (
-	zero, one, half  = num(0), num(1), num(0.5)
-	infinity, nan    = num(math.Inf(1)), num(math.NaN())
+	zero             = num(0)
+	one              = num(1)
+	half             = num(0.5)
+	infinity         = num(math.Inf(1))
 	negativeInfinity = num(math.Inf(-1))
+	nan              = num(math.NaN())
+	smallestNormal   = num(0x1p-1022)
 	signBit          = word(1 << 63)
+)
+
+// The layout of a float64.
+const (
+	mantissaBits = 52
+	exponentBias = 1023
 )
 
 func (v *value) add(w *value) *value { return apply(opAdd, v, w) }
@@ -125,6 +148,17 @@ func (v *value) div(w *value) *value { return apply(opDiv, v, w) }
 func (v *value) sqrt() *value        { return apply(opSqrt, v) }
 func (v *value) neg() *value         { return v.xor(signBit) }
 func (v *value) abs() *value         { return v.and(word(1<<63 - 1)) }
+
+func (v *value) square() *value { return v.mul(v) }
+
+// negativeAbs returns −|v|.
+func (v *value) negativeAbs() *value { return v.or(signBit) }
+
+// withSignOf gives a v that is not negative the sign of w.
+func (v *value) withSignOf(w *value) *value { return v.or(w.and(signBit)) }
+
+// timesSignOf negates v where w has its sign bit set.
+func (v *value) timesSignOf(w *value) *value { return v.xor(w.and(signBit)) }
 
 // atMost and atLeast keep a NaN in v.
 func (v *value) atMost(w *value) *value  { return apply(opMin, w, v) }
@@ -142,6 +176,7 @@ func (v *value) round(mode uint64) *value { return counted(opRound, mode, v) }
 // scale returns v·2ᵏ, rounded once, for a whole k within ±1100 and a v near 1.
 func (v *value) scale(k *value) *value { return apply(opScale, v, k) }
 
+// These are a·b + c, a·b − c and c − a·b, each rounded once.
 func fma(a, b, c *value) *value  { return apply(opFMA, a, b, c) }
 func fms(a, b, c *value) *value  { return apply(opFMS, a, b, c) }
 func fnma(a, b, c *value) *value { return apply(opFNMA, a, b, c) }
@@ -155,6 +190,7 @@ func polynomial(x *value, coefficients []float64) *value {
 	return sum
 }
 
+// These take the bits of a lane as a whole number, modulo 2⁶⁴.
 func (v *value) and(w *value) *value        { return apply(opAnd, v, w) }
 func (v *value) or(w *value) *value         { return apply(opOr, v, w) }
 func (v *value) xor(w *value) *value        { return apply(opXor, v, w) }
@@ -184,11 +220,23 @@ func (v *value) isNegated() bool {
 	return v.op == opCompare && negated
 }
 
+// These return masks.
 func (v *value) is(predicate uint64, w *value) *value { return counted(opCompare, predicate, v, w) }
 func (v *value) isNaN() *value                        { return v.is(unordered, v) }
 func (v *value) topBit() *value                       { return apply(opTopBit, v) }
 func (v *value) both(w *value) *value                 { return apply(opBoth, v, w) }
 func (v *value) either(w *value) *value               { return apply(opEither, v, w) }
+
+// hasBit marks the lanes in which that bit is set, counting from the lowest.
+func (v *value) hasBit(bit uint64) *value { return v.left(63 - bit).topBit() }
+
+// outside marks the lanes that are not strictly between the ends, NaN included.
+func outside(x *value, low, high float64) *value {
+	return num(low).is(notLess, x).either(x.is(notLess, num(high)))
+}
+
+// asNumber is 1 in the lanes of the mask v, and 0 in the others.
+func (v *value) asNumber() *value { return v.pick(one, zero) }
 
 // pick takes yes in the lanes of the mask v, and no in the others.
 func (v *value) pick(yes, no *value) *value { return apply(opSelect, v, yes, no) }
@@ -200,88 +248,4 @@ func entry(index *value, offset uint64) *value { return counted(opEntry, offset,
 var shifter = num(0x1.8p52)
 
 // powerOfTwo returns 2ᵏ for a whole k from −1022 to 1023.
-func powerOfTwo(k *value) *value { return k.add(num(0x1.8p52 + 1023)).left(52) }
-
-// ordered lists what the roots need, arguments first. It works on copies, in which the chosen operations are expanded.
-func (k *kernel) ordered(expands func(*value) bool, roots ...*value) (order, lowered []*value) {
-	seen := map[*value]*value{}
-	var visit func(v *value) *value
-	visit = func(v *value) *value {
-		switch {
-		case v == nil || seen[v] != nil:
-		case expands != nil && expands(v):
-			seen[v] = visit(expand(v))
-		case len(v.args) == 0:
-			seen[v], order = v, append(order, v)
-		default:
-			own := *v
-			own.args = make([]*value, len(v.args))
-			// The longest chain goes first, so that short ones do not wait for it in registers.
-			for _, arg := range slices.SortedStableFunc(slices.Values(v.args), func(a, b *value) int { return b.height - a.height }) {
-				visit(arg)
-			}
-			for i, arg := range v.args {
-				own.args[i] = visit(arg)
-			}
-			seen[v], order = &own, append(order, &own)
-		}
-		return seen[v]
-	}
-	if k.recurs {
-		for _, v := range slices.SortedFunc(slices.Values(reachable(roots)), func(a, b *value) int { return a.serial - b.serial }) {
-			visit(v)
-		}
-	}
-	for _, root := range roots {
-		lowered = append(lowered, visit(root))
-	}
-	return order, lowered
-}
-
-// reachable lists the operations that the roots need.
-func reachable(roots []*value) (all []*value) {
-	for pending := slices.Clone(roots); len(pending) > 0; pending = pending[1:] {
-		if v := pending[0]; v != nil && len(v.args) > 0 && !slices.Contains(all, v) {
-			all, pending = append(all, v), append(pending, v.args...)
-		}
-	}
-	return all
-}
-
-var (
-	reversedNibbles = &value{op: opPattern, pattern: [16]byte{0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15}}
-	reversedBytes   = &value{op: opPattern, pattern: [16]byte{7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8}}
-)
-
-// expand writes an operation in simpler ones, with the same result.
-func expand(v *value) *value {
-	a := v.args[0]
-	switch v.op {
-	case opScale: // the first product is exact
-		first := v.args[1].mul(half).round(down)
-		return a.mul(powerOfTwo(first)).mul(powerOfTwo(v.args[1].sub(first)))
-	case opTimes:
-		b := v.args[1]
-		cross := apply(opTimesLow, a.right(32), b).plus(apply(opTimesLow, a, b.right(32)))
-		return cross.left(32).plus(apply(opTimesLow, a, b))
-	case opSelect:
-		if v.args[2] == zero { // a mask fills its lanes
-			return a.and(v.args[1])
-		}
-		return a.args[0].is(opposites[a.bits], a.args[1]).pick(v.args[2], v.args[1])
-	case opFMS:
-		if c := v.args[2]; c.op == opNumber {
-			return fma(a, v.args[1], constant(opNumber, c.bits^1<<63))
-		}
-		return fma(a, v.args[1], v.args[2].neg())
-	case opRotate:
-		return a.left(v.bits).or(a.right(64 - v.bits))
-	case opReverse:
-		flipped := func(nibbles *value) *value {
-			return apply(opShuffle, reversedNibbles, nibbles.and(word(0x0f0f0f0f0f0f0f0f)))
-		}
-		return apply(opShuffle, flipped(a).left(4).or(flipped(a.right(4))), reversedBytes)
-	default:
-		panic("no expansion")
-	}
-}
+func powerOfTwo(k *value) *value { return k.add(num(0x1.8p52 + exponentBias)).left(mantissaBits) }

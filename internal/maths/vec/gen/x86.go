@@ -19,14 +19,18 @@ type pool struct {
 	offsets map[*value]int
 }
 
-// offset returns where a constant is, in bytes. A number is stored so many times over.
-func (p *pool) offset(v *value, times int) int {
-	if _, known := p.offsets[v]; !known {
-		if p.offsets[v] = 8 * len(p.words); v.op == opPattern {
-			p.words = append(p.words, binary.LittleEndian.Uint64(v.pattern[:8]), binary.LittleEndian.Uint64(v.pattern[8:]))
-		} else {
-			p.words = append(p.words, slices.Repeat([]uint64{v.bits}, times)...)
-		}
+func newPool() *pool { return &pool{offsets: map[*value]int{}} }
+
+// add stores a constant, if it is new, and returns where it is, in bytes. A number is stored so many times over.
+func (p *pool) add(v *value, times int) int {
+	if offset, known := p.offsets[v]; known {
+		return offset
+	}
+	p.offsets[v] = wordBytes * len(p.words)
+	if v.op == opPattern {
+		p.words = append(p.words, binary.LittleEndian.Uint64(v.pattern[:8]), binary.LittleEndian.Uint64(v.pattern[8:]))
+	} else {
+		p.words = append(p.words, slices.Repeat([]uint64{v.bits}, times)...)
 	}
 	return p.offsets[v]
 }
@@ -34,37 +38,46 @@ func (p *pool) offset(v *value, times int) int {
 // x86 is the emitter for both.
 type x86 struct {
 	*target
-	pool     *pool
+	pool *pool
+	// pointers has the register of each column, and of the table, the state or the flags.
 	pointers map[string]reg.Register
-	index    reg.GPVirtual
+	// index is the element in hand.
+	index reg.GPVirtual
+	// rareBits gathers the rare lanes of an iteration.
 	rareBits reg.GPVirtual
-	stack    reg.GPVirtual   // points to the homes, which are aligned as registers are
-	rows     []reg.GPVirtual // each lane's index into the table
+	// stack points to the stack slots, which are aligned as registers are.
+	stack reg.GPVirtual
+	// rows has each lane's index into the table.
+	rows []reg.GPVirtual
 }
 
 func (k *kernel) assembleX86(t *target, constants *pool) {
-	build.TEXT(k.private()+t.name, 0, "func"+k.vectorSignature())
-	x := &x86{target: t, pool: constants, pointers: map[string]reg.Register{}, index: build.GP64(), rareBits: build.GP64(), stack: build.GP64()}
+	build.TEXT(k.privateName()+t.name, 0, "func"+k.vectorSignature())
+	x := &x86{
+		target:   t,
+		pool:     constants,
+		pointers: map[string]reg.Register{},
+		index:    build.GP64(),
+		rareBits: build.GP64(),
+		stack:    build.GP64(),
+	}
 	for _, name := range k.columns() {
 		x.pointers[name] = build.Load(build.Param(name), build.GP64())
 	}
-	if k.table {
-		x.pointers["table"] = build.Load(build.Param("table"), build.GP64())
-	}
-	if k.generates() {
-		x.pointers["state"] = build.Load(build.Param("state"), build.GP64())
-	}
-	if k.flags {
-		x.pointers["flags"] = build.Load(build.Param("flags"), build.GP64())
+	for _, extra := range k.extraPointers() {
+		x.pointers[extra.name] = build.Load(build.Param(extra.name), build.GP64())
 	}
 	build.Load(build.Param("from"), x.index)
 	if k.rare != nil {
 		build.XORQ(x.rareBits, x.rareBits)
 	}
+
 	f := &frame{kernel: k, target: t, emit: x}
 	bodies := f.loops()
-	if size := 8 * t.width; f.homes > 0 {
-		build.LEAQ(build.AllocLocal(size*(f.homes+1)).Offset(size), x.stack)
+	if f.stackSlots > 0 {
+		// One slot more leaves room to round the pointer down.
+		size := wordBytes * t.width
+		build.LEAQ(build.AllocLocal(size*(f.stackSlots+1)).Offset(size), x.stack)
 		build.ANDQ(operand.I8(-size), x.stack)
 	} else {
 		build.Attributes(attr.NOSPLIT)
@@ -72,6 +85,7 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 	for _, b := range bodies {
 		x.loop(b)
 	}
+
 	if k.stops() {
 		build.Label("end")
 		build.Store(x.rareBits, build.Return("rare"))
@@ -81,16 +95,20 @@ func (k *kernel) assembleX86(t *target, constants *pool) {
 	build.RET()
 }
 
+// loop repeats a body while so many elements are left.
 func (x *x86) loop(b *body) {
-	label, stride, end := fmt.Sprint("by", b.copies), b.copies*b.width, build.GP64()
+	label := fmt.Sprint("by", b.copies)
+	stride := b.copies * b.width
+	end := build.GP64()
 	length, err := build.Param("length").Resolve()
 	must(err)
-	run(b.before)
+
+	b.before.write()
 	build.JMP(operand.LabelRef(label + "Test"))
 	build.Label(label)
-	run(b.within)
+	b.iteration.write()
 	build.ADDQ(operand.U8(stride), x.index)
-	if b.flags {
+	if b.flags { // the iteration's bits are at the top of the word
 		build.SHRQ(operand.U8(rareLanes-partialLanes), x.rareBits)
 		build.MOVW(x.rareBits.As16(), operand.Mem{Base: x.pointers["flags"]})
 		build.ADDQ(operand.U8(partialLanes/8), x.pointers["flags"])
@@ -100,11 +118,12 @@ func (x *x86) loop(b *body) {
 		build.TESTQ(x.rareBits, x.rareBits)
 		build.JNE(operand.LabelRef("end"))
 	}
+
 	build.Label(label + "Test")
 	build.LEAQ(operand.Mem{Base: x.index, Disp: stride}, end)
 	build.CMPQ(end, length.Addr)
 	build.JLE(operand.LabelRef(label))
-	run(b.after)
+	b.after.write()
 }
 
 // whole names a register, and part names its first bytes.
@@ -112,23 +131,26 @@ func (x *x86) whole(r register) reg.Register {
 	if r.mask {
 		return reg.Opmask.Lookup(reg.Index(r.index), reg.S64)
 	}
-	return part(r, map[*target]reg.Spec{avx2: reg.S256, avx512: reg.S512}[x.target])
+	if x.target == avx512 {
+		return part(r, reg.S512)
+	}
+	return part(r, reg.S256)
 }
 
 func part(r register, spec reg.Spec) reg.Register { return reg.Vector.Lookup(reg.Index(r.index), spec) }
 
 func (x *x86) element(name string, c int) operand.Mem {
-	return operand.Mem{Base: x.pointers[name], Index: x.index, Scale: 8, Disp: 8 * c * x.width}
+	return operand.Mem{Base: x.pointers[name], Index: x.index, Scale: wordBytes, Disp: wordBytes * c * x.width}
 }
 
 func (x *x86) state(word uint64, c int) operand.Mem {
-	return operand.Mem{Base: x.pointers["state"], Disp: 8 * (int(word)*stateLanes + c*x.width)}
+	return operand.Mem{Base: x.pointers["state"], Disp: wordBytes * (int(word)*stateLanes + c*x.width)}
 }
 
-func (x *x86) home(index int) operand.Mem {
-	return operand.Mem{Base: x.stack, Disp: 8 * index * x.width}
+func (x *x86) onStack(index int) operand.Mem {
+	return operand.Mem{Base: x.stack, Disp: wordBytes * index * x.width}
 }
 
 func (x *x86) constant(v *value) operand.Mem {
-	return operand.NewDataAddr(operand.NewStaticSymbol("constants"), x.pool.offset(v, 1))
+	return operand.NewDataAddr(operand.NewStaticSymbol("constants"), x.pool.add(v, 1))
 }

@@ -11,6 +11,7 @@ import (
 // instruction takes its operands in the order of Go's assembler: the last source first, and the destination last.
 type instruction func(...operand.Op)
 
+// three and two adapt avo's functions with a fixed number of operands.
 func three(emit func(a, b, c operand.Op)) instruction {
 	return func(o ...operand.Op) { emit(o[0], o[1], o[2]) }
 }
@@ -19,25 +20,52 @@ func two(emit func(a, b operand.Op)) instruction { return func(o ...operand.Op) 
 
 // plain are the operations that are one instruction, the same for both targets.
 var plain = map[opcode]instruction{
-	opAdd: build.VADDPD, opSub: build.VSUBPD, opMul: build.VMULPD, opDiv: build.VDIVPD, opMin: build.VMINPD, opMax: build.VMAXPD,
-	opSqrt: build.VSQRTPD, opScale: build.VSCALEFPD, opAnd: build.VANDPD, opOr: build.VORPD, opXor: build.VXORPD,
-	opPlus: build.VPADDQ, opTimes: build.VPMULLQ, opTimesLow: build.VPMULUDQ, opShuffle: build.VPSHUFB,
-	opLeft: build.VPSLLQ, opRight: build.VPSRLQ, opRotate: build.VPROLQ, opCompare: build.VCMPPD,
+	opAdd:      build.VADDPD,
+	opSub:      build.VSUBPD,
+	opMul:      build.VMULPD,
+	opDiv:      build.VDIVPD,
+	opMin:      build.VMINPD,
+	opMax:      build.VMAXPD,
+	opSqrt:     build.VSQRTPD,
+	opScale:    build.VSCALEFPD,
+	opAnd:      build.VANDPD,
+	opOr:       build.VORPD,
+	opXor:      build.VXORPD,
+	opPlus:     build.VPADDQ,
+	opTimes:    build.VPMULLQ,
+	opTimesLow: build.VPMULUDQ,
+	opShuffle:  build.VPSHUFB,
+	opLeft:     build.VPSLLQ,
+	opRight:    build.VPSRLQ,
+	opRotate:   build.VPROLQ,
+	opCompare:  build.VCMPPD,
 }
 
+// particular are those for which each target has its own.
 var particular = map[*target]map[opcode]instruction{
 	avx2: {
-		opRound: three(build.VROUNDPD), opTopBit: build.VMOVAPD, opBoth: build.VANDPD, opEither: build.VORPD,
+		opRound:  three(build.VROUNDPD),
+		opTopBit: build.VMOVAPD,
+		opBoth:   build.VANDPD,
+		opEither: build.VORPD,
 		opSelect: func(o ...operand.Op) { build.VBLENDVPD(o[2], o[1], o[0], o[3]) },
 	},
 	avx512: {
-		opRound: build.VRNDSCALEPD, opTopBit: two(build.VPMOVQ2M), opBoth: three(build.KANDB), opEither: three(build.KORB),
+		opRound:  build.VRNDSCALEPD,
+		opTopBit: two(build.VPMOVQ2M),
+		opBoth:   three(build.KANDB),
+		opEither: three(build.KORB),
 		opSelect: func(o ...operand.Op) { build.VBLENDMPD(o[1], o[0], o[2], o[3]) },
 	},
 }
 
-// fused has the forms that overwrite a factor, and the addend.
-var fused = map[opcode][2]instruction{
+// fusedForms are the two forms of a fused product, which differ in the operand that they overwrite.
+type fusedForms struct {
+	overFactor instruction
+	overAddend instruction
+}
+
+var fused = map[opcode]fusedForms{
 	opFMA:  {build.VFMADD213PD, build.VFMADD231PD},
 	opFMS:  {build.VFMSUB213PD, build.VFMSUB231PD},
 	opFNMA: {build.VFNMADD213PD, build.VFNMADD231PD},
@@ -70,9 +98,11 @@ func (x *x86) loadState(word uint64, c int, to register) {
 func (x *x86) storeState(from register, word uint64, c int) {
 	build.VMOVUPD(x.whole(from), x.state(word, c))
 }
-func (x *x86) spill(from register, home int) { transfer(from)(x.whole(from), x.home(home)) }
-func (x *x86) reload(home int, to register)  { transfer(to)(x.home(home), x.whole(to)) }
-func (x *x86) move(from, to register)        { build.VMOVAPD(x.whole(from), x.whole(to)) }
+func (x *x86) spill(from register, stackSlot int) {
+	transfer(from)(x.whole(from), x.onStack(stackSlot))
+}
+func (x *x86) reload(stackSlot int, to register) { transfer(to)(x.onStack(stackSlot), x.whole(to)) }
+func (x *x86) move(from, to register)            { build.VMOVAPD(x.whole(from), x.whole(to)) }
 
 // transfer is the instruction that takes a register to or from memory.
 func transfer(r register) instruction {
@@ -82,54 +112,68 @@ func transfer(r register) instruction {
 	return build.VMOVUPD
 }
 
-func (x *x86) compute(v *value, registers []register, to register) {
-	var sources []operand.Op
-	for _, r := range registers {
-		sources = append(sources, x.whole(r))
-	}
-	dst := x.whole(to)
+func (x *x86) compute(v *value, sources []register, dst register) {
 	if forms, ok := fused[v.op]; ok {
-		switch own := slices.Index(registers, to); own {
-		case 0, 1:
-			forms[0](sources[2], sources[1-own], dst)
-		case -1:
-			build.VMOVAPD(sources[2], dst)
-			fallthrough
-		default:
-			forms[1](sources[0], sources[1], dst)
-		}
+		x.computeFused(forms, sources[0], sources[1], sources[2], dst)
 		return
 	}
-	if slices.Contains([]opcode{opLeft, opRight, opRotate, opRound, opCompare}, v.op) {
-		sources = append(sources, operand.U8(v.bits))
+
+	var operands []operand.Op
+	for _, r := range sources {
+		operands = append(operands, x.whole(r))
 	}
-	slices.Reverse(sources)
+	if slices.Contains([]opcode{opLeft, opRight, opRotate, opRound, opCompare}, v.op) {
+		operands = append(operands, operand.U8(v.bits))
+	}
+	slices.Reverse(operands)
+	operands = append(operands, x.whole(dst))
+
 	emit := plain[v.op]
 	if emit == nil {
 		emit = particular[x.target][v.op]
 	}
-	emit(append(sources, dst)...)
+	emit(operands...)
+}
+
+// computeFused joins a·b with c. The instruction overwrites one of the three, so c is first copied if dst is none.
+func (x *x86) computeFused(forms fusedForms, a, b, c, dst register) {
+	switch dst {
+	case a:
+		forms.overFactor(x.whole(c), x.whole(b), x.whole(dst))
+	case b:
+		forms.overFactor(x.whole(c), x.whole(a), x.whole(dst))
+	case c:
+		forms.overAddend(x.whole(a), x.whole(b), x.whole(dst))
+	default:
+		x.move(c, dst)
+		forms.overAddend(x.whole(a), x.whole(b), x.whole(dst))
+	}
 }
 
 func (x *x86) noteRare(mask register, position int) {
 	lanes := build.GP64()
-	map[*target]func(a, b operand.Op){avx2: build.VMOVMSKPD, avx512: build.KMOVB}[x.target](x.whole(mask), lanes.As32())
+	if x.target == avx512 {
+		build.KMOVB(x.whole(mask), lanes.As32())
+	} else {
+		build.VMOVMSKPD(x.whole(mask), lanes.As32())
+	}
 	build.SHLQ(operand.U8(position), lanes)
 	build.ORQ(lanes, x.rareBits)
 }
 
-func (x *x86) locateRows(index register, home int) {
-	x.spill(index, home)
+func (x *x86) locateRows(index register, stackSlot int) {
+	x.spill(index, stackSlot)
 	x.rows = nil
 	for lane := range x.width {
 		x.rows = append(x.rows, build.GP64())
-		build.MOVQ(x.home(home).Offset(8*lane), x.rows[lane])
+		build.MOVQ(x.onStack(stackSlot).Offset(wordBytes*lane), x.rows[lane])
 	}
 }
 
 func (x *x86) loadPairs(entry uint64, halves [2]register) {
 	for lane, row := range x.rows {
-		from, to := operand.Mem{Base: x.pointers["table"], Index: row, Scale: 8, Disp: 8 * int(entry)}, x.whole(halves[lane%2])
+		from := operand.Mem{Base: x.pointers["table"], Index: row, Scale: wordBytes, Disp: wordBytes * int(entry)}
+		to := x.whole(halves[lane%2])
 		switch {
 		case lane < 2:
 			build.VMOVUPD(from, part(halves[lane], reg.S128))
@@ -142,16 +186,23 @@ func (x *x86) loadPairs(entry uint64, halves [2]register) {
 }
 
 func (x *x86) unzip(second bool, halves [2]register, dst register) {
-	map[bool]instruction{false: build.VUNPCKLPD, true: build.VUNPCKHPD}[second](x.whole(halves[1]), x.whole(halves[0]), x.whole(dst))
+	unpack := build.VUNPCKLPD
+	if second {
+		unpack = build.VUNPCKHPD
+	}
+	unpack(x.whole(halves[1]), x.whole(halves[0]), x.whole(dst))
 }
 
-func (x *x86) mergeLanes(v *value, own []register) {
-	join, first, spare := plain[v.merge], own[0], own[1]
-	for count := len(own) / 2; count > 0; count /= 2 {
+func (x *x86) mergeLanes(v *value, copies []register) {
+	join := plain[v.merge]
+	for count := len(copies) / 2; count > 0; count /= 2 {
 		for i := range count {
-			join(x.whole(own[i+count]), x.whole(own[i]), x.whole(own[i]))
+			join(x.whole(copies[i+count]), x.whole(copies[i]), x.whole(copies[i]))
 		}
 	}
+
+	// Then the upper half of the first register joins its lower half, until one lane is left.
+	first, spare := copies[0], copies[1]
 	if x.target == avx512 {
 		build.VEXTRACTF64X4(operand.U8(1), x.whole(first), part(spare, reg.S256))
 		join(part(spare, reg.S256), part(first, reg.S256), part(first, reg.S256))
