@@ -168,7 +168,8 @@ func checkDensity(t *testing.T, s subject) {
 	}
 }
 
-// checkSteps finds the atoms by their quantiles. The CDF must jump by the mass at each, and the quantile invert it exactly.
+// checkSteps finds the atoms by their quantiles. The CDF must jump by the mass at each, and the quantile invert it
+// exactly.
 func checkSteps(t *testing.T, s subject) {
 	levels := floats.Span(make([]float64, 60), 0.001, 0.999)
 	for power := 3.0; power < 300; power *= 1.3 {

@@ -164,8 +164,8 @@ func (b chartBuilder) ofGaussian(size int, conditional normalConditional) Chart 
 	return Chart{Coordinates: size, To: to, From: from}
 }
 
-// ofDirichlet has the logarithms of the gamma variables for its coordinates. Their sum is free, and the way back takes it
-// to be at its mean.
+// ofDirichlet has the logarithms of the gamma variables for its coordinates. Their sum is free, and the way back takes
+// it to be at its mean.
 func (b chartBuilder) ofDirichlet(l dirichlet) Chart {
 	to := func(theta []node) (x []node, logDensity node) {
 		logTotal := b.graph.Const(math.Inf(-1))

@@ -103,7 +103,8 @@ func (c *custom) buildMesh(a *Args, lo, hi float64) {
 	}
 }
 
-// describeRange tells the user where the mass was found, for no search of an unbounded range can be sure to find it all.
+// describeRange tells the user where the mass was found, for no search of an unbounded range can be sure to find it
+// all.
 func (c *custom) describeRange() string {
 	const (
 		leftOut     = 1e-9

@@ -23,8 +23,8 @@ func Probability(l Law, side Side, x *program.Node) *program.Node {
 
 var opTidy = program.Map1("tidy", tidy)
 
-// tidy moves a probability that is within its rounding error of a short decimal or binary fraction onto it: 0.7 + 0.1 is
-// 0.8, so that the 0.8-quantile is right.
+// tidy moves a probability that is within its rounding error of a short decimal or binary fraction onto it: 0.7 + 0.1
+// is 0.8, so that the 0.8-quantile is right.
 func tidy(p float64) float64 {
 	const (
 		// tailError is that of a computed tail, relative to the smaller of the two.
@@ -42,7 +42,8 @@ func tidy(p float64) float64 {
 	return p
 }
 
-// LogDensity is LogPDF at a point that was computed elsewhere, and may miss an atom by rounding alone: 3 × 0.1 is not 0.3.
+// LogDensity is LogPDF at a point that was computed elsewhere, and may miss an atom by rounding alone: 3 × 0.1 is not
+// 0.3.
 func LogDensity(l Law, x *program.Node) *program.Node { return l.LogPDF(Snap(l, x, nil)) }
 
 // Draw is the law's Quantile, which in a smooth graph has a derivative too.

@@ -12,8 +12,8 @@ import (
 // This file draws from a discrete law with constant parameters, by a guide table (Chen and Asau 1974).
 //
 // The range of p is cut into equal buckets. In most of them the quantile function has one step at most, so the table
-// holds the values on either side of it, and where it is. A draw is then one look-up and one comparison. Only a p in any
-// other bucket needs a search.
+// holds the values on either side of it, and where it is. A draw is then one look-up and one comparison. Only a p in
+// any other bucket needs a search.
 
 // staircase is a discrete quantile function, with the places of its steps.
 type staircase struct {

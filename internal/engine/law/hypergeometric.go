@@ -38,7 +38,8 @@ func buildHypergeometric(a *Args) Law {
 	return newLattice(&hypergeometric{good: good, bad: bad, draws: draws}, first, last)
 }
 
-// hypergeometric has P(X = k) = C(good, k)·C(bad, draws − k) / C(good + bad, draws). It is computed lane by lane, by urn.
+// hypergeometric has P(X = k) = C(good, k)·C(bad, draws − k) / C(good + bad, draws). It is computed lane by lane, by
+// urn.
 type hypergeometric struct {
 	good  node
 	bad   node

@@ -57,7 +57,8 @@ type edge struct {
 // entry of the data that is 0 is far likelier a slip.
 func mayBeZero(x node) bool { return !x.IsConst() && x.Entries() == nil && !x.NeverZero() }
 
-// pointWhereZero says that the law is one point where the gap is 0, and that the rules of some arguments are waived there.
+// pointWhereZero says that the law is one point where the gap is 0, and that the rules of some arguments are waived
+// there.
 func (a *Args) pointWhereZero(gap, point node, waived ...int) {
 	if mayBeZero(gap) {
 		a.edges = append(a.edges, edge{reached: gap.Equal(gap.Const(0)), point: point, waived: waived})

@@ -11,10 +11,10 @@ import (
 
 // This file finds the quantiles that have no formula, such as those of a mixture.
 //
-// The law gives an excess: a function that rises with x, and reaches 0 where the CDF reaches p. Each lane has two bounds,
-// and wants the least x between them whose excess is not negative. All the lanes of a block search together. In each
-// round every open lane names one point, the excess is computed for all of those at once, and the lanes that then know
-// their answer are closed.
+// The law gives an excess: a function that rises with x, and reaches 0 where the CDF reaches p. Each lane has two
+// bounds, and wants the least x between them whose excess is not negative. All the lanes of a block search together. In
+// each round every open lane names one point, the excess is computed for all of those at once, and the lanes that then
+// know their answer are closed.
 
 // solver is such a search, as an operation of the graph.
 type solver struct {
@@ -145,8 +145,9 @@ const (
 	atHighBound
 	// narrowing tries the point that the bracket proposes.
 	narrowing
-	// probing tries a point just before a candidate: one at which the excess is 0 to rounding. That may lie on a plateau,
-	// such as the gap between a mixture's parts, and is the answer only if the excess is negative just before it.
+	// probing tries a point just before a candidate: one at which the excess is 0 to rounding. That may lie on a
+	// plateau, such as the gap between a mixture's parts, and is the answer only if the excess is negative just before
+	// it.
 	probing
 )
 

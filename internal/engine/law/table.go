@@ -15,8 +15,8 @@ type table struct {
 	probs    []float64
 	logProbs []float64
 	decimals int
-	// lower[i] is the mass before value i, and upper[i] the mass from it on. Each is summed from its own end, so both are
-	// accurate when small.
+	// lower[i] is the mass before value i, and upper[i] the mass from it on. Each is summed from its own end, so both
+	// are accurate when small.
 	lower []float64
 	upper []float64
 

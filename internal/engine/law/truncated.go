@@ -140,8 +140,8 @@ func (t *truncated) logIntegral(start, width node) node {
 const (
 	// leastLogMass is that of a range whose probabilities do not underflow.
 	leastLogMass = -600
-	// leastResolvedShare is how far from either end of the range a point must be, as a share of the tail, for the base's
-	// quantile function to tell it from that end.
+	// leastResolvedShare is how far from either end of the range a point must be, as a share of the tail, for the
+	// base's quantile function to tell it from that end.
 	leastResolvedShare = 1e-5
 	// leastLogShare is that of a range in which most points are so far from the ends.
 	leastLogShare = -5

@@ -7,8 +7,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
-// Warp is a piecewise linear map of (0, 1) onto itself, as VEGAS learns one. It sends equal shares of the points into bins
-// of unequal width. A point in a narrow bin then counts for less.
+// Warp is a piecewise linear map of (0, 1) onto itself, as VEGAS learns one. It sends equal shares of the points into
+// bins of unequal width. A point in a narrow bin then counts for less.
 type Warp struct {
 	// Edges are those of the bins, from 0 to 1.
 	Edges []float64

@@ -4,8 +4,8 @@
 //
 // Most of the sets are digital sequences. Write a point's index in some base, multiply its digits by a matrix for each
 // axis, and read the result as the digits of a fraction. With the identity matrix in base 2, the indices 0, 1, 2, 3, 4
-// give 0, ½, ¼, ¾, ⅛: each point falls into the widest gap. A scramble then permutes each digit at random, in a way that
-// depends on the digits before it. That keeps the points evenly spread, and makes each of them uniform.
+// give 0, ½, ¼, ¾, ⅛: each point falls into the widest gap. A scramble then permutes each digit at random, in a way
+// that depends on the digits before it. That keeps the points evenly spread, and makes each of them uniform.
 //
 //	sobol.go, niederreiter.go              sequences in base 2, on binary.go and binaryscramble.go
 //	halton.go, faure.go                    sequences in other prime bases, on primebase.go and primescramble.go

@@ -88,7 +88,8 @@ func trialErrors(t *testing.T, set Set, n, trials int, f integrand, axes ...int)
 	return errors
 }
 
-// One point on two axes, and on one axis under the next key, must fill a cube evenly, in its first digits and in later ones.
+// One point on two axes, and on one axis under the next key, must fill a cube evenly, in its first digits and in later
+// ones.
 func TestEachPointIsUniformAndKeysAreIndependent(t *testing.T) {
 	const side, cells, trials = 6, 6 * 6 * 6, 4000
 	eachFamily(t, func(t *testing.T, _ string, family Family) {

@@ -8,7 +8,8 @@ import "slices"
 // The causes are the terms of the event's disjunctive normal form: an "or" of "and"s. Comparisons are taken apart too,
 // for max(a, b) > 4 is a > 4 or b > 4, and |a| > 4 is a > 4 or −a > 4.
 //
-// What is found here only tells a search where to look. A wrong guess, as of a factor's sign, costs time and nothing else.
+// What is found here only tells a search where to look. A wrong guess, as of a factor's sign, costs time and nothing
+// else.
 
 const (
 	// maxAlternatives bounds those of one "or", min or max. One with more is left whole.
@@ -31,8 +32,8 @@ type Branch struct {
 	Margin *Node
 }
 
-// Causes returns the branches on which a condition is true. Those of (a > 1 or b > 2) and c > 3 are a > 1 and c > 3, and
-// b > 2 and c > 3.
+// Causes returns the branches on which a condition is true. Those of (a > 1 or b > 2) and c > 3 are a > 1 and c > 3,
+// and b > 2 and c > 3.
 func (x *Node) Causes() []Branch { return newCauseFinder().causes(x.Holds(), true) }
 
 // Branches returns the causes of each condition within x, and those of its opposite. A payoff such as max(s − k, 0)

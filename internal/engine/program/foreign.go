@@ -9,7 +9,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// Foreign runs a kernel that is not mcrun's, and so is trusted with nothing: it gets copies, without spare lanes or NaN.
+// Foreign runs a kernel that is not mcrun's, and so is trusted with nothing: it gets copies, without spare lanes or
+// NaN.
 //
 // A lane in which it panics is NaN, as one outside a built-in's domain is. Both branches of an if are
 // computed, and searches try wild points, so a panic must count only where its lane's value does.

@@ -56,7 +56,8 @@ func (x *Node) gradientUpTo(variables []*Node, isLeaf func(*Node) bool) ([]*Node
 	return gradient, nil
 }
 
-// dependents returns the variables, and those of the ordered nodes that change smoothly with them. A condition does not.
+// dependents returns the variables, and those of the ordered nodes that change smoothly with them. A condition does
+// not.
 func dependents(variables, order []*Node) map[*Node]bool {
 	varies := map[*Node]bool{}
 	for _, variable := range variables {
@@ -78,8 +79,8 @@ func dependents(variables, order []*Node) map[*Node]bool {
 // derivative to pass on.
 type adjoint struct {
 	*Node
-	// absorbed says that the output may be finite although the node is not, as behind an exponential or in a branch that
-	// is not taken. If it is false, an infinite node makes the output infinite, and its gradient does not matter.
+	// absorbed says that the output may be finite although the node is not, as behind an exponential or in a branch
+	// that is not taken. If it is false, an infinite node makes the output infinite, and its gradient does not matter.
 	absorbed bool
 }
 

@@ -85,8 +85,8 @@ type Findings struct {
 	RewroteExponentialSum bool
 }
 
-// Findings returns the record that the graph keeps up to date as it grows. It refers to nothing of the graph, so a caller
-// may keep it, and read it after the graph has been freed.
+// Findings returns the record that the graph keeps up to date as it grows. It refers to nothing of the graph, so a
+// caller may keep it, and read it after the graph has been freed.
 func (g *Graph) Findings() *Findings { return g.findings }
 
 func (g *Graph) noteExponentialSum() {

@@ -3,8 +3,8 @@ package program
 import "slices"
 
 // A group is an operation with several results. It serves for whole vectors, where the work for one lane is far less
-// than a graph of scalar operations would take. Its own node has no value: each result is a member, a further node whose
-// one argument is the group.
+// than a graph of scalar operations would take. Its own node has no value: each result is a member, a further node
+// whose one argument is the group.
 
 // GroupKernel computes a group for a block: a column for each result, from a column for each argument. No result is in
 // the memory of an argument, so it may write before it has read them all.

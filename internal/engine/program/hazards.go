@@ -7,7 +7,8 @@ type hazards uint8
 const (
 	// leavesRange says that the node may overflow or underflow for ordinary arguments, as exp(x) does.
 	leavesRange hazards = 1 << iota
-	// falselyNonFinite says that it may be infinite or NaN only because a part has left the range, as exp(x)·exp(−x) may.
+	// falselyNonFinite says that it may be infinite or NaN only because a part has left the range, as exp(x)·exp(−x)
+	// may.
 	falselyNonFinite
 	// falselyZero says that it may be 0 only because a divisor has overflowed, as x / exp(y) may.
 	falselyZero

@@ -2,8 +2,8 @@ package program
 
 import "slices"
 
-// Margin returns a measure of how near x is to being other than 0. For the event x > 6 it is x − 6: it is positive where
-// the event holds, and rises towards there. It is nil if x has no such threshold.
+// Margin returns a measure of how near x is to being other than 0. For the event x > 6 it is x − 6: it is positive
+// where the event holds, and rises towards there. It is nil if x has no such threshold.
 //
 // An event's own value says nothing while all draws miss it. A tuner climbs its margin until they no longer do.
 func (x *Node) Margin() *Node { return margins{}.of(x) }
@@ -96,8 +96,8 @@ func (e extreme) isTakenBy(x *Node) bool {
 // maxWays bounds the ways of one margin, and the depth to which they are looked for.
 const maxWays = 8
 
-// Ways returns nodes whose greatest is x. For the margin max(a, b) − 4 those are a − 4 and b − 4, each of which leads to
-// its own part of the event. It looks through sums and constant factors only; [Node.Causes] goes further.
+// Ways returns nodes whose greatest is x. For the margin max(a, b) − 4 those are a − 4 and b − 4, each of which leads
+// to its own part of the event. It looks through sums and constant factors only; [Node.Causes] goes further.
 func (x *Node) Ways() []*Node { return x.ways(greatest, maxWays) }
 
 // ways returns nodes whose greatest is x, or whose least is.

@@ -1,7 +1,7 @@
 package program
 
-// Dependencies returns the outputs and all the nodes that they depend on, each once and after its arguments. It does not
-// look behind a node for which isLeaf holds.
+// Dependencies returns the outputs and all the nodes that they depend on, each once and after its arguments. It does
+// not look behind a node for which isLeaf holds.
 //
 // The order is depth first: a·b + c·d gives a, b, a·b, c, d, c·d and the sum. So a long sum that is computed in this
 // order consumes each term as soon as it is made.

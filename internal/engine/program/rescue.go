@@ -273,7 +273,8 @@ func (r *rescue) logOfFunction(x *Node) signedLog {
 	return parts
 }
 
-// plus adds two numbers of any sign. Where they nearly cancel, the logarithms have too few digits, and the result is NaN.
+// plus adds two numbers of any sign. Where they nearly cancel, the logarithms have too few digits, and the result is
+// NaN.
 func (s signedLog) plus(other signedLog) signedLog {
 	// log(eᵃ − eᵇ) = a + log(1 − exp(−(a − b))), where a is the greater.
 	greater := s.logAbs.Max(other.logAbs)

@@ -6,9 +6,11 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file differentiates a value that is rescued from overflow. Where the ordinary way has failed, so have its slopes.
+// This file differentiates a value that is rescued from overflow. Where the ordinary way has failed, so have its
+// slopes.
 
-// throughRescue passes an adjoint on along the ordinary way, and along the careful one in the samples that have needed it.
+// throughRescue passes an adjoint on along the ordinary way, and along the careful one in the samples that have needed
+// it.
 func (d *differentiation) throughRescue(x *Node, a adjoint) {
 	ordinary, inputs := x.args[0], x.args[1:]
 	careful := x.op.rescue
@@ -35,8 +37,8 @@ func (d *differentiation) throughRescue(x *Node, a adjoint) {
 	}
 }
 
-// onlyWhere returns a kernel whose arguments are a condition and then those of f. It gives the results of f in the lanes
-// where the condition is 1, and 0 in the others. Most blocks have no such lane, and need no call.
+// onlyWhere returns a kernel whose arguments are a condition and then those of f. It gives the results of f in the
+// lanes where the condition is 1, and 0 in the others. Most blocks have no such lane, and need no call.
 func onlyWhere(f BlockFunc) GroupKernel {
 	return func(args, results [][]float64) {
 		condition := args[0]

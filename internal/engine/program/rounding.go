@@ -8,9 +8,9 @@ import (
 // Rounding bounds how far rounding may have taken each node from its value on paper. So 0.1 + 0.2 > 0.3, which is true
 // in floating point, can be seen to be a tie.
 //
-// It is a running error analysis (Higham 2002, section 3.3): each operation passes on the errors of its arguments, times
-// its slopes, and adds a rounding error of its own. The bounds are further nodes, and the map has those that have been
-// built. A bound of 0 marks a whole number, which is exact.
+// It is a running error analysis (Higham 2002, section 3.3): each operation passes on the errors of its arguments,
+// times its slopes, and adds a rounding error of its own. The bounds are further nodes, and the map has those that have
+// been built. A bound of 0 marks a whole number, which is exact.
 type Rounding map[*Node]*Node
 
 const (

@@ -221,8 +221,8 @@ func (s *RowSum) apply(name string, kind groupKind, count int) []*Node {
 
 // throughRows passes a sum's adjoint on to its arguments.
 //
-// The derivative of Σ term is Σ ∂term, so the slopes for all the arguments are the results of a second sum over the same
-// rows. In logs, each row counts by its share, exp(term − total).
+// The derivative of Σ term is Σ ∂term, so the slopes for all the arguments are the results of a second sum over the
+// same rows. In logs, each row counts by its share, exp(term − total).
 func (d *differentiation) throughRows(s *RowSum, total *Node) error {
 	slopes := &RowSum{places: map[*Node]int32{}}
 	for _, class := range s.Classes {

@@ -5,7 +5,8 @@ import "slices"
 // This file tells from its structure whether a node can be exactly 0, or negative. A law whose parameter can be needs a
 // few more operations, and most need none. If in doubt, the answer is that it can.
 
-// MarkAtomless records that x takes no single value with a probability above 0, as a draw from a continuous law does not.
+// MarkAtomless records that x takes no single value with a probability above 0, as a draw from a continuous law does
+// not.
 func (x *Node) MarkAtomless() { x.atomless = true }
 
 // maxInspected nodes are looked at for one question.

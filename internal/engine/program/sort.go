@@ -24,9 +24,9 @@ func Sort(nodes []*Node) []*Node {
 	return g.newGroup(SortOp(all), len(nodes), nodes).newMembers()
 }
 
-// SortOp returns the operation that sorts as many values as wanted has places, and need get only the wanted places right.
-// Its kernel gets the arguments, and then as many columns to write. Unlike those of other groups, these may be in the
-// memory of arguments.
+// SortOp returns the operation that sorts as many values as wanted has places, and need get only the wanted places
+// right. Its kernel gets the arguments, and then as many columns to write. Unlike those of other groups, these may be
+// in the memory of arguments.
 func SortOp(wanted []bool) *Op {
 	network := sync.OnceValue(func() *vec.Network { return vec.NewNetwork(wanted) })
 	kernel := func(_ []float64, columns [][]float64) {

@@ -3,8 +3,8 @@ package program
 import "slices"
 
 // This file takes a density apart. A density that is a sum usually has a mode for each term, and a narrow one may be
-// hidden under the others everywhere but at its very peak. By itself, though, each term slopes towards its own mode from
-// afar. So log((a + b)·c) gives the two terms log a + log c and log b + log c, and a search can climb each.
+// hidden under the others everywhere but at its very peak. By itself, though, each term slopes towards its own mode
+// from afar. So log((a + b)·c) gives the two terms log a + log c and log b + log c, and a search can climb each.
 
 // maxTerms are listed for one density.
 const maxTerms = 32

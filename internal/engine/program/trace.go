@@ -10,7 +10,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
-// This file finds the step of a loop in which a NaN or an infinity has arisen. It serves messages alone, and may be slow.
+// This file finds the step of a loop in which a NaN or an infinity has arisen. It serves messages alone, and may be
+// slow.
 //
 // It computes every node of one sample, and walks back from the faulty one through faulty arguments, until it comes to
 // an operation that has none. Where the walk leads into a loop, that run is replayed step by step, and each faulty part

@@ -67,8 +67,8 @@ func (g Congruential) leap(steps uint64) Congruential {
 // leastUniform is how near to 0 or 1 a value may come.
 const leastUniform = 0x1p-53
 
-// Fill writes one coordinate of the points from first on: x/M, kept inside (0, 1). The sequence has no randomization, so
-// it ignores the key.
+// Fill writes one coordinate of the points from first on: x/M, kept inside (0, 1). The sequence has no randomization,
+// so it ignores the key.
 func (g Congruential) Fill(dst []float64, axis int, first int64, _ Key) {
 	modulus := float64(g.M)
 	if g.M == 0 {

@@ -87,8 +87,8 @@ func (a *allocator) allocate(callOf func(node) call, l layout, out *Program) *Pr
 
 func (a *allocator) usage(x node) *usage { return a.graph.usage.of(x) }
 
-// countReads establishes invariants 1 and 2. A node that its users compute themselves is left with no reads, and so gets
-// no step. It also lists the program's inputs, and the members of each group.
+// countReads establishes invariants 1 and 2. A node that its users compute themselves is left with no reads, and so
+// gets no step. It also lists the program's inputs, and the members of each group.
 func (a *allocator) countReads() {
 	for _, x := range a.graph.order {
 		u := a.usage(x)

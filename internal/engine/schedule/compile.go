@@ -12,8 +12,8 @@ import "github.com/mcrun/mcrun/internal/engine/program"
 func Compile(outputs ...*program.Node) *Program { return CompileYielding(outputs, nil) }
 
 // CompileYielding is Compile for a caller that takes some of the outputs one at a time, each as soon as it is computed.
-// They go to the machine's Sink, and cannot be read afterwards. So the thousand steps of a path need only a few columns,
-// which stay in the cache.
+// They go to the machine's Sink, and cannot be read afterwards. So the thousand steps of a path need only a few
+// columns, which stay in the cache.
 func CompileYielding(outputs []*program.Node, yielded []int) *Program {
 	yields := map[node][]int32{}
 	for _, index := range yielded {

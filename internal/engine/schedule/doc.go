@@ -1,8 +1,8 @@
 // Package schedule runs the graphs of package program on blocks of samples.
 //
-// [Compile] orders the nodes that some outputs need into steps, and gives each result a register: a column with a number
-// for every sample of a block (a lane). A [Machine] then runs the steps in turn, each on whole columns, so the cost of
-// choosing the next step is shared by up to 1,024 samples.
+// [Compile] orders the nodes that some outputs need into steps, and gives each result a register: a column with a
+// number for every sample of a block (a lane). A [Machine] then runs the steps in turn, each on whole columns, so the
+// cost of choosing the next step is shared by up to 1,024 samples.
 //
 // [Program.String] lists the steps. For exp(2·x + 1) > y they are:
 //

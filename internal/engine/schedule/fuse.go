@@ -10,8 +10,8 @@ import (
 // columns. So 2·x + 1 is one step that reads one column, and not two steps that read four. Products are still rounded
 // before they are added, so no bit changes.
 //
-// Unlike shortcuts, these steps count in Program.Steps and Program.Lanes. A new pattern here would change how trials are
-// cut into chunks, and so their last bits. It belongs in shortcut.go.
+// Unlike shortcuts, these steps count in Program.Steps and Program.Lanes. A new pattern here would change how trials
+// are cut into chunks, and so their last bits. It belongs in shortcut.go.
 
 // call is how a node is computed: a kind of step, with the nodes that it reads.
 type call struct {
@@ -72,7 +72,8 @@ func (g *subgraph) isOnlySquared(x node) bool {
 	return x.Kind() == program.OpNode && g.users(x) == 2 && !g.isInput(x)
 }
 
-// asDistance writes x as ±(a − centre), for a use to which the sign does not matter. If x is no such sum, a is x itself.
+// asDistance writes x as ±(a − centre), for a use to which the sign does not matter. If x is no such sum, a is x
+// itself.
 func (g *subgraph) asDistance(x node) (a node, centre float64) {
 	c := g.linearCall(x)
 	if c.kind != affineStep || math.Abs(c.scale) != 1 {

@@ -109,8 +109,8 @@ func (p *loopPlan) termsAhead(body *subgraph) []node {
 	return terms
 }
 
-// loneRunner is the memory for one run. The machine of its runs has the recursion for its program, and one lane. So each
-// register is a single number, at that index of the machine's memory.
+// loneRunner is the memory for one run. The machine of its runs has the recursion for its program, and one lane. So
+// each register is a single number, at that index of the machine's memory.
 type loneRunner struct {
 	runs
 	// code is the recursion, translated for interpret.

@@ -7,8 +7,8 @@ import (
 )
 
 // Whatever is computed from entries of short tables at one index is an entry of another table: [1, 2][i] / [4, 5][i] is
-// [0.25, 0.4][i]. So the row of a transition matrix is tested, scaled and summed once, when the program is compiled, and
-// not in each step of a Markov chain.
+// [0.25, 0.4][i]. So the row of a transition matrix is tested, scaled and summed once, when the program is compiled,
+// and not in each step of a Markov chain.
 
 // maxTableEntries is the longest table that vec.LookUpFew takes.
 const maxTableEntries = 8

@@ -105,3 +105,61 @@ func TestALongRunObeysItsSupervision(t *testing.T) {
 		t.Errorf("endless, it gives %v", m.Fault)
 	}
 }
+
+// A next state may take the register of its last only if nothing still reads that. Three parts and five formulas give
+// every way in which a step can copy, share, swap or keep them.
+func TestAllPartsOfTheStateChangeAtOnce(t *testing.T) {
+	const (
+		parts = 3
+		steps = 12 // so that a single run ends as a lone lane
+		lanes = 40
+	)
+	formulas := []struct {
+		build   func(state []node) node
+		compute func(state [parts]float64) float64
+	}{
+		{func(s []node) node { return s[0] }, func(s [parts]float64) float64 { return s[0] }},
+		{func(s []node) node { return s[1] }, func(s [parts]float64) float64 { return s[1] }},
+		{func(s []node) node { return s[2] }, func(s [parts]float64) float64 { return s[2] }},
+		{func(s []node) node { return s[0].Plus(1) }, func(s [parts]float64) float64 { return s[0] + 1 }},
+		{func(s []node) node { return s[1].Sub(s[2]) }, func(s [parts]float64) float64 { return s[1] - s[2] }},
+	}
+	count := len(formulas)
+	for choice := range count * count * count {
+		chosen := [parts]int{choice % count, choice / count % count, choice / count / count}
+		want := [parts]float64{1, 100, 10_000}
+
+		g := NewGraph()
+		l := g.NewLoop()
+		for _, start := range want {
+			l.Carry(g.Const(start))
+		}
+		for part, formula := range chosen {
+			l.Next[part] = formulas[formula].build(l.State)
+		}
+		l.Steps = steps
+		l.MaxSteps = steps
+		l.Close()
+		var outputs []node
+		for part := range parts {
+			outputs = append(outputs, l.Read(program.Reading{Part: part, After: program.Final}))
+		}
+
+		for range steps {
+			before := want
+			for part, formula := range chosen {
+				want[part] = formulas[formula].compute(before)
+			}
+		}
+		p := Compile(outputs...)
+		for _, length := range []int{1, lanes} {
+			m := p.NewMachine(length)
+			m.Run(length, nil)
+			for part := range parts {
+				if got := m.Output(part)[length-1]; got != want[part] {
+					t.Fatalf("in %d lanes, part %d is %v and not %v after\n%v", length, part, got, want[part], p)
+				}
+			}
+		}
+	}
+}

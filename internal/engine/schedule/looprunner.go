@@ -62,7 +62,8 @@ type blockRunner struct {
 	masks []uint64
 	// isRead says for each fixed register whether the body reads it. Any other need not be filled.
 	isRead []bool
-	// saved has a column for each part of the state whose next value is in the register of another part, and otherwise nil.
+	// saved has a column for each part of the state whose next value is in the register of another part, and otherwise
+	// nil.
 	saved [][]float64
 
 	nextEndlessTest int64
@@ -203,8 +204,8 @@ func (r *blockRunner) loadLeading(register int32, leading []float64) {
 
 // updateState makes the body's outputs the state. Most have been computed in place, and then copy has nothing to do.
 //
-// All parts must change at once. In next = { a = "b", b = "a" } the next a is in the register of b, which is about to be
-// overwritten. So such values are saved before any register changes.
+// All parts must change at once. In next = { a = "b", b = "a" } the next a is in the register of b, which is about to
+// be overwritten. So such values are saved before any register changes.
 func (r *blockRunner) updateState() {
 	m := r.machine
 	for i, saved := range r.saved {

@@ -39,7 +39,8 @@ type Machine struct {
 
 	// Supervision says how it treats long runs of loops.
 	Supervision
-	// Fault is set once a run has passed its loop's MaxSteps or been interrupted. The results of loops are NaN from then on.
+	// Fault is set once a run has passed its loop's MaxSteps or been interrupted. The results of loops are NaN from
+	// then on.
 	Fault error
 	// Abandoned counts the runs that were given up at a limit of the Supervision.
 	Abandoned int

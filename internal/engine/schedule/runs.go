@@ -7,8 +7,8 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 )
 
-// runs keeps the books of some runs of a loop, which have all taken the same number of steps: where each one's state is,
-// and where its readings go. A blockRunner has many of them, and a loneRunner one.
+// runs keeps the books of some runs of a loop, which have all taken the same number of steps: where each one's state
+// is, and where its readings go. A blockRunner has many of them, and a loneRunner one.
 type runs struct {
 	plan *loopPlan
 	loop *program.Loop
@@ -27,7 +27,8 @@ type runs struct {
 	// recorded is the number of the plan's timed readings that have been written.
 	recorded int
 
-	// nextCheck is the outer machine's Spent at which to check in again, and reported the progress that it has been told.
+	// nextCheck is the outer machine's Spent at which to check in again, and reported the progress that it has been
+	// told.
 	nextCheck int64
 	reported  float64
 }

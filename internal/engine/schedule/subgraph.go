@@ -5,8 +5,8 @@ import "github.com/mcrun/mcrun/internal/engine/program"
 // subgraph is the part of a graph that one program computes: all that lies between its inputs and its outputs.
 type subgraph struct {
 	outputs []node
-	// inputIndex says which nodes are inputs. Nothing behind an input belongs to the subgraph, so a pattern that looks at
-	// the arguments of a node must first make sure that the node is none.
+	// inputIndex says which nodes are inputs. Nothing behind an input belongs to the subgraph, so a pattern that looks
+	// at the arguments of a node must first make sure that the node is none.
 	inputIndex inputNumbering
 	// order has each node after its arguments.
 	order []node

@@ -36,8 +36,8 @@ func (m *Machine) Spent() int64 { return m.spent }
 const (
 	// workBetweenChecks is about how many operations pass from one check to the next.
 	workBetweenChecks = 1 << 22
-	// progressUnits is the number of parts of a run in which progress is told. Sums of such fractions are exact, so what
-	// is taken back in the end is just what has been told.
+	// progressUnits is the number of parts of a run in which progress is told. Sums of such fractions are exact, so
+	// what is taken back in the end is just what has been told.
 	progressUnits = 1024
 )
 

@@ -8,8 +8,8 @@ import (
 
 // Root is Cholesky's factor of a semi-definite matrix: Rows·Rowsᵀ is the matrix.
 //
-// Think of the matrix as a covariance. Each column of the factor belongs to one variable, its pivot, and holds what that
-// variable explains of all the others, beyond what the earlier pivots have. A variable with no variance left is a
+// Think of the matrix as a covariance. Each column of the factor belongs to one variable, its pivot, and holds what
+// that variable explains of all the others, beyond what the earlier pivots have. A variable with no variance left is a
 // combination of those, and gets no column.
 type Root struct {
 	// Rows has a column for each pivot. Taken in the pivots' order, it is lower triangular.

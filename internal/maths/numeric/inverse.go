@@ -47,8 +47,8 @@ var inverseBasis = newBasis(inverseNodes)
 
 // Inverse stands in for a costly quantile function, by polynomials that are checked against it.
 //
-// A cell is fitted when it is first needed, and is a pure function of its place, so values do not depend on the order of
-// use. It is safe for concurrent use.
+// A cell is fitted when it is first needed, and is a pure function of its place, so values do not depend on the order
+// of use. It is safe for concurrent use.
 type Inverse struct {
 	exact  func(dst, p, q []float64)
 	values Values

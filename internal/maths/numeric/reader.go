@@ -41,8 +41,8 @@ func (r *Reader) Rebuild(low, high float64) error {
 // LogTail returns the log of the probability below or above x.
 func (r *Reader) LogTail(x float64, upper bool) float64 { return r.logTail(&r.integrator, x, upper) }
 
-// Quantile returns the point with the probability p below it and q above. It works with the smaller of the two: it finds
-// the panel in which that tail ends, and then searches within it.
+// Quantile returns the point with the probability p below it and q above. It works with the smaller of the two: it
+// finds the panel in which that tail ends, and then searches within it.
 func (r *Reader) Quantile(p, q float64) float64 {
 	if !(p >= 0 && q >= 0) {
 		return math.NaN()

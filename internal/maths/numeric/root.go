@@ -37,8 +37,8 @@ const (
 	bisectionPeriod = 4
 	// maxInterpolatedRise is the difference between the ends' values up to which a straight line is a useful guess.
 	maxInterpolatedRise = 50
-	// plainBisections is the number of steps during which a bracket around 0 is halved by its length. Halving the count of
-	// float64 values would first spend many steps on the tiny numbers.
+	// plainBisections is the number of steps during which a bracket around 0 is halved by its length. Halving the count
+	// of float64 values would first spend many steps on the tiny numbers.
 	plainBisections = 12
 )
 

@@ -11,9 +11,9 @@ import (
 
 // This file looks for the mass of a density of which nothing is known: it may be a narrow peak at 10⁹.
 //
-// It lays out a first mesh that is fine at every scale, which mesh.go then refines. Between nearest and furthest, on both
-// sides of 0, panels grow by searchRatio. Their nodes are then at most 0.053% of their distance from 0 apart, so one falls
-// in every mode that is 0.1% of it wide.
+// It lays out a first mesh that is fine at every scale, which mesh.go then refines. Between nearest and furthest, on
+// both sides of 0, panels grow by searchRatio. Their nodes are then at most 0.053% of their distance from 0 apart, so
+// one falls in every mode that is 0.1% of it wide.
 
 const (
 	nearest     = 1e-12

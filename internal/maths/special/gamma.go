@@ -2,8 +2,8 @@ package special
 
 import "math"
 
-// The gamma function is fitted near 2 alone: logGammaNearTwo(t) is log Γ(2 + t) for |t| ≤ ½. Moderate arguments are brought
-// there by Γ(x + 1) = x·Γ(x), large ones go by Stirling's series, and negative ones by reflection.
+// The gamma function is fitted near 2 alone: logGammaNearTwo(t) is log Γ(2 + t) for |t| ≤ ½. Moderate arguments are
+// brought there by Γ(x + 1) = x·Γ(x), large ones go by Stirling's series, and negative ones by reflection.
 
 const (
 	// stirlingFrom is where Stirling's series is good to the last bit.

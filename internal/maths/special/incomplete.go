@@ -4,8 +4,8 @@ import "math"
 
 // This file has the tails of the gamma and beta laws: the regularized incomplete gamma and beta functions.
 //
-// Each smaller tail is a kernel, such as xᵃe⁻ˣ/Γ(a), divided by a continued fraction. The kernel carries the size, and is
-// kept as a logarithm. The other tail is 1 minus that. DLMF is the NIST Digital Library of Mathematical Functions.
+// Each smaller tail is a kernel, such as xᵃe⁻ˣ/Γ(a), divided by a continued fraction. The kernel carries the size, and
+// is kept as a logarithm. The other tail is 1 minus that. DLMF is the NIST Digital Library of Mathematical Functions.
 
 // LogTails holds the logarithms of the probabilities below and above a point.
 // Logarithms, because truncation needs tails that underflow, which gonum's
@@ -62,11 +62,12 @@ func LogGammaKernel(a, x, logX float64) float64 {
 }
 
 const (
-	// From the shape asymptoticShape on, and within asymptoticWidth standard deviations of the mean, the fractions converge
-	// slowly, and LargeGammaTail takes over.
+	// From the shape asymptoticShape on, and within asymptoticWidth standard deviations of the mean, the fractions
+	// converge slowly, and LargeGammaTail takes over.
 	asymptoticShape = 100
 	asymptoticWidth = 3
-	// Up to the shape smallShape, a lower tail whose logarithm is above logLargeTail leaves too few digits for the upper.
+	// Up to the shape smallShape, a lower tail whose logarithm is above logLargeTail leaves too few digits for the
+	// upper.
 	smallShape   = 0.5
 	logLargeTail = -0.5
 )

@@ -6,8 +6,8 @@ import (
 	"sync"
 )
 
-// A kernel is quick because it leaves out its rare arguments, such as a sine's beyond 2³⁶. This file has the ordinary code
-// that the generated functions call for those.
+// A kernel is quick because it leaves out its rare arguments, such as a sine's beyond 2³⁶. This file has the ordinary
+// code that the generated functions call for those.
 
 // extremePow takes a base of 0 and arguments that are not finite, whose results are all exact.
 func extremePow(x, y float64) float64 { return math.Pow(x, y) } //nolint:forbidigo // nothing is rounded

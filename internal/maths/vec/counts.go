@@ -5,8 +5,8 @@ import "math"
 // This file has the quantiles of the binomial, Poisson and negative binomial laws with random parameters. It puts
 // together the kernels of gen/counts.go.
 //
-// A quantile is found by a walk, which adds up the masses until they reach p. If the mean is small the walk starts at 0.
-// Otherwise it starts just under a guess, from the tail there.
+// A quantile is found by a walk, which adds up the masses until they reach p. If the mean is small the walk starts at
+// 0. Otherwise it starts just under a guess, from the tail there.
 
 // Counting is a family of laws on 0, 1, 2, … whose masses obey pₖ = (a + b/k)·pₖ₋₁.
 type Counting struct {
@@ -139,8 +139,8 @@ func (w *workspace) guess(k, a, b, last, p, q []float64) {
 	guessCount(k, a, b, shape, logGamma, last)
 }
 
-// walk goes up from k, which has that mass and that excess of the CDF over p, until every lane has arrived or the rounds
-// are spent. It writes NaN for the lanes that have not arrived.
+// walk goes up from k, which has that mass and that excess of the CDF over p, until every lane has arrived or the
+// rounds are spent. It writes NaN for the lanes that have not arrived.
 func (w *workspace) walk(dst, k, mass, excess, a, b []float64, rounds int) {
 	open := w.like(dst)
 	copy(dst, k)

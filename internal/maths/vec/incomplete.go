@@ -10,12 +10,12 @@ import (
 // special/incomplete.go explains the mathematics. Kernels serve shapes from 0.1 and points that do not underflow, and
 // package special the rest.
 //
-// A tail is the law's density kernel, xᵃe⁻ˣ/Γ(a) or xᵃyᵇ/B(a, b), divided by a continued fraction. A quantile starts from
-// a fitted guess, and takes steps of a high order, each of which needs a tail.
+// A tail is the law's density kernel, xᵃe⁻ˣ/Γ(a) or xᵃyᵇ/B(a, b), divided by a continued fraction. A quantile starts
+// from a fitted guess, and takes steps of a high order, each of which needs a tail.
 
 const (
-	// A continued fraction stops at a relative change of tailTolerance for a tail, and of stepTolerance for a step towards
-	// a quantile.
+	// A continued fraction stops at a relative change of tailTolerance for a tail, and of stepTolerance for a step
+	// towards a quantile.
 	tailTolerance = 0x1p-52
 	stepTolerance = 1e-11
 	// A lane that needs more than maxFractionTerms or maxQuantileSteps is left to package special.
@@ -50,8 +50,8 @@ func (t tails) logOf(dst []float64, upper bool) {
 	logTail(dst, t.logKernel, t.fraction, t.side, sideOf(upper))
 }
 
-// fractionRound takes in some more terms of a continued fraction, of which so many have been taken. lagA and lagB are the
-// state of its recurrence, and lagA is 0 in a lane that has converged.
+// fractionRound takes in some more terms of a continued fraction, of which so many have been taken. lagA and lagB are
+// the state of its recurrence, and lagA is 0 in a lane that has converged.
 type fractionRound func(lagA, lagB []float64, taken float64)
 
 // converge runs rounds, each of so many terms, until no lane moves. open is 1 for the lanes that are to start, and is

@@ -10,7 +10,8 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
-// The laws' tests hold package special against mpmath. These hold the blocks against package special, which mostly takes other routes.
+// The laws' tests hold package special against mpmath. These hold the blocks against package special, which mostly
+// takes other routes.
 
 const sampleLanes = 3001
 
@@ -37,7 +38,8 @@ func probabilities(r *rand.Rand) (p, q []float64) {
 	return p, q
 }
 
-// checkBlocks compares each lane with want, and requires the same bits from every instruction set and whatever the lane's neighbours are.
+// checkBlocks compares each lane with want, and requires the same bits from every instruction set and whatever the
+// lane's neighbours are.
 func checkBlocks(t *testing.T, name string, kernel func(dst []float64, args columns), args columns, want func(i int) (value, tolerance float64)) {
 	t.Helper()
 	var first []float64

@@ -7,16 +7,16 @@ import (
 	"sync"
 )
 
-// This file orders each lane's numbers across some columns. The comparisons are fixed beforehand, so all lanes make them
-// together and nothing branches. The kernels take the columns in groups of four.
+// This file orders each lane's numbers across some columns. The comparisons are fixed beforehand, so all lanes make
+// them together and nothing branches. The kernels take the columns in groups of four.
 
 const (
 	groupSize = 4
 
 	// tileValues is about how many numbers are ordered at a time: few enough to stay in the first cache.
 	tileValues = 4096
-	// A long vector takes longVectorLanes at a time all the same, to share the cost of each call, as far as maxTileValues
-	// allow.
+	// A long vector takes longVectorLanes at a time all the same, to share the cost of each call, as far as
+	// maxTileValues allow.
 	longVectorLanes = 136
 	maxTileValues   = 1 << 17
 )
@@ -191,7 +191,8 @@ func Countable(columns, lanes int) bool {
 	return columns*Padded(lanes) <= lanes*maxCountedColumns[level]
 }
 
-// Ranks writes each number's place in ascending order, from 1. Ties share their mean place. No result may be one of args.
+// Ranks writes each number's place in ascending order, from 1. Ties share their mean place. No result may be one of
+// args.
 func Ranks(results, args [][]float64) {
 	// A rank is ½, plus 1 for each lesser number, plus ½ for each equal one, itself included.
 	half := func(int) float64 { return 0.5 }

@@ -8,8 +8,8 @@ import (
 // This file runs the functions that take several kernels, or more work for some lanes than for others.
 //
 // Such a function has a quick way, by kernels, and an exact way for a single lane, in package special. The quick way
-// leaves NaN in the lanes that it cannot serve, and the exact way then takes those. Within the quick way, a lane is open
-// while it needs more work. Open lanes are packed together, so that later kernels waste nothing on the others.
+// leaves NaN in the lanes that it cannot serve, and the exact way then takes those. Within the quick way, a lane is
+// open while it needs more work. Open lanes are packed together, so that later kernels waste nothing on the others.
 //
 // What a lane gets never depends on its neighbours.
 

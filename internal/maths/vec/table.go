@@ -4,8 +4,8 @@ package vec
 
 // CellRow returns a cell's row in a table for Piecewise. Cells are numbered down from ½, and side is 1 where q < p.
 //
-// The row has the coefficients of a polynomial, from the constant term up. Its variable runs from −1 to 1 as the smaller
-// of p and q crosses the cell.
+// The row has the coefficients of a polynomial, from the constant term up. Its variable runs from −1 to 1 as the
+// smaller of p and q crosses the cell.
 func CellRow(table []float64, cell, side int) []float64 {
 	return table[(2*cell+side)*CellEntries:][:CellEntries]
 }

@@ -2,7 +2,8 @@ package main
 
 import "slices"
 
-// body is one iteration of a kernel's loop. It is unrolled: it works on several registers' worth of elements, its copies.
+// body is one iteration of a kernel's loop. It is unrolled: it works on several registers' worth of elements, its
+// copies.
 //
 // It is made in two passes. The first lists the tasks, each with what it reads. The second goes through them with the
 // allocator, which then knows every read to come.

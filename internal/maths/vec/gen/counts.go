@@ -3,8 +3,8 @@ package main
 // counts has the steps of the quantiles of the laws whose masses obey pₖ = (a + b/k)·pₖ₋₁. vec/counts.go puts them
 // together.
 //
-// A walk stands at some k, with its mass, and with the excess of the CDF over p. The quantile is the first k whose excess
-// is not negative.
+// A walk stands at some k, with its mass, and with the excess of the CDF over p. The quantile is the first k whose
+// excess is not negative.
 func counts() {
 	startWalk()
 	walk()
@@ -56,8 +56,8 @@ func walk() {
 	scaledMass := mass
 	scaledExcess := excess
 	product := one
-	// The sign bit of stillShort says that no excess has yet been positive. Later ones do not count, for past a binomial's
-	// size they are noise. The low bits of stepsShort count those signs.
+	// The sign bit of stillShort says that no excess has yet been positive. Later ones do not count, for past a
+	// binomial's size they are noise. The low bits of stepsShort count those signs.
 	stillShort := excess
 	stepsShort := num(0x1p52)
 	for range stepsPerRound {
@@ -85,8 +85,8 @@ func walk() {
 		open.is(equal, zero).pick(found, nan), found, open)
 }
 
-// guessCount takes a shifted gamma law with the same three moments, which has its quantiles within a step or two. That is
-// mirrored if the skewness is negative.
+// guessCount takes a shifted gamma law with the same three moments, which has its quantiles within a step or two. That
+// is mirrored if the skewness is negative.
 func guessCount() {
 	const (
 		// maxShape stands in for the infinite shape of a law with no skewness.

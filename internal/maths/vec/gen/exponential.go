@@ -178,8 +178,8 @@ func log1p(x *value) *value {
 	return logOrLimit(u, logReduced(m, k, lost.div(u)))
 }
 
-// log1pOfFraction is log1p for x from 0 to 1, with its bits. The exponent k is then 0 or 1, so choices take the place of
-// its products.
+// log1pOfFraction is log1p for x from 0 to 1, with its bits. The exponent k is then 0 or 1, so choices take the place
+// of its products.
 func log1pOfFraction(x *value) *value {
 	u := x.add(one)
 	kIsOne := num(math.Sqrt2).is(lessEqual, u)

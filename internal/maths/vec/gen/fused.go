@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// fusions are the kernels that stand for several steps of a program: the shortcuts of package schedule. Each rounds where
-// those steps would, and so has their bits.
+// fusions are the kernels that stand for several steps of a program: the shortcuts of package schedule. Each rounds
+// where those steps would, and so has their bits.
 func fusions() {
 	a, b := column("a"), column("b")
 	low, high := scalar("low"), scalar("high")

@@ -165,8 +165,8 @@ func (l *goLane) expression(v *value) string {
 	}
 }
 
-// laneGo emits the kernel for one lane. onRare is what a rare lane does. It returns the spelling of what is written, and
-// then of the carried values' successors.
+// laneGo emits the kernel for one lane. onRare is what a rare lane does. It returns the spelling of what is written,
+// and then of the carried values' successors.
 func (k *kernel) laneGo(out *strings.Builder, leaf func(*value) string, onRare string) []string {
 	order, roots := k.ordered(nil, k.roots()...)
 	rare, results := roots[0], roots[1:]
@@ -305,8 +305,8 @@ func (k *kernel) searchGo(out *strings.Builder) {
 	printLine(out, "}\nreturn len(%s)\n}", first)
 }
 
-// fourLanesGo emits a loop that takes each operation through four lanes before the next, as the assembly does through its
-// copies.
+// fourLanesGo emits a loop that takes each operation through four lanes before the next, as the assembly does through
+// its copies.
 func (k *kernel) fourLanesGo(out *strings.Builder) {
 	printLine(out, "for ; done+4 <= len(dst); done += 4 {")
 	for _, name := range k.columns() {

@@ -5,8 +5,8 @@ import "math"
 // This file has the steps of the incomplete gamma and beta functions and of their inverses. vec/incomplete.go puts them
 // together.
 //
-// A tail is a kernel, xᵃe⁻ˣ/Γ(a) or xᵃyᵇ/B(a, b), over a continued fraction, whose column is called sum. A side is 1 for
-// the lower tail and −1 for the upper. A lane that a step cannot serve becomes NaN.
+// A tail is a kernel, xᵃe⁻ˣ/Γ(a) or xᵃyᵇ/B(a, b), over a continued fraction, whose column is called sum. A side is 1
+// for the lower tail and −1 for the upper. A lane that a step cannot serve becomes NaN.
 
 const (
 	// The kernels serve the shapes between these.
@@ -34,8 +34,8 @@ func incompleteBeta() {
 // sideWhere returns the side that is the upper in the lanes of a mask.
 func sideWhere(upper *value) *value { return upper.pick(num(-1), one) }
 
-// surface is a polynomial in two variables, with a row of coefficients for each power of the first. No row is longer than
-// the one before.
+// surface is a polynomial in two variables, with a row of coefficients for each power of the first. No row is longer
+// than the one before.
 func surface(first, second *value, rows [][]float64) *value {
 	// The short polynomials are the inner ones, so that the processor overlaps them.
 	coefficientOf := func(power int) *value {

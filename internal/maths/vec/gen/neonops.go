@@ -5,8 +5,8 @@ import "fmt"
 // Go's assembler lacks most of NEON's floating-point instructions. So each is written as its 32 bits, with Arm's own
 // spelling beside it.
 
-// encoding is an instruction with 0 for each register. The destination goes into bits 0 to 4, and the sources into those
-// from 5 and from 16.
+// encoding is an instruction with 0 for each register. The destination goes into bits 0 to 4, and the sources into
+// those from 5 and from 16.
 type encoding struct {
 	bits uint32
 	// form is its spelling, with a %d for each register.

@@ -1,7 +1,7 @@
 package main
 
-// tables are the kernels that look something up. vec/table.go fills their tables. A lane that a table cannot serve looks
-// up a harmless row, and is rare.
+// tables are the kernels that look something up. vec/table.go fills their tables. A lane that a table cannot serve
+// looks up a harmless row, and is rare.
 func tables() {
 	piecewise()
 	steps()
@@ -14,8 +14,8 @@ func rowAt(row *value, shift uint64) *value {
 	return inLowBits.and(word(1<<32 - 1)).left(shift)
 }
 
-// piecewise lets the smaller of p and q find its cell by its exponent and first bits. The other bits, the free ones, give
-// its place in the cell. Rows run down from ½, with the two sides in turn.
+// piecewise lets the smaller of p and q find its cell by its exponent and first bits. The other bits, the free ones,
+// give its place in the cell. Rows run down from ½, with the two sides in turn.
 func piecewise() {
 	const (
 		freeBits   = mantissaBits - cellBits

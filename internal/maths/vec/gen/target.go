@@ -115,8 +115,8 @@ func (f *frame) loops() []*body {
 	return bodies
 }
 
-// code is instructions that have been chosen, and not yet written. A function's size on the stack must be written first,
-// and is known only once they all are chosen.
+// code is instructions that have been chosen, and not yet written. A function's size on the stack must be written
+// first, and is known only once they all are chosen.
 type code []func()
 
 func (c code) write() {

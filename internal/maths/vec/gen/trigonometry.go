@@ -61,8 +61,8 @@ func circularFunctions() {
 	helper("reducedTan", "is the tangent of that.", tangent(pair{high, low}, quarters), high, low, quarters)
 }
 
-// angle is that of the point (x, y). It takes the arctangent t + tail of the smaller coordinate over the larger, and adds
-// that to some quarter turns, or takes it away.
+// angle is that of the point (x, y). It takes the arctangent t + tail of the smaller coordinate over the larger, and
+// adds that to some quarter turns, or takes it away.
 func angle(y, x *value) *value {
 	width, height := x.abs(), y.abs()
 	small, large := width.atMost(height), height.atLeast(width) // one of them keeps a NaN
@@ -95,8 +95,8 @@ func inverseCircularFunctions() {
 	function("Atan", "computes the inverse tangent.", angle(x.atMost(num(vertical)).atLeast(num(-vertical)), one), x)
 }
 
-// cauchyQuantile has one formula for all p. With u = p(1 − p), cot(πp)/(1 − 2p) is 1/(πu), which holds both poles, plus a
-// smooth rest.
+// cauchyQuantile has one formula for all p. With u = p(1 − p), cot(πp)/(1 − 2p) is 1/(πu), which holds both poles, plus
+// a smooth rest.
 func cauchyQuantile() {
 	const overPi = 0x1.45f306dc9c883p-2
 	p, q := column("p"), column("q")
