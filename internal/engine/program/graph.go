@@ -13,8 +13,6 @@ type Graph struct {
 	// Literal asks the schedule to optimize nothing: each node is one step, no state is updated in place, and no lane
 	// runs alone. It changes no bit, and the tests hold the optimizations against it.
 	Literal bool
-	// OnRewrite is about to go. Read Findings.
-	OnRewrite func()
 
 	backend Backend
 
@@ -89,12 +87,7 @@ type Findings struct {
 // caller may keep it, and read it after the graph has been freed.
 func (g *Graph) Findings() *Findings { return g.findings }
 
-func (g *Graph) noteExponentialSum() {
-	g.findings.RewroteExponentialSum = true
-	if g.OnRewrite != nil {
-		g.OnRewrite()
-	}
-}
+func (g *Graph) noteExponentialSum() { g.findings.RewroteExponentialSum = true }
 
 // Const returns the node that has the same value for all samples.
 func (g *Graph) Const(value float64) *Node { return g.constant(value, false) }

@@ -23,5 +23,3 @@ type Fault = program.Fault
 func TraceFault(x *program.Node, sample program.Sample) *program.Fault {
 	return program.TraceFault(x, sample)
 }
-
-func init() { program.DefaultBackend = backend{} }
