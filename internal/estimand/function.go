@@ -53,7 +53,9 @@ type placedTerm struct {
 }
 
 // newFunction takes the formula's program, and its summaries with the numbers that their scope has given them.
-func newFunction(d compiler.Definition, outer *schedule.Program, numbers []int, summaries []compiler.Summary) *Function {
+func newFunction(
+	d compiler.Definition, outer *schedule.Program, numbers []int, summaries []compiler.Summary,
+) *Function {
 	f := &Function{definition: d, formula: outer}
 	anchorCount := 0
 	sketchCount := 0

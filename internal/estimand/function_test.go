@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
@@ -58,7 +59,8 @@ func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 200)
 	var squares, large []float64
 	for i, rank := range random.Perm(len(x)) {
-		// A sketch is exact where no two draws share a bin. These are far enough apart for that, from any anchor between −1 and 1.
+		// A sketch is exact where no two draws share a bin.
+		// These are far enough apart for that, from any anchor between −1 and 1.
 		if x[i] = 2 * math.Pow(1.1, float64(rank)); x[i] > 1000 {
 			large = append(large, x[i])
 		}
@@ -90,6 +92,30 @@ func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 		if got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25), trial.Confidence{Critical: 2}).Estimate; !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
 			t.Errorf("%s is %v, want %v", text, got, want)
 		}
+	}
+}
+
+// This is the example of anchors.go. The draws have the mean 10 and the standard deviation 2.
+func TestImproveFindsTheAnchorAndTheSlopes(t *testing.T) {
+	f, pilot := trialOf(t, "sd(x) / mean(x)", []float64{8, 12}, math.NaN())
+	got, _ := f.Improve(pilot.Sums, true)
+
+	if want := []float64{10, 0, 0, 0.025, -0.02}; !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+// This is the example of the package's comment.
+func TestAnAnchorSavesTheVarianceOfLargeValues(t *testing.T) {
+	x := []float64{1e9 - 1, 1e9 + 1}
+	f, pilot := trialOf(t, "var(x)", x, math.NaN())
+	anchors, good := f.Improve(pilot.Sums, false)
+	if good {
+		t.Fatalf("no anchor is said to do, with which the variance is %v", pilot.Estimate)
+	}
+
+	if _, anchored := trialOf(t, "var(x)", x, anchors[0]); anchored.Estimate != 1 {
+		t.Errorf("from the anchor %v the variance is %v, want 1", anchors[0], anchored.Estimate)
 	}
 }
 

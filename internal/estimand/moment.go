@@ -48,8 +48,9 @@ type momentKind struct {
 	standardizes bool
 }
 
+// momentKinds has them by name. A mean needs its square only to place its anchor.
 var momentKinds = map[string]momentKind{
-	"mean":     {powers: powersOfOne[:3], of: meanOffset, addsAnchor: true}, // its square only serves to place the anchor
+	"mean":     {powers: powersOfOne[:3], of: meanOffset, addsAnchor: true},
 	"var":      {powers: powersOfOne[:3], of: varianceOfX},
 	"sd":       {powers: powersOfOne[:3], of: sdOfX},
 	"skewness": {powers: powersOfOne[:4], of: skewness, standardizes: true},

@@ -202,7 +202,8 @@ func (s *sample) testOfOneBin(reference *compiler.FixedLaw) testResult {
 	case enoughForTwoBins && probability < 0.5:
 		result.p = 0
 		result.note = fmt.Sprintf(
-			"Nearly all the draws lie from %.6g to %.6g, where the law has the probability %.2g.", from, to, probability)
+			"Nearly all the draws lie from %.6g to %.6g, where the law has the probability %.2g.",
+			from, to, probability)
 	case enoughForTwoBins && from == to:
 		result.note = "The law puts nearly all its probability on one value, which leaves nothing to test."
 	default:
@@ -247,7 +248,11 @@ func (s *sample) bins(reference *compiler.FixedLaw) []bin {
 	for i, cdf := range reference.CDF(cuts) {
 		end := max(first, s.countUpTo(cuts[i]))
 		weights := s.weights[first:end]
-		bins[i] = bin{probability: cdf - cdfBefore, weight: floats.Sum(weights), squaredWeights: floats.Dot(weights, weights)}
+		bins[i] = bin{
+			probability:    cdf - cdfBefore,
+			weight:         floats.Sum(weights),
+			squaredWeights: floats.Dot(weights, weights),
+		}
 		first = end
 		cdfBefore = cdf
 	}

@@ -310,7 +310,8 @@ func TestClaimsHaveTheirTextbookPValues(t *testing.T) {
 		{row, model.MinVarianceRatio, 4 / f39And39, 0.975},
 		// A slope is allowed 0.05 beyond its error.
 		{rows[2], model.Slope, -1 + 0.05 + student39*slopeError, 0.05},
-		// The mean square error is 39/40 of the variance, and χ² with 39 degrees of freedom has its 2.5% point at 58.12.
+		// The mean square error is 39/40 of the variance.
+		// χ² with 39 degrees of freedom has its 2.5% point at 58.12.
 		{row, model.MaxRMSE, 0.5 * math.Sqrt(39.0/40*39/58.12006), 0.025},
 	} {
 		finding := c.row.Test(model.Expectation{Claim: c.claim, Value: c.value})

@@ -11,8 +11,3 @@ func (r *Row) Agree() bool { return r.TrialsAgree() }
 //
 //go:fix inline
 func (r *Row) Mean(figure func(*trial.Outcome) float64) float64 { return r.MeanOverTrials(figure) }
-
-// Column is the old name of PerTrial.
-//
-//go:fix inline
-func (r *Row) Column(figure func(*trial.Outcome) float64) []float64 { return r.PerTrial(figure) }

@@ -359,6 +359,32 @@ var chainCases = []threshold{
 		},
 	},
 	{
+		name: "spread of a component within a chain", code: results.NotConverged, says: "its own value of x",
+		fires: 0, quiet: 1,
+		make: func(x float64) run {
+			job := chains{}.trials()
+			for i, outcomes := range job.Outcomes {
+				halves := outcomes[0].Statistics.Get(trial.Halves)
+				ofIntegrand := halves[:len(halves)/2]
+				withStatistic(outcomes, trial.Halves, appendHalves(ofIntegrand, float64(i)/1000, 0, x)...)
+			}
+			return of(job)
+		},
+	},
+	{
+		// Halves with the same quantiles pass with ranks. Two of 80 that are 2.02 off give the means the SD 0.32.
+		name: "distance of one chain", code: results.NotConverged, says: "without ranks", fires: 2.1, quiet: 1.9,
+		make: func(x float64) run {
+			quantiles := slices.Repeat(rowtest.NormalValues(stats.QuantilesPerHalf, 0, 1), 4)
+			job := chains{}.trials()
+			for _, outcomes := range job.Outcomes {
+				withStatistic(outcomes, trial.Outlines, quantiles...)
+			}
+			withStatistic(job.Outcomes[0], trial.Halves, appendHalves(appendHalves(nil, 1+x, 0, 1), 0, 0, 1)...)
+			return of(job)
+		},
+	},
+	{
 		// R-hat is about √(1 + spread²), which is 1.05 at 0.32.
 		name: "R-hat of a component", code: results.NotConverged, says: "for x, above 1.05", fires: 0.33, quiet: 0.31,
 		make: func(x float64) run { return of(chains{componentSpread: x}.trials()) },
@@ -420,7 +446,8 @@ func divergences(n int64, count, shortPaths, shortCount float64) run {
 	return of(rowtest.Method{}.Trials(outcomes))
 }
 
-// pareto returns trials whose draws together are evenly spaced quantiles of a Pareto law with the shape k, times a sign.
+// pareto returns trials whose draws together are evenly spaced quantiles of a Pareto law with the shape k,
+// times a sign.
 func pareto(k, sign float64) []trial.Outcome {
 	outcomes := make([]trial.Outcome, trials)
 	for r := range outcomes {

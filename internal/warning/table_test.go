@@ -97,6 +97,11 @@ func TestEveryCodeHasACase(t *testing.T) {
 			t.Errorf("no case tests the threshold of %s", kind.Code)
 		}
 	}
+	for _, r := range rules {
+		if !slices.Contains(Expectable(), string(r.code)) {
+			t.Errorf("package caution lacks %s, which a rule gives", r.code)
+		}
+	}
 }
 
 // Several rules share a code. So each rule of the table is watched, to see that some case makes it change a warning.

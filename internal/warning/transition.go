@@ -22,14 +22,9 @@ type Kind struct {
 }
 
 // Kinds stands for caution.Kinds.
-func Kinds() []*Kind { return oldKinds(caution.Kinds()) }
-
-// Of stands for caution.Of.
-func Of(row *results.Row) []*Kind { return oldKinds(caution.Of(row)) }
-
-func oldKinds(kinds []caution.Kind) []*Kind {
+func Kinds() []*Kind {
 	var old []*Kind
-	for _, kind := range kinds {
+	for _, kind := range caution.Kinds() {
 		old = append(old, &Kind{Kind: kind, Doubts: kind.Code.CastsDoubt()})
 	}
 	return old

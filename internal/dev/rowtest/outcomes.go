@@ -85,9 +85,13 @@ func OfDraws(values []float64) trial.Outcome {
 
 	o.Extremes.Summands = stats.NewRange(slices.Min(values), slices.Max(values), stats.Widen(1))
 	o.Checks = &trial.Checks{}
-	o.Checks.Tails[trial.UpperTail] = trial.Tail{Greatest: stats.Greatest{Values: ascending}, Mean: stats.Widen(sample.Mean)}
-	o.Checks.Tails[trial.LowerTail] = trial.Tail{Greatest: stats.Greatest{Values: negated}, Mean: stats.Widen(-sample.Mean)}
+	o.Checks.Tails[trial.UpperTail] = tailOf(ascending, sample.Mean)
+	o.Checks.Tails[trial.LowerTail] = tailOf(negated, -sample.Mean)
 	return o
+}
+
+func tailOf(ascending []float64, mean float64) trial.Tail {
+	return trial.Tail{Greatest: stats.Greatest{Values: ascending}, Mean: stats.Widen(mean)}
 }
 
 // Formula is a made-up estimate that is a function of some means. It implements trial.Pooler.

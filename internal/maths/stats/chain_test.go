@@ -6,7 +6,8 @@ import (
 	"testing"
 )
 
-// The references are those of Rhat in rstan 2.21.7, for four chains of which the first is shifted or stretched. A half of 32 draws is its own outline.
+// The references are those of Rhat in rstan 2.21.7, for four chains of which the first is shifted or
+// stretched. A half of 32 draws is its own outline.
 func TestRankRHatIsStans(t *testing.T) {
 	for _, c := range []struct{ shift, scale, want float64 }{{0, 1, 1.021879}, {3, 1, 1.1036413}, {0, 8, 1.3034192}} {
 		var outlines [][]float64

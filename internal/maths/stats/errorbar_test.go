@@ -15,7 +15,8 @@ func TestTwoErrorBarsAreStudentsInterval(t *testing.T) {
 	}
 }
 
-// A variance v from normal values is σ²·χ²/df, so v·(1 ± 1.96·bar) holds σ² with a probability that the χ² law gives exactly.
+// A variance v from normal values is σ²·χ²/df, so v·(1 ± 1.96·bar) holds σ² with a probability that the χ² law
+// gives exactly.
 func TestTwoScaleBarsHoldAVarianceAndItsRoot(t *testing.T) {
 	for _, df := range []float64{1, 2, 9, 30, 199, 5000} {
 		for _, power := range []float64{0.5, 1} {

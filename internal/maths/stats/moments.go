@@ -292,7 +292,8 @@ func (m *Moments) Mean(j int) Wide {
 // Size returns the mean absolute value of column j.
 func (m *Moments) Size(j int) Wide { return Scaled(m.columns[j].size, m.columns[j].exponent) }
 
-// Covariance returns aᵀ · products · b. For an estimator that is the covariance of two linear combinations of its means.
+// Covariance returns aᵀ · products · b.
+// For an estimator that is the covariance of two linear combinations of its means.
 func (m *Moments) Covariance(a, b []Wide) Wide {
 	sum, _ := m.bilinear(a, b)
 	return sum

@@ -9,8 +9,3 @@ type Contrast = Estimate
 //
 //go:fix inline
 func (t *Thinned) AppendOutline(quantiles []float64) []float64 { return t.AppendQuantiles(quantiles) }
-
-// OutlineLength is the old name of QuantilesPerHalf.
-//
-//go:fix inline
-const OutlineLength = QuantilesPerHalf

@@ -261,7 +261,8 @@ func (d *drawing) styleOf(series model.Series, l line) results.Style {
 // addUncertainty adds a row's interval to the layer's band, and marks its point if it is in doubt.
 func (d *drawing) addUncertainty(layer *results.Layer, at results.Point, row *results.Row) {
 	if interval := row.Interval; interval != nil && interval.Low.Known() && interval.High.Known() {
-		layer.Band = append(layer.Band, results.Span{X: at.X, Low: interval.Low.Float64(), High: interval.High.Float64()})
+		span := results.Span{X: at.X, Low: interval.Low.Float64(), High: interval.High.Float64()}
+		layer.Band = append(layer.Band, span)
 		d.addToCaption("A band holds the %s interval of each estimate alone, and may be too thin to see.",
 			digits.Percent(d.experiment.Description.Level, 6))
 	}
