@@ -4,8 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -62,8 +61,10 @@ func (n *Notation) Phrases(d results.Definition, wordsAndKeys ...string) (text s
 
 // Part returns the entry of a table under a key, or nil.
 func Part(table results.Definition, key string) *results.Definition {
-	if i := slices.IndexFunc(table.Parts, func(d results.Definition) bool { return setting.Keyword(d.Name) == key }); i >= 0 {
-		return &table.Parts[i]
+	for i, part := range table.Parts {
+		if keyword.Key(part.Name) == key {
+			return &table.Parts[i]
+		}
 	}
 	return nil
 }
@@ -74,8 +75,4 @@ func Each(definitions []results.Definition, write func(results.Definition) strin
 		written = append(written, write(d))
 	}
 	return written
-}
-
-func isFactor(d results.Definition) bool {
-	return slices.Contains(compiler.FactorKeys, setting.Keyword(d.Name))
 }

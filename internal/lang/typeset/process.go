@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -37,7 +36,7 @@ func (n *Notation) Recursion(p results.Process) (opening string, step []string, 
 		return MathsOr("", d.Name+" = "+d.Formula)
 	}
 	starts := Each(p.Start, func(d results.Definition) string {
-		if call, ok := parse(d.Formula).(*formula.Call); ok && compiler.MakesLaw(call.Name) {
+		if call, ok := parse(d.Formula).(*formula.Call); ok && makesLaw(call.Name) {
 			return assign(first, first, d, `\sim`)
 		}
 		return assign(first, first, d, "=")
