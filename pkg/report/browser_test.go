@@ -28,6 +28,9 @@ import (
 var inspectScript string
 
 func TestPagesInABrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("make test-long runs this")
+	}
 	t.Parallel()
 	browser, dir := browsertest.Start(t), t.TempDir()
 	pages := []string{"index.html"}

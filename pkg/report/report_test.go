@@ -8,19 +8,35 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	renderer "github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/pkg/report"
 )
 
 type rendered struct{ text, markdown, html string }
 
+// render leaves the figures undrawn in a short test, for they take nearly all of the time. Their captions are there.
 func render(t *testing.T, text string) rendered {
 	t.Helper()
+	return renderWith(t, text, !testing.Short())
+}
+
+func renderWith(t *testing.T, text string, drawsFigures bool) rendered {
+	t.Helper()
 	r := runtest.Run(t, text)
-	dir, summary := t.TempDir(), &strings.Builder{}
-	if err := report.Write(dir, r); err != nil {
+	summary := &strings.Builder{}
+	if err := report.Summary(summary, r); err != nil {
 		t.Fatal(err)
 	}
-	if err := report.Summary(summary, r); err != nil {
+	if !drawsFigures {
+		texts, err := renderer.WholeText(r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return rendered{summary.String(), string(texts["report.md"]), string(texts["report.html"])}
+	}
+
+	dir := t.TempDir()
+	if err := report.Write(dir, r); err != nil {
 		t.Fatal(err)
 	}
 	read := func(name string) string {
@@ -47,12 +63,12 @@ func mustMatch(t *testing.T, text string, patterns ...string) {
 
 func TestTheReportSaysWhoWinsAndByHowMuch(t *testing.T) {
 	t.Parallel()
-	r := render(t, `n = 256
+	r := renderWith(t, `n = 256
 replicates = 4000
 integrand = "exp(u)"
 exact = "e - 1"
 method = ["antithetic", { name = "twin", kind = "plain" }]
-target = { u = "uniform(0, 1)" }`)
+target = { u = "uniform(0, 1)" }`, true)
 	// The ratio is 30.9, so the reduction is 96.8% and the per-pair figure 61.9, each to within 3%.
 	mustMatch(t, r.markdown,
 		`The estimate is \*\*1\.718\d+ ± 0\.0000\d\d\*\*, by \*antithetic\*`, `The exact value is 1\.718281828\.`,

@@ -84,6 +84,9 @@ func formulas() []string {
 }
 
 func TestPdfLaTeXNeedsOnlyTheNamedPackages(t *testing.T) {
+	if testing.Short() {
+		t.Skip("make test-long runs this")
+	}
 	if _, err := exec.LookPath("pdflatex"); err != nil {
 		t.Skip("there is no pdflatex")
 	}
