@@ -7,127 +7,184 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file lays out a figure that its own data describe: a [[plot]] of the file's, or a chart that a method stores.
+
 var unsafeInName = regexp.MustCompile(`[^a-z0-9-]+`)
 
-// describedChart lays out a figure that its data describe. Its layers take their colours from that index on.
-func describedChart(data results.Chart, colour int) *chart {
+// describedChart gives the layers their colours from the index firstColour on.
+func describedChart(data results.Chart, firstColour int) *chart {
 	if len(data.Panels) == 0 {
 		return nil
 	}
-	c := &chart{sheet: sheet{columns: min(2, len(data.Panels)), panelHeight: 235}}
+	grid := sheet{columns: 2, panelHeight: 235}
 	if len(data.Panels) == 1 {
-		c.sheet.panelHeight = 300
+		grid = sheet{columns: 1, panelHeight: 300}
 	}
-	c.Name, c.Title, c.Caption = unsafeInName.ReplaceAllString(data.Name, "-"), data.Title, data.Caption
-	for _, own := range data.Panels {
-		c.sheet.panels = append(c.sheet.panels, describedPanel(own, colour, c.sheet.columns))
+
+	c := newChart(unsafeInName.ReplaceAllString(data.Name, "-"), data.Title, grid)
+	c.Caption = data.Caption
+	for _, described := range data.Panels {
+		c.sheet.add(describedPanel(described, firstColour, grid.columns))
 	}
 	return c
 }
 
-func describedPanel(data results.Panel, colour, columns int) *panel {
-	var x, y extent
-	include := func(at results.Point) {
-		if (at.X > 0 || !data.LogX) && (at.Y > 0 || !data.LogY) {
-			x.include(at.X)
-			y.include(at.Y)
-		}
+// The room for words, in columns. What is across the sheet is shared by the panels of a row.
+const (
+	panelTitleLength = 44
+	xTitleAcross     = 80
+	legendAcross     = 32
+)
+
+// describedPanel returns one of so many in a row.
+func describedPanel(data results.Panel, firstColour, columns int) *panel {
+	x, y := extentsOf(data)
+	p := &panel{
+		title:       shorten(data.Title, panelTitleLength),
+		titleColour: ink,
+		x:           eitherAxis(shorten(data.X, xTitleAcross/columns), x, data.LogX, 0.03),
+		y:           eitherAxis(shorten(data.Y, panelTitleLength), y, data.LogY, 0.06),
 	}
+
+	const legendTop = 0.96
+	legendStep := min(0.07, 0.95/float64(len(data.Layers)))
+	nextColour := firstColour
 	for _, layer := range data.Layers {
-		for _, line := range layer.Lines {
-			for _, at := range line {
-				include(at)
-			}
-		}
-		for _, span := range layer.Band {
-			include(results.Point{X: span.X, Y: span.Low})
-			include(results.Point{X: span.X, Y: span.High})
-		}
-	}
-	p := &panel{title: shorten(data.Title, 44), titleColour: ink, x: eitherAxis(data.X, x, data.LogX, 0.03, 80/columns), y: eitherAxis(data.Y, y, data.LogY, 0.06, 44)}
-	gap := min(0.07, 0.95/float64(len(data.Layers)))
-	for _, layer := range data.Layers {
-		own := ink
+		colour := ink
 		if layer.Style != results.StyleReference {
-			own, colour = methodColour(colour), colour+1
+			colour = methodColour(nextColour)
+			nextColour++
 		}
-		if p.describedLayer(layer, own, len(data.Layers) == 1); layer.Name != "" {
-			name := shorten(layer.Name, 32/columns)
-			p.notes = max(p.notes, 12+lettering(medium, 9.5, ink).Width(name))
-			p.colouredNote(0.96-gap*float64(len(p.words)), name, own)
+		p.describedLayer(layer, colour, len(data.Layers) == 1)
+
+		if layer.Name != "" {
+			name := shorten(layer.Name, legendAcross/columns)
+			p.noteRoom = max(p.noteRoom, margin+lettering(medium, noteSize, ink).Width(name))
+			p.colouredNote(legendTop-legendStep*float64(len(p.words)), name, colour)
 		}
 	}
 	return p
 }
 
-func eitherAxis(title string, e extent, log bool, margin float64, room int) axis {
-	if title = shorten(title, room); log && e.seen {
-		return logAxis(title, e, margin, 7)
+// extentsOf covers the lines and the bands, but for the points that a logarithmic axis has no place for.
+func extentsOf(data results.Panel) (x, y extent) {
+	include := func(across, up float64) {
+		if (across > 0 || !data.LogX) && (up > 0 || !data.LogY) {
+			x.include(across)
+			y.include(up)
+		}
+	}
+	for _, layer := range data.Layers {
+		for _, line := range layer.Lines {
+			for _, at := range line {
+				include(at.X, at.Y)
+			}
+		}
+		for _, span := range layer.Band {
+			include(span.X, span.Low)
+			include(span.X, span.High)
+		}
+	}
+	return x, y
+}
+
+func eitherAxis(title string, e extent, isLog bool, margin float64) axis {
+	const maxTicks = 7
+	if isLog && e.seen {
+		return logAxis(title, e, margin, maxTicks)
 	}
 	return linearAxis(title, e, margin)
 }
 
-// describedLayer lets many lines or points fade, so that their density shows. A few paths that are alone each get a colour.
-func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, alone bool) {
-	p.intervals(layer.Band, faded(colour, 0x48))
-	stroke, all := draw.LineStyle{Color: colour, Width: 1.5}, slices.Concat(layer.Lines...)
+// describedLayer draws one. isAlone says that its panel has no other.
+func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone bool) {
+	p.intervals(layer.Band, faded(colour, bandOpacity))
+
 	for k, line := range layer.Lines {
-		switch many := len(layer.Lines); layer.Style {
-		case results.StylePoints, results.StyleTrials:
+		switch layer.Style {
+		case results.StylePoints, results.StyleTrials: // they follow
 		case results.StyleReference:
-			p.curve(draw.LineStyle{Color: ink, Width: 1.1, Dashes: referenceLine.Dashes}, line)
+			p.curve(referenceCurve, line)
 		case results.StylePaths:
-			own := faded(colour, uint8(max(0x18, min(0xC0, 0x900/many))))
-			if alone && many > 1 && many <= len(palette) {
-				own = methodColour(k)
-			}
-			p.curve(draw.LineStyle{Color: own, Width: 0.8}, line)
+			p.curve(solid(pathColour(colour, k, len(layer.Lines), isAlone), 0.8), line)
 		default:
-			p.curve(stroke, line)
+			p.curve(solid(colour, mainWidth), line)
 		}
 		if len(line) == 1 && layer.Style != results.StylePoints { // a stroke would show nothing
-			p.dot(colour, p.place(line[0]), 1.8)
+			p.dots(colour, line, 1.8)
 		}
 	}
-	radius, opacity := vg.Length(2.6), uint8(0xFF)
-	switch {
-	case len(all) > 5000:
-		radius, opacity = 1, 0x50
-	case len(all) > 200:
-		radius, opacity = 1.6, 0x90
-	}
-	for i := 0; i < len(all) && (layer.Style == results.StylePoints || layer.Style == results.StyleMarks); i++ {
-		p.dot(faded(colour, opacity), p.place(all[i]), radius)
+
+	if layer.Style == results.StylePoints || layer.Style == results.StyleMarks {
+		p.cloud(colour, slices.Concat(layer.Lines...))
 	}
 	if layer.Style == results.StyleTrials {
-		p.trialLines(results.Series{Lines: layer.Lines}, stroke)
+		p.trialLines(layer.Lines, solid(colour, mainWidth))
 	}
-	for i := 0; i < len(layer.Doubted); i += 1 + len(layer.Doubted)/40 {
+
+	const mostHollowDots = 40
+	stride := 1 + len(layer.Doubted)/mostHollowDots
+	for i := 0; i < len(layer.Doubted); i += stride {
 		p.hollowDot(colour, p.place(layer.Doubted[i]))
 	}
+}
+
+// pathColour lets many paths fade, so that their density shows. A few that are alone each get a colour.
+func pathColour(colour color.NRGBA, index, count int, isAlone bool) color.NRGBA {
+	const (
+		faintest     = 0x18
+		strongest    = 0xC0
+		totalOpacity = 0x900
+	)
+	if isAlone && count > 1 && count <= len(palette) {
+		return methodColour(index)
+	}
+	return faded(colour, uint8(max(faintest, min(strongest, totalOpacity/count))))
+}
+
+// cloud draws points, which are smaller and fainter the more they are.
+func (p *panel) cloud(colour color.NRGBA, points []results.Point) {
+	radius := vg.Length(2.6)
+	opacity := uint8(0xFF)
+	switch {
+	case len(points) > 5000:
+		radius = 1
+		opacity = 0x50
+	case len(points) > 200:
+		radius = 1.6
+		opacity = halfOpacity
+	}
+	p.dots(faded(colour, opacity), points, radius)
 }
 
 // intervals draws a band through them, or a bar for each if they are in no order and the band would zigzag.
 func (p *panel) intervals(spans []results.Span, colour color.NRGBA) {
 	var lower, upper []point
 	for _, span := range spans {
-		low := p.place(results.Point{X: span.X, Y: span.Low})
-		if low.missing() { // below a logarithmic axis
+		low := p.at(span.X, span.Low)
+		if low.missing() { // it is below a logarithmic axis
 			low.y = 0
 		}
-		lower, upper = append(lower, low), append(upper, p.place(results.Point{X: span.X, Y: span.High}))
+		lower = append(lower, low)
+		upper = append(upper, p.at(span.X, span.High))
 	}
-	if slices.IsSortedFunc(spans, func(a, b results.Span) int { return cmp.Compare(a.X, b.X) }) || slices.IsSortedFunc(spans, func(a, b results.Span) int { return cmp.Compare(b.X, a.X) }) {
+
+	ascending := func(a, b results.Span) int { return cmp.Compare(a.X, b.X) }
+	descending := func(a, b results.Span) int { return cmp.Compare(b.X, a.X) }
+	if slices.IsSortedFunc(spans, ascending) || slices.IsSortedFunc(spans, descending) {
 		p.band(colour, lower, upper)
 		return
 	}
-	across := func(at point) []point { return []point{{at.x - 0.004, at.y}, {at.x + 0.004, at.y}} }
 	for i := range lower {
-		p.band(colour, across(lower[i]), across(upper[i]))
+		p.band(colour, barEnd(lower[i]), barEnd(upper[i]))
 	}
+}
+
+func barEnd(middle point) []point {
+	const halfWidth = 0.004
+	return []point{{middle.x - halfWidth, middle.y}, {middle.x + halfWidth, middle.y}}
 }

@@ -3,48 +3,58 @@ package plotout
 import (
 	"fmt"
 
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // coverageChart shows the first trials' own intervals against the exact value, with those that miss it in black.
 func coverageChart(s subject) *chart {
-	var shown []int
-	for i, row := range s.rows {
-		if len(row.Figures.Intervals) > 1 && !row.Warns(results.ZeroVariance) {
-			shown = append(shown, i)
-		}
-	}
+	shown := s.methodsWith(func(row *results.Row) bool {
+		return len(row.Figures.Intervals) > 1 && !row.Warns(results.ZeroVariance)
+	})
 	if shown == nil {
 		return nil
 	}
-	c, exact, trials := &chart{sheet: sheet{columns: min(2, len(shown)), panelHeight: 175}}, s.integrand.Exact.Float64(), 0
-	for _, i := range shown {
-		row := s.rows[i]
-		trials = len(row.Figures.Intervals)
-		values := extent{0, 0, true}
-		for _, own := range row.Figures.Intervals {
-			values.include(own.Low.Float64()-exact, own.High.Float64()-exact)
-		}
-		p := s.methodPanel(i, c.sheet.columns, digits.Percent(row.Coverage.Float64(), 3)+" cover")
-		p.x, p.y = linearAxis("trial", extent{0, float64(trials + 1), true}, 0), linearAxis("error", values, 0.05)
-		for k, own := range row.Figures.Intervals {
-			low, high := own.Low.Float64()-exact, own.High.Float64()-exact
-			x, stroke := p.x.at(float64(k+1)), draw.LineStyle{Color: methodColour(i), Width: 1.1}
-			if !(low <= 0 && 0 <= high) {
-				stroke.Color = ink
-				p.dot(ink, point{x, p.y.at(low/2 + high/2)}, 1.9)
-			}
-			p.line(stroke, point{x, p.y.at(low)}, point{x, p.y.at(high)})
-		}
-		p.horizontal(p.y.at(0), referenceLine)
-		c.sheet.panels = append(c.sheet.panels, p)
+
+	grid := sheet{columns: min(2, len(shown)), panelHeight: 175}
+	c := newChart("coverage", "The trials' own intervals against the exact value", grid)
+	for _, method := range shown {
+		c.sheet.add(s.coveragePanel(method, grid.columns))
 	}
-	c.Name, c.Title = "coverage", "The trials' own intervals against the exact value"
-	c.Caption = fmt.Sprintf("The %s confidence intervals of the first %d trials, less the exact value, with a scale for each method. "+
-		"Those that miss it are black, with a dot. An honest standard error lets about %s of them miss. The share above each panel is that of all the trials.",
-		digits.Percent(s.experiment.Level, 6), trials, digits.Percent(1-s.experiment.Level, 6))
+
+	trials := len(s.rows[shown[len(shown)-1]].Figures.Intervals)
+	c.Caption = fmt.Sprintf("The %s confidence intervals of the first %d trials, less the exact value, "+
+		"with a scale for each method. Those that miss it are black, with a dot. "+
+		"An honest standard error lets about %s of them miss. The share above each panel is that of all the trials.",
+		percent(s.experiment.Level), trials, percent(1-s.experiment.Level))
 	return c
+}
+
+func (s subject) coveragePanel(method, columns int) *panel {
+	row := s.rows[method]
+	intervals := row.Figures.Intervals
+	exact := s.integrand.Exact.Float64()
+	deviations := between(0, 0)
+	for _, interval := range intervals {
+		deviations.include(interval.Low.Float64()-exact, interval.High.Float64()-exact)
+	}
+
+	p := s.methodPanel(method, columns, digits.Percent(row.Coverage.Float64(), 3)+" cover")
+	p.x = linearAxis("trial", between(0, float64(len(intervals)+1)), 0)
+	p.y = linearAxis("error", deviations, 0.05)
+
+	for k, interval := range intervals {
+		trial := float64(k + 1)
+		low := interval.Low.Float64() - exact
+		high := interval.High.Float64() - exact
+		stroke := solid(methodColour(method), 1.1)
+		covers := low <= 0 && 0 <= high
+		if !covers {
+			stroke.Color = ink
+			p.dot(ink, p.at(trial, low/2+high/2), 1.9)
+		}
+		p.line(stroke, p.at(trial, low), p.at(trial, high))
+	}
+	p.horizontal(p.y.at(0), referenceLine)
+	return p
 }

@@ -6,13 +6,31 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg/draw"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// mark is a value with its interval, at one place along a curve. A hollow one is in doubt.
+// This file draws a figure of the rows against n or a swept name, with a named curve for each method.
+
+// mark is a value with its interval, at one place along a curve.
 type mark struct {
-	x, y, low, high float64
-	hollow          bool
+	x    float64
+	y    float64
+	low  float64
+	high float64
+	// hollow says that it is in doubt.
+	hollow bool
+}
+
+// bareMark has no interval.
+func bareMark(x, y float64) mark {
+	return mark{x: x, y: y, low: math.NaN(), high: math.NaN()}
+}
+
+// measuredMark shows a figure of a row with two standard errors each way.
+func measuredMark(row *results.Row, x float64, value, stdError results.Number) mark {
+	y := value.Float64()
+	reach := 2 * stdError.Float64()
+	return mark{x: x, y: y, low: y - reach, high: y + reach, hollow: isDoubted(row)}
 }
 
 // curve is one method's marks, in ascending order.
@@ -20,22 +38,33 @@ type curve struct {
 	name   string
 	colour color.NRGBA
 	marks  []mark
-	zeros  []float64 // where it is 0, which a logarithmic axis has no place for
+	// zeros has the places where it is 0, which a logarithmic axis has no place for.
+	zeros []float64
 }
 
-// span returns the extents of the curves. For a logarithmic axis, what is not positive is dropped from them.
-func span(curves []curve, logY bool) (x, y extent) {
+// fitToLogAxis blanks the marks that are not positive, and cuts each interval off at a third of its value.
+func fitToLogAxis(curves []curve) {
 	for i := range curves {
-		for k := range curves[i].marks {
-			m := &curves[i].marks[k]
-			if logY && !(m.y > 0) {
-				if m.y == 0 {
-					curves[i].zeros = append(curves[i].zeros, m.x)
-				}
-				m.y, m.low, m.high = math.NaN(), math.NaN(), math.NaN()
-			} else if logY {
+		c := &curves[i]
+		for k := range c.marks {
+			m := &c.marks[k]
+			if m.y > 0 {
 				m.low = max(m.low, m.y/3)
+				continue
 			}
+			if m.y == 0 {
+				c.zeros = append(c.zeros, m.x)
+			}
+			m.y = math.NaN()
+			m.low = math.NaN()
+			m.high = math.NaN()
+		}
+	}
+}
+
+func extentsOfCurves(curves []curve) (x, y extent) {
+	for _, c := range curves {
+		for _, m := range c.marks {
 			x.include(m.x)
 			y.include(m.y, m.low, m.high)
 		}
@@ -43,44 +72,66 @@ func span(curves []curve, logY bool) (x, y extent) {
 	return x, y
 }
 
+// curveName stands beside the panel, at a height.
+type curveName struct {
+	text   string
+	colour color.NRGBA
+	y      float64
+}
+
 // curves draws them, and names each beside the panel, near its end.
 func (p *panel) curves(curves []curve) {
-	type name struct {
-		curve
-		y float64
-	}
-	var names []name
+	var names []curveName
 	for _, c := range curves {
-		var points []point
-		end := math.NaN()
-		for _, m := range c.marks {
-			at := point{p.x.at(m.x), p.y.at(m.y)}
-			p.line(draw.LineStyle{Color: c.colour, Width: 1}, point{at.x, p.y.at(m.low)}, point{at.x, p.y.at(m.high)})
-			if points = append(points, at); !at.missing() {
-				end = at.y
-			}
-		}
-		p.line(draw.LineStyle{Color: c.colour, Width: 1.5}, points...)
-		for k, at := range points {
-			if c.marks[k].hollow {
-				p.hollowDot(c.colour, at)
-			} else {
-				p.dot(c.colour, at, 3)
-			}
-		}
-		for _, x := range c.zeros {
-			p.hollowDot(c.colour, point{p.x.at(x), 0})
-		}
+		end := p.markedCurve(c)
 		if !math.IsNaN(end) {
-			names = append(names, name{c, max(0, min(end, 1))})
+			names = append(names, curveName{text: c.name, colour: c.colour, y: max(0, min(end, 1))})
 		}
 	}
-	slices.SortStableFunc(names, func(a, b name) int { return cmp.Compare(a.y, b.y) })
-	gap := min(0.055, 1/float64(len(names)))
+	p.curveNames(names)
+}
+
+// markedCurve draws one, and returns the height of its last mark, or NaN if it has none.
+func (p *panel) markedCurve(c curve) (end float64) {
+	end = math.NaN()
+	var points []point
+	for _, m := range c.marks {
+		p.line(solid(c.colour, 1), p.at(m.x, m.low), p.at(m.x, m.high))
+		at := p.at(m.x, m.y)
+		points = append(points, at)
+		if !at.missing() {
+			end = at.y
+		}
+	}
+	p.line(solid(c.colour, mainWidth), points...)
+
+	for k, at := range points {
+		if c.marks[k].hollow {
+			p.hollowDot(c.colour, at)
+		} else {
+			p.dot(c.colour, at, markRadius)
+		}
+	}
+	for _, x := range c.zeros {
+		p.hollowDot(c.colour, point{p.x.at(x), 0})
+	}
+	return end
+}
+
+// curveNames pushes the names up until none overlaps the one below, and then down until the top one is on the panel.
+func (p *panel) curveNames(names []curveName) {
+	const lineHeight = 0.055
+	gap := min(lineHeight, 1/float64(len(names)))
+
+	slices.SortStableFunc(names, func(a, b curveName) int { return cmp.Compare(a.y, b.y) })
 	for i := 1; i < len(names); i++ {
 		names[i].y = max(names[i].y, names[i-1].y+gap)
 	}
-	for i, top := len(names)-1, 1.0; i >= 0; i, top = i-1, min(top, names[i].y)-gap {
-		p.colouredNote(min(names[i].y, top), names[i].name, names[i].colour)
+
+	ceiling := 1.0
+	for _, name := range slices.Backward(names) {
+		y := min(name.y, ceiling)
+		p.colouredNote(y, name.text, name.colour)
+		ceiling = y - gap
 	}
 }

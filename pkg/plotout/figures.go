@@ -1,15 +1,17 @@
 // Package plotout draws the figures of a result as PNG, SVG or PDF images, with gonum/plot.
+//
+// A figure is made in two steps. Laying it out is quick: a function such as runningChart reads the results, chooses
+// the axes, and lists the shapes of each panel at positions from 0 to 1. That already gives the title and the
+// caption, which is all that the text of a report needs. Drawing then replays those shapes on a canvas, and takes
+// nearly all of the time.
 package plotout
 
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"runtime"
-	"slices"
 	"sync"
 
-	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -18,7 +20,8 @@ import (
 type Figure struct {
 	// Name is safe as a file name, and has no extension.
 	Name string
-	// Integrand names the integrand that the figure is about, or the long curve, unless it is of a Histogram or is a Plot of the file's own.
+	// Integrand names the integrand that the figure is about, or the long curve, unless it is of a Histogram or is a
+	// Plot of the file's own.
 	Integrand string
 	Histogram bool
 	Plot      bool
@@ -30,191 +33,144 @@ type Figure struct {
 	Caption string
 	PNG     []byte
 
-	drawing *sheet
+	drawing *drawing
 }
 
-// maxIntegrands bounds the integrands that get figures.
-const maxIntegrands = 12
-
-// subject is what one set of figures shows: every method's row for one integrand, at the largest budget and the last point of any sweep.
-type subject struct {
-	experiment *results.Experiment
-	integrand  results.Integrand
-	rows       []*results.Row // in the order of experiment.Methods, which gives the colours
-	all        []*results.Row // of the integrand
-	rates      []results.Rate
-	timings    []results.RowTiming // of rows, or nil
-}
-
-// chart is a figure that is laid out but not yet drawn.
+// chart is a figure that is laid out but not yet drawn. A function that has nothing to show returns nil for one.
 type chart struct {
 	Figure
 	sheet sheet
 }
 
-// Figures draws the figures that apply to the results, for each of the first twelve integrands or curves, and each plot and histogram.
-func Figures(r *results.Results) ([]Figure, error) { return drawAll(Layout(r)) }
+func newChart(name, title string, s sheet) *chart {
+	return &chart{Figure: Figure{Name: name, Title: title}, sheet: s}
+}
+
+// maxIntegrands bounds the integrands that get figures.
+const maxIntegrands = 12
+
+// Figures draws the figures that apply to the results: for each of the first twelve integrands or curves, and for each
+// plot and histogram.
+func Figures(r *results.Results) ([]Figure, error) {
+	return drawAll(Layout(r))
+}
 
 // Layout returns the same figures without their PNG, which takes nearly all of the time.
 func Layout(r *results.Results) (figures []Figure) {
 	for _, c := range layOut(r) {
-		c.Description, c.drawing = c.sheet.describe(), &c.sheet
+		c.Description = c.sheet.describe()
+		c.drawing = &drawing{sheet: c.sheet}
 		figures = append(figures, c.Figure)
 	}
 	return figures
 }
 
-func layOut(r *results.Results) (charts []*chart) {
-	for _, p := range r.Plots {
-		if c := describedChart(p.Chart, 0); c != nil {
-			c.Plot, charts = true, append(charts, c)
+// layOut returns the charts in the order of a report.
+func layOut(r *results.Results) []*chart {
+	var charts []*chart
+	for _, plot := range r.Plots {
+		c := describedChart(plot.Chart, 0)
+		if c != nil {
+			c.Plot = true
+			charts = append(charts, c)
 		}
 	}
-	integrands := slices.DeleteFunc(slices.Clone(r.Experiment.Integrands), func(of results.Integrand) bool { return of.Length > label.ShortCurve && of.Element > 1 })
-	for i, integrand := range integrands[:min(len(integrands), maxIntegrands)] {
+
+	quantities := quantitiesOf(&r.Experiment)
+	for i, integrand := range quantities[:min(len(quantities), maxIntegrands)] {
 		s := newSubject(r, integrand)
-		if len(s.rows) == 0 {
-			continue
-		}
-		if integrand.Length > label.ShortCurve {
-			charts = append(charts, curveCharts(r, s, i)...)
-			continue
-		}
-		own := sweepCharts(s)
-		s.integrand.Exact = s.rows[0].Exact
-		for _, chartOf := range []func(subject) *chart{ratesChart, placementChart, runningChart, trialsChart, ratiosChart, efficiencyChart, coverageChart} {
-			if c := chartOf(s); c != nil {
-				c.Title, own = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), append(own, c)
-			}
-		}
-		for _, c := range own {
-			if len(integrands) > 1 {
-				c.Name, c.Title = fmt.Sprintf("%s-%d", c.Name, i+1), c.Title+": "+integrand.Name
-			}
-		}
-		for _, c := range ownCharts(s) {
-			c.Title, own = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), append(own, c)
-		}
-		for _, c := range own {
-			c.Integrand, charts = integrand.Name, append(charts, c)
+		switch {
+		case len(s.rows) == 0:
+		case integrand.Length > label.ShortCurve:
+			charts = append(charts, curveCharts(r, s, i+1)...)
+		default:
+			charts = append(charts, integrandCharts(s, i+1, len(quantities) > 1)...)
 		}
 	}
+
 	for i, h := range r.Histograms {
-		if c := histogramChart(h, i); c != nil {
-			c.Histogram, c.Title, charts = true, label.At(c.Title, h.Params, h.Labels), append(charts, c)
+		c := histogramChart(h, i+1)
+		if c != nil {
+			c.Histogram = true
+			c.Title = label.At(c.Title, h.Params, h.Labels)
+			charts = append(charts, c)
 		}
+	}
+	return charts
+}
+
+// quantitiesOf lists the integrands, with only the first element of a long curve.
+func quantitiesOf(e *results.Experiment) []results.Integrand {
+	var quantities []results.Integrand
+	for _, integrand := range e.Integrands {
+		if integrand.Length <= label.ShortCurve || integrand.Element <= 1 {
+			quantities = append(quantities, integrand)
+		}
+	}
+	return quantities
+}
+
+// comparisons set all the methods side by side, at one point of a sweep.
+var comparisons = []func(subject) *chart{
+	ratesChart,
+	placementChart,
+	runningChart,
+	trialsChart,
+	ratiosChart,
+	efficiencyChart,
+	coverageChart,
+}
+
+// integrandCharts are those of the quantity with a number. Their names have that if it is one of several.
+func integrandCharts(s subject, number int, isOneOfSeveral bool) []*chart {
+	charts := sweepCharts(s)
+	s.integrand.Exact = s.rows[0].Exact // the others show one point, which may have its own
+	charts = append(charts, s.withPoint(s.chartsOf(comparisons))...)
+	if isOneOfSeveral {
+		for _, c := range charts {
+			c.Name = fmt.Sprintf("%s-%d", c.Name, number)
+			c.Title += ": " + s.integrand.Name
+		}
+	}
+
+	charts = append(charts, s.withPoint(ownCharts(s))...)
+	for _, c := range charts {
+		c.Integrand = s.integrand.Name
 	}
 	return charts
 }
 
 // curveCharts are the figure of a long curve and, if it comes first, those of the methods.
-func curveCharts(r *results.Results, s subject, index int) (charts []*chart) {
-	if c := vectorChart(r, s.integrand); c != nil {
-		c.Name, charts = fmt.Sprint("curve-", index+1), append(charts, c)
+func curveCharts(r *results.Results, s subject, number int) []*chart {
+	var charts []*chart
+	whole := vectorChart(r, s.integrand, number)
+	if whole != nil {
+		charts = append(charts, whole)
 	}
-	for _, c := range ownCharts(s) {
-		c.Title, c.Integrand, charts = label.At(c.Title, s.rows[0].Params, s.rows[0].Labels), s.integrand.Curve, append(charts, c)
+	charts = append(charts, s.withPoint(ownCharts(s))...)
+	for _, c := range charts {
+		c.Integrand = s.integrand.Curve
 	}
 	return charts
 }
 
+// drawAll gives the figures their PNGs, as many at a time as there are processors.
 func drawAll(figures []Figure) ([]Figure, error) {
 	faults := make([]error, len(figures))
 	var group sync.WaitGroup
 	turns := make(chan struct{}, runtime.GOMAXPROCS(0))
-	for i, f := range figures {
+	for i, figure := range figures {
 		turns <- struct{}{}
 		group.Go(func() {
 			defer func() { <-turns }()
-			figures[i].PNG, faults[i] = f.Draw("png")
+			figures[i].PNG, faults[i] = figure.Draw("png")
 		})
 	}
 	group.Wait()
-	if err := errors.Join(faults...); err != nil {
+
+	err := errors.Join(faults...)
+	if err != nil {
 		return nil, err
 	}
 	return figures, nil
-}
-
-func newSubject(r *results.Results, integrand results.Integrand) subject {
-	s := subject{experiment: &r.Experiment, integrand: integrand, rates: r.Rates}
-	for i, row := range r.Rows {
-		if row.Integrand == integrand.Name {
-			s.all = append(s.all, &r.Rows[i])
-		}
-	}
-	for i, row := range r.Rows {
-		if row.Integrand == integrand.Name && row.N == slices.Max(r.Experiment.N) && s.atLastPoint(row.Params) {
-			if s.rows = append(s.rows, &r.Rows[i]); r.Timing != nil && len(r.Timing.Rows) == len(r.Rows) {
-				s.timings = append(s.timings, r.Timing.Rows[i])
-			}
-		}
-	}
-	return s
-}
-
-// name is a method's, in at most limit characters.
-func (s subject) name(method, limit int) string {
-	return shorten(s.rows[method].Method, limit)
-}
-
-// methodPanel returns one of a grid of panels, under the method's name and any note.
-func (s subject) methodPanel(method, columns int, note string) *panel {
-	if note != "" {
-		note = " (" + note + ")"
-	}
-	return &panel{title: s.name(method, max(10, 90/columns-len(note))) + note, titleColour: methodColour(method)}
-}
-
-func (s subject) lanes() (names lanes) {
-	for i := range s.rows {
-		names = append(names, s.name(i, nameLength))
-	}
-	return names
-}
-
-func (s subject) atLastPoint(params map[string]float64) bool {
-	return maps.Equal(params, s.all[len(s.all)-1].Params)
-}
-
-func farOff(k caution.Kind) bool { return k.FarOff }
-
-// frame returns the extent of the values that each row offers, and of the exact
-// one. Rows that may well be far off are left out if they would flatten the rest.
-func (s subject) frame(offer func(row *results.Row, to *extent)) extent {
-	var all, credible extent
-	for i, row := range s.rows {
-		if offer(row, &all); !slices.ContainsFunc(caution.Of(row), farOff) && !s.deterministic(i) {
-			offer(row, &credible)
-		}
-	}
-	if !all.seen {
-		return all
-	}
-	all.include(s.integrand.Exact.Float64())
-	credible.include(s.integrand.Exact.Float64())
-	if width := credible.high - credible.low; width > 0 && all.high-all.low > 30*width {
-		return credible
-	}
-	return all
-}
-
-func (s subject) deterministic(method int) bool {
-	return method < len(s.experiment.Methods) && s.experiment.Methods[method].Deterministic
-}
-
-// remark says in a few words why a method's row has little to show, and is empty for a row in good order.
-func (s subject) remark(method int) string {
-	if s.rows[method].Error != nil {
-		return "failed"
-	}
-	for _, kind := range caution.Of(s.rows[method]) {
-		if kind.Label != "" {
-			return kind.Label
-		}
-	}
-	if s.deterministic(method) {
-		return "not random"
-	}
-	return ""
 }

@@ -14,16 +14,18 @@ import (
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/mcrun/mcrun/internal/text/glyphs"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 )
 
-// gonum takes all the letters of a text from one font, and places no accents. So this file has package glyphs measure and draw them.
+// gonum takes all the letters of a text from one font, and places no accents. So this file has package glyphs measure
+// and draw them.
 
-var regular, medium = font.Font{Typeface: "regular"}, font.Font{Typeface: "medium"}
+var (
+	regular = font.Font{Typeface: "regular"}
+	medium  = font.Font{Typeface: "medium"}
+)
 
 func setLine(line string, face font.Font) glyphs.Line {
 	if face.Typeface == medium.Typeface {
@@ -32,7 +34,8 @@ func setLine(line string, face font.Font) glyphs.Line {
 	return glyphs.Set(line, glyphs.Regular)
 }
 
-// textHandler leaves only the heights of lines to gonum. They are the Go font's, whatever fonts the letters come from.
+// textHandler leaves only the heights of lines to gonum. They are the Go font's, whatever fonts the letters come
+// from.
 type textHandler struct{ text.Plain }
 
 var typesetter = sync.OnceValue(func() text.Handler {
@@ -40,7 +43,8 @@ var typesetter = sync.OnceValue(func() text.Handler {
 	if err != nil {
 		panic(err) // the font is compiled in
 	}
-	return textHandler{text.Plain{Fonts: font.NewCache(font.Collection{{Font: regular, Face: parsed}, {Font: medium, Face: parsed}})}}
+	faces := font.Collection{{Font: regular, Face: parsed}, {Font: medium, Face: parsed}}
+	return textHandler{text.Plain{Fonts: font.NewCache(faces)}}
 })
 
 // Box implements text.Handler.
@@ -60,18 +64,31 @@ func (h textHandler) Draw(c vg.Canvas, words string, style text.Style, at vg.Poi
 	lines := h.Lines(words)
 	bottom := style.Height(words)*vg.Length(style.YAlign) - face.Extents().Ascent
 	for i, line := range lines {
-		start := vg.Point{X: vg.Length(style.XAlign) * style.Width(line), Y: bottom + vg.Length(len(lines)-i)*style.Font.Size}
+		start := vg.Point{
+			X: vg.Length(style.XAlign) * style.Width(line),
+			Y: bottom + vg.Length(len(lines)-i)*style.Font.Size,
+		}
 		c.FillString(face, start, line)
 	}
 }
 
-// outliner is a canvas that fills the shapes of letters, so that a figure looks the same in every format and needs no font to be shown.
-type outliner struct{ vg.CanvasSizer }
+// outliner is a canvas that fills the shapes of letters, so that a figure looks the same in every format and needs no
+// font to be shown.
+type outliner struct {
+	vg.CanvasSizer
+	// missing gathers the letters that it has no shapes for.
+	missing missingLetters
+}
 
 // FillString implements vg.Canvas.
 func (o outliner) FillString(face font.Face, at vg.Point, line string) {
+	set := setLine(line, face.Font)
+	if set.Missing != nil {
+		o.missing[line] = set.Missing
+	}
+
 	var path vg.Path
-	for _, segment := range setLine(line, face.Font).Outline() {
+	for _, segment := range set.Outline() {
 		var points [3]vg.Point
 		for i, p := range segment.Args {
 			points[i] = at.Add(vg.Point{X: vg.Length(p.X), Y: vg.Length(p.Y)}.Scale(face.Font.Size))
@@ -93,43 +110,29 @@ func (o outliner) FillString(face font.Face, at vg.Point, line string) {
 	}
 }
 
-// MissingLetters returns each line of the figure's text that shows an empty box, with the letters of it that no font on this machine has.
-func (f Figure) MissingLetters() map[string][]rune {
-	if f.drawing == nil {
-		return nil
-	}
-	var record recorder.Canvas
-	_ = f.drawing.drawOn(draw.NewCanvas(&record, sheetWidth, f.drawing.height()), f.Title) // Draw reports any fault
-	missing := map[string][]rune{}
-	for _, action := range record.Actions {
-		if written, isText := action.(*recorder.FillString); isText {
-			if letters := setLine(written.String, written.Font).Missing; letters != nil {
-				missing[written.String] = letters
-			}
-		}
-	}
-	return missing
-}
-
 func lettering(face font.Font, size vg.Length, c color.Color) text.Style {
 	return text.Style{Color: c, Font: font.From(face, size), Handler: typesetter()}
 }
 
 // restyle changes the font and colour of one of gonum's text styles, and keeps its alignment.
 func restyle(style *text.Style, face font.Font, size vg.Length, c color.Color) {
-	style.Color, style.Font, style.Handler = c, font.From(face, size), typesetter()
+	style.Color = c
+	style.Font = font.From(face, size)
+	style.Handler = typesetter()
 }
 
 // fitted makes the letters smaller if the words would be wider than their room.
 func fitted(style text.Style, words string, room vg.Length) text.Style {
-	if width := style.Width(words); width > room && room > 0 {
+	width := style.Width(words)
+	if width > room && room > 0 {
 		style.Font.Size *= room / width
 	}
 	return style
 }
 
-// shorten fits a user's name on one line of at most limit columns, of which a Chinese letter takes two and an accent none.
-// It cuts the middle, since names often differ at the end. It asks no font, for the report's text has its results too.
+// shorten fits a user's name on one line of at most limit columns, of which a Chinese letter takes two and an accent
+// none. It cuts the middle, since names often differ at the end. It asks no font, for the report's text has its results
+// too.
 func shorten(name string, limit int) string {
 	name = plaintext.Line(name)
 	if uniseg.StringWidth(name) <= limit {

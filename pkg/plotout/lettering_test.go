@@ -58,7 +58,7 @@ func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
 func TestWideLettersStayOnTheSheet(t *testing.T) {
 	for _, figure := range withMethodCalled(t, strings.Repeat("Ẅ⟹", 40)) {
 		var record recorder.Canvas
-		if err := figure.drawing.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.height()), figure.Title); err != nil {
+		if err := figure.drawing.sheet.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.sheet.height()), figure.Title); err != nil {
 			t.Fatal(err)
 		}
 		var origin vg.Point

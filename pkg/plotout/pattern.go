@@ -12,44 +12,56 @@ import (
 
 // patternChart shows a few points of each point set, beside as many random ones.
 func patternChart(s subject) *chart {
-	c := &chart{}
-	var first *results.Discrepancy
-	for i, row := range s.rows {
-		f := row.Figures.Method
-		if f.Discrepancy == nil {
-			continue
-		}
-		if first == nil {
-			first = f.Discrepancy
-			c.sheet.panels = append(c.sheet.panels, patternPanel("random", muted, f.Scatter, first, first.Random))
-		}
-		c.sheet.panels = append(c.sheet.panels, patternPanel(s.name(i, nameLength), methodColour(i), f.Pattern, f.Discrepancy, f.Discrepancy.Value))
-	}
-	if first == nil {
+	shown := s.methodsWith(func(row *results.Row) bool { return row.Figures.Method.Discrepancy != nil })
+	if shown == nil {
 		return nil
 	}
-	if c.sheet.columns, c.sheet.panelHeight = 3, 208; len(c.sheet.panels) == 2 || len(c.sheet.panels) == 4 {
-		c.sheet.columns, c.sheet.panelHeight = 2, 300
+
+	first := s.rows[shown[0]].Figures.Method
+	panels := []*panel{patternPanel("random", muted, first.Scatter, first.Discrepancy.Kind, first.Discrepancy.Random)}
+	for _, method := range shown {
+		f := s.rows[method].Figures.Method
+		name := s.name(method, nameLength)
+		panels = append(panels, patternPanel(name, methodColour(method), f.Pattern, f.Discrepancy.Kind, f.Discrepancy.Value))
 	}
-	c.Name, c.Title = "points", "How evenly the points cover the cube"
-	shown := "The first two uniforms of"
-	if first.Dimensions == 1 {
-		shown = "The one uniform (across), and the order (upwards), of"
+
+	// The heights make the panels about square.
+	grid := sheet{panels: panels, columns: gridColumns(len(panels)), panelHeight: 208}
+	if grid.columns == 2 {
+		grid.panelHeight = 300
 	}
-	meaning := "the greatest difference between the volume of a box at the origin and its share of the points"
-	if first.Kind != "star" {
-		meaning = fmt.Sprintf("the root mean square difference between the volume of a box at the origin and its share of the points, in %d dimensions", first.Dimensions)
-	}
-	c.Caption = fmt.Sprintf("%s %d points of each kind. Under each is the mean %s discrepancy of such sets: %s. The smaller it is, the more even the points.", shown, first.Points, first.Kind, meaning)
+	c := newChart("points", "How evenly the points cover the cube", grid)
+	c.Caption = patternCaption(first.Discrepancy)
 	return c
 }
 
-func patternPanel(name string, colour color.Color, pattern []results.Point, d *results.Discrepancy, value results.Number) *panel {
-	unit := axis{high: 1, ticks: []plot.Tick{{Value: 0, Label: "0"}, {Value: 0.25}, {Value: 0.5, Label: "0.5"}, {Value: 0.75}, {Value: 1, Label: "1"}}}
-	p := &panel{title: name, titleColour: colour, x: unit, y: unit}
-	p.x.title = d.Kind + " discrepancy " + digits.Typeset(digits.Significant(value.Float64(), 2))
-	for _, at := range pattern {
-		p.dot(colour, p.place(at), 1.5)
+func patternCaption(d *results.Discrepancy) string {
+	shown := "The first two uniforms of"
+	if d.Dimensions == 1 {
+		shown = "The one uniform (across), and the order (upwards), of"
 	}
+
+	const difference = "difference between the volume of a box at the origin and its share of the points"
+	meaning := "the greatest " + difference
+	if d.Kind != "star" {
+		meaning = fmt.Sprintf("the root mean square %s, in %d dimensions", difference, d.Dimensions)
+	}
+	return fmt.Sprintf("%s %d points of each kind. Under each is the mean %s discrepancy of such sets: %s. "+
+		"The smaller it is, the more even the points.", shown, d.Points, d.Kind, meaning)
+}
+
+var unitAxis = axis{high: 1, ticks: []plot.Tick{
+	{Value: 0, Label: "0"},
+	{Value: 0.25},
+	{Value: 0.5, Label: "0.5"},
+	{Value: 0.75},
+	{Value: 1, Label: "1"},
+}}
+
+// patternPanel writes a kind of discrepancy, and its value, under some points.
+func patternPanel(name string, colour color.Color, points []results.Point, kind string, value results.Number) *panel {
+	p := &panel{title: name, titleColour: colour, x: unitAxis, y: unitAxis}
+	p.x.title = kind + " discrepancy " + digits.Typeset(digits.Significant(value.Float64(), 2))
+	p.dots(colour, points, 1.5)
 	return p
 }

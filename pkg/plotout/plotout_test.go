@@ -65,7 +65,8 @@ proposal = { x = "normal(6, 1)" }`) {
 	}
 }
 
-// For exp(x) under a standard normal law the ideal proposal is normal(1, 1), also beside a method that has another ideal.
+// For exp(x) under a standard normal law the ideal proposal is normal(1, 1), also beside a method that has another
+// ideal.
 func TestTheIdealProposal(t *testing.T) {
 	t.Parallel()
 	figures := figuresOf(t, `n = 512
@@ -79,7 +80,7 @@ proposal = { x = "normal(0.5, 1.5)" }`)
 }
 
 func TestAwkwardValuesStillDraw(t *testing.T) {
-	for _, c := range []struct {
+	for i, c := range []struct {
 		integrand     string
 		n, replicates int
 	}{
@@ -87,6 +88,9 @@ func TestAwkwardValuesStillDraw(t *testing.T) {
 		{"exp(40 * x)", 100, 50}, {"x", 2, 1}, {"x > 0", 2, 100},
 	} {
 		t.Run(c.integrand, func(t *testing.T) {
+			if testing.Short() && i%4 != 2 {
+				t.Skip("make test-long runs this")
+			}
 			t.Parallel()
 			figures := figuresOf(t, fmt.Sprintf(`integrand = %q
 n = %d
@@ -129,6 +133,9 @@ func TestAxisLabels(t *testing.T) {
 }
 
 func TestStudyFiguresSurviveAwkwardValues(t *testing.T) {
+	if testing.Short() {
+		t.Skip("make test-long runs this")
+	}
 	t.Parallel()
 	var names []string
 	for _, figure := range figuresOf(t, `n = [16, 64]

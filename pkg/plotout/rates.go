@@ -4,22 +4,17 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// errorMark shows a row's RMSE, or without an exact value its SD, with two standard errors each way.
+// errorMark shows a row's RMSE, or without an exact value its SD.
 func errorMark(row *results.Row, x float64) mark {
-	value, err := row.SD.Float64(), row.MCSE.SD.Float64()
 	if row.Exact.Known() {
-		value, err = row.RMSE.Float64(), row.MCSE.RMSE.Float64()
+		return measuredMark(row, x, row.RMSE, row.MCSE.RMSE)
 	}
-	return mark{x, value, value - 2*err, value + 2*err, doubtful(row)}
+	return measuredMark(row, x, row.SD, row.MCSE.SD)
 }
-
-func doubtful(row *results.Row) bool { return len(row.Warnings) > 0 && !row.Sound() }
 
 func errorTitle(row *results.Row) string {
 	if row.Exact.Known() {
@@ -33,60 +28,81 @@ func ratesChart(s subject) *chart {
 	if len(s.experiment.N) < 2 {
 		return nil
 	}
-	var curves []curve
-	steepest := -0.5
-	for i, last := range s.rows {
-		c, rate := curve{name: s.name(i, 19), colour: methodColour(i)}, s.rate(last)
-		if rate.Slope.Known() {
-			c.name, steepest = c.name+"  "+digits.Typeset(digits.Supported(rate.Slope.Float64(), 0.1)), min(steepest, rate.Slope.Float64())
-		}
-		for _, row := range s.all {
-			if row.Method == last.Method && s.atLastPoint(row.Params) {
-				m := errorMark(row, row.Evaluations.Float64())
-				m.hollow = m.hollow || !slices.Contains(rate.N, row.N)
-				c.marks = append(c.marks, m)
-			}
-		}
-		curves = append(curves, c)
-	}
 	bounds := s.boundCurves()
-	curves = append(curves, bounds...)
-	spent, errors := span(curves, true)
+	curves := append(s.errorCurves(), bounds...)
+	fitToLogAxis(curves)
+	spent, errors := extentsOfCurves(curves)
 	if !errors.seen {
 		return nil
 	}
-	p := &panel{x: logAxis("evaluations in a trial", spent, 0.05, 9), y: logAxis(errorTitle(s.rows[0]), errors, 0.08, 9), notes: 140}
-	// The reference lines fan out from above the first points.
-	start := errors.high * math.Pow(errors.high/errors.low, 0.04)
-	for _, reference := range []struct {
-		slope float64
-		name  string
-	}{{-0.5, "−½"}, {-1, "−1"}, {-1.5, "−3/2"}, {-2, "−2"}, {-4, "−4"}} {
-		if reference.slope < -1 && reference.slope < 1.15*steepest {
-			continue
-		}
-		from, to := point{p.x.at(spent.low), p.y.at(start)}, point{p.x.at(spent.high), p.y.at(start * math.Pow(spent.high/spent.low, reference.slope))}
-		p.line(draw.LineStyle{Color: faded(muted, 0x90), Width: 0.7, Dashes: referenceLine.Dashes}, from, to)
-		p.caption(p.clearest(from, to, curves), reference.name)
+
+	p := &panel{
+		x:        logAxis("evaluations in a trial", spent, 0.05, 9),
+		y:        logAxis(errorTitle(s.rows[0]), errors, 0.08, 9),
+		noteRoom: 140,
 	}
+	p.referenceSlopes(spent, errors, s.steepestSlope(), curves)
 	p.curves(curves)
-	c := &chart{sheet: sheet{panels: []*panel{p}, columns: 1, panelHeight: 330}}
-	c.Name, c.Title = "rates", "How the error falls with n"
-	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. The dashed lines have the slopes written on them: " +
-		"independent draws give −½. Bars are two standard errors. Hollow points have a warning, or are at rounding level and left out of the fit."
+
+	c := newChart("rates", "How the error falls with n", sheet{panels: []*panel{p}, columns: 1, panelHeight: 330})
+	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. " +
+		"The dashed lines have the slopes written on them: independent draws give −½. Bars are two standard errors. " +
+		"Hollow points have a warning, or are at rounding level and left out of the fit."
 	if bounds != nil {
 		c.Caption += " A bound is Koksma and Hlawka's, for the first trial."
 	}
 	return c
 }
 
+// atAllBudgets returns a method's rows at the last point.
+func (s subject) atAllBudgets(method int) []*results.Row {
+	var rows []*results.Row
+	for _, row := range s.all {
+		if row.Method == s.rows[method].Method && s.atLastPoint(row.Params) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// rate returns a method's at the last point. Its slope is undefined if there is none.
+func (s subject) rate(method int) results.Rate {
+	row := s.rows[method]
+	for _, rate := range s.rates {
+		if rate.Method == row.Method && rate.Integrand == row.Integrand && s.atLastPoint(rate.Params) {
+			return rate
+		}
+	}
+	return results.Rate{}
+}
+
+// errorCurves has one for each method, with its slope after its name.
+func (s subject) errorCurves() []curve {
+	var curves []curve
+	for method := range s.rows {
+		c := curve{name: s.name(method, 19), colour: methodColour(method)}
+		rate := s.rate(method)
+		if rate.Slope.Known() {
+			c.name += "  " + digits.Typeset(digits.Supported(rate.Slope.Float64(), 0.1))
+		}
+		for _, row := range s.atAllBudgets(method) {
+			m := errorMark(row, row.Evaluations.Float64())
+			m.hollow = m.hollow || !slices.Contains(rate.N, row.N)
+			c.marks = append(c.marks, m)
+		}
+		curves = append(curves, c)
+	}
+	return curves
+}
+
 // boundCurves has one for each method that bounds its error.
-func (s subject) boundCurves() (curves []curve) {
-	for i, last := range s.rows {
-		c := curve{name: s.name(i, 17) + "  bound", colour: faded(methodColour(i), 0x90)}
-		for _, row := range s.all {
-			if bound := row.Details.Named["error_bound"]; bound.Known() && row.Method == last.Method && s.atLastPoint(row.Params) {
-				c.marks = append(c.marks, mark{x: row.Evaluations.Float64(), y: bound.Float64(), low: math.NaN(), high: math.NaN()})
+func (s subject) boundCurves() []curve {
+	var curves []curve
+	for method := range s.rows {
+		c := curve{name: s.name(method, 17) + "  bound", colour: faded(methodColour(method), halfOpacity)}
+		for _, row := range s.atAllBudgets(method) {
+			if bound := row.Details.Named["error_bound"]; bound.Known() {
+				c.marks = append(c.marks, bareMark(row.Evaluations.Float64(), bound.Float64()))
 			}
 		}
 		if c.marks != nil {
@@ -96,31 +112,81 @@ func (s subject) boundCurves() (curves []curve) {
 	return curves
 }
 
-// clearest returns the place on the later part of a line at which a caption is furthest from the curves.
-func (p *panel) clearest(from, to point, curves []curve) (best point) {
-	visible, widest := min(0.95, (from.y-0.05)/(from.y-to.y)), -1.0
-	for share := visible; share > visible/2; share -= visible / 20 {
-		at, room := point{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)}, 0.04
-		for _, c := range curves {
-			for k := 1; k < len(c.marks); k++ {
-				left, right := point{p.x.at(c.marks[k-1].x), p.y.at(c.marks[k-1].y)}, point{p.x.at(c.marks[k].x), p.y.at(c.marks[k].y)}
-				if gap := math.Abs(left.y + (right.y-left.y)*(at.x-left.x)/(right.x-left.x) - at.y - 0.02); left.x <= at.x && at.x <= right.x && gap < room {
-					room = gap
-				}
-			}
+// steepestSlope is at most that of independent draws.
+func (s subject) steepestSlope() float64 {
+	steepest := -0.5
+	for method := range s.rows {
+		if slope := s.rate(method).Slope; slope.Known() {
+			steepest = min(steepest, slope.Float64())
 		}
-		if room > widest {
-			best, widest = at, room
+	}
+	return steepest
+}
+
+var referenceSlopes = []struct {
+	slope float64
+	name  string
+}{
+	{-0.5, "−½"},
+	{-1, "−1"},
+	{-1.5, "−3/2"},
+	{-2, "−2"},
+	{-4, "−4"},
+}
+
+// referenceSlopes fan out from just above the first points. One steeper than −1 is drawn if a method comes near it.
+func (p *panel) referenceSlopes(spent, errors extent, steepest float64, curves []curve) {
+	const (
+		lift = 0.04 // of the axis
+		near = 1.15
+	)
+	start := errors.high * math.Pow(errors.high/errors.low, lift)
+	for _, reference := range referenceSlopes {
+		if reference.slope < -1 && reference.slope < near*steepest {
+			continue
+		}
+		from := p.at(spent.low, start)
+		to := p.at(spent.high, start*math.Pow(spent.high/spent.low, reference.slope))
+		p.line(dashed(faded(muted, halfOpacity), 0.7), from, to)
+		p.caption(p.clearest(from, to, curves), reference.name)
+	}
+}
+
+// clearest returns the place on the later half of a falling line at which a caption is furthest from the curves.
+func (p *panel) clearest(from, to point, curves []curve) point {
+	const (
+		edge  = 0.05 // of the panel, which stays free
+		tries = 20   // along the whole of the line that is visible
+	)
+	visible := min(1-edge, (from.y-edge)/(from.y-to.y))
+
+	var best point
+	mostRoom := -1.0
+	for share := visible; share > visible/2; share -= visible / tries {
+		at := point{from.x + share*(to.x-from.x), from.y + share*(to.y-from.y)}
+		room := p.roomAbove(at, curves)
+		if room > mostRoom {
+			best = at
+			mostRoom = room
 		}
 	}
 	return best
 }
 
-func (s subject) rate(row *results.Row) results.Rate {
-	for _, rate := range s.rates {
-		if rate.Method == row.Method && rate.Integrand == row.Integrand && s.atLastPoint(rate.Params) {
-			return rate
+// roomAbove returns the vertical distance from a caption on a point to the nearest curve, as far as that matters.
+func (p *panel) roomAbove(at point, curves []curve) float64 {
+	const captionHeight = 0.04
+	room := captionHeight
+	for _, c := range curves {
+		for k := 1; k < len(c.marks); k++ {
+			left := p.at(c.marks[k-1].x, c.marks[k-1].y)
+			right := p.at(c.marks[k].x, c.marks[k].y)
+			height := left.y + (right.y-left.y)*(at.x-left.x)/(right.x-left.x)
+			gap := math.Abs(height - at.y - captionHeight/2)
+			if left.x <= at.x && at.x <= right.x && gap < room {
+				room = gap
+			}
 		}
 	}
-	return results.Rate{}
+	return room
 }

@@ -1,59 +1,66 @@
 package plotout
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// This file shows the correlations on which antithetic pairs and control variates rest.
+
 func pairsChart(s subject) *chart {
-	c := s.scatterChart("value at u", "value at 1 − u", func(f results.MethodFigure) *results.Scatter { return f.Pairs })
-	if c != nil {
-		c.Name, c.Title = "pairs", "The two halves of an antithetic pair"
-		c.Caption = "Each point is one pair's two values, with any weights. For a correlation ρ, pairing multiplies the variance at equal cost by 1 + ρ: " +
-			"it helps if the points fall to the right, and hurts if they rise."
+	pairsOf := func(row *results.Row) *results.Scatter { return row.Figures.Method.Pairs }
+	grid := s.scatterSheet("value at u", "value at 1 − u", pairsOf)
+	if grid.panels == nil {
+		return nil
 	}
+	c := newChart("pairs", "The two halves of an antithetic pair", grid)
+	c.Caption = "Each point is one pair's two values, with any weights. " +
+		"For a correlation ρ, pairing multiplies the variance at equal cost by 1 + ρ: " +
+		"it helps if the points fall to the right, and hurts if they rise."
 	return c
 }
 
 func controlChart(s subject) *chart {
-	c := s.scatterChart("first control", "integrand", func(f results.MethodFigure) *results.Scatter { return f.Control })
-	if c != nil {
-		c.Name, c.Title = "control", "The integrand against its control"
-		c.Caption = "Each point is one draw, with any weight. For a correlation ρ, this control alone multiplies the variance by 1 − ρ² at best: " +
-			"the closer the points lie to a straight line, the more it removes."
+	controlOf := func(row *results.Row) *results.Scatter { return row.Figures.Method.Control }
+	grid := s.scatterSheet("first control", "integrand", controlOf)
+	if grid.panels == nil {
+		return nil
 	}
+	c := newChart("control", "The integrand against its control", grid)
+	c.Caption = "Each point is one draw, with any weight. " +
+		"For a correlation ρ, this control alone multiplies the variance by 1 − ρ² at best: " +
+		"the closer the points lie to a straight line, the more it removes."
 	return c
 }
 
-func (s subject) scatterChart(across, up string, of func(results.MethodFigure) *results.Scatter) *chart {
-	var shown []int
-	for i, row := range s.rows {
-		if of(row.Figures.Method) != nil {
-			shown = append(shown, i)
-		}
+// scatterSheet has a panel, with those titles on its axes, for each method that has such points.
+func (s subject) scatterSheet(across, up string, scatterOf func(*results.Row) *results.Scatter) sheet {
+	shown := s.methodsWith(func(row *results.Row) bool { return scatterOf(row) != nil })
+	grid := sheet{columns: min(2, len(shown)), panelHeight: 225}
+	for _, method := range shown {
+		scatter := scatterOf(s.rows[method])
+		frame := linesPanel([][]results.Point{scatter.Points}, across, up)
+
+		p := s.methodPanel(method, grid.columns, "ρ = "+correlationText(scatter.Correlation))
+		p.x = frame.x
+		p.y = frame.y
+		p.dots(faded(methodColour(method), halfOpacity), scatter.Points, 1.8)
+		grid.add(p)
 	}
-	if shown == nil {
-		return nil
-	}
-	c := &chart{sheet: sheet{columns: min(2, len(shown)), panelHeight: 225}}
-	for _, i := range shown {
-		scatter := of(s.rows[i].Figures.Method)
-		p, frame := s.methodPanel(i, c.sheet.columns, "ρ = "+correlationText(scatter.Correlation)), seriesPanel(results.Series{Lines: [][]results.Point{scatter.Points}}, across, up)
-		p.x, p.y = frame.x, frame.y
-		for _, at := range scatter.Points {
-			p.dot(faded(methodColour(i), 0x90), p.place(at), 1.8)
-		}
-		c.sheet.panels = append(c.sheet.panels, p)
-	}
-	return c
+	return grid
 }
 
 // correlationText has two decimals, and more where the distance from ±1 is what matters.
 func correlationText(rho float64) string {
+	const (
+		visible      = 0.02 // at two decimals
+		mostDecimals = 6
+	)
 	decimals := 2
-	for rest := 1 - max(rho, -rho); rest < 0.02 && decimals < 6; rest *= 10 {
+	for distance := 1 - math.Abs(rho); distance < visible && decimals < mostDecimals; distance *= 10 {
 		decimals++
 	}
 	return digits.Typeset(strconv.FormatFloat(rho, 'f', decimals, 64))

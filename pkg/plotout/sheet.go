@@ -33,24 +33,35 @@ type sheet struct {
 
 // panel is one pair of axes with what is drawn between them.
 type panel struct {
+	layers
 	title       string
 	titleColour color.Color
-	x, y        axis
-	lanes       bool      // y has names, not numbers
-	notes       vg.Length // room to the right of the data
-	layers
-	words []string // of those notes
+	x           axis
+	y           axis
+	// hasStrips says that y has names, not numbers.
+	hasStrips bool
+	// noteRoom is to the right of the data, and words has the notes that stand there.
+	noteRoom vg.Length
+	words    []string
+}
+
+// blankTitle takes the room of an axis's title, so that the panels of a row stay equally wide.
+const blankTitle = " "
+
+func (s *sheet) add(panels ...*panel) {
+	s.panels = append(s.panels, panels...)
 }
 
 // describe says in words what is written on the sheet.
-func (s sheet) describe() string {
+func (s *sheet) describe() string {
+	const mostAxes = 2
 	var axes, words []string
 	for _, p := range s.panels {
 		own := p.x.title
 		if strings.TrimSpace(p.y.title) != "" {
 			own = p.y.title + " against " + own
 		}
-		if len(axes) < 2 && !slices.Contains(axes, own) && p.y.title != " " {
+		if len(axes) < mostAxes && !slices.Contains(axes, own) && p.y.title != blankTitle {
 			axes = append(axes, own)
 		}
 		if p.title != "" {
@@ -58,24 +69,31 @@ func (s sheet) describe() string {
 		}
 		words = append(words, p.words...)
 	}
-	return strings.Join(strings.Fields(strings.TrimSuffix("It plots "+strings.Join(axes, ", and ")+". "+strings.Join(words, "; "), ". ")+"."), " ")
+
+	description := "It plots " + strings.Join(axes, ", and ") + ". " + strings.Join(words, "; ")
+	description = strings.TrimSuffix(description, ". ") + "."
+	return strings.Join(strings.Fields(description), " ")
 }
 
-// lanePanel returns a sheet of one panel with a lane for each name.
-func lanePanel(x axis, names lanes, laneHeight, notes vg.Length) (sheet, *panel) {
-	p := &panel{x: x, y: names.axis(), lanes: true, notes: notes}
-	return sheet{panels: []*panel{p}, columns: 1, panelHeight: axisHeight + laneHeight*vg.Length(len(names))}, p
+// stripSheet returns a sheet of one panel, which has a strip for each name.
+func stripSheet(x axis, names strips, stripHeight, noteRoom vg.Length) (sheet, *panel) {
+	p := &panel{x: x, y: names.axis(), hasStrips: true, noteRoom: noteRoom}
+	return sheet{panels: []*panel{p}, columns: 1, panelHeight: axisHeight + stripHeight*vg.Length(len(names))}, p
 }
 
-// addLanePanel adds a panel with the same lanes to the right of a lanePanel, and moves the notes beyond it.
-func (s *sheet) addLanePanel(x axis, split vg.Length) *panel {
+// addStripPanel adds a panel with the same strips to the right of a stripSheet, and moves the notes beyond it.
+func (s *sheet) addStripPanel(x axis, split vg.Length) *panel {
 	first := s.panels[0]
-	second := &panel{x: x, lanes: true, notes: first.notes}
-	s.panels, s.columns, s.split, first.notes = append(s.panels, second), 2, split, 0
+	second := &panel{x: x, hasStrips: true, noteRoom: first.noteRoom}
+	first.noteRoom = 0
+
+	s.add(second)
+	s.columns = 2
+	s.split = split
 	return second
 }
 
-// gridColumns suits that many small panels.
+// gridColumns suits that many small panels: three in a row, but four as a square.
 func gridColumns(panels int) int {
 	if panels == 4 {
 		return 2
@@ -83,57 +101,76 @@ func gridColumns(panels int) int {
 	return min(panels, 3)
 }
 
-func (s sheet) rows() int { return (len(s.panels) + s.columns - 1) / s.columns }
+func (s *sheet) rows() int {
+	return (len(s.panels) + s.columns - 1) / s.columns
+}
 
-func (s sheet) height() vg.Length {
+func (s *sheet) height() vg.Length {
 	return min(maxHeight, 2*margin+titleHeight+s.panelHeight*vg.Length(s.rows()))
 }
 
-func (s sheet) drawOn(whole draw.Canvas, title string) (err error) {
+func (s *sheet) drawOn(whole draw.Canvas, title string) (err error) {
 	defer func() { // gonum/plot reports its faults by panicking
-		if recovered := recover(); recovered != nil {
+		recovered := recover()
+		if recovered != nil {
 			err = fmt.Errorf("cannot draw the figure %q: %v", title, recovered)
 		}
 	}()
 	canvas := draw.Crop(whole, margin, -margin, margin, -margin)
 
-	shown := shorten(title, 85)
-	heading := fitted(lettering(medium, 13, ink), shown, canvas.Size().X)
+	const titleLength = 85
+	shown := shorten(title, titleLength)
+	heading := fitted(lettering(medium, titleSize, ink), shown, canvas.Size().X)
 	heading.YAlign = draw.YTop
 	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shown)
 	canvas.Max.Y -= titleHeight
 
-	tiles := draw.Tiles{Cols: s.columns, Rows: s.rows(), PadX: 14, PadY: 10}
 	for i, p := range s.panels {
-		tile := tiles.At(canvas, i%s.columns, i/s.columns)
-		if shift := (s.split - 0.5) * canvas.Size().X; s.split > 0 && i == 0 {
-			tile.Max.X += shift
-		} else if s.split > 0 {
-			tile.Min.X += shift
-		}
-		tile = draw.Crop(tile, 0, -p.notes, 0, 0)
+		tile := draw.Crop(s.tile(canvas, i), 0, -p.noteRoom, 0, 0)
 		p.plot(tile.Size()).Draw(tile)
 	}
 	return nil
 }
 
+// tile returns the part of the canvas for the panel with an index.
+func (s *sheet) tile(canvas draw.Canvas, index int) draw.Canvas {
+	tiles := draw.Tiles{Cols: s.columns, Rows: s.rows(), PadX: 14, PadY: 10}
+	tile := tiles.At(canvas, index%s.columns, index/s.columns)
+	if s.split == 0 {
+		return tile
+	}
+
+	shift := (s.split - 0.5) * canvas.Size().X
+	if index == 0 {
+		tile.Max.X += shift
+	} else {
+		tile.Min.X += shift
+	}
+	return tile
+}
+
+// plot hands the panel to gonum. Its titles shrink to fit some room.
 func (p *panel) plot(room vg.Point) *plot.Plot {
 	plt := plot.New()
 	plt.BackgroundColor = nil
-	plt.Title.Text, plt.Title.Padding = p.title, 5
-	restyle(&plt.Title.TextStyle, medium, 10.5, p.titleColour)
+	plt.Title.Text = p.title
+	plt.Title.Padding = 5
+	restyle(&plt.Title.TextStyle, medium, panelTitleSize, p.titleColour)
 	p.x.apply(&plt.X)
 	p.y.apply(&plt.Y)
 	plt.Title.TextStyle = fitted(plt.Title.TextStyle, p.title, room.X)
 	plt.X.Label.TextStyle = fitted(plt.X.Label.TextStyle, p.x.title, room.X)
 	plt.Y.Label.TextStyle = fitted(plt.Y.Label.TextStyle, p.y.title, room.Y)
+
 	var grid layers
 	for _, tick := range p.x.ticks {
 		grid.vertical(tick.Value, gridLine)
 	}
-	if p.lanes {
-		plt.Y.Color, plt.Y.Tick.Length, plt.Y.Padding = color.Transparent, 0, 6
-		restyle(&plt.Y.Tick.Label, medium, 10.5, ink)
+	if p.hasStrips { // their names stand alone, with no axis
+		plt.Y.Color = color.Transparent
+		plt.Y.Tick.Length = 0
+		plt.Y.Padding = 6
+		restyle(&plt.Y.Tick.Label, medium, panelTitleSize, ink)
 	} else {
 		for _, tick := range p.y.ticks {
 			grid.horizontal(tick.Value, gridLine)
@@ -144,9 +181,17 @@ func (p *panel) plot(room vg.Point) *plot.Plot {
 }
 
 func (a axis) apply(to *plot.Axis) {
-	to.Min, to.Max, to.Padding = 0, 1, 0
-	to.Color, to.Tick.Color, to.Tick.Length, to.Tick.Marker = muted, muted, 3, plot.ConstantTicks(a.ticks)
-	to.Label.Text, to.Label.Padding = a.title, 4
-	restyle(&to.Label.TextStyle, regular, 10, ink)
-	restyle(&to.Tick.Label, regular, 9.5, muted)
+	to.Min = 0
+	to.Max = 1
+	to.Padding = 0
+	to.Color = muted
+
+	to.Tick.Color = muted
+	to.Tick.Length = 3
+	to.Tick.Marker = plot.ConstantTicks(a.ticks)
+	restyle(&to.Tick.Label, regular, noteSize, muted)
+
+	to.Label.Text = a.title
+	to.Label.Padding = 4
+	restyle(&to.Label.TextStyle, regular, axisTitleSize, ink)
 }

@@ -1,7 +1,6 @@
 package plotout
 
 import (
-	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -11,39 +10,57 @@ import (
 
 // strataChart shows how the methods with unequal strata share out their points.
 func strataChart(s subject) *chart {
-	var shown []int
-	for i, row := range s.rows {
-		if counts := row.Details.Allocation; slices.ContainsFunc(counts, func(n results.Number) bool {
-			return n.Float64() > counts[0].Float64()+2 || n.Float64() < counts[0].Float64()-2
-		}) {
-			shown = append(shown, i)
-		}
-	}
+	shown := s.methodsWith(hasUnequalStrata)
 	if shown == nil {
 		return nil
 	}
-	c := &chart{sheet: sheet{columns: min(2, len(shown)), panelHeight: 190}}
-	heights := extent{0, 0, true}
-	for _, i := range shown {
-		for _, count := range s.rows[i].Details.Allocation {
-			heights.include(1.06 * count.Float64())
+	heights := between(0, 0)
+	for _, method := range shown {
+		for _, count := range s.rows[method].Details.Allocation {
+			heights.include(headroom * count.Float64())
 		}
 	}
-	for _, i := range shown {
-		counts := s.rows[i].Details.Allocation
-		p := s.methodPanel(i, c.sheet.columns, "")
-		p.x, p.y = axis{title: "stratum, from the lowest", low: 0.4, high: float64(len(counts)) + 0.6}, linearAxis("points", heights, 0)
-		stride := max(1, int(roundStep(float64(len(counts))/10)))
-		for k, count := range counts {
-			left, right, top := p.x.at(float64(k)+0.6), p.x.at(float64(k)+1.4), p.y.at(count.Float64())
-			if p.area(methodColour(i), point{left, 0}, point{left, top}, point{right, top}, point{right, 0}); (k+1)%stride == 0 {
-				p.x.ticks = append(p.x.ticks, plot.Tick{Value: p.x.at(float64(k + 1)), Label: strconv.Itoa(k + 1)})
-			}
-		}
-		c.sheet.panels = append(c.sheet.panels, p)
+
+	grid := sheet{columns: min(2, len(shown)), panelHeight: 190}
+	c := newChart("strata", "How the points are shared among the strata", grid)
+	for _, method := range shown {
+		p := s.methodPanel(method, grid.columns, "")
+		p.y = linearAxis("points", heights, 0)
+		p.allocation(s.rows[method].Details.Allocation, method)
+		c.sheet.add(p)
 	}
-	c.Name, c.Title = "strata", "How the points are shared among the strata"
-	c.Caption = "The mean number that a trial draws in each stratum, any pilot aside. Proportional allocation follows the strata's probabilities. " +
-		"Optimal allocation follows probability × standard deviation, and so favours the strata in which the integrand varies most."
+	c.Caption = "The mean number that a trial draws in each stratum, any pilot aside. " +
+		"Proportional allocation follows the strata's probabilities. " +
+		"Optimal allocation follows probability × standard deviation, " +
+		"and so favours the strata in which the integrand varies most."
 	return c
+}
+
+func hasUnequalStrata(row *results.Row) bool {
+	const rounding = 2 // points, by which equal strata may differ: one pair
+	counts := row.Details.Allocation
+	for _, count := range counts {
+		first := counts[0].Float64()
+		if count.Float64() > first+rounding || count.Float64() < first-rounding {
+			return true
+		}
+	}
+	return false
+}
+
+// allocation draws a bar for each stratum, at its number from 1, and labels about ten of them.
+func (p *panel) allocation(counts []results.Number, method int) {
+	p.x = axis{title: "stratum, from the lowest", low: 0.4, high: float64(len(counts)) + 0.6}
+	stride := max(1, int(roundStep(float64(len(counts))/10)))
+
+	for k, count := range counts {
+		left := p.x.at(float64(k) + 0.6)
+		right := p.x.at(float64(k) + 1.4)
+		p.area(methodColour(method), barOutline(left, right, p.y.at(count.Float64()))...)
+
+		number := k + 1
+		if number%stride == 0 {
+			p.x.ticks = append(p.x.ticks, plot.Tick{Value: p.x.at(float64(number)), Label: strconv.Itoa(number)})
+		}
+	}
 }

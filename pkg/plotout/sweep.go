@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -15,106 +14,201 @@ import (
 // maxSweepPanels of a grid are drawn: one for each value of the names that are not along the axis.
 const maxSweepPanels = 6
 
+// sweptFigure is a figure of the rows that a chart can follow along a sweep.
+type sweptFigure struct {
+	name      string
+	title     string
+	axisTitle string
+	caption   string
+	// alwaysLog says that its axis is logarithmic even if its values are alike in size.
+	alwaysLog bool
+	markOf    func(row *results.Row, x float64) mark
+}
+
+var sweptCost = sweptFigure{
+	name:      "cost",
+	title:     "The cost of the tolerance",
+	axisTitle: "evaluations of a trial",
+	caption:   "Lower is better. Trials double their size, so the curves move in steps.",
+	alwaysLog: true,
+	markOf:    costMark,
+}
+
+var sweptVariance = sweptFigure{
+	name:      "variance",
+	title:     "The variance",
+	axisTitle: "variance of a trial",
+	caption: "Lower is better, and bars are two standard errors. " +
+		"All points use the same random numbers, so the curves are smoother than their bars.",
+	alwaysLog: true,
+	markOf:    varianceMark,
+}
+
+// sweptFigures returns those that say something here.
+func (s subject) sweptFigures() []sweptFigure {
+	var figures []sweptFigure
+	if !s.integrand.Exact.Known() { // otherwise the answer is the same everywhere
+		figures = append(figures, sweptFigure{
+			name:      "estimate",
+			title:     "The estimate",
+			axisTitle: "estimate",
+			caption: "Bars are " + percent(s.experiment.Level) + " intervals, and may be too short to see. " +
+				"On a logarithmic axis, an estimate of 0 is a hollow point on the lower edge.",
+			markOf: estimateMark,
+		})
+	}
+	if s.experiment.Tolerance != nil { // every method stops at about the same error
+		return append(figures, sweptCost)
+	}
+
+	figures = append(figures, sweptVariance)
+	if s.rows[0].Exact.Known() {
+		figures = append(figures, sweptFigure{
+			name:      "error",
+			title:     "The error",
+			axisTitle: errorTitle(s.rows[0]),
+			caption:   "The error counts bias as well as variance. Bars are two standard errors.",
+			alwaysLog: true,
+			markOf:    errorMark,
+		})
+	}
+	return figures
+}
+
+func estimateMark(row *results.Row, x float64) mark {
+	m := bareMark(x, row.Estimate.Float64())
+	m.hollow = isDoubted(row)
+	if row.Interval != nil && row.StdError.Known() {
+		m.low = row.Interval.Low.Float64()
+		m.high = row.Interval.High.Float64()
+	}
+	return m
+}
+
+func costMark(row *results.Row, x float64) mark {
+	return measuredMark(row, x, row.Evaluations, row.MCSE.Evaluations)
+}
+
+func varianceMark(row *results.Row, x float64) mark {
+	variance := row.Variance
+	if row.Warns(results.ZeroVariance) { // it is only rounding
+		variance = results.Number{}
+	}
+	return measuredMark(row, x, variance, row.MCSE.Variance)
+}
+
 // sweepCharts show the estimate, the variance and the error against the swept name with the most values.
-func sweepCharts(s subject) (charts []*chart) {
+func sweepCharts(s subject) []*chart {
 	if len(s.experiment.Sweep) == 0 {
 		return nil
 	}
-	axis := slices.MaxFunc(s.experiment.Sweep, func(a, b results.Axis) int { return len(a.Values) - len(b.Values) })
-	if len(axis.Values) < 2 {
+	along := slices.MaxFunc(s.experiment.Sweep, func(a, b results.Axis) int { return len(a.Values) - len(b.Values) })
+	if len(along.Values) < 2 {
 		return nil
 	}
-	add := func(c *chart, name, title, caption string) {
+
+	var charts []*chart
+	for _, figure := range s.sweptFigures() {
+		c := s.sweepChart(along, figure)
 		if c != nil {
-			c.Name, c.Title = "sweep-"+name, title+" against "+axis.Name
-			c.Caption = fmt.Sprintf("%s At n = %s. Hollow points have a warning.%s", caption, digits.Count(s.rows[0].N), c.Caption)
 			charts = append(charts, c)
 		}
-	}
-	if !s.integrand.Exact.Known() { // otherwise it is the same everywhere
-		add(s.sweepChart(axis, "estimate", false, func(row *results.Row, x float64) mark {
-			m := mark{x, row.Estimate.Float64(), math.NaN(), math.NaN(), doubtful(row)}
-			if row.Interval != nil && row.StdError.Known() {
-				m.low, m.high = row.Interval.Low.Float64(), row.Interval.High.Float64()
-			}
-			return m
-		}), "estimate", "The estimate", "Bars are "+digits.Percent(s.experiment.Level, 6)+" intervals, and may be too short to see. On a logarithmic axis, an estimate of 0 is a hollow point on the lower edge.")
-	}
-	if s.experiment.Tolerance != nil { // every method stops at about the same error
-		add(s.sweepChart(axis, "evaluations of a trial", true, func(row *results.Row, x float64) mark {
-			value, err := row.Evaluations.Float64(), row.MCSE.Evaluations.Float64()
-			return mark{x, value, value - 2*err, value + 2*err, doubtful(row)}
-		}), "cost", "The cost of the tolerance", "Lower is better. Trials double their size, so the curves move in steps.")
-		return charts
-	}
-	add(s.sweepChart(axis, "variance of a trial", true, func(row *results.Row, x float64) mark {
-		value, err := row.Variance.Float64(), row.MCSE.Variance.Float64()
-		if row.Warns(results.ZeroVariance) {
-			value = math.NaN()
-		}
-		return mark{x, value, value - 2*err, value + 2*err, doubtful(row)}
-	}), "variance", "The variance", "Lower is better, and bars are two standard errors. All points use the same random numbers, so the curves are smoother than their bars.")
-	if s.rows[0].Exact.Known() {
-		add(s.sweepChart(axis, errorTitle(s.rows[0]), true, errorMark), "error", "The error", "The error counts bias as well as variance. Bars are two standard errors.")
 	}
 	return charts
 }
 
-func (s subject) sweepChart(along results.Axis, title string, logY bool, markOf func(*results.Row, float64) mark) *chart {
-	var titles []string
-	panels := map[string][]curve{}
-	for _, row := range s.all {
-		others := maps.Clone(row.Params)
-		delete(others, along.Name)
-		name, method := label.Point(others, row.Labels), slices.IndexFunc(s.rows, func(last *results.Row) bool { return last.Method == row.Method })
-		if row.N != s.rows[0].N || method < 0 {
-			continue
-		}
-		if panels[name] == nil {
-			titles = append(titles, name)
-			for i := range s.rows {
-				panels[name] = append(panels[name], curve{name: s.name(i, 24), colour: methodColour(i)})
-			}
-		}
-		panels[name][method].marks = append(panels[name][method].marks, markOf(row, row.Params[along.Name]))
-	}
-	c := &chart{sheet: sheet{columns: 1, panelHeight: 290}}
+func (s subject) sweepChart(along results.Axis, figure sweptFigure) *chart {
+	c := newChart("sweep-"+figure.name, figure.title+" against "+along.Name, sheet{columns: 1, panelHeight: 290})
+	c.Caption = fmt.Sprintf("%s At n = %s. Hollow points have a warning.", figure.caption, digits.Count(s.rows[0].N))
+
+	titles, curvesOf := s.sweepCurves(along, figure)
 	if len(titles) > maxSweepPanels {
-		c.Caption, titles = fmt.Sprintf(" The panels are the first %d of %d.", maxSweepPanels, len(titles)), titles[:maxSweepPanels]
+		c.Caption += fmt.Sprintf(" The panels are the first %d of %d.", maxSweepPanels, len(titles))
+		titles = titles[:maxSweepPanels]
 	}
-	for _, name := range titles {
-		curves := panels[name]
-		var centres extent
-		for _, own := range curves {
-			for _, m := range own.marks {
-				if m.y != 0 {
-					centres.include(m.y)
-				}
-			}
+	for _, title := range titles {
+		p := sweepPanel(along, figure, curvesOf[title])
+		if p != nil {
+			p.title = title
+			c.sheet.add(p)
 		}
-		logY := logY || centres.low > 0 && centres.high > 1000*centres.low
-		swept, values := span(curves, logY)
-		if !values.seen {
-			continue
-		}
-		p := &panel{title: name, titleColour: ink, x: linearAxis(along.Name, swept, 0.04), y: linearAxis(title, values, 0.06), notes: 130}
-		if middle := slices.Sorted(slices.Values(along.Values))[(len(along.Values)-1)/2]; swept.low > 0 && swept.high >= 16*swept.low && middle <= swept.high/4 {
-			p.x = logAxis(along.Name, swept, 0.04, 9)
-		}
-		if along.Labels != nil {
-			p.x = labelledAxis(along.Name, along.Labels)
-		}
-		if logY {
-			p.y = logAxis(title, values, 0.06, 9)
-		}
-		for _, own := range curves {
-			slices.SortFunc(own.marks, func(a, b mark) int { return cmp.Compare(a.x, b.x) })
-		}
-		p.curves(curves)
-		c.sheet.panels = append(c.sheet.panels, p)
 	}
 	if c.sheet.panels == nil {
 		return nil
 	}
 	return c
+}
+
+// sweepCurves returns the titles of the panels, which give the other swept values, and each panel's curves by method.
+func (s subject) sweepCurves(along results.Axis, figure sweptFigure) (titles []string, curvesOf map[string][]curve) {
+	curvesOf = map[string][]curve{}
+	for _, row := range s.all {
+		method := slices.IndexFunc(s.rows, func(last *results.Row) bool { return last.Method == row.Method })
+		if row.N != s.rows[0].N || method < 0 {
+			continue
+		}
+
+		others := maps.Clone(row.Params)
+		delete(others, along.Name)
+		title := label.Point(others, row.Labels)
+		if curvesOf[title] == nil {
+			titles = append(titles, title)
+			for i := range s.rows {
+				curvesOf[title] = append(curvesOf[title], curve{name: s.name(i, 24), colour: methodColour(i)})
+			}
+		}
+
+		own := &curvesOf[title][method]
+		own.marks = append(own.marks, figure.markOf(row, row.Params[along.Name]))
+	}
+	return titles, curvesOf
+}
+
+// sweepPanel is nil if the curves have nothing to show.
+func sweepPanel(along results.Axis, figure sweptFigure, curves []curve) *panel {
+	isLog := figure.alwaysLog || spansManyDecades(curves)
+	if isLog {
+		fitToLogAxis(curves)
+	}
+	swept, values := extentsOfCurves(curves)
+	if !values.seen {
+		return nil
+	}
+
+	p := &panel{titleColour: ink, x: sweptAxis(along, swept), noteRoom: 130}
+	if isLog {
+		p.y = logAxis(figure.axisTitle, values, 0.06, 9)
+	} else {
+		p.y = linearAxis(figure.axisTitle, values, 0.06)
+	}
+	for _, c := range curves {
+		slices.SortFunc(c.marks, func(a, b mark) int { return cmp.Compare(a.x, b.x) })
+	}
+	p.curves(curves)
+	return p
+}
+
+// spansManyDecades reports whether the values other than 0 are positive, and differ by over a factor of 1,000.
+func spansManyDecades(curves []curve) bool {
+	var values extent
+	for _, c := range curves {
+		for _, m := range c.marks {
+			if m.y != 0 {
+				values.include(m.y)
+			}
+		}
+	}
+	return values.low > 0 && values.high > 1000*values.low
+}
+
+// sweptAxis is logarithmic for values such as 1, 2, 4, 8, 16: wide apart, with half of them in the lowest quarter.
+func sweptAxis(along results.Axis, swept extent) axis {
+	median := slices.Sorted(slices.Values(along.Values))[(len(along.Values)-1)/2]
+	switch {
+	case along.Labels != nil:
+		return labelledAxis(along.Name, along.Labels)
+	case swept.low > 0 && swept.high >= 16*swept.low && median <= swept.high/4:
+		return logAxis(along.Name, swept, 0.04, 9)
+	}
+	return linearAxis(along.Name, swept, 0.04)
 }

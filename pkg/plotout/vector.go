@@ -5,59 +5,102 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// vectorChart is the one figure of a long curve, whose first element is given: each method's estimate with its band, and below that how the methods' errors compare.
-func vectorChart(r *results.Results, first results.Integrand) *chart {
+// vectorChart is the one figure of a long curve, whose first element is given: each method's estimate with its band,
+// and below that how the methods' errors compare. It is of the largest budget and the last point.
+func vectorChart(r *results.Results, first results.Integrand, number int) *chart {
 	e := &r.Experiment
 	start := slices.IndexFunc(r.Rows, func(row results.Row) bool { return row.Integrand == first.Name })
-	each := len(r.Rows) / len(e.Integrands)
-	if start < 0 || start+each*first.Length > len(r.Rows) {
+	perElement := len(r.Rows) / len(e.Integrands)
+	end := start + perElement*first.Length
+	if start < 0 || end > len(r.Rows) {
 		return nil
 	}
-	last := r.Rows[start+each-1]
-	estimates, errors := results.Panel{X: "element", Y: first.Curve}, results.Panel{X: "element", Y: "standard deviation of a trial", LogY: true}
-	exact := results.Layer{Name: "exact", Style: results.StyleReference, Lines: make([][]results.Point, 1)}
-	for _, method := range e.Methods {
-		estimates.Layers = append(estimates.Layers, results.Layer{Name: method.Name, Style: results.StyleLines, Lines: make([][]results.Point, 1)})
-		errors.Layers = append(errors.Layers, results.Layer{Name: method.Name, Style: results.StyleLines, Lines: make([][]results.Point, 1)})
-	}
-	caption := fmt.Sprintf("A band holds the %s interval of each element alone, and may be too thin to see.", digits.Percent(e.Level, 6))
-	spreads, doubts := false, false
-	for i := range each * first.Length {
-		row, x := &r.Rows[start+i], float64(i/each+1)
-		m := slices.IndexFunc(e.Methods, func(method results.Method) bool { return method.Name == row.Method })
-		if m < 0 || row.N != last.N || !maps.Equal(row.Params, last.Params) {
-			continue
-		}
-		at, layer := results.Point{X: x, Y: row.Estimate.Float64()}, &estimates.Layers[m]
-		if layer.Lines[0] = append(layer.Lines[0], at); row.Interval != nil {
-			layer.Band = append(layer.Band, results.Span{X: x, Low: row.Interval.Low.Float64(), High: row.Interval.High.Float64()})
-		}
-		if doubtful(row) {
-			layer.Doubted, doubts = append(layer.Doubted, at), true
-		}
-		if row.SD.Float64() > 0 && !row.Warns(results.ZeroVariance) {
-			errors.Layers[m].Lines[0], spreads = append(errors.Layers[m].Lines[0], results.Point{X: x, Y: row.SD.Float64()}), true
-		}
-		if m == 0 && row.Exact.Known() {
-			exact.Lines[0] = append(exact.Lines[0], results.Point{X: x, Y: row.Exact.Float64()})
+	last := r.Rows[start+perElement-1]
+
+	data := newVectorData(e, first.Curve)
+	for i := start; i < end; i++ {
+		row := &r.Rows[i]
+		method := slices.IndexFunc(e.Methods, func(method results.Method) bool { return method.Name == row.Method })
+		if method >= 0 && row.N == last.N && maps.Equal(row.Params, last.Params) {
+			element := (i-start)/perElement + 1
+			data.add(row, method, float64(element))
 		}
 	}
-	if exact.Lines[0] != nil {
-		estimates.Layers = append(estimates.Layers, exact)
+
+	title := label.At("The curve "+shorten(first.Curve, titleNameLength), last.Params, last.Labels)
+	c := newChart(fmt.Sprint("curve-", number), title, sheet{columns: 1, panelHeight: 280})
+	c.Caption = fmt.Sprintf("A band holds the %s interval of each element alone, and may be too thin to see.",
+		percent(e.Level))
+	if data.hasDoubts {
+		c.Caption += " Hollow points have a warning."
 	}
-	if doubts {
-		caption += " Hollow points have a warning."
+
+	if data.exact.Lines[0] != nil {
+		data.estimates.Layers = append(data.estimates.Layers, data.exact)
 	}
-	c := &chart{sheet: sheet{columns: 1, panelHeight: 280, panels: []*panel{describedPanel(estimates, 0, 1)}}}
-	if len(e.Methods) > 1 && spreads {
-		c.sheet.panels, c.sheet.panelHeight = append(c.sheet.panels, describedPanel(errors, 0, 1)), 220
-		c.sheet.panels[1].notes, caption = c.sheet.panels[0].notes, caption+" Below, lower is better."
+	above := describedPanel(data.estimates, 0, 1)
+	c.sheet.add(above)
+	if len(e.Methods) > 1 && data.hasSpreads {
+		below := describedPanel(data.spreads, 0, 1)
+		below.noteRoom = above.noteRoom
+		c.sheet.add(below)
+		c.sheet.panelHeight = 220
+		c.Caption += " Below, lower is better."
 	}
-	c.Title, c.Caption, c.Integrand = label.At("The curve "+shorten(first.Curve, 40), last.Params, last.Labels), caption, first.Curve
 	return c
+}
+
+// vectorData describes the two panels. Each has a layer of one line for each method.
+type vectorData struct {
+	estimates  results.Panel
+	spreads    results.Panel
+	exact      results.Layer
+	hasDoubts  bool
+	hasSpreads bool
+}
+
+func newVectorData(e *results.Experiment, name string) *vectorData {
+	data := &vectorData{
+		estimates: results.Panel{X: "element", Y: name},
+		spreads:   results.Panel{X: "element", Y: "standard deviation of a trial", LogY: true},
+		exact:     emptyLine("exact", results.StyleReference),
+	}
+	for _, method := range e.Methods {
+		data.estimates.Layers = append(data.estimates.Layers, emptyLine(method.Name, results.StyleLines))
+		data.spreads.Layers = append(data.spreads.Layers, emptyLine(method.Name, results.StyleLines))
+	}
+	return data
+}
+
+func emptyLine(name string, style results.Style) results.Layer {
+	return results.Layer{Name: name, Style: style, Lines: make([][]results.Point, 1)}
+}
+
+func extendLine(layer *results.Layer, x float64, y results.Number) {
+	layer.Lines[0] = append(layer.Lines[0], results.Point{X: x, Y: y.Float64()})
+}
+
+// add takes a method's row for the element at x.
+func (d *vectorData) add(row *results.Row, method int, x float64) {
+	layer := &d.estimates.Layers[method]
+	extendLine(layer, x, row.Estimate)
+	if interval := row.Interval; interval != nil {
+		layer.Band = append(layer.Band, results.Span{X: x, Low: interval.Low.Float64(), High: interval.High.Float64()})
+	}
+	if isDoubted(row) {
+		layer.Doubted = append(layer.Doubted, results.Point{X: x, Y: row.Estimate.Float64()})
+		d.hasDoubts = true
+	}
+
+	if row.SD.Float64() > 0 && !row.Warns(results.ZeroVariance) {
+		extendLine(&d.spreads.Layers[method], x, row.SD)
+		d.hasSpreads = true
+	}
+	if method == 0 && row.Exact.Known() {
+		extendLine(&d.exact, x, row.Exact)
+	}
 }
