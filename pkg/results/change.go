@@ -7,65 +7,88 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
 
-// This file tests one pair of rows.
+// This file tests whether one row has changed between two runs. There are two tests: of the estimate, here, and of
+// the variance, in change_variance.go. If the runs share their seed, trial i of both has the same random numbers, and
+// the tests go by the differences of those pairs, which are far steadier. If neither test decides, the row is
+// unclear where more trials might, and otherwise shows no difference.
 
 const (
-	// These shares of a row's alpha go to each verdict. A grown variance is the hardest to see, and matters more than a shrunken one.
-	estimateShare, growthShare, shrinkageShare = 0.2, 0.75, 0.05
+	// These shares of a row's alpha go to each verdict. A grown variance is the hardest to see, and matters more than
+	// a shrunken one.
+	estimateShare  = 0.2
+	growthShare    = 0.75
+	shrinkageShare = 0.05
+
 	// agreement is the relative difference that processors or the order of a sum may cause.
 	agreement = 1e-10
-	// hint is the p-value under which a row without a verdict is unclear.
-	hint = 0.01
+	// hintPValue is that under which a row without a verdict is unclear.
+	hintPValue = 0.01
 	// manyTrials give a standard error that the trials' own cannot much improve on.
 	manyTrials = 30
 )
 
-func (r *Row) exact() bool { return r.Deterministic || r.Warns(ZeroVariance) && r.StdError.Known() }
+// hasNoNoise reports whether the row's trials are the same in every run, but for rounding.
+func (r *Row) hasNoNoise() bool {
+	return r.Deterministic || r.Warns(ZeroVariance) && r.StdError.Known()
+}
 
-func (r *Row) trustsOwnErrors() bool { return r.MeanStdError.Known() && len(r.Warnings) == 0 }
+func (r *Row) trustsOwnErrors() bool {
+	return r.MeanStdError.Known() && len(r.Warnings) == 0
+}
 
-// pooling is how far the estimate lies from the mean of the trials. Folders of numerics version 1 do not say.
-func (r *Row) pooling() float64 {
+// poolingShift is how far the estimate lies from the mean of the trials. Folders of numerics version 1 do not say.
+func (r *Row) poolingShift() float64 {
 	if !r.TrialMean.Known() {
 		return 0
 	}
 	return math.Abs(r.Estimate.Float64() - r.TrialMean.Float64())
 }
 
-func sameTrials(old, recent *Row) bool {
-	near := func(a, b Number, scale float64) bool {
-		return a == b || math.Abs(a.Float64()-b.Float64()) <= agreement*scale
-	}
-	for i := range min(len(old.Trials), len(recent.Trials)) {
-		a, b := old.Trials[i], recent.Trials[i]
-		// A mean of 1e9 must not hide a change in a spread of 1.
-		scale := math.Abs(a.Estimate.Float64())
-		if sd := old.SD.Float64(); sd > 0 && !old.exact() {
-			scale = min(max(scale, sd), 1e5*sd)
+// column lists a figure of the trials that have an estimate.
+func (r *Row) column(figure func(Trial) float64) []float64 {
+	var values []float64
+	for _, t := range r.Trials {
+		if t.Estimate.Known() {
+			values = append(values, figure(t))
 		}
-		if !near(a.Estimate, b.Estimate, scale) || !near(a.StdError, b.StdError, scale) {
+	}
+	return values
+}
+
+// sameTrials reports whether they agree to rounding, as far as both rows have any.
+func sameTrials(old, recent *Row) bool {
+	// A mean of 1e9 must not hide a change in a spread of 1, so the scale is at most so many SDs.
+	const mostSDs = 1e5
+	sd := old.SD.Float64()
+
+	for i := range min(len(old.Trials), len(recent.Trials)) {
+		a := old.Trials[i]
+		b := recent.Trials[i]
+		scale := math.Abs(a.Estimate.Float64())
+		if sd > 0 && !old.hasNoNoise() {
+			scale = min(max(scale, sd), mostSDs*sd)
+		}
+		if !agree(a.Estimate, b.Estimate, scale) || !agree(a.StdError, b.StdError, scale) {
 			return false
 		}
 	}
 	return true
 }
 
-// column lists a figure of the trials that have an estimate.
-func (r *Row) column(field func(Trial) float64) (values []float64) {
-	for _, t := range r.Trials {
-		if t.Estimate.Known() {
-			values = append(values, field(t))
-		}
-	}
-	return values
+// agree holds for two undefined numbers too.
+func agree(a, b Number, scale float64) bool {
+	return a == b || math.Abs(a.Float64()-b.Float64()) <= agreement*scale
 }
 
+// test gives the change its verdicts, with that chance of a false one.
 func (c *Change) test(old, recent *Row, alpha float64) {
 	estimateP := c.testEstimate(old, recent)
 	c.EstimatePValue = NumberOf(estimateP)
 	if estimateP < estimateShare*alpha {
 		c.Verdicts = append(c.Verdicts, Moved)
 	}
+
+	// Each direction has a share of its own, and so takes the one-sided p-value.
 	factor, varianceP := c.testVariance(old, recent)
 	c.VariancePValue = NumberOf(varianceP)
 	switch {
@@ -78,149 +101,111 @@ func (c *Change) test(old, recent *Row, alpha float64) {
 		return
 	}
 
-	// A test's normal score grows as the root of the replicates. It should pass the bar nine times in ten.
-	score := func(p float64) float64 { return -special.NormalQuantile(p/2, 1-p/2) }
-	trials, needed := float64(min(old.Replicates, recent.Replicates)), 0.0
-	growth := func(seen, share float64) float64 { return math.Pow((score(share*alpha)+1.28)/seen, 2) }
-	if estimateP < hint {
-		needed = trials * growth(score(estimateP), estimateShare)
+	trials := float64(min(old.Replicates, recent.Replicates))
+	needed := 0.0
+	if estimateP < hintPValue {
+		needed = trials * trialsFactor(normalScore(estimateP), estimateShare*alpha)
 	}
-	if varianceP < hint && factor > 1 {
-		needed = max(needed, trials*growth(score(varianceP), 2*growthShare))
-	} else if varianceP < hint {
-		needed = max(needed, trials*growth(score(varianceP), 2*shrinkageShare))
+	if varianceP < hintPValue {
+		share := shrinkageShare
+		if factor > 1 {
+			share = growthShare
+		}
+		needed = max(needed, trials*trialsFactor(normalScore(varianceP), 2*share*alpha))
 	}
-	if !old.exact() && (c.VarianceFactor == nil || !(c.VarianceFactor.High.Float64() < 2)) {
-		// The log of a ratio of two normal variances has the standard error 2/√R.
-		needed = max(needed, 2*trials, growth(math.Ln2/2, 2*growthShare))
+	rulesOutDoubling := c.VarianceFactor != nil && c.VarianceFactor.High.Float64() < 2
+	if !old.hasNoNoise() && !rulesOutDoubling {
+		// The logarithm of a ratio of two normal variances has the standard error 2/√R, so a doubling has the score
+		// ln 2 / 2 with one trial.
+		needed = max(needed, 2*trials, trialsFactor(math.Ln2/2, 2*growthShare*alpha))
 	}
-	if c.Verdicts = []Verdict{NoDifference}; needed > 0 {
+
+	c.Verdicts = []Verdict{NoDifference}
+	if needed > 0 {
 		c.Verdicts = []Verdict{Unclear}
 	}
-	if step := math.Pow10(int(math.Log10(max(10, needed))) - 1); old.StdError.Known() || old.Replicates == 1 {
-		c.Replicates = int(math.Ceil(needed/step) * step)
+	if old.StdError.Known() || old.Replicates == 1 {
+		c.Replicates = roundedUp(needed)
 	}
 }
 
-func (c *Change) testEstimate(old, recent *Row) (p float64) {
-	estimate := func(t Trial) float64 { return t.Estimate.Float64() }
-	before, after := old.column(estimate), recent.column(estimate)
-	unseen := 0.0
-	alone := func(r, other *Row, values []float64) stats.Contrast {
-		mean := stats.Contrast{Value: r.Estimate.Float64(), StdError: r.StdError.Float64(), DF: float64(len(values) - 1)}
-		switch count := float64(len(values)); {
-		case r.Deterministic:
-			mean.StdError, mean.DF = 0, 1
-		case !r.StdError.Known() && r.Interval != nil:
-			// An event that never, or always, occurred. At the level 95%, four times its bound is passed once in 160,000.
-			mean.StdError, mean.DF, unseen = 0, 1, unseen+4*(r.Interval.High.Float64()-r.Interval.Low.Float64())
-		case r.Warns(NoHits) && other.StdError.Known() && !other.Warns(FewHits):
-			mean.StdError, mean.DF = 0, 1
-		case count < manyTrials && r.trustsOwnErrors() || count == 1:
-			// The fewest degrees of freedom that a trial's own standard error usually has are those of a chain's batches.
-			mean.StdError, mean.DF = r.MeanStdError.Float64()/math.Sqrt(count), count*max(1, min(30, r.Evaluations.Float64()/4))
-		}
-		return mean
-	}
-	change := alone(recent, old, after).Minus(alone(old, recent, before))
-	unpaired, complete := change.StdError, len(before) == old.Replicates && len(after) == recent.Replicates
-	if c.Paired = c.Paired && complete; c.Paired && min(len(before), len(after)) >= 10 && change.StdError > 0 {
-		// Pairs show how the mean of the trials has moved. That speaks for the estimates unless pooling has moved those much.
-		if paired := stats.Change(before, after, true); max(old.pooling(), recent.pooling()) < 0.1*unpaired {
-			change = paired
+// normalScore returns the z whose two-sided p-value is p.
+func normalScore(p float64) float64 {
+	return -special.NormalQuantile(p/2, 1-p/2)
+}
+
+// trialsFactor says by what the trials must be multiplied for a test that has given a score to pass at a level, nine
+// times in ten. A score grows as the root of their number.
+func trialsFactor(score, level float64) float64 {
+	const nineInTen = 1.28 // the 90% quantile of the normal law
+	return math.Pow((normalScore(level)+nineInTen)/score, 2)
+}
+
+// roundedUp keeps two significant digits.
+func roundedUp(count float64) int {
+	step := math.Pow10(int(math.Log10(max(10, count))) - 1)
+	return int(math.Ceil(count/step) * step)
+}
+
+func trialEstimate(t Trial) float64 {
+	return t.Estimate.Float64()
+}
+
+// testEstimate returns the two-sided p-value of the difference. It also unpairs a change that has lost some trials.
+func (c *Change) testEstimate(old, recent *Row) float64 {
+	const (
+		fewestPairs = 10
+		// smallShift is the share of the standard error up to which pooling may have moved an estimate.
+		smallShift = 0.1
+	)
+	before := old.column(trialEstimate)
+	after := recent.column(trialEstimate)
+	oldMean, oldUnseen := old.uncertainty(recent, len(before))
+	recentMean, recentUnseen := recent.uncertainty(old, len(after))
+	change := recentMean.Minus(oldMean)
+	unpairedError := change.StdError
+
+	c.Paired = c.Paired && len(before) == old.Replicates && len(after) == recent.Replicates
+	if c.Paired && min(len(before), len(after)) >= fewestPairs && unpairedError > 0 {
+		// Pairs show how the mean of the trials has moved. That speaks for the estimates unless pooling has moved
+		// those much. Otherwise the error is the most that it can be, whatever their correlation.
+		if max(old.poolingShift(), recent.poolingShift()) < smallShift*unpairedError {
+			change = stats.Change(before, after, true)
 		} else {
-			change.StdError = old.StdError.Float64() + recent.StdError.Float64() // the most that it can be, whatever their correlation
+			change.StdError = old.StdError.Float64() + recent.StdError.Float64()
 		}
 	}
+
+	// The slack is a difference that counts for none.
 	slack := agreement * math.Abs(old.Estimate.Float64())
-	if old.exact() && recent.exact() {
-		slack += 100 * change.StdError // all of it is rounding
-	} else if unpaired > 0 {
-		slack = min(slack, 1e-3*unpaired)
-	}
-	return change.PValue(slack + unseen)
-}
-
-// testVariance compares the variances per evaluation, which differ from those per trial only under a tolerance.
-func (c *Change) testVariance(old, recent *Row) (factor, p float64) {
 	switch {
-	case old.exact() && recent.exact() || !old.exact() && !old.StdError.Known():
-		return 1, math.NaN()
-	case old.exact() && recent.StdError.Known():
-		return math.Inf(1), 0
-	case recent.exact() && old.Sound():
-		return 0, 0
-	case min(old.Replicates, recent.Replicates) < 2 && old.trustsOwnErrors() && recent.trustsOwnErrors():
-		// How far one trial's own variance may be off is unknown, so it is taken to be as rough as any: only a gross change counts.
-		factor = math.Pow(recent.MeanStdError.Float64()/old.MeanStdError.Float64(), 2) * recent.Evaluations.Float64() / old.Evaluations.Float64()
-		c.setFactor(factor, math.NaN(), math.NaN(), BasisOwnErrors)
-		below, above := stats.RatioTails(factor, 1, 1)
-		return factor, 2 * min(below, above)
-	case old.Replicates < 2 || recent.Replicates < 2 || !recent.StdError.Known():
-		return 1, math.NaN()
+	case old.hasNoNoise() && recent.hasNoNoise():
+		slack += 100 * change.StdError // all of it is rounding
+	case unpairedError > 0:
+		slack = min(slack, 1e-3*unpairedError)
 	}
-	unit := 1.0 // a row in doubt may have a standard error but no SD
-	if old.SD.Float64() > 0 {
-		unit = old.SD.Float64()
-	}
-	weight := func(t Trial) float64 { return math.Sqrt(float64(t.Evaluations)/float64(old.N)) / unit }
-	// If the estimate has stayed, both are measured from one centre: the scores are then alike whatever the trials' law.
-	deviations := func(r *Row, centre float64) []float64 {
-		return r.column(func(t Trial) float64 { return weight(t) * (t.Estimate.Float64() - centre) })
-	}
-	before, after := stats.Describe(deviations(old, old.Estimate.Float64())), stats.Describe(deviations(recent, recent.Estimate.Float64()))
-	factor = (after.SD / before.SD) * (after.SD / before.SD)
-	low, high := stats.RatioFactors(0.95, after.VarianceError(), before.VarianceError())
-	c.setFactor(factor, low, high, BasisReplicates)
-	centre := old.Estimate.Float64()
-	if len(c.Verdicts) > 0 {
-		centre = recent.Estimate.Float64()
-	}
-	beforeScores, afterScores := stats.SpreadScores(deviations(old, old.Estimate.Float64()), deviations(recent, centre))
-	scores := stats.Change(beforeScores, afterScores, c.Paired)
-	if p = scores.PValue(1e-9); scores.Value > 0 != (factor > 1) {
-		p = 1
-	}
-	if !old.trustsOwnErrors() || !recent.trustsOwnErrors() {
-		return factor, p
-	}
-
-	// The trials' own standard errors are far keener, but blind to a fault such as repeated draws. Each test gets half of the chance.
-	own := func(t Trial) float64 { return math.Pow(weight(t)*t.StdError.Float64(), 2) }
-	base, change := stats.MeanOf(old.column(own)), stats.Change(old.column(own), recent.column(own), c.Paired)
-	ownP := change.PValue(1e-9 * base.Value)
-	if change.StdError > 0.07*base.Value && min(old.Replicates, recent.Replicates) >= manyTrials {
-		// A few trials decide so rough a mean. The logarithms are far steadier, and count unless the mean clearly goes against them.
-		logOwn := func(t Trial) float64 { return math.Log(own(t) + 1e-6*base.Value) }
-		if logs := stats.Change(old.column(logOwn), recent.column(logOwn), c.Paired); math.Copysign(1, logs.Value)*change.Value > -change.StdError {
-			if logsP := logs.PValue(1e-9); logsP < min(p, hint) {
-				reach := math.Exp(stats.StudentCritical(0.95, logs.DF) * logs.StdError)
-				c.setFactor(math.Exp(logs.Value), 1/reach, reach, BasisOwnErrors)
-				return math.Exp(logs.Value), min(1, 2*logsP)
-			}
-		}
-		ownP = 1
-	}
-	if ownP < p || p >= hint {
-		factor, p = 1+change.Value/base.Value, min(p, ownP)
-		reach := math.Exp(stats.StudentCritical(0.95, change.DF) * stats.Change(
-			relative(old.column(own)), relative(recent.column(own)), c.Paired).StdError)
-		c.setFactor(factor, 1/reach, reach, BasisOwnErrors)
-	}
-	return factor, min(1, 2*p)
+	return change.PValue(slack + (recentUnseen + oldUnseen))
 }
 
-// relative divides values by their mean.
-func relative(values []float64) []float64 {
-	mean := stats.Describe(values).Mean
-	for i := range values {
-		values[i] /= mean
+// uncertainty returns the row's estimate, from so many trials, with its error for a test against another row. For an
+// event that never, or always, occurred it has no error, but may be off by unseen.
+func (r *Row) uncertainty(other *Row, trials int) (mean stats.Contrast, unseen float64) {
+	certain := stats.Contrast{Value: r.Estimate.Float64(), StdError: 0, DF: 1}
+	count := float64(trials)
+	switch {
+	case r.Deterministic:
+		return certain, 0
+	case !r.StdError.Known() && r.Interval != nil:
+		// At the level 95%, four times its bound is passed once in 160,000.
+		return certain, 4 * (r.Interval.High.Float64() - r.Interval.Low.Float64())
+	case r.Warns(NoHits) && other.StdError.Known() && !other.Warns(FewHits):
+		return certain, 0
+	case trials < manyTrials && r.trustsOwnErrors() || trials == 1:
+		// The fewest degrees of freedom that a trial's own standard error usually has are those of a chain's batches.
+		const batches = 30
+		perTrial := max(1, min(batches, r.Evaluations.Float64()/4))
+		stdError := r.MeanStdError.Float64() / math.Sqrt(count)
+		return stats.Contrast{Value: r.Estimate.Float64(), StdError: stdError, DF: count * perTrial}, 0
 	}
-	return values
-}
-
-func (c *Change) setFactor(factor, low, high float64, basis Basis) {
-	if factor > 0 && special.IsFinite(factor) {
-		c.VarianceFactor = &Ratio{NumberOf(factor), Interval{NumberOf(factor * low), NumberOf(factor * high)}, basis}
-	}
+	return stats.Contrast{Value: r.Estimate.Float64(), StdError: r.StdError.Float64(), DF: count - 1}, 0
 }

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -64,55 +65,87 @@ const (
 	Failed Verdict = "failed"
 )
 
-// Compare matches experiments by their names and rows by their keys, and tests each pair. alpha is shared among all the tests.
+// Compare matches experiments by their names and rows by their keys, and tests each pair. alpha is shared among all
+// the tests.
 func Compare(before, after map[string]*Results, alpha float64) *Comparison {
-	c := &Comparison{Alpha: alpha, Rows: []Change{}}
-	var pairs [][2]*Row
 	names := slices.Concat(slices.Collect(maps.Keys(before)), slices.Collect(maps.Keys(after)))
-	for _, name := range slices.Compact(slices.Sorted(slices.Values(names))) {
-		runs := [2]*Results{before[name], after[name]}
-		for _, pair := range matchRows(runs) {
-			change := Change{Experiment: name, Old: measure(pair[0]), New: measure(pair[1])}
-			for _, row := range pair {
-				if row != nil {
-					change.Key = row.Key
-				}
+	slices.Sort(names)
+
+	c := &Comparison{Alpha: alpha, Rows: []Change{}}
+	var pairs []rowPair
+	tests := 0
+	for _, name := range slices.Compact(names) {
+		old := before[name]
+		recent := after[name]
+		sharesSeed := old != nil && recent != nil && old.Experiment.Seed == recent.Experiment.Seed
+		for _, pair := range matchRows(old, recent) {
+			change := pair.change(name, sharesSeed)
+			if change.Verdicts == nil {
+				tests++
 			}
-			change.Paired = change.Old != nil && change.New != nil && runs[0].Experiment.Seed == runs[1].Experiment.Seed
-			c.Rows, pairs = append(c.Rows, change), append(pairs, pair)
+			c.Rows = append(c.Rows, change)
+			pairs = append(pairs, pair)
 		}
 	}
-	tested := 0.0
-	for i := range c.Rows {
-		if c.Rows[i].settleWithoutTest(pairs[i][0], pairs[i][1]); c.Rows[i].Verdicts == nil {
-			tested++
-		}
-	}
-	for i := range c.Rows {
+
+	for i, pair := range pairs {
 		change := &c.Rows[i]
 		if change.Verdicts == nil {
-			change.test(pairs[i][0], pairs[i][1], alpha/tested)
+			change.test(pair.old, pair.recent, alpha/float64(tests))
 		}
-		c.Regressed = c.Regressed || slices.ContainsFunc(change.Verdicts, func(v Verdict) bool { return v == Moved || v == VarianceGrew || v == Lost })
+		if slices.ContainsFunc(change.Verdicts, isRegression) {
+			c.Regressed = true
+		}
 	}
 	return c
 }
 
-// matchRows keeps the order of the earlier run, and adds the new rows at the end.
-func matchRows(runs [2]*Results) (pairs [][2]*Row) {
+func isRegression(v Verdict) bool {
+	return v == Moved || v == VarianceGrew || v == Lost
+}
+
+// rowPair is one row in both runs. It is nil in a run that lacks it.
+type rowPair struct {
+	old    *Row
+	recent *Row
+}
+
+// change returns it with any verdict that needs no test.
+func (p rowPair) change(experiment string, sharesSeed bool) Change {
+	c := Change{Experiment: experiment, Old: measure(p.old), New: measure(p.recent)}
+	c.Key = cmp.Or(p.recent, p.old).Key
+	c.Paired = sharesSeed && c.Old != nil && c.New != nil
+	c.settleWithoutTest(p.old, p.recent)
+	return c
+}
+
+// matchRows keeps the order of the earlier run, and adds the new rows at the end. Either run may be nil.
+func matchRows(old, recent *Results) []rowPair {
 	type identity struct {
-		method, integrand, point string
-		n                        int64
+		method    string
+		integrand string
+		point     string
+		n         int64
 	}
+	var pairs []rowPair
 	places := map[identity]int{}
-	for side, r := range runs {
-		for i := 0; r != nil && i < len(r.Rows); i++ {
-			row := &r.Rows[i]
-			id := identity{row.Method, row.Integrand, label.Point(row.Params, row.Labels), row.N}
-			if _, met := places[id]; !met {
-				places[id], pairs = len(pairs), append(pairs, [2]*Row{})
-			}
-			pairs[places[id]][side] = row
+	pairOf := func(row *Row) *rowPair {
+		id := identity{method: row.Method, integrand: row.Integrand, point: label.Point(row.Params, row.Labels), n: row.N}
+		if _, isMet := places[id]; !isMet {
+			places[id] = len(pairs)
+			pairs = append(pairs, rowPair{})
+		}
+		return &pairs[places[id]]
+	}
+
+	if old != nil {
+		for i := range old.Rows {
+			pairOf(&old.Rows[i]).old = &old.Rows[i]
+		}
+	}
+	if recent != nil {
+		for i := range recent.Rows {
+			pairOf(&recent.Rows[i]).recent = &recent.Rows[i]
 		}
 	}
 	return pairs
@@ -122,7 +155,7 @@ func measure(row *Row) *Measure {
 	if row == nil || row.Error != nil {
 		return nil
 	}
-	return &Measure{row.Estimate, row.StdError}
+	return &Measure{Estimate: row.Estimate, StdError: row.StdError}
 }
 
 func (c *Change) settleWithoutTest(old, recent *Row) {
@@ -134,12 +167,23 @@ func (c *Change) settleWithoutTest(old, recent *Row) {
 	case c.New == nil:
 		c.Verdicts = []Verdict{Failed}
 	default:
-		c.WarningsAdded, c.WarningsRemoved = warningsOnlyOf(recent, old), warningsOnlyOf(old, recent)
-		if sameTrials(old, recent) && (c.Paired || old.Deterministic && recent.Deterministic) {
-			c.Verdicts = []Verdict{Identical}
-		} else if (old.StdError.Known() && !old.Warns(FewHits) || old.Deterministic) && !recent.StdError.Known() && !recent.Deterministic && len(recent.Warnings) > 0 {
-			c.Verdicts = []Verdict{Lost}
-		}
+		c.settleSurvivor(old, recent)
+	}
+}
+
+// settleSurvivor takes a row that has results in both runs.
+func (c *Change) settleSurvivor(old, recent *Row) {
+	c.WarningsAdded = warningsOnlyOf(recent, old)
+	c.WarningsRemoved = warningsOnlyOf(old, recent)
+
+	couldBeSame := c.Paired || old.Deterministic && recent.Deterministic
+	hadAnswer := old.Deterministic || old.StdError.Known() && !old.Warns(FewHits)
+	hasNoAnswer := !recent.Deterministic && !recent.StdError.Known() && len(recent.Warnings) > 0
+	switch {
+	case couldBeSame && sameTrials(old, recent):
+		c.Verdicts = []Verdict{Identical}
+	case hadAnswer && hasNoAnswer:
+		c.Verdicts = []Verdict{Lost}
 	}
 }
 

@@ -69,7 +69,8 @@ type DataFile struct {
 type Definition struct {
 	Name    string `json:"name"`
 	Formula string `json:"formula"`
-	// Parts holds the entries of a table, such as a proposal or a data file's columns, or the tables of a list, which have no names.
+	// Parts holds the entries of a table, such as a proposal or a data file's columns, or the tables of a list, which
+	// have no names.
 	Parts []Definition `json:"parts,omitempty"`
 }
 
@@ -79,9 +80,11 @@ type Integrand struct {
 	Formula string `json:"formula"`
 	// Exact is undefined if it varies over a sweep. The rows have their own.
 	Exact Number `json:"exact"`
-	// Summary says that its formula is under estimate, and so goes across the draws. Otherwise it is the formula's mean.
+	// Summary says that its formula is under estimate, and so goes across the draws. Otherwise it is the formula's
+	// mean.
 	Summary bool `json:"summary,omitempty"`
-	// Curve, Element (from 1) and Length are set if it is one number of a vector. The formula is then the whole vector's.
+	// Curve, Element (from 1) and Length are set if it is one number of a vector. The formula is then the whole
+	// vector's.
 	Curve   string `json:"curve,omitempty"`
 	Element int    `json:"element,omitempty"`
 	Length  int    `json:"length,omitempty"`
@@ -108,17 +111,20 @@ type Method struct {
 	Account *Account `json:"account,omitempty"`
 }
 
-// Account is a method's own description, which is all that a report knows of it. Its wording may change between versions.
+// Account is a method's own description, which is all that a report knows of it. Its wording may change between
+// versions.
 type Account struct {
 	// Prose is plain text.
 	Prose string `json:"prose"`
-	// Estimator is the right side of its formula, in TeX. Symbols explain that and Settings give its options, in Markdown.
+	// Estimator is the right side of its formula, in TeX. Symbols explain that and Settings give its options, in
+	// Markdown.
 	Estimator string   `json:"estimator"`
 	Symbols   []string `json:"symbols,omitempty"`
 	Settings  []string `json:"settings,omitempty"`
 	// Labels has the words for each of its Details.Named.
 	Labels map[string]string `json:"labels,omitempty"`
-	// Plain says that it is plain sampling, Paired that its points come in antithetic pairs, and Weighted that its formula has the weight w or the density p.
+	// Plain says that it is plain sampling, Paired that its points come in antithetic pairs, and Weighted that its
+	// formula has the weight w or the density p.
 	Plain    bool `json:"plain,omitempty"`
 	Paired   bool `json:"paired,omitempty"`
 	Weighted bool `json:"weighted,omitempty"`

@@ -1,6 +1,7 @@
 package results
 
 // MethodFigure is what a method's own figure shows. Only the fields that suit the method are set.
+// Each field but Charts is the data of one figure that package plotout knows. A new figure should be a Chart.
 type MethodFigure struct {
 	// Tuning follows each parameter against the evaluations, with a line for each of the first trials.
 	// For VEGAS it follows a dimension of the cube, with a line for each of some edges of its bins.
@@ -16,7 +17,8 @@ type MethodFigure struct {
 	Scatter     []Point      `json:"scatter,omitempty"`
 	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
 
-	// Pairs sets the halves of antithetic pairs against each other, and Control the integrand, as Y, against the first control. Both are weighted.
+	// Pairs sets the halves of antithetic pairs against each other, and Control the integrand, as Y, against the first
+	// control. Both are weighted.
 	Pairs   *Scatter `json:"pairs,omitempty"`
 	Control *Scatter `json:"control,omitempty"`
 
@@ -67,7 +69,8 @@ type Placement struct {
 	Draws        []float64 `json:"draws"`
 	Contribution []float64 `json:"contribution"`
 	Centred      bool      `json:"centred,omitempty"`
-	// Mass is its share of the weights, and so of the target. Evenness is their effective sample size over their number.
+	// Mass is its share of the weights, and so of the target. Evenness is their effective sample size over their
+	// number.
 	Mass     []float64 `json:"mass"`
 	Evenness float64   `json:"evenness"`
 	// Weights shows how large those are. It is nil if they are all the same for every method.
@@ -76,7 +79,8 @@ type Placement struct {
 	Useful float64 `json:"useful"`
 }
 
-// WeightBins is a histogram of weights, in equal bins of their logarithms, which all methods share. Self-normalized weights are relative to their mean.
+// WeightBins is a histogram of weights, in equal bins of their logarithms, which all methods share. Self-normalized
+// weights are relative to their mean.
 type WeightBins struct {
 	Low  float64 `json:"low"`
 	High float64 `json:"high"`

@@ -6,7 +6,8 @@ type Histogram struct {
 	// Params holds the swept values, if there are any.
 	Params map[string]float64 `json:"params,omitempty"`
 	Labels map[string]string  `json:"labels,omitempty"`
-	// Method is the one whose draws they are, or "" for plain sampling. Data says that they are the elements of a constant vector.
+	// Method is the one whose draws they are, or "" for plain sampling. Data says that they are the elements of a
+	// constant vector.
 	Method string `json:"method,omitempty"`
 	Data   bool   `json:"data,omitempty"`
 	// Mean, SD and Quartiles are those of the draws, with their weights. For data they are R's.

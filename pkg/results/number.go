@@ -17,7 +17,7 @@ func NumberOf(x float64) Number {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return Number{}
 	}
-	return Number{x + 0, true} // adding 0 turns −0 into 0
+	return Number{value: x + 0, known: true} // adding 0 turns −0 into 0
 }
 
 // Known reports whether the number is defined.
@@ -42,10 +42,12 @@ func (n Number) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements json.Unmarshaler.
 func (n *Number) UnmarshalJSON(data []byte) error {
 	var value *float64
-	if err := json.Unmarshal(data, &value); err != nil {
+	err := json.Unmarshal(data, &value)
+	if err != nil {
 		return err
 	}
-	if *n = (Number{}); value != nil {
+	*n = Number{}
+	if value != nil {
 		*n = NumberOf(*value)
 	}
 	return nil

@@ -8,7 +8,8 @@ package results
 type Results struct {
 	// Format is the version of the stored layout.
 	Format int `json:"format"`
-	// Numerics is raised whenever the same file and seed would give other bits. It is the oldest version that has computed any of the trials.
+	// Numerics is raised whenever the same file and seed would give other bits. It is the oldest version that has
+	// computed any of the trials.
 	Numerics     int           `json:"numerics"`
 	Experiment   Experiment    `json:"experiment"`
 	Rows         []Row         `json:"rows"`
@@ -123,15 +124,18 @@ type Basis string
 const (
 	// BasisReplicates is the spread of the baseline's trials.
 	BasisReplicates Basis = "replicates"
-	// BasisWeights is another method's draws, usually an importance sampler's, for an event that the baseline too seldom meets.
+	// BasisWeights is another method's draws, usually an importance sampler's, for an event that the baseline too
+	// seldom meets.
 	BasisWeights Basis = "weights"
 	// BasisOwnErrors is the trials' own standard errors, in a comparison of two runs.
 	BasisOwnErrors Basis = "own-errors"
 )
 
 // Details holds the figures that only some methods have, as means over the trials.
+// A new one needs no field: it goes into Named, and the method's Account has its words.
 type Details struct {
-	// ESS is the effective sample size: (Σw)²/Σw² for weights, of all the trials together and shared among them if they are self-normalized.
+	// ESS is the effective sample size: (Σw)²/Σw² for weights, of all the trials together and shared among them if they
+	// are self-normalized.
 	// For a chain it is the number of independent draws with the same error.
 	ESS Number `json:"ess,omitzero"`
 	// ParetoK is the shape of the tail of the summands, pooled over the trials. From ½ up their variance is infinite.
@@ -155,7 +159,8 @@ type Details struct {
 	// Resample is the size of a resample, and Distinct the number of different draws in it.
 	Resample Number `json:"resample,omitzero"`
 	Distinct Number `json:"distinct,omitzero"`
-	// RHat is the greatest rank-normalized R-hat, across the trials, of the integrand and the first components of the state.
+	// RHat is the greatest rank-normalized R-hat, across the trials, of the integrand and the first components of the
+	// state.
 	RHat Number `json:"r_hat,omitzero"`
 	// Step holds a random walk's standard deviation in those components, after any adaptation.
 	Step map[string]Number `json:"step,omitempty"`
@@ -163,7 +168,8 @@ type Details struct {
 	Nodes       Number       `json:"nodes,omitzero"`
 	Discrepancy *Discrepancy `json:"discrepancy,omitempty"`
 
-	// Chosen is the method that auto has run, as a [[method]] table, and SelectionEvaluations what choosing it took beside n.
+	// Chosen is the method that auto has run, as a [[method]] table, and SelectionEvaluations what choosing it took
+	// beside n.
 	Chosen               string `json:"chosen,omitempty"`
 	SelectionEvaluations Number `json:"selection_evaluations,omitzero"`
 	// Tournament says how. Only the row of the first integrand has it.
@@ -173,7 +179,8 @@ type Details struct {
 	Named map[string]Number `json:"-"`
 }
 
-// Discrepancy says how unevenly a small set of a method's points covers the unit cube, on average over a few randomizations.
+// Discrepancy says how unevenly a small set of a method's points covers the unit cube, on average over a few
+// randomizations.
 type Discrepancy struct {
 	// Kind is "star" in one or two dimensions, and "L2-star" in more.
 	Kind       string `json:"kind"`
@@ -203,7 +210,8 @@ type Timing struct {
 	Workers int `json:"workers"`
 	// Seconds is how long the whole run took.
 	Seconds float64 `json:"seconds"`
-	// Resumed counts the trials that came from a checkpoint or from shards. They keep their own times, and are not in Seconds.
+	// Resumed counts the trials that came from a checkpoint or from shards. They keep their own times, and are not in
+	// Seconds.
 	Resumed int `json:"resumed,omitempty"`
 	// Rows has the order of Results.Rows.
 	Rows []RowTiming `json:"rows"`

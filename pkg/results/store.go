@@ -79,38 +79,97 @@ func (r *Results) Write(dir string) error {
 	return folder.At(dir).Replace(files)
 }
 
-// Read loads a result folder. It follows no link out of it, and refuses pipes, devices, and files larger than a run can write.
+// Read loads a result folder. It follows no link out of it, and refuses pipes, devices, and files larger than a run
+// can write.
 func Read(dir string) (*Results, error) { return ReadFolder(folder.At(dir)) }
 
-// ReadFolder is Read for mcrun's own use. Its argument has an internal type, so it is no part of what this package promises.
+// ReadFolder is Read for mcrun's own use. Its argument has an internal type, so it is no part of what this package
+// promises.
 func ReadFolder(dir folder.Dir) (*Results, error) {
-	if err := dir.Settle(); err != nil {
+	err := dir.Settle()
+	if err != nil {
 		return nil, err
 	}
-	var version struct{ Format int }
-	if err := readJSON(dir, resultsFile, &version); err != nil {
+	err = checkFormat(dir)
+	if err != nil {
 		return nil, err
 	}
-	if version.Format < 1 || version.Format > folder.Format {
-		return nil, fmt.Errorf("%s has results format %d, and this mcrun reads format %d: use the version that wrote it, or a newer one",
-			dir, version.Format, folder.Format)
-	}
-	r, figures, timing := &Results{}, figureData{}, &Timing{}
-	if err := errors.Join(readJSON(dir, resultsFile, r), readJSON(dir, figuresFile, &figures)); err != nil {
+
+	r := &Results{}
+	var figures figureData
+	resultsErr := readJSON(dir, resultsFile, r)
+	figuresErr := readJSON(dir, figuresFile, &figures)
+	err = errors.Join(resultsErr, figuresErr)
+	if err != nil {
 		return nil, err
 	}
-	switch err := readJSON(dir, timingFile, timing); {
-	case err == nil:
-		r.Timing = timing
-	case !errors.Is(err, fs.ErrNotExist):
+	r.Timing, err = readTiming(dir)
+	if err != nil {
 		return nil, err
 	}
-	if len(figures.Rows) != len(r.Rows) || len(figures.Histograms) != len(r.Histograms) || len(figures.Plots) != len(r.Plots) || r.Timing != nil && len(timing.Rows) != len(r.Rows) {
+
+	if !r.belongsWith(figures) {
 		return nil, fmt.Errorf("the files in %s are not from one run: run the experiment again", dir)
 	}
-	if len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0 || len(r.Experiment.N) == 0 || (len(r.Rows) == 0) != (len(r.Experiment.Integrands) == 0) {
+	if r.lacksRows() {
 		return nil, fmt.Errorf("%s is damaged: it has no rows", dir.Path(resultsFile))
 	}
+	r.attach(figures)
+
+	err = r.readInputs(dir)
+	if err != nil {
+		return nil, err
+	}
+	err = r.readTrials(dir)
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// checkFormat reads only the version, for a later format may give the other fields other types.
+func checkFormat(dir folder.Dir) error {
+	var version struct{ Format int }
+	err := readJSON(dir, resultsFile, &version)
+	if err != nil {
+		return err
+	}
+	if version.Format < 1 || version.Format > folder.Format {
+		return fmt.Errorf("%s has results format %d, and this mcrun reads format %d: "+
+			"use the version that wrote it, or a newer one", dir, version.Format, folder.Format)
+	}
+	return nil
+}
+
+// readTiming returns nil for a run that has stored no times.
+func readTiming(dir folder.Dir) (*Timing, error) {
+	timing := &Timing{}
+	err := readJSON(dir, timingFile, timing)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
+	return timing, err
+}
+
+// belongsWith reports whether the figures' data, and any times, have an entry for each thing in the results.
+func (r *Results) belongsWith(figures figureData) bool {
+	if r.Timing != nil && len(r.Timing.Rows) != len(r.Rows) {
+		return false
+	}
+	return len(figures.Rows) == len(r.Rows) &&
+		len(figures.Histograms) == len(r.Histograms) &&
+		len(figures.Plots) == len(r.Plots)
+}
+
+// lacksRows reports whether there is nothing to show, or the rows cannot be those of the experiment.
+func (r *Results) lacksRows() bool {
+	isEmpty := len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0
+	hasRows := len(r.Rows) > 0
+	needsRows := len(r.Experiment.Integrands) > 0
+	return isEmpty || len(r.Experiment.N) == 0 || hasRows != needsRows
+}
+
+func (r *Results) attach(figures figureData) {
 	for i := range r.Rows {
 		r.Rows[i].Figures = figures.Rows[i].FigureData
 	}
@@ -120,13 +179,6 @@ func ReadFolder(dir folder.Dir) (*Results, error) {
 	for i := range r.Plots {
 		r.Plots[i].Chart = figures.Plots[i]
 	}
-	if err := r.readInputs(dir); err != nil {
-		return nil, err
-	}
-	if err := r.readTrials(dir); err != nil {
-		return nil, err
-	}
-	return r, nil
 }
 
 // readInputs reads the copies of the experiment and its data.
@@ -151,7 +203,8 @@ func readJSON[T any](dir folder.Dir, name string, into *T) error {
 	if err != nil {
 		return err
 	}
-	if err := json.Unmarshal(data, into); err != nil {
+	err = json.Unmarshal(data, into)
+	if err != nil {
 		return fmt.Errorf("%s is damaged: %w", dir.Path(name), err)
 	}
 	return nil

@@ -4,7 +4,8 @@ package results
 type Axis struct {
 	Name   string    `json:"name"`
 	Values []float64 `json:"values"`
-	// Labels is set if the list holds laws or other formulas. It has their texts, and the Values are their positions, from 1.
+	// Labels is set if the list holds laws or other formulas. It has their texts, and the Values are their positions,
+	// from 1.
 	Labels []string `json:"labels,omitempty"`
 }
 

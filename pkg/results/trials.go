@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 
@@ -18,17 +17,21 @@ func (r *Results) trialColumns() []string {
 	return r.withSwept("method", "integrand", "n", "replicate", "estimate", "std_error", "evaluations")
 }
 
-// withSwept puts the swept names after the third column. One that another column has gets "params." in front.
+// withSwept puts the swept names after the key's columns. One that another column has gets "params." in front.
 func (r *Results) withSwept(own ...string) []string {
 	var swept []string
 	for _, axis := range r.Experiment.Sweep {
-		if swept = append(swept, axis.Name); slices.Contains(own, axis.Name) {
-			swept[len(swept)-1] = "params." + axis.Name
+		name := axis.Name
+		if slices.Contains(own, name) {
+			name = "params." + name
 		}
+		swept = append(swept, name)
 	}
-	return slices.Insert(own, 3, swept...)
+	const keyColumns = 3 // the method, the integrand and n
+	return slices.Insert(own, keyColumns, swept...)
 }
 
+// cells start each line of a row: its key, with its swept values.
 func (r *Results) cells(k Key) []string {
 	cells := []string{plaintext.Cell(k.Method), plaintext.Cell(k.Integrand), strconv.FormatInt(k.N, 10)}
 	for _, axis := range r.Experiment.Sweep {
@@ -51,7 +54,8 @@ func (r *Results) encodeTrials() []byte {
 	for _, row := range r.Rows {
 		key := slices.Grow(r.cells(row.Key), len(trialColumns))
 		for i, t := range row.Trials {
-			_ = writer.Write(append(key, strconv.Itoa(i+1), t.Estimate.cell(), t.StdError.cell(), strconv.FormatInt(t.Evaluations, 10)))
+			evaluations := strconv.FormatInt(t.Evaluations, 10)
+			_ = writer.Write(append(key, strconv.Itoa(i+1), t.Estimate.cell(), t.StdError.cell(), evaluations))
 		}
 	}
 	writer.Flush()
@@ -67,10 +71,10 @@ func (n Number) cell() string {
 }
 
 func parseCell(cell string) (Number, error) {
-	value, err := math.NaN(), error(nil)
-	if cell != "" {
-		value, err = strconv.ParseFloat(cell, 64)
+	if cell == "" {
+		return Number{}, nil
 	}
+	value, err := strconv.ParseFloat(cell, 64)
 	return NumberOf(value), err
 }
 
@@ -88,12 +92,15 @@ func (r *Results) readTrials(dir folder.Dir) error {
 	// The file may be very long, but a line that never ends must not fill the memory.
 	line := &io.LimitedReader{R: file, N: maxTrialLine}
 	reader := csv.NewReader(line)
-	reader.FieldsPerRecord, reader.ReuseRecord = len(r.trialColumns()), true
-	if _, err := reader.Read(); err != nil {
+	reader.FieldsPerRecord = len(r.trialColumns())
+	reader.ReuseRecord = true
+	_, err = reader.Read() // the header
+	if err != nil {
 		return fmt.Errorf("%s is damaged: %w", path, err)
 	}
 	for i := range r.Rows {
-		row, key := &r.Rows[i], r.cells(r.Rows[i].Key)
+		row := &r.Rows[i]
+		key := r.cells(row.Key)
 		for row.Error == nil && len(row.Trials) < row.Replicates {
 			line.N = maxTrialLine
 			t, err := readTrial(reader, key)
@@ -104,7 +111,8 @@ func (r *Results) readTrials(dir folder.Dir) error {
 		}
 	}
 	line.N = maxTrialLine
-	if rest, _ := io.Copy(io.Discard, line); rest == maxTrialLine { // what cannot be read is not needed
+	rest, _ := io.Copy(io.Discard, line) // what cannot be read is not needed
+	if rest == maxTrialLine {
 		return fmt.Errorf("%s is damaged: it goes on far beyond its last trial", path)
 	}
 	return nil
