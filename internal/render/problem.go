@@ -152,10 +152,14 @@ func (n notation) definitions(constants []results.Value) doc.List {
 // process says where one starts, lists what each step does, and says when it stops.
 func (n notation) process(process results.Process) doc.Item {
 	opening, step, closing := n.Recursion(process)
+	var lines []doc.Text
+	for _, phrase := range step {
+		lines = append(lines, phraseText(phrase))
+	}
 	return doc.Item{Body: slices.Concat(
-		doc.Paragraphs(prose.Phrase(opening)),
-		bullets(phrases(step)),
-		doc.Paragraphs(prose.Phrase(closing)),
+		doc.Paragraphs(phraseText(opening)),
+		bullets(lines),
+		doc.Paragraphs(phraseText(closing)),
 	)}
 }
 
@@ -248,7 +252,22 @@ func (n notation) sweptNames() []doc.Text {
 
 // mathsOr returns some TeX or, if that is empty, the typed text as code.
 func mathsOr(source, typed string) doc.Text {
-	return prose.Phrase(typeset.MathsOr(source, typed))
+	return phraseText(typeset.Phrase{typeset.SpanOr(source, typed)})
+}
+
+func phraseText(phrase typeset.Phrase) doc.Text {
+	var text doc.Text
+	for _, span := range phrase {
+		switch span.Kind {
+		case typeset.WordsSpan:
+			text = append(text, doc.Plain(span.Text)...)
+		case typeset.MathsSpan:
+			text = append(text, doc.Maths(span.Text)...)
+		case typeset.CodeSpan:
+			text = append(text, doc.Code(span.Text)...)
+		}
+	}
+	return text
 }
 
 // asTyped returns a formula that cannot be typeset.

@@ -4,8 +4,9 @@
 // This package decides what is said. It builds that as typed data, a [doc.Document], which package printer writes in
 // each format. Which method is best it takes from package verdict, and only words it.
 //
-//	results ──render──▶ doc.Document ──printer──▶ terminal, report.md, report.html, tables/*.tex
-//	an author's text ──prose──▶ ┘
+//	results          ──render──┐
+//	                           ├─▶ doc.Document ──printer──▶ terminal, report.md, report.html, tables/*.tex
+//	an author's text ──prose───┘
 //
 // Where to find what:
 //

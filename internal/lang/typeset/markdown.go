@@ -2,10 +2,8 @@ package typeset
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/keyword"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -21,22 +19,6 @@ func NewNotation(e *results.Experiment) *Notation { return &Notation{New(e), e} 
 
 // Inline returns TeX in the form that GitHub reads most reliably within a line.
 func Inline(source string) string { return "$`" + tex.Portable(source) + "`$" }
-
-// shownCode bounds a formula that is too long to typeset. The whole file is at the end of the report.
-const shownCode = 300
-
-// MathsOr returns some TeX or, if that is empty, the typed text as code.
-func MathsOr(source, typed string) string {
-	if strings.Contains(source, `\frac`) { // a fraction in a line of text is tiny
-		return Inline(`\displaystyle ` + source)
-	} else if source != "" {
-		return Inline(source)
-	}
-	if letters := []rune(typed); len(letters) > shownCode {
-		typed = string(letters[:shownCode]) + " …"
-	}
-	return plaintext.Code(typed)
-}
 
 // Maths returns a formula.
 func (n *Notation) Maths(typed string) string { return MathsOr(n.Formula(typed), typed) }

@@ -43,7 +43,7 @@ func Lines(title string) doc.Text {
 	return text
 }
 
-// Phrase reads one in which package typeset states a part of a problem or a method, such as
+// Phrase reads a symbol or a setting of a method's stored account, such as
 // "Proposal: $`x \sim \mathcal{N}(6, 1)`$". That is Markdown with escaped words, code spans and formulas alone.
 func Phrase(phrase string) doc.Text {
 	phrase = plaintext.Line(phrase)
