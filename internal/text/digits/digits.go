@@ -1,4 +1,8 @@
 // Package digits writes numbers with only the digits that their error supports.
+//
+// The rule is that of a laboratory report: an error keeps two significant digits, and its number is rounded at the
+// same place. So 1.648721 with the error 0.00123 is 1.6487 ± 0.0012. Numbers come out in the notation of a terminal,
+// as -1.5e-9, and [Typeset] rewrites that for a page.
 package digits
 
 import (
@@ -18,6 +22,12 @@ const most = 13
 
 // allDigits tell any two float64 values apart, so rounding to them changes nothing.
 const allDigits = 17
+
+// A number is written with a power of ten under 0.0001, and from a million up if its last digits would be padding.
+const (
+	leastPlainPower = -4
+	longZeros       = 6
+)
 
 // Decade returns the power of ten of x's leading digit, once x is rounded to that many digits.
 func Decade(x float64, digits int) int {
@@ -39,8 +49,9 @@ func Significant(x float64, digits int) string {
 	if x == 0 {
 		return "0"
 	}
-	rounded, power := strconv.FormatFloat(x, 'e', digits-1, 64), Decade(x, digits)
-	if power < -4 || power >= max(6, digits) {
+	rounded := strconv.FormatFloat(x, 'e', digits-1, 64)
+	power := Decade(x, digits)
+	if power < leastPlainPower || power >= max(longZeros, digits) {
 		mantissa, _, _ := strings.Cut(rounded, "e")
 		return mantissa + "e" + strconv.Itoa(power)
 	}
@@ -53,7 +64,8 @@ var trailingZeros = regexp.MustCompile(`(\.\d*[1-9])0+(e|$)|\.0+(e|$)`)
 // Short is Significant without trailing zeros, for numbers that are not measurements.
 func Short(x float64, digits int) string {
 	text := trailingZeros.ReplaceAllString(Significant(x, digits), "$1$2$3")
-	if kept := strings.TrimRight(text, "0"); len(text)-len(kept) >= 6 {
+	kept := strings.TrimRight(text, "0")
+	if len(text)-len(kept) >= longZeros {
 		return Significant(x, len(strings.TrimPrefix(kept, "-"))) // 1e9, not 1000000000
 	}
 	return text
@@ -77,23 +89,30 @@ func Supported(x, err float64) string {
 }
 
 // notation is how a number and its error are written: as multiples of 10^power, with so many decimals.
-type notation struct{ power, decimals int }
+type notation struct {
+	power    int
+	decimals int
+}
 
 func notationOf(x, err float64) notation {
-	last, power := Decade(err, 2)-1, max(Magnitude(x), Decade(err, 2))
+	last := Decade(err, 2) - 1 // the power of ten of the last digit shown
+	power := max(Magnitude(x), Decade(err, 2))
 	if x == 0 {
 		power = Decade(err, 2)
 	}
 	if power >= -3 && last <= 0 {
-		return notation{0, -last}
+		return notation{decimals: -last}
 	}
-	return notation{power, power - last}
+	return notation{power: power, decimals: power - last}
 }
 
 func (n notation) mantissa(x float64) string {
-	half := math.Pow10(-n.power / 2) // in two steps, since 10³²⁰ is no float64
-	text := strconv.FormatFloat(x*half*math.Pow10(-n.power-(-n.power/2)), 'f', n.decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
+	// It is scaled in two steps, since 10³²⁰ is no float64.
+	firstStep := -n.power / 2
+	secondStep := -n.power - firstStep
+	text := strconv.FormatFloat(x*math.Pow10(firstStep)*math.Pow10(secondStep), 'f', n.decimals, 64)
+	isZero := strings.Trim(text, "-0.") == ""
+	if isZero {
 		return strings.TrimPrefix(text, "-")
 	}
 	return text
@@ -148,7 +167,8 @@ func Percent(share float64, digits int) string {
 	return Short(100*share, digits) + "%"
 }
 
-// RoundedUp returns the least whole number of two significant digits that is at least count, so that an advised count is enough.
+// RoundedUp returns the least whole number of two significant digits that is at least count, so that an advised count
+// is enough.
 func RoundedUp(count float64) float64 {
 	unit := math.Pow10(max(0, Magnitude(count)-1))
 	return math.Ceil(count/unit) * unit

@@ -1,4 +1,5 @@
-// Package label names the points of a sweep, in the same way everywhere.
+// Package label has the names that tables, figures and files must spell alike: of the points of a sweep, of curves'
+// files, and of a histogram's statistics.
 package label
 
 import (
@@ -41,15 +42,18 @@ func At(name string, params map[string]float64, labels map[string]string, others
 
 // Tidy returns the short decimal number that x misses by rounding alone, or else x.
 func Tidy(x float64) float64 {
-	if short, _ := strconv.ParseFloat(Value(x), 64); math.Abs(short-x) <= 1e-15*math.Abs(x) {
-		return short + 0
+	const rounding = 1e-15 // relative
+	short, _ := strconv.ParseFloat(Value(x), 64)
+	if math.Abs(short-x) <= rounding*math.Abs(x) {
+		return short + 0 // adding 0 turns −0 into 0
 	}
 	return x
 }
 
 var plainName = regexp.MustCompile(`^[a-z][a-z0-9_]{0,40}$`)
 
-// CurveFiles returns the path of each curve's CSV file in a result folder. A name that might not suit every file system gives way to the curve's number.
+// CurveFiles returns the path of each curve's CSV file in a result folder. A name that might not suit every file system
+// gives way to the curve's number.
 func CurveFiles(names []string) (paths []string) {
 	for i, name := range names {
 		if !plainName.MatchString(name) {
@@ -60,12 +64,15 @@ func CurveFiles(names []string) (paths []string) {
 	return paths
 }
 
-// ShortCurve is the most elements that a report still shows as separate quantities, such as the two ends of an interval.
+// ShortCurve is the most elements that a report still shows as separate quantities, such as the two ends of an
+// interval.
 const ShortCurve = 3
 
-// QuartileScale is the spread that the digits of some draws' quartiles go by: their SD, unless a long tail has made that far greater than their range.
+// QuartileScale is the spread that the digits of some draws' quartiles go by: their SD, unless a long tail has made
+// that far greater than their range.
 func QuartileScale(lower, upper, sd float64) float64 {
-	if spread := upper - lower; spread > 0 && spread < sd/2 {
+	spread := upper - lower
+	if spread > 0 && spread < sd/2 {
 		return spread
 	}
 	return sd
@@ -73,10 +80,16 @@ func QuartileScale(lower, upper, sd float64) float64 {
 
 // Statistic writes a mean or a quartile of draws that count for so many, to the digits that those support.
 func Statistic(x, sd, count float64) string {
-	if !(sd > 0) || x == math.Floor(x) && math.Abs(x) < 1e10 {
-		return digits.Short(x, 10)
+	const (
+		exactDigits = 10
+		leastCount  = 100 // so that a handful of values still gets the digits of a tenth of their SD
+	)
+	hasSpread := sd > 0
+	isWhole := x == math.Floor(x) && math.Abs(x) < math.Pow10(exactDigits)
+	if !hasSpread || isWhole {
+		return digits.Short(x, exactDigits)
 	}
-	return digits.Supported(x, sd/math.Sqrt(max(count, 100)))
+	return digits.Supported(x, sd/math.Sqrt(max(count, leastCount)))
 }
 
 // GoFunctions names some functions that a program has supplied, as in "the Go functions f, g".

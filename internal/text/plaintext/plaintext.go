@@ -33,7 +33,9 @@ func Lines(text string) string {
 
 // Cell keeps a spreadsheet from taking a CSV cell for a formula, by the apostrophe that spreadsheets themselves use.
 func Cell(text string) string {
-	if text = Line(text); strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+	text = Line(text)
+	startsFormula := strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0
+	if startsFormula {
 		return "'" + text
 	}
 	return text
@@ -60,6 +62,7 @@ func CodeBlock(language, text string) string {
 	return fence + language + "\n" + strings.TrimRight(Lines(text), "\n") + "\n" + fence
 }
 
+// fenceFor doubles a run of backticks until the text has none as long.
 func fenceFor(text, least string) string {
 	for strings.Contains(text, least) {
 		least += least

@@ -22,7 +22,8 @@ func ShellWord(word string) string {
 	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 }
 
-// windowsWord uses double quotes, which cmd and PowerShell both read. What either would expand in those gets PowerShell's single quotes.
+// windowsWord uses double quotes, which cmd and PowerShell both read. What either would expand in those gets
+// PowerShell's single quotes.
 func windowsWord(word string) string {
 	switch {
 	case plainOnWindows.MatchString(word):
@@ -35,7 +36,8 @@ func windowsWord(word string) string {
 	return `"` + word + `"`
 }
 
-// PortableWord is for a page that may be read on any system. It suits all their shells where some form does, and otherwise POSIX's.
+// PortableWord is for a page that may be read on any system. It suits all their shells where some form does, and
+// otherwise POSIX's.
 func PortableWord(word string) string {
 	if strings.ContainsAny(word, "$`\"“”„\\!%") {
 		return ShellWord(word)
@@ -46,11 +48,13 @@ func PortableWord(word string) string {
 // Command returns a command line for people to copy into this system's shell.
 func Command(words ...string) string { return commandOn(runtime.GOOS, words) }
 
+var windowsCommands = map[string]string{"rm": "del", "mv": "move"}
+
 func commandOn(system string, words []string) string {
 	quote := ShellWord
 	if system == "windows" {
 		quote = windowsWord
-		if own := map[string]string{"rm": "del", "mv": "move"}[words[0]]; own != "" {
+		if own, differs := windowsCommands[words[0]]; differs {
 			words = append([]string{own}, words[1:]...)
 		}
 	}

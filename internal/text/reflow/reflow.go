@@ -3,6 +3,7 @@ package reflow
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/rivo/uniseg"
@@ -16,8 +17,10 @@ import (
 
 const (
 	// glue is a space at which no line breaks. It keeps a span of code together, if that is no wider than maxGlued.
-	glue, maxGlued = "\x00", 30
-	gutter         = "  "
+	glue     = "\x00"
+	maxGlued = 30
+	// gutter parts the columns of a table.
+	gutter = "  "
 )
 
 // Markdown returns the text in lines of at most so many columns, which only code and overlong words exceed.
@@ -25,46 +28,56 @@ const (
 func Markdown(markdown string, width int) string {
 	p := page(markdown)
 	root := goldmark.New(goldmark.WithExtensions(extension.Table)).Parser().Parse(text.NewReader(p))
-	return strings.ReplaceAll(strings.Join(p.blocks(root, width), "\n"), glue, " ") + "\n"
+	return strings.ReplaceAll(strings.Join(p.children(root, width), "\n"), glue, " ") + "\n"
 }
 
 // page is the source, to which the nodes of its tree point.
 type page []byte
 
-func (p page) blocks(parent ast.Node, width int) (lines []string) {
+// children returns the lines of the elements within a node, with a blank line between them.
+func (p page) children(parent ast.Node, width int) (lines []string) {
 	for n := parent.FirstChild(); n != nil; n = n.NextSibling() {
-		block := p.block(n, width)
-		if len(lines) > 0 && len(block) > 0 {
+		own := p.element(n, width)
+		if len(lines) > 0 && len(own) > 0 {
 			lines = append(lines, "")
 		}
-		lines = append(lines, block...)
+		lines = append(lines, own...)
 	}
 	return lines
 }
 
-func (p page) block(n ast.Node, width int) (lines []string) {
+func (p page) element(n ast.Node, width int) []string {
 	switch n := n.(type) {
 	case *ast.Heading:
-		title, rule := p.inline(n), "-"
+		title := p.inline(n)
+		rule := "-"
 		if n.Level == 1 {
 			rule = "="
 		}
 		return []string{title, strings.Repeat(rule, columns(title))}
 	case *ast.FencedCodeBlock:
-		return indent(strings.Split(strings.TrimSuffix(string(n.Lines().Value(p)), "\n"), "\n"), "    ")
+		code := strings.TrimSuffix(string(n.Lines().Value(p)), "\n")
+		return indent(strings.Split(code, "\n"), "    ")
 	case *ast.List:
-		for item, number := n.FirstChild(), n.Start; item != nil; item, number = item.NextSibling(), number+1 {
-			mark := "- "
-			if n.IsOrdered() {
-				mark = fmt.Sprintf("%d. ", number)
-			}
-			lines = append(lines, indent(p.blocks(item, width-len(mark)), mark)...)
-		}
-		return lines
+		return p.list(n, width)
 	case *tables.Table:
 		return indent(p.table(n, width-len(gutter)), gutter)
 	}
 	return wrap(p.inline(n), width)
+}
+
+func (p page) list(list *ast.List, width int) []string {
+	var lines []string
+	number := list.Start
+	for item := list.FirstChild(); item != nil; item = item.NextSibling() {
+		mark := "- "
+		if list.IsOrdered() {
+			mark = fmt.Sprintf("%d. ", number)
+		}
+		lines = append(lines, indent(p.children(item, width-len(mark)), mark)...)
+		number++
+	}
+	return lines
 }
 
 func (p page) inline(parent ast.Node) string {
@@ -106,28 +119,32 @@ func (p page) table(table *tables.Table, width int) (lines []string) {
 		}
 		rows = append(rows, cells)
 	}
-	for {
-		total, widest := len(gutter)*(len(widths)-1), 0
-		for i, w := range widths {
-			if total += w; w > widths[widest] {
-				widest = i
-			}
-		}
-		if total <= width || widths[widest] <= 1 {
-			break
-		}
-		widths[widest]--
-	}
+	narrow(widths, width)
+
 	rules := make([]string, len(widths))
 	for i, w := range widths {
 		rules[i] = strings.Repeat("-", w)
 	}
 	for i, cells := range rows {
-		if lines = append(lines, tableRow(cells, widths)...); i == 0 {
+		lines = append(lines, tableRow(cells, widths)...)
+		if i == 0 {
 			lines = append(lines, strings.Join(rules, gutter))
 		}
 	}
 	return lines
+}
+
+// narrow takes from the widest of a table's columns until all fit into a width, or none has any to spare.
+func narrow(widths []int, width int) {
+	total := len(gutter) * (len(widths) - 1)
+	for _, w := range widths {
+		total += w
+	}
+	for total > width && slices.Max(widths) > 1 {
+		widest := slices.Index(widths, slices.Max(widths))
+		widths[widest]--
+		total--
+	}
 }
 
 func tableRow(cells []string, widths []int) (lines []string) {
@@ -137,7 +154,11 @@ func tableRow(cells []string, widths []int) (lines []string) {
 			if j == len(lines) {
 				lines = append(lines, "")
 			}
-			lines[j] += strings.Repeat(" ", max(start-columns(lines[j]), min(i, 1))) + part
+			padding := start - columns(lines[j])
+			if i > 0 { // a word that is too long for its column must not touch the next
+				padding = max(padding, 1)
+			}
+			lines[j] += strings.Repeat(" ", max(padding, 0)) + part
 		}
 		start += widths[i] + len(gutter)
 	}
@@ -146,7 +167,8 @@ func tableRow(cells []string, widths []int) (lines []string) {
 
 func wrap(words string, width int) (lines []string) {
 	for word := range strings.FieldsSeq(words) {
-		if last := len(lines) - 1; last >= 0 && columns(lines[last])+1+columns(word) <= width {
+		last := len(lines) - 1
+		if last >= 0 && columns(lines[last])+1+columns(word) <= width {
 			lines[last] += " " + word
 		} else {
 			lines = append(lines, word)

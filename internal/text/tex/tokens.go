@@ -24,9 +24,11 @@ func tokenize(source string) (tokens []string) {
 			if unicode.IsSpace(escaped) {
 				escaped = ' '
 			}
-			token, width = `\`+string(escaped), width+size
+			token = `\` + string(escaped)
+			width += size
 		}
-		tokens, source = append(tokens, token), source[width:]
+		tokens = append(tokens, token)
+		source = source[width:]
 	}
 	return tokens
 }
@@ -59,11 +61,20 @@ func (s *stream) take() string {
 	return token
 }
 
-func (s *stream) accept(token string) bool { return s.peek() == token && s.take() != "" }
+// accept takes a token if it is the next, and reports whether it has.
+func (s *stream) accept(token string) bool {
+	if token == "" || s.peek() != token {
+		return false
+	}
+	s.take()
+	return true
+}
 
-// braced takes a group in braces, or else one token, and returns its tokens with their spaces. ok is false if it is never closed.
+// braced takes a group in braces, or else one token, and returns its tokens with their spaces. ok is false if it is
+// never closed.
 func (s *stream) braced() (inner []string, ok bool) {
-	if !s.accept("{") {
+	isGroup := s.accept("{")
+	if !isGroup {
 		token := s.take()
 		return []string{token}, token != ""
 	}
@@ -76,10 +87,12 @@ func (s *stream) braced() (inner []string, ok bool) {
 			depth--
 		}
 		if depth == 0 {
-			inner, s.tokens = s.tokens[:i], s.tokens[i+1:]
+			inner = s.tokens[:i]
+			s.tokens = s.tokens[i+1:]
 			return inner, true
 		}
 	}
-	inner, s.tokens = s.tokens, nil
+	inner = s.tokens
+	s.tokens = nil
 	return inner, false
 }
