@@ -26,16 +26,23 @@ func paceCollection() {
 	}
 }
 
-// paceAfterNextCollection makes a piece of garbage, whose cleanup runs when that has been collected.
+// paceAfterNextCollection has adjustPace called after the next collection. Go has no hook for that, so it makes a piece
+// of garbage with a cleanup, which runs when the garbage has been collected.
 func paceAfterNextCollection() {
-	runtime.AddCleanup(new([32]byte), func(struct{}) {
-		live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-		metrics.Read(live)
-		if live[0].Value.Uint64() > largeHeap {
-			debug.SetGCPercent(largeGrowth)
-		} else {
-			debug.SetGCPercent(usualGrowth)
-		}
-		paceAfterNextCollection()
-	}, struct{}{})
+	garbage := new([32]byte) // a tiny object could share its memory with live ones, and never be collected
+	runtime.AddCleanup(garbage, adjustPace, struct{}{})
+}
+
+// adjustPace sets the growth that suits the memory in use, and arranges to be called again.
+func adjustPace(struct{}) {
+	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(samples)
+	liveBytes := samples[0].Value.Uint64()
+
+	if liveBytes > largeHeap {
+		debug.SetGCPercent(largeGrowth)
+	} else {
+		debug.SetGCPercent(usualGrowth)
+	}
+	paceAfterNextCollection()
 }

@@ -31,7 +31,7 @@ func (o *outputFile) write(command *cobra.Command, inputs []string, produce func
 	}
 
 	old, err := os.Stat(o.path)
-	if err != nil {
+	if err != nil { // there is no such file yet
 		return o.replace(o.path, nil, produce)
 	}
 	if old.IsDir() {
@@ -80,7 +80,10 @@ func (o *outputFile) replace(target string, old fs.FileInfo, produce func(io.Wri
 	if err != nil {
 		return err
 	}
-	err = cmp.Or(file.Sync(), file.Close())
+
+	syncErr := file.Sync()
+	closeErr := file.Close()
+	err = cmp.Or(syncErr, closeErr)
 	if err == nil {
 		err = os.Rename(unfinished, target)
 	}
@@ -90,7 +93,7 @@ func (o *outputFile) replace(target string, old fs.FileInfo, produce func(io.Wri
 	return nil
 }
 
-// stream is for a device or a pipe, such as /dev/null, which must not be replaced by a file.
+// stream writes straight into a device or a pipe, such as /dev/null, which must not be replaced by a file.
 func (o *outputFile) stream(produce func(io.Writer) error) error {
 	file, err := os.OpenFile(o.path, os.O_WRONLY, 0)
 	if err != nil {

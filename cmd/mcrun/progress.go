@@ -68,13 +68,16 @@ func (p *progressBar) erase() {
 	}
 }
 
-// showProgress makes a run draw a bar, if it may, and returns what erases that.
+// showProgress makes a run draw a bar on a terminal, unless quiet is set. It returns the function that erases the bar.
 func showProgress(command *cobra.Command, name string, options *run.Options, quiet bool) (erase func()) {
 	bar := newProgressBar(command.ErrOrStderr(), name)
 	if bar != nil && !quiet {
 		options.Progress = bar.update
 	}
-	if notice := options.Notice; notice != nil {
+
+	// A notice must not be printed on the bar's line.
+	notice := options.Notice
+	if notice != nil {
 		options.Notice = func(remark string) {
 			bar.erase()
 			notice(remark)
@@ -110,7 +113,7 @@ func (s *statusLine) show(p slurm.Progress) {
 	}
 	line := fmt.Sprintf("%s %d%%: shards %s", s.name, p.Percent, counts)
 	switch {
-	case s.quiet:
+	case s.quiet: // nothing is shown
 	case s.terminal:
 		s.erase()
 		line = fmt.Sprintf("%.79s", line) // one that wraps cannot be erased
@@ -124,6 +127,7 @@ func (s *statusLine) show(p slurm.Progress) {
 
 func (s *statusLine) erase() {
 	if s.width > 0 {
+		// Go back to the start of the line, cover it with spaces, and go back again.
 		fmt.Fprintf(s.out, "\r%*s\r", s.width, "")
 		s.width = 0
 	}

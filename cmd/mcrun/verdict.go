@@ -20,6 +20,7 @@ const (
 	shownNotes  = 24
 )
 
+// showVerdict prints a folder's verdict: a headline, the faults, what was checked, and the notes.
 func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 	fmt.Fprintf(out, "%s: %s\n", plaintext.Line(path), plaintext.Line(headline(v)))
 	if v.Err != nil {
@@ -42,7 +43,8 @@ func showVerdict(out io.Writer, path string, v *verify.Verdict) error {
 	return nil
 }
 
-// indented keeps a folder's own text from starting a line, where it could pass for a verdict.
+// indented indents all the lines of a text but the first. Text from a folder must never start a line, where it could
+// pass for a verdict.
 func indented(text string) string {
 	return strings.ReplaceAll(plaintext.Lines(strings.TrimSpace(text)), "\n", "\n  ")
 }
@@ -60,7 +62,8 @@ func headline(v *verify.Verdict) string {
 		if v.Confirmed != "" {
 			repeated = ", which repeats " + v.Confirmed
 		}
-		return fmt.Sprintf("consistent with a new run%s; not confirmed: %s", repeated, source.Join(v.Unconfirmed, "and"))
+		unconfirmed := source.Join(v.Unconfirmed, "and")
+		return fmt.Sprintf("consistent with a new run%s; not confirmed: %s", repeated, unconfirmed)
 	case verify.Refuted:
 		return "NOT verified"
 	default:
@@ -68,6 +71,7 @@ func headline(v *verify.Verdict) string {
 	}
 }
 
+// showSome prints the first lines of a list, up to most of them, and says how many it has left out.
 func showSome(out io.Writer, prefix string, lines []string, most int) {
 	for _, line := range lines[:min(len(lines), most)] {
 		fmt.Fprintf(out, "  %s%s\n", prefix, indented(line))
@@ -104,7 +108,7 @@ func showPassedOver(out io.Writer, path string, why error) {
 	fmt.Fprintf(out, "%s: passed over\n  %s\n", plaintext.Line(path), indented(why.Error()))
 }
 
-// showTally ends a batch.
+// showTally prints the last line of a batch, such as "3 in all: 2 verified, 1 NOT verified".
 func showTally(out io.Writer, tally *verify.Tally) {
 	kinds := []struct {
 		count int

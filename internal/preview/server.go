@@ -81,14 +81,15 @@ func (s *Server) Address() string { return s.address }
 // Close ends all connections.
 func (s *Server) Close() { _ = s.server.Close() }
 
-// Working tells what the next page waits for. "" stands for nothing.
+// Working sets the status that the browsers show while the next page is being made. "" clears it.
 func (s *Server) Working(status string) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.state.Status = status
 }
 
-// Show replaces the page, unless html is nil, and the faults.
+// Show sets the page, and the faults that are shown above it. If html is nil, the last good page stays.
+// A page that has changed gets a new version, which makes the browsers load it.
 func (s *Server) Show(html []byte, faults string, failed bool) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -109,7 +110,8 @@ func (s *Server) current() ([]byte, state) {
 // policy is the end of a report's own Content-Security-Policy, to which the preview adds its one script.
 const policy = "style-src 'unsafe-inline'"
 
-// headEnd has the page's version, and the script that follows the server's state from the one that it is first given.
+// headEnd is the template that replaces a page's </head>. It takes the page's version, the nonce, the server's state
+// as JSON, and the two scripts. Those start from that state, and then keep asking the server for a newer one.
 const headEnd = `<meta name="version" content="%s">
 <script nonce="%s">
 const first = %s;
@@ -119,7 +121,8 @@ const first = %s;
 func (s *Server) servePage(w http.ResponseWriter, _ *http.Request) {
 	page, state := s.current()
 
-	// A report allows no script. This one is let through by a word that is new for each request.
+	// A report allows no script. The preview's own is let through by a nonce: a random word, new for each request,
+	// that both the policy and the script carry.
 	nonce := rand.Text()
 	widerPolicy := policy + "; connect-src 'self'; script-src 'nonce-" + nonce + "'"
 	page = bytes.Replace(page, []byte(policy), []byte(widerPolicy), 1)

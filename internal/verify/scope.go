@@ -16,20 +16,11 @@ import (
 
 // This file tells the reader what a verdict does not cover, and how to settle what it leaves open.
 
-// noteOtherFiles names what lies in a folder beside the known entries, since a reader may take it for mcrun's.
+// noteOtherFiles lists as unchecked what lies in a folder beside the known entries, since a reader may take it for
+// mcrun's.
 func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	const mostNamed = 6
-	var others []string
-	for _, inner := range []string{"", "tables"} {
-		for _, entry := range dir.Sub(inner).List() {
-			name := path.Join(inner, entry.Name())
-			hasOwnVerdict := entry.IsDir() && dir.Sub(name).Has("results.json")
-			isKnown := name == "tables" || slices.ContainsFunc(known, isSameName(name))
-			if !strings.HasPrefix(entry.Name(), ".") && !isKnown && !hasOwnVerdict {
-				others = append(others, name)
-			}
-		}
-	}
+	others := otherFiles(dir, known)
 
 	// Whatever is called a report comes first, so that other files cannot crowd it out.
 	isReport := func(name string) bool { return strings.HasPrefix(strings.ToLower(name), "report") }
@@ -38,18 +29,38 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	if len(others) > len(named) {
 		v.Unchecked = append(v.Unchecked, counted(len(others)-len(named), "further file"))
 	}
+
 	if dir.HasIndexBeside() {
 		v.Unchecked = append(v.Unchecked, "../"+folder.IndexFile)
 	}
 }
 
-// isSameName allows for macOS, which may store an accent apart from its letter.
+// otherFiles returns the entries of a folder, and of its folder of tables, that are not known.
+// It leaves out hidden ones, and result folders, which get verdicts of their own.
+func otherFiles(dir folder.Dir, known []string) []string {
+	var others []string
+	for _, subfolder := range []string{"", "tables"} {
+		for _, entry := range dir.Sub(subfolder).List() {
+			name := path.Join(subfolder, entry.Name())
+			isHidden := strings.HasPrefix(entry.Name(), ".")
+			isKnown := name == "tables" || slices.ContainsFunc(known, isSameName(name))
+			hasOwnVerdict := entry.IsDir() && dir.Sub(name).Has("results.json")
+			if !isHidden && !isKnown && !hasOwnVerdict {
+				others = append(others, name)
+			}
+		}
+	}
+	return others
+}
+
+// isSameName returns a test of whether another name equals this one.
+// It allows for macOS, which may store an accent apart from its letter.
 func isSameName(name string) func(string) bool {
 	return func(other string) bool { return norm.NFC.String(name) == norm.NFC.String(other) }
 }
 
-// noteTitle takes a title that the source does not give.
-// It was the file's name then, and so is usually the folder's too.
+// noteTitle lists as unchecked a title that the source does not give. Such a title came from the name of the source
+// file, as the folder's name usually did too, so a title that equals the folder's name needs no note.
 func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
 	if isSameName(title)(filepath.Base(dir.String())) {
 		return
@@ -58,14 +69,18 @@ func (v *Verdict) noteTitle(dir folder.Dir, title, source string) {
 	v.noteTyped("title", labtext.NumbersIn(title))
 }
 
-// rerunCommand is for use in the folder.
-// Its output is a new one, for a run takes up the results that it finds in its own.
+// rerunCommand returns the command that runs the experiment again from within its folder.
+// It names an output folder that does not exist yet, because a run reuses the results that it finds in its output.
 func rerunCommand(dir folder.Dir, file string, flags []string) string {
 	output := "rerun"
 	for i := 2; dir.Has(output); i++ {
 		output = fmt.Sprint("rerun-", i)
 	}
-	return plaintext.Command(slices.Concat([]string{"mcrun", "run", file}, flags, []string{"-o", output})...)
+
+	words := []string{"mcrun", "run", file}
+	words = append(words, flags...)
+	words = append(words, "-o", output)
+	return plaintext.Command(words...)
 }
 
 func flagsOf(overrides []string) string {

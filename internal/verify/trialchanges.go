@@ -9,19 +9,22 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file says which changes of version touch which trials.
-// It asks only the compiled experiment, never what a folder says of it.
+// mcrun's numerics version rises whenever a change makes some trials give other numbers. So the results of an older
+// version may differ from a new run without having been edited. This file says which trials may differ, and how far.
+//
+// It asks only the compiled experiment, never what a folder says of it, since anyone may have edited that.
 
-// effect is how far two runs of one row differ, or may. Each includes those before it.
+// effect is how far two runs of one row differ, or may. Each allows all that those before it do.
 type effect int
 
 const (
+	// sameBits leaves the trials exactly the same.
 	sameBits effect = iota
 	// lastDigits leaves the trials the same to ten digits.
 	lastDigits
-	// otherOwnErrors leaves only their estimates so.
+	// otherOwnErrors leaves the trials' estimates the same to ten digits, but not the errors that they give themselves.
 	otherOwnErrors
-	// otherDraws leaves only their distribution.
+	// otherDraws gives other trials, from the same distribution.
 	otherDraws
 )
 
@@ -34,7 +37,7 @@ type subject struct {
 	isSummary bool
 }
 
-// trialChange is a change that a numerics version has brought.
+// trialChange says that, from a numerics version on, the subjects that it touches differ by up to its effect.
 type trialChange struct {
 	numerics int
 	effect   effect
@@ -62,7 +65,7 @@ var trialChanges = []trialChange{
 	{3, otherDraws, func(s subject) bool { return s.uses(compiler.RankedSummary) && (s.isSummary || s.learns()) }},
 }
 
-// These make the commonest conditions of the table.
+// The next four functions build the commonest conditions of the table above.
 
 func uses(feature compiler.Feature) func(subject) bool {
 	return func(s subject) bool { return s.uses(feature) }
@@ -104,7 +107,8 @@ func hasSummary(e *model.Experiment) bool {
 	return slices.ContainsFunc(e.Description.Integrands, func(i results.Integrand) bool { return i.Summary })
 }
 
-// dependsOnProcessor holds for the one method whose nodes come from gonum.
+// dependsOnProcessor reports whether the subject's bits may differ between processors.
+// That holds for the one method whose nodes come from gonum.
 func dependsOnProcessor(s subject) bool { return s.hasKind("gauss") }
 
 var learningKinds = []string{
@@ -139,7 +143,7 @@ func (s subject) changedSince(numerics int) effect {
 		if change.numerics <= numerics || !change.touches(s) {
 			continue
 		}
-		if change.effect == lastDigits && s.learns() {
+		if change.effect == lastDigits && s.learns() { // a last digit can change where it draws next
 			return otherDraws
 		}
 		greatest = max(greatest, change.effect)
@@ -147,12 +151,13 @@ func (s subject) changedSince(numerics int) effect {
 	return greatest
 }
 
-// subjectOf returns that of a row of the new run, or of a whole method if the integrand is "".
+// subjectOf returns the subject for a row of the new run, or for a whole method if the integrand is "".
 func subjectOf(e *model.Experiment, method, integrand string) subject {
 	s := subject{experiment: e}
 	for _, point := range e.Points {
 		for _, m := range point.Methods {
-			// Whether a correction touches a method may depend on the swept values.
+			// Whether a correction touches a method may depend on the swept values, so the point of the sweep with
+			// the latest correction stands for all.
 			if m.Name == method && (s.method == nil || m.Corrected > s.method.Corrected) {
 				s.method = m
 			}

@@ -27,6 +27,8 @@ func Superseded(dir folder.Dir) string {
 	return correctedSince(input.Model(experiment), stored)
 }
 
+// correctedSince tells of the corrections that concern an experiment and are newer than its stored results.
+// It returns "" if there are none.
 func correctedSince(experiment *model.Experiment, stored *results.Results) string {
 	why := experiment.Corrections.Since(stored.Numerics)
 	if why == "" {
@@ -36,7 +38,8 @@ func correctedSince(experiment *model.Experiment, stored *results.Results) strin
 		stored.Numerics, why)
 }
 
-// explainVersion puts first what the reader must know to weigh the differences of a folder of another version.
+// explainVersion tells the reader if the folder comes from another numerics version. That is needed to weigh the
+// differences that were found, so it goes before the first fault or, if there is none, before the first note.
 func (r *repeat) explainVersion() {
 	if r.stored.Numerics == version.Numerics {
 		return
@@ -50,6 +53,7 @@ func (r *repeat) explainVersion() {
 	}
 }
 
+// versionExplanation says whether the difference of versions can account for what was found.
 func (r *repeat) versionExplanation() string {
 	claim := fmt.Sprintf("the folder claims numerics version %d, and this mcrun has %d",
 		r.stored.Numerics, version.Numerics)

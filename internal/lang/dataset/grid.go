@@ -36,7 +36,10 @@ type grid struct {
 	rowFilled bool
 }
 
-// checkGrid passes any part of a workbook that is no sheet.
+// checkGrid reads through one part of a workbook's archive, and fails as soon as it proves to be too large a sheet.
+// A part that is no sheet always passes. The XML of a sheet is like this:
+//
+//	<worksheet> … <row> <c r="B7"> <v>1.5</v> </c> </row> … <mergeCell ref="A1:B1"/> … </worksheet>
 func checkGrid(part *zip.File) error {
 	content, err := part.Open()
 	if err != nil {
@@ -68,11 +71,16 @@ func checkGrid(part *zip.File) error {
 	}
 }
 
+// nextElement skips to the next opening tag.
 func nextElement(decoder *xml.Decoder) (xml.StartElement, error) {
 	for {
 		token, err := decoder.RawToken()
-		if element, isStart := token.(xml.StartElement); isStart || err != nil {
-			return element, err
+		if err != nil {
+			return xml.StartElement{}, err
+		}
+		element, isStart := token.(xml.StartElement)
+		if isStart {
+			return element, nil
 		}
 	}
 }
@@ -82,7 +90,7 @@ func (g *grid) add(element xml.StartElement) {
 	case "row":
 		g.rowWidth = 0
 		g.rowFilled = false
-	case "c": // a cell
+	case "c": // a cell, which lies in the column that it names, or else in the next one
 		widened := max(g.rowWidth+1, columnOf(element))
 		g.cells += widened - g.rowWidth
 		g.rowWidth = widened

@@ -20,7 +20,7 @@ import (
 // storedValues asks for a number as it is stored, to its last digit, and not as its cell shows it.
 var storedValues = excelize.Options{RawCellValue: true}
 
-// sheet is one of a workbook.
+// sheet is one sheet of a workbook, with what has been learnt while reading it.
 type sheet struct {
 	book *workbook
 	name string
@@ -47,6 +47,7 @@ const (
 	dateOrTime
 )
 
+// readSheet returns the columns that the requests ask of one sheet.
 func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 	settings, _ := w.GetCalcProps() // the list of sheets came from the same part
 	s := &sheet{book: w, name: name, hiddenRows: map[int]bool{}, formats: map[int]format{}}
@@ -63,6 +64,7 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 
 	file := &source.File{Name: fmt.Sprintf("%s[%s]", w.name, name), Text: text}
 	read := readTables(scanner{file: file, delimiter: '\t'}, s, requests)
+
 	if s.firstHidden != nil {
 		warning := source.Warningf(*s.firstHidden, "this row is hidden or filtered out, but it is read, "+
 			"as are any others")
@@ -71,7 +73,10 @@ func (w *workbook) readSheet(name string, requests []Request) (Result, error) {
 	if s.hasPercentages {
 		read.Notes = append(read.Notes, "percentages are read as shares, so that 5% is 0.05")
 	}
-	if problem, ok := errors.AsType[*source.Problem](read.err); ok && problem.At.File == file {
+
+	// The user knows the sheet, and not the text made of it, so a problem in that text names its cell.
+	problem, isProblem := errors.AsType[*source.Problem](read.err)
+	if isProblem && problem.At.File == file {
 		problem.Message = fmt.Sprintf("cell %s: %s", s.cellAt(problem.At), problem.Message)
 	}
 	return read.Result, read.err
@@ -132,7 +137,8 @@ func (s *sheet) readLines() (lines []string, widths []int, err error) {
 	return lines, widths, rows.Close()
 }
 
-// field writes a cell. Only text gets quotes, which tells it from a number.
+// field returns what stands for a cell in the sheet's text, given its name (such as B7) and its stored value.
+// Only text gets quotes, which tells it from a number.
 func (s *sheet) field(name, value string) (string, error) {
 	kind, err := s.book.GetCellType(s.name, name)
 	switch {
@@ -147,19 +153,26 @@ func (s *sheet) field(name, value string) (string, error) {
 	case (kind == excelize.CellTypeNumber || kind == excelize.CellTypeUnset) && looksNumeric(value):
 		return strings.TrimSpace(value), nil
 	}
+	return quoteCellText(value), nil
+}
+
+// quoteCellText puts a cell's text on one line and in quotes. A quote within it is doubled, as in CSV.
+func quoteCellText(value string) string {
+	oneLine := strings.Join(strings.Fields(value), " ")
+	text := strings.ReplaceAll(oneLine, `"`, `""`)
+
 	// A backslash before the closing quote would hide it, so a space comes between. The scanner trims that again.
-	text := strings.ReplaceAll(strings.Join(strings.Fields(value), " "), `"`, `""`)
 	if strings.HasSuffix(text, `\`) {
 		text += " "
 	}
-	return `"` + text + `"`, nil
+	return `"` + text + `"`
 }
 
 // noResult stands for a formula that has never been computed.
 const noResult = "=?"
 
-// lacksResult reports whether a cell has such a formula.
-// Some libraries store nothing as its result, and others store 0.
+// lacksResult reports whether a cell has a formula that has never been computed.
+// Some libraries store nothing as the result of such a formula, and others store 0.
 func (s *sheet) lacksResult(name, value string, kind excelize.CellType) bool {
 	resultIsText := kind == excelize.CellTypeFormula
 	isNothing := value == "" && !resultIsText // for a formula may give an empty text
@@ -168,7 +181,7 @@ func (s *sheet) lacksResult(name, value string, kind excelize.CellType) bool {
 }
 
 func (s *sheet) formula(name string) string {
-	formula, _ := s.book.GetCellFormula(s.name, name) // the cell's type has been read, so this can be
+	formula, _ := s.book.GetCellFormula(s.name, name) // it cannot fail, since the cell's type has been read
 	return formula
 }
 
@@ -207,7 +220,7 @@ func (s *sheet) check(c cell, column int) error {
 	shown, _ := s.book.GetCellValue(s.name, name, storedValues)
 	shown = strings.TrimSpace(shown)
 	isNumber := !c.quoted && looksNumeric(c.text)
-	isMerged := c.isBlank() && shown != "" || isNumber && shown != c.text
+	isMerged := (c.isBlank() && shown != "") || (isNumber && shown != c.text)
 	if isMerged {
 		return source.Errorf(c.at, "it is merged with another cell").
 			Fix("unmerge them, and give each row its own value")
@@ -215,7 +228,12 @@ func (s *sheet) check(c cell, column int) error {
 	if !isNumber {
 		return nil
 	}
+	return s.checkNumber(c, name, column)
+}
 
+// checkNumber refuses a number that is no observation: a summary of its column, or a date.
+// It also notes whether the number is shown as a percentage.
+func (s *sheet) checkNumber(c cell, name string, column int) error {
 	formula := s.formula(name)
 	if summarizesItsColumn(formula, column) {
 		return source.Errorf(c.at, "=%.60s is a summary of its column, and not an observation", formula).
@@ -245,11 +263,22 @@ var (
 // summarizesItsColumn reports whether a formula takes a range of the column that it stands in,
 // as a sum below the data does.
 func summarizesItsColumn(formula string, column int) bool {
-	own, _ := excelize.ColumnNumberToName(column)
-	inOwnColumn := func(match []string) bool { return match[1] == own && match[2] == own }
-	return tableTotal.MatchString(formula) || slices.ContainsFunc(cellRange.FindAllStringSubmatch(formula, -1), inOwnColumn)
+	if tableTotal.MatchString(formula) {
+		return true
+	}
+
+	ownColumn, _ := excelize.ColumnNumberToName(column)
+	for _, match := range cellRange.FindAllStringSubmatch(formula, -1) {
+		firstColumn := match[1]
+		lastColumn := match[2]
+		if firstColumn == ownColumn && lastColumn == ownColumn {
+			return true
+		}
+	}
+	return false
 }
 
+// formatOf returns the format of a cell. Many cells share a style, so each style is classified only once.
 func (s *sheet) formatOf(name string) format {
 	id, _ := s.book.GetCellStyle(s.name, name)
 	if _, known := s.formats[id]; !known {

@@ -25,7 +25,8 @@ var (
 	ordinalOrBand = regexp.MustCompile(`^\d+(st|nd|rd|th|\+|[-–]\d+)$`)
 )
 
-// adviseLevels returns the remedy for a column of words, and "" for one that is meant to hold numbers.
+// adviseLevels returns the remedy for a column of words: to list them as levels, such as levels = ["no", "yes"].
+// It returns "" for a column that is meant to hold numbers, as one is whose cells are mostly like "5 kg".
 func (t *table) adviseLevels(column []cell) string {
 	spellings := map[string]string{} // the first of each word, since levels ignore letter case
 	words := 0
@@ -39,7 +40,9 @@ func (t *table) adviseLevels(column []cell) string {
 		} else {
 			words++
 		}
-		if key := strings.ToLower(tidy(c.text)); spellings[key] == "" {
+
+		key := strings.ToLower(tidy(c.text))
+		if spellings[key] == "" {
 			spellings[key] = strconv.Quote(c.text)
 		}
 	}
@@ -53,7 +56,8 @@ func (t *table) adviseLevels(column []cell) string {
 	for _, key := range slices.Sorted(maps.Keys(spellings)) {
 		levels = append(levels, spellings[key])
 	}
-	if list := strings.Join(levels, ", "); len(levels) <= shownLevels && len(list) <= maxListLength {
+	list := strings.Join(levels, ", ")
+	if len(levels) <= shownLevels && len(list) <= maxListLength {
 		return fmt.Sprintf("to count its words as 0, 1 and so on, add levels = [%s] to the data parameter", list)
 	}
 	return fmt.Sprintf("the column has %d different words: "+

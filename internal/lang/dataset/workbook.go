@@ -30,13 +30,14 @@ const (
 	smallerRemedy = "copy only the columns that are needed, or a sample of the rows, into a new workbook"
 )
 
-// workbook is an open one.
+// workbook is an open .xlsx file, with the name by which messages call it.
 type workbook struct {
 	*excelize.File
 	name string
 }
 
-// readWorkbook is ReadFile for one. Rows with a missing value are left out sheet by sheet.
+// readWorkbook does for a workbook what ReadFile does for any data file.
+// Rows with a missing value are left out sheet by sheet.
 func readWorkbook(name string, content []byte, requests []Request) (result Result, err error) {
 	at := requests[0].FileAt
 	defer func() { // excelize trusts parts of a file, and may panic at a damaged one
@@ -54,7 +55,7 @@ func readWorkbook(name string, content []byte, requests []Request) (result Resul
 	return book.read(requests)
 }
 
-// read takes each sheet once, for all the requests that mean it.
+// read groups the requests by their sheets, reads each sheet once, and returns the values in the requests' order.
 func (w *workbook) read(requests []Request) (result Result, err error) {
 	var sheetNames []string
 	requestsOf := map[string][]int{} // their indices, by sheet
@@ -149,6 +150,7 @@ func listsSheets(part *zip.File) bool {
 }
 
 // choose returns the name of the sheet that a request means.
+// sheet = 2 may mean the second sheet, or the one that is called "2". Where that is in doubt, it is an error.
 func (w *workbook) choose(request Request) (string, error) {
 	if request.Sheet == nil {
 		return w.onlySheet(request.FileAt)
@@ -156,7 +158,7 @@ func (w *workbook) choose(request Request) (string, error) {
 
 	wanted := *request.Sheet
 	names := w.GetSheetList()
-	named := matches(cellsOf(names), wanted.Name)
+	named := matches(cellsOf(names), wanted.Name) // the indices of the sheets that have the name
 	position, _ := strconv.Atoi(wanted.Name)
 	positional := wanted.Numeric && position >= 1 && position <= len(names)
 	switch {
@@ -178,8 +180,8 @@ func (w *workbook) choose(request Request) (string, error) {
 	return "", problem.Suggest(wanted.Name, names)
 }
 
-// onlySheet returns the one sheet that shows any data.
-// Among several the first is often last year's, or a page of notes.
+// onlySheet returns the one sheet that shows any data, for a request that names none.
+// If there are several, it does not guess: the first is often last year's, or a page of notes.
 func (w *workbook) onlySheet(at source.Pos) (string, error) {
 	names := w.GetSheetList()
 	if len(names) == 1 {
@@ -207,7 +209,7 @@ func (w *workbook) isHidden(name string) bool {
 	return !visible
 }
 
-// isEmpty is false for a sheet that cannot be read.
+// isEmpty reports whether a sheet has no filled cell. It is false for a sheet that cannot be read.
 func (w *workbook) isEmpty(name string) bool {
 	rows, err := w.Rows(name)
 	if err != nil {

@@ -26,15 +26,20 @@ type Pos struct {
 	Offset int // in bytes
 }
 
-// At returns the place offset bytes into the file.
-func (f *File) At(offset int) Pos { return Pos{File: f, Offset: max(0, min(offset, len(f.Text)))} }
+// At returns the place offset bytes into the file. An offset outside the file gives its nearer end.
+func (f *File) At(offset int) Pos {
+	clamped := max(0, min(offset, len(f.Text)))
+	return Pos{File: f, Offset: clamped}
+}
 
 // Locate returns the line and column, both from 1, and the text of that line.
 // Columns count characters, as editors do.
 func (p Pos) Locate() (line, column int, text string) {
 	before := p.File.Text[:p.Offset]
 	start, text := LineAt(p.File.Text, p.Offset)
-	return strings.Count(before, "\n") + 1, utf8.RuneCountInString(before[start:]) + 1, text
+	line = strings.Count(before, "\n") + 1
+	column = utf8.RuneCountInString(before[start:]) + 1
+	return line, column, text
 }
 
 // LineAt returns the line of text that holds an offset, without its end, and where it starts.

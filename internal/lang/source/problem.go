@@ -46,13 +46,16 @@ func (p *Problem) Error() string { return p.Message }
 // Catch is deferred to turn a panic with a *Problem into the error *err.
 // It lets deeply recursive passes give up at the first fault, as go/parser does.
 func Catch(err *error) {
-	switch recovered := recover().(type) {
-	case nil:
-	case *Problem:
-		*err = recovered
-	default:
-		panic(recovered)
+	recovered := recover()
+	if recovered == nil {
+		return
 	}
+
+	problem, isProblem := recovered.(*Problem)
+	if !isProblem {
+		panic(recovered) // a fault of mcrun, and not of the input
+	}
+	*err = problem
 }
 
 // maxProblems is more than anyone will read.
@@ -68,7 +71,8 @@ type Log struct {
 	seen map[Problem]bool
 	// errors counts all that were added, even if they were dropped.
 	errors int
-	muted  []mutedLine
+	// muted are the lines on which further problems are dropped.
+	muted []mutedLine
 }
 
 // mutedLine is a line of a file, by the offsets of its start and its end.
@@ -129,7 +133,9 @@ func (l *Log) Errors() int { return l.errors }
 
 // Problems returns the problems in the order of their places.
 func (l *Log) Problems() []Problem {
-	return slices.SortedStableFunc(slices.Values(l.problems), func(a, b Problem) int {
+	sorted := slices.Clone(l.problems)
+	slices.SortStableFunc(sorted, func(a, b Problem) int {
 		return cmp.Compare(a.At.Offset, b.At.Offset)
 	})
+	return sorted
 }

@@ -11,7 +11,8 @@ import (
 //
 // Format 1 keeps only the greatest sizes of a trial's summands, without their signs. They serve as its upper tail.
 
-// rankedTail reads sizes that are stored as ranks: e + f stands for (1 + f)/2 × 2^e, with a whole e and f from 0 to 1.
+// rankedTail reads the greatest sizes of a trial, which format 1 stores as "ranks".
+// A rank with the whole part e and the fraction f stands for (1 + f)/2 × 2^e. So 3.5 stands for 0.75 × 8 = 6.
 func (c *coder) rankedTail() (tail trial.Tail) {
 	list(c, &tail.Values, (*coder).float)
 	if len(tail.Values) == 0 {
@@ -22,7 +23,8 @@ func (c *coder) rankedTail() (tail trial.Tail) {
 	tail.Exponent = int(math.Floor(tail.Values[len(tail.Values)-1]))
 	for i, rank := range tail.Values {
 		whole := math.Floor(rank)
-		tail.Values[i] = math.Ldexp((1+rank-whole)/2, int(whole)-tail.Exponent)
+		mantissa := (1 + rank - whole) / 2
+		tail.Values[i] = math.Ldexp(mantissa, int(whole)-tail.Exponent)
 	}
 	return tail
 }
@@ -38,7 +40,7 @@ func extremesOf(checks *trial.Checks) trial.Extremes {
 	}
 }
 
-// rangeAround reaches as far as the greatest size on both sides of 0, since the signs are not known.
+// rangeAround returns the range from minus to plus the greatest size in a tail, since the signs are not known.
 func rangeAround(tail trial.Tail) stats.Range {
 	if len(tail.Values) == 0 {
 		return stats.Range{}
@@ -59,15 +61,22 @@ func (c *coder) fixedStatistics() (s trial.Statistics) {
 		s.Set(name, math.Float64frombits(c.word(0)))
 	}
 
-	var tuned, steps, reach, halves []float64
-	var ranges [][2]float64
-	var samples [][2]stats.Sample
+	var tuned []float64
 	list(c, &tuned, (*coder).float)
+
+	var steps []float64
 	list(c, &steps, (*coder).float)
+
+	// The last two lists hold pairs. A named statistic is a flat list, so they are flattened as they are read.
+	var ranges [][2]float64
+	var reach []float64
 	list(c, &ranges, func(c *coder, r *[2]float64) {
 		c.floats(&r[0], &r[1])
 		reach = append(reach, r[:]...)
 	})
+
+	var samples [][2]stats.Sample
+	var halves []float64
 	list(c, &samples, func(c *coder, both *[2]stats.Sample) {
 		for i := range both {
 			c.floats(&both[i].Count, &both[i].Mean, &both[i].SD, &both[i].Skewness, &both[i].Kurtosis)

@@ -36,20 +36,23 @@ type Shelf struct {
 	full bool
 	// buffer is the memory of the latest record, which the next one reuses.
 	buffer []byte
-	// pages has some of the file.
-	// Rows are pooled in order, and a page holds one trial's outlines of a dozen neighbouring rows.
-	pages   []page
+	// pages is a cache of the file. A page holds one trial's outlines of a dozen neighbouring rows, and rows are pooled
+	// in order, so one read from the disk serves a dozen calls of Take.
+	pages []page
+	// readErr is the error of the latest Take that has failed.
 	readErr error
 }
 
-// A record has, for each outline, the number of its cells and then their fields, each as a word.
+// The file is a row of records, one for each outcome that was put on the shelf. A record has, for each outline, the
+// number of its cells and then their fields. Each number takes one little-endian word of 8 bytes.
 const (
 	wordSize = 8
 	// cellSize is for a cell's Low, High, Mass and Count.
 	cellSize = 4 * wordSize
 )
 
-// page is up to pageSize bytes of the file. Page number k can be only in place k mod keptPages.
+// page is up to pageSize bytes of the file, from the offset start on.
+// The cache is direct-mapped: page number k can be only in slot k mod keptPages.
 type page struct {
 	start int64
 	bytes []byte
@@ -65,6 +68,7 @@ const (
 func (s *Shelf) Put(outcomes []trial.Outcome) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
+
 	var moved []*trial.Sums
 	size := 0
 	for i := range outcomes {
@@ -74,7 +78,8 @@ func (s *Shelf) Put(outcomes []trial.Outcome) {
 			size += recordSize(sums.Cells)
 		}
 	}
-	if size <= s.Allowance {
+
+	if size <= s.Allowance { // they may stay in memory
 		s.Allowance -= size
 		return
 	}
@@ -86,10 +91,13 @@ func (s *Shelf) Put(outcomes []trial.Outcome) {
 	for _, sums := range moved {
 		s.buffer = appendRecord(s.buffer, sums.Cells)
 	}
-	if err := s.write(s.buffer); err != nil {
+	err := s.write(s.buffer)
+	if err != nil {
 		s.full = true
 		return
 	}
+
+	// Each outcome keeps only the place of its record, and lets go of its cells.
 	for _, sums := range moved {
 		sums.Shelved = trial.Shelved{Shelf: s, Offset: s.size, Size: recordSize(sums.Cells)}
 		s.size += int64(sums.Shelved.Size)
@@ -116,18 +124,31 @@ func appendRecord(record []byte, outlines []stats.Cells) []byte {
 	return record
 }
 
+// parseRecord is the inverse of appendRecord.
 func parseRecord(record []byte) (outlines []stats.Cells) {
-	field := func(i int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(record[i*wordSize:])) }
 	for len(record) > 0 {
-		cells := make(stats.Cells, binary.LittleEndian.Uint64(record))
+		cellCount := binary.LittleEndian.Uint64(record)
 		record = record[wordSize:]
+
+		cells := make(stats.Cells, cellCount)
 		for i := range cells {
-			cells[i] = stats.Cell{Low: field(0), High: field(1), Mass: field(2), Count: field(3)}
+			cells[i] = stats.Cell{
+				Low:   floatAt(record, 0),
+				High:  floatAt(record, 1),
+				Mass:  floatAt(record, 2),
+				Count: floatAt(record, 3),
+			}
 			record = record[cellSize:]
 		}
 		outlines = append(outlines, cells)
 	}
 	return outlines
+}
+
+// floatAt reads the word of a record that has the given index.
+func floatAt(record []byte, index int) float64 {
+	bits := binary.LittleEndian.Uint64(record[index*wordSize:])
+	return math.Float64frombits(bits)
 }
 
 func (s *Shelf) write(records []byte) error {
@@ -164,7 +185,7 @@ func (s *Shelf) create() (err error) {
 	return nil
 }
 
-// Take implements trial.Shelf.
+// Take reads back the outlines of the record that Put has written at an offset. It implements trial.Shelf.
 func (s *Shelf) Take(offset int64, size int) ([]stats.Cells, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -175,7 +196,8 @@ func (s *Shelf) Take(offset int64, size int) ([]stats.Cells, error) {
 			s.readErr = fmt.Errorf("cannot read back the trials' ranked draws: %w", err)
 			return nil, s.readErr
 		}
-		record = append(record, rest[:min(len(rest), size-len(record))]...)
+		wanted := min(len(rest), size-len(record)) // a record may go on in the next page
+		record = append(record, rest[:wanted]...)
 	}
 	s.buffer = record
 	return parseRecord(record), nil
@@ -186,9 +208,12 @@ func (s *Shelf) pageFrom(offset int64) ([]byte, error) {
 	if s.pages == nil {
 		s.pages = make([]page, keptPages)
 	}
-	p := &s.pages[offset/pageSize%keptPages]
-	if offset < p.start || offset >= p.start+int64(len(p.bytes)) {
-		p.start = offset - offset%pageSize
+
+	pageNumber := offset / pageSize
+	p := &s.pages[pageNumber%keptPages]
+	isCached := p.start <= offset && offset < p.start+int64(len(p.bytes))
+	if !isCached {
+		p.start = pageNumber * pageSize
 		length := int(min(pageSize, s.size-p.start))
 		p.bytes = slices.Grow(p.bytes[:0], length)[:length]
 		if _, err := s.file.ReadAt(p.bytes, p.start); err != nil {

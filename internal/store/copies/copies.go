@@ -22,6 +22,7 @@ type Store struct {
 	// Home is the result folder of the file that is run. For a lab, that is the one above Dir.
 	Home string
 
+	// sealed says that no file may be read at all.
 	sealed bool
 }
 
@@ -40,7 +41,7 @@ func Beside(path string) *Store {
 	return &Store{Dir: folder.At(filepath.Dir(path)), Home: filepath.Dir(path)}
 }
 
-// File is one that has been read.
+// File is a file that has been read.
 type File struct {
 	// Path is where it was taken from, or looked for.
 	Path    string
@@ -49,11 +50,14 @@ type File struct {
 	Notice *source.Problem
 }
 
-// Read returns the file at the path that is named at some place, or else its copy, which would be called stored.
-// Its errors leave out the path.
+// Read returns a file that an experiment or a lab names. at is where it does so, named is the path that it gives, and
+// stored is what the file's copy would be called. Its errors leave out the path.
 //
-// The copy stands in for the file, so that the folder runs wherever it is. But a file that someone has saved
-// at the named path within the folder is meant to be used. One outside is not, for the folder may have moved.
+// If there is no copy, the named file is read. If there is one, it stands in for the file, so that the folder runs
+// wherever it is. If there are both, and they differ in more than line ends, the user gets a notice, and:
+//
+//   - A named file within the result folder wins, since someone has saved it there on purpose.
+//   - A named file outside loses, since the folder may have moved, and the path may lead to something else.
 func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, error) {
 	if s != nil && s.sealed {
 		return File{Path: named}, ErrNotStored
@@ -62,6 +66,7 @@ func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, er
 	if !hasCopy {
 		return read(named, limit)
 	}
+
 	copied, err := s.readCopy(stored, limit)
 	if err != nil || !s.isUsersFile(named) {
 		return copied, err
@@ -72,7 +77,8 @@ func (s *Store) Read(at source.Pos, named, stored string, limit int64) (File, er
 		return copied, nil
 	}
 
-	if _, isWithin := within(s.Home, named); isWithin {
+	_, isWithin := within(s.Home, named)
+	if isWithin {
 		const format = "%s is used, and differs from %s, with which the folder was made"
 		saved.Notice = source.Warningf(at, format, named, copied.Path).Fix("if you did not mean that, move it away")
 		return saved, err

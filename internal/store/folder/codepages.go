@@ -12,7 +12,11 @@ import (
 	"golang.org/x/text/encoding/traditionalchinese"
 )
 
-// codePage turns the bytes of a name into text. What it cannot read becomes U+FFFD.
+// A code page is a table that says which letter each byte stands for. The byte 0x82 is é in code page 437 (United
+// States), but the Cyrillic В in code page 866. A zip file does not say which one its names use, so this file lists
+// the candidates, and zipnames.go chooses among them.
+
+// codePage turns the bytes of a name into text. What it cannot read becomes U+FFFD, the replacement character.
 type codePage func(raw string) string
 
 // codePages returns the ways in which a zip's names may be written: UTF-8 without saying so, as on macOS and Linux,
@@ -32,7 +36,7 @@ func codePages() []codePage {
 	}
 }
 
-// utf8OrElse437 falls back on the code page that the zip format itself names.
+// utf8OrElse437 reads a name as UTF-8 if it is valid as that, and otherwise in code page 437, the zip format's default.
 func utf8OrElse437(raw string) string {
 	if utf8.ValidString(raw) {
 		return raw
@@ -47,7 +51,7 @@ func decoder(e encoding.Encoding) codePage {
 	}
 }
 
-// upperHalf makes a code page from the letters of the bytes 128 to 255.
+// upperHalf makes a code page from a table of the letters of the bytes 128 to 255. The bytes below 128 are ASCII.
 func upperHalf(table string) codePage {
 	letters := []rune(table)
 	return func(raw string) string {

@@ -50,7 +50,7 @@ func (d Dir) String() string {
 	return filepath.Join(start, d.inner)
 }
 
-// Path is that of a file in the folder, for messages. Opening it would follow any link.
+// Path returns the path of a file in the folder. It is only for messages: opening it would follow any link.
 func (d Dir) Path(name string) string { return filepath.Join(d.String(), name) }
 
 // Reasons for which a file is refused.
@@ -79,27 +79,33 @@ func cannotRead(path string, err error) error {
 	return &fs.PathError{Op: "cannot read", Path: path, Err: reason(err)}
 }
 
-// open takes one step at a time, each from the root before it.
-// So a link in one hand-in cannot lead to its neighbour either.
+// open returns the folder as an os.Root, which the caller closes.
+//
+// It goes down from the named folder one step at a time, and opens each folder from the root of the one before it.
+// So a link in one hand-in cannot even lead to the hand-in beside it.
 func (d Dir) open() (*os.Root, error) {
 	reached := Dir{named: d.named, alias: d.alias}
 	root, err := openFolder(d.named, os.Stat, os.OpenRoot)
-	for name := range strings.SplitSeq(d.inner, "/") {
-		if err != nil || name == "" {
-			break
-		}
-		outer := root
-		reached = reached.Sub(name)
-		root, err = openFolder(pathOnDisk(outer, name), outer.Stat, outer.OpenRoot)
-		outer.Close()
-	}
 	if err != nil {
 		return nil, cannotRead(reached.String(), err)
+	}
+
+	for name := range strings.SplitSeq(d.inner, "/") {
+		if name == "" {
+			break
+		}
+		reached = reached.Sub(name)
+		outer := root
+		root, err = openFolder(pathOnDisk(outer, name), outer.Stat, outer.OpenRoot)
+		outer.Close()
+		if err != nil {
+			return nil, cannotRead(reached.String(), err)
+		}
 	}
 	return root, nil
 }
 
-// openFolder looks before it opens, because opening a pipe waits for a writer.
+// openFolder checks that a name is a folder before it opens it, because opening a pipe would wait for a writer.
 func openFolder(
 	name string, stat func(string) (fs.FileInfo, error), open func(string) (*os.Root, error),
 ) (*os.Root, error) {
@@ -160,7 +166,8 @@ func (d Dir) parent() Dir {
 func (d Dir) Open(name string) (fs.File, error) {
 	file, err := d.openFile(name)
 	if err != nil {
-		return nil, err // and not a nil *os.File, which as an fs.File is not nil
+		// Passing on the nil *os.File would give an fs.File that is not equal to nil.
+		return nil, err
 	}
 	return file, nil
 }
@@ -214,7 +221,9 @@ func (d Dir) ReadFile(name string) ([]byte, error) {
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
 	}
-	content := make([]byte, info.Size()) // and no more, even of a file that keeps growing
+
+	// Only the present size is read, so a file that keeps growing cannot get past its limit.
+	content := make([]byte, info.Size())
 	_, err = io.ReadFull(file, content)
 	if err != nil {
 		return nil, cannotRead(d.Path(name), err)
@@ -222,7 +231,7 @@ func (d Dir) ReadFile(name string) ([]byte, error) {
 	return content, nil
 }
 
-// Stat describes a file or a folder as it lies, even if another waits to take its place.
+// Stat describes the file or folder that has the name on disk, even if a staged file waits to replace it.
 func (d Dir) Stat(name string) (fs.FileInfo, error) {
 	root, err := d.open()
 	if err != nil {
@@ -237,7 +246,7 @@ func (d Dir) Stat(name string) (fs.FileInfo, error) {
 	return info, nil
 }
 
-// Has reports whether anything has that name, be it a link that leads nowhere.
+// Has reports whether anything in the folder has that name. Even a broken link counts.
 func (d Dir) Has(name string) bool {
 	root, err := d.open()
 	if err != nil {

@@ -18,8 +18,8 @@ const IndexMark = "mcrun index"
 // indexHeadSize is how far into an index the mark is looked for. Further down it might be quoted.
 const indexHeadSize = 500
 
-// Reports names the folders within d that hold results or a lab, and a report.
-// It names apart the links to folders elsewhere, which may hold one too but are not opened.
+// Reports returns the names of the folders within d that hold a report, with the results or the lab that it is about.
+// The second list has the links to folders elsewhere, which may hold a report too but are not opened.
 func (d Dir) Reports() (names, linked []string) {
 	for _, entry := range d.List() {
 		inner := d.Sub(entry.Name())
@@ -54,7 +54,7 @@ func (d Dir) HasIndex() bool {
 	return bytes.Contains(head, []byte(`content="`+IndexMark+`"`))
 }
 
-// HasIndexBeside reports whether there is one in the folder above, whoever wrote it.
+// HasIndexBeside reports whether the folder above has an index, whoever wrote it.
 // It does not look above the folder that the user named.
 func (d Dir) HasIndexBeside() bool { return d.inner != "" && d.parent().Has(IndexFile) }
 
@@ -86,7 +86,7 @@ func (d Dir) WriteIndex(page []byte) error {
 	return nil
 }
 
-// replaceFile writes all of one file before it takes its name.
+// replaceFile writes a draft in full, and then renames it. A reader sees the old content or the new, never a part.
 func replaceFile(root *os.Root, name string, content []byte) error {
 	staging, err := newStaging(root)
 	if err != nil {

@@ -59,19 +59,20 @@ func (d Dir) ReadLab() (*Lab, error) {
 	err = json.Unmarshal(content, lab)
 	path := d.Path(LabIndex)
 	switch {
-	case lab.Format > Format: // which explains any error too
+	case lab.Format > Format: // this comes first, since a newer format may be why decoding has failed
 		return nil, fmt.Errorf(
 			"%s has format %d, and this mcrun reads format %d: use the version that wrote it, or a newer one",
 			path, lab.Format, Format)
 	case err != nil:
 		return nil, fmt.Errorf("%s is damaged: %w", path, err)
-	case lab.Format < 1 || slices.ContainsFunc(lab.Experiments, hasUnsoundLabel):
+	case lab.Format < 1 || slices.ContainsFunc(lab.Experiments, hasUnsafeLabel):
 		return nil, fmt.Errorf("%s is damaged: it is not as mcrun writes it", path)
 	}
 	return lab, nil
 }
 
-// hasUnsoundLabel is true unless the label names a folder directly within the lab's.
-func hasUnsoundLabel(e LabExperiment) bool {
+// hasUnsafeLabel reports whether an experiment's label, such as "../x", names anything but a folder directly within
+// the lab's.
+func hasUnsafeLabel(e LabExperiment) bool {
 	return !filepath.IsLocal(e.Label) || strings.ContainsAny(e.Label, `./\`)
 }

@@ -18,6 +18,7 @@ const (
 	maxPartsSize = 1 << 30
 )
 
+// sizeLimit returns the most bytes that a file may have, given its path within a result folder.
 func sizeLimit(name string) int64 {
 	switch name {
 	case "trials.csv":
@@ -30,8 +31,9 @@ func sizeLimit(name string) int64 {
 	if strings.EqualFold(path.Ext(name), ".zip") {
 		return maxUnpacked
 	}
-	within, _, _ := strings.Cut(name, "/")
-	if within == "data" || within == "images" || within == "figures" || path.Base(name) == commitFile {
+
+	subfolder, _, _ := strings.Cut(name, "/")
+	if subfolder == "data" || subfolder == "images" || subfolder == "figures" || path.Base(name) == commitFile {
 		return maxPartSize
 	}
 	return maxOtherSize

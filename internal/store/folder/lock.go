@@ -4,9 +4,10 @@ import "os"
 
 const lockFile = ".mcrun-lock"
 
-// lock waits until no other process is changing the folder.
-// Some network file systems have no locks, and are written without.
-// It locks a file that the root has opened, where the libraries for locking would open a path of their own.
+// lock waits until no other process is changing the folder, and keeps the others out until unlock is called.
+// If there is no lock to be had, as on some network file systems, the folder is written without one.
+//
+// Libraries for locking take a path and open it themselves, which could follow a link. So the root opens the file here.
 func lock(root *os.Root) (unlock func()) {
 	info, err := root.Lstat(lockFile)
 	if err == nil && !info.Mode().IsRegular() {
@@ -23,7 +24,7 @@ func lock(root *os.Root) (unlock func()) {
 	}
 }
 
-// awaitWriter waits as lock does, but makes no file.
+// awaitWriter waits until no other process is changing the folder. It is for readers, and so creates no lock file.
 func awaitWriter(root *os.Root) {
 	file, err := openRegular(root, lockFile, maxPartSize)
 	if err != nil {

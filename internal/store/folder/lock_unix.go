@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// acquire waits for an exclusive lock on the file. On a file system without locks, it returns at once.
 func acquire(file *os.File) {
 	for {
 		err := unix.Flock(int(file.Fd()), unix.LOCK_EX)

@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-// This file decides which entries without results a walk names, lest a hand-in among them go unnoticed.
+// A walk skips the entries that hold no results. Some may be hand-ins all the same, such as ann.rar or a lone
+// report.html, and those must not go unnoticed. This file decides which skipped entries the user is told of, and why.
 
 var (
 	archiveEndings  = []string{"zip", "7z", "rar", "tar", "tgz", "gz", "bz2", "xz", "zst"}
@@ -18,21 +19,31 @@ var (
 	systemFiles = []string{"thumbs.db", "desktop.ini"}
 )
 
-// isWorthNaming is for an entry beside or above some results. Among several hand-ins, anything may be one more.
-// Beside a single one lie its sources and its data, which are not worth a line each.
+// isWorthNaming reports whether the user should be told of a skipped entry, which lies beside or above some results.
+//
+// isTop says that the place is the top of the walk (see route), and isBatch that several hand-ins lie side by side in
+// it. Among several hand-ins, anything may be one more. Beside a single one lie its sources and its data, which are
+// not worth a line each.
 func (p *place) isWorthNaming(entry fs.DirEntry, isTop, isBatch bool) bool {
 	name := entry.Name()
-	isReport := name == "report.html" || name == "report.md"
-	liesAboveResults := isTop && p.members == nil
-	switch {
-	case isHidden(entry) || slices.Contains(systemFiles, strings.ToLower(name)) || p.isOwn(name):
+	isSystemFile := slices.Contains(systemFiles, strings.ToLower(name))
+	if isHidden(entry) || isSystemFile || p.isOwn(name) {
 		return false
-	case isBatch || isReport:
+	}
+
+	isReport := name == "report.html" || name == "report.md"
+	if isBatch || isReport {
 		return true
-	case entry.IsDir() || isZip(entry):
+	}
+
+	liesAboveResults := isTop && p.members == nil
+	if entry.IsDir() || isZip(entry) {
 		return liesAboveResults
 	}
-	return hasEnding(name, archiveEndings) || liesAboveResults && hasEnding(name, documentEndings)
+	if hasEnding(name, archiveEndings) {
+		return true
+	}
+	return liesAboveResults && hasEnding(name, documentEndings)
 }
 
 // isOwn reports whether mcrun has put an entry there.
@@ -43,14 +54,22 @@ func (p *place) isOwn(name string) bool {
 	if p.members == nil && !p.dir.holdsResults() {
 		return false
 	}
-	return slices.Contains(slices.Concat(fixedNames(), ownEntries), name) ||
-		strings.HasPrefix(name, "curve-") || strings.Contains(name, editedMark)
+	if slices.Contains(fixedNames(), name) || slices.Contains(ownEntries, name) {
+		return true
+	}
+	return strings.HasPrefix(name, "curve-") || strings.Contains(name, editedMark)
 }
 
-// hasEnding looks at each of a name's endings, since a browser adds one to a download that is not complete.
+// hasEnding reports whether any ending of a name is among the given ones. It is not only the last that counts, since
+// a browser adds one to a download that is not complete, as in ann.zip.part.
 func hasEnding(name string, endings []string) bool {
 	parts := strings.Split(strings.ToLower(name), ".")
-	return slices.ContainsFunc(parts[1:], func(part string) bool { return slices.Contains(endings, part) })
+	for _, ending := range parts[1:] {
+		if slices.Contains(endings, ending) {
+			return true
+		}
+	}
+	return false
 }
 
 func whyPassedOver(entry fs.DirEntry) error {

@@ -22,7 +22,8 @@ type place struct {
 	rest []fs.DirEntry
 }
 
-// branch is a folder, or without a place, a zip file.
+// branch is an entry that leads to further members, or may: a folder or a zip file.
+// A zip file has no place, since it is unpacked only when the walk visits it.
 type branch struct {
 	entry fs.DirEntry
 	place *place
@@ -34,12 +35,13 @@ type surroundings struct {
 	depth int
 	// inLab says that the folder lies directly in a lab's.
 	inLab bool
-	// private says that it is hidden, or within results.
-	// A link to elsewhere is there no hand-in, but a part of someone's tools.
+	// private says that the folder is hidden, or lies within a result folder.
+	// In such a folder, a link to elsewhere is taken for a part of someone's tools, and not for a hand-in.
 	private bool
 }
 
-// scan follows no link. One that stays within its folder leads to what is scanned anyway, under its true path.
+// scan searches a folder and all the folders below it.
+// It follows no link. A link that stays within its folder leads to what is scanned anyway, under its true path.
 func (w *walk) scan(dir Dir, around surroundings) *place {
 	if w.purpose == ToVerify {
 		dir.onStaged = refuseStaged
@@ -52,22 +54,24 @@ func (w *walk) scan(dir Dir, around surroundings) *place {
 		return p
 	}
 
-	var ofLab []string // the folders of a lab's experiments
+	var experimentFolders []string // those that belong to a lab in this folder
 	for _, member := range p.members {
 		for _, label := range member.Labels {
-			ofLab = append(ofLab, dir.ListedName(label))
+			experimentFolders = append(experimentFolders, dir.ListedName(label))
 		}
 	}
 	within := surroundings{
 		depth:   around.depth + 1,
-		inLab:   ofLab != nil,
+		inLab:   experimentFolders != nil,
 		private: around.private || p.members != nil,
 	}
 
 	for _, entry := range dir.List() {
-		if !isMetadata(entry.Name()) {
-			w.scanEntry(p, entry, within, slices.Contains(ofLab, entry.Name()))
+		if isMetadata(entry.Name()) {
+			continue
 		}
+		isOfLab := slices.Contains(experimentFolders, entry.Name())
+		w.scanEntry(p, entry, within, isOfLab)
 	}
 	p.setDeeperAside()
 	return p
@@ -85,10 +89,11 @@ func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isOfL
 		p.branches = append(p.branches, branch{entry: entry})
 		return
 	case isLink(entry) && !around.private && inner.isLinkToFolderOutside():
-		found.members = []Member{{Kind: OfResults, Path: inner.String(), Dir: inner}} // and reading it is refused
+		// It may be a hand-in, so it is listed. Whoever reads it then gets the error that it leads out.
+		found.members = []Member{{Kind: OfResults, Path: inner.String(), Dir: inner}}
 	}
 
-	if isOfLab { // the lab answers for its results
+	if isOfLab { // its results are dealt with as a part of the lab, and not once more on their own
 		found.members = slices.DeleteFunc(found.members, func(m Member) bool { return m.Kind == OfResults })
 	}
 	switch {
@@ -99,6 +104,7 @@ func (w *walk) scanEntry(p *place, entry fs.DirEntry, around surroundings, isOfL
 	}
 }
 
+// membersAt returns what a folder is itself: a lab's folder, a result folder, both or neither.
 func membersAt(dir Dir, around surroundings) (members []Member) {
 	finished := dir.AsIfFinished()
 	if finished.looksLikeLab() {
@@ -111,16 +117,28 @@ func membersAt(dir Dir, around surroundings) (members []Member) {
 	return members
 }
 
-// setDeeperAside marks what is hidden, and what lies deeper than the folder's own results or than those directly in it.
+// setDeeperAside sets Member.Aside in the branches that are probably not the work that was handed in.
+// Those are the hidden ones, and those whose results lie deeper than the nearest results:
+//
+//	ann/tail/results.json        the nearest
+//	ann/old/tail/results.json    set aside, under ann/old
 func (p *place) setDeeperAside() {
-	isDirect := func(b branch) bool { return b.place != nil && b.place.members != nil && !isHidden(b.entry) }
-	hasDirect := slices.ContainsFunc(p.branches, isDirect)
+	hasOwnResults := p.members != nil
+	hasDirectResults := slices.ContainsFunc(p.branches, branch.holdsResultsDirectly)
 	for _, b := range p.branches {
-		isDeeper := p.members != nil || hasDirect && !isDirect(b)
-		if b.place != nil && (isDeeper || isHidden(b.entry)) {
+		if b.place == nil {
+			continue
+		}
+		isDeeper := hasOwnResults || (hasDirectResults && !b.holdsResultsDirectly())
+		if isDeeper || isHidden(b.entry) {
 			b.place.setAside(b.place.dir.String())
 		}
 	}
+}
+
+// holdsResultsDirectly reports whether the branch is a visible folder that is itself a member.
+func (b branch) holdsResultsDirectly() bool {
+	return b.place != nil && b.place.members != nil && !isHidden(b.entry)
 }
 
 func (p *place) setAside(outermost string) {
@@ -134,7 +152,8 @@ func (p *place) setAside(outermost string) {
 	}
 }
 
-// onlyMember returns nil if there are several at or below the place, or may be.
+// onlyMember returns the one member at or below the place.
+// It returns nil if there are none or several, or if a zip file leaves their number unknown.
 func (p *place) onlyMember() *Member {
 	switch {
 	case len(p.members)+len(p.branches) != 1:

@@ -7,16 +7,20 @@ import (
 	"slices"
 )
 
-// This file lets a command read a folder without finishing the commit of a killed run. In a hand-in anyone
-// may have written that commit, and finishing it would replace the very files that were handed in.
+// A run first writes its files into a staging folder, and then moves them to their places (commit.go). If it is killed
+// in between, the "staged" files are left waiting, and normally the next command finishes the move.
+//
+// This file lets a command read a folder without doing so. In a hand-in anyone may have written the staged files, and
+// moving them would replace the very files that were handed in.
 
 // stagedPolicy is what reading a folder does about files that wait to take their places.
 type stagedPolicy int
 
 const (
-	// finishStaged puts them there first.
+	// finishStaged moves them to their places before anything is read.
 	finishStaged stagedPolicy = iota
-	// refuseStaged is for a command that vouches for the files as they lie.
+	// refuseStaged leaves them where they are, and gives an UnfinishedError where they would have been moved.
+	// It is for a command that vouches for the files as they are on disk.
 	refuseStaged
 	// readStaged reads the waiting files in place of the old ones.
 	readStaged

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
-	"slices"
 )
 
 // StaleError tells of a file of an earlier run that had to stay, as one does that is open on Windows.
@@ -36,28 +35,45 @@ func (w writer) staleError(action, name string, err error) *StaleError {
 	return &StaleError{action: action, name: name, dir: w.dir, cause: reason(err)}
 }
 
-// removeStale also removes the folders that it leaves empty.
+// removeStale removes the files of an earlier run that the commit no longer has, and the folders that this leaves
+// empty. It returns the files that could not be removed.
 func (w writer) removeStale(c *commit) (unremoved []*StaleError) {
 	for _, name := range c.Stale {
 		err := w.root.Remove(pathOnDisk(w.root, name))
-		if err != nil && w.mayHold(name) {
-			unremoved = append(unremoved, w.staleError("remove", name, err))
+		if err != nil {
+			if w.mayHold(name) {
+				unremoved = append(unremoved, w.staleError("remove", name, err))
+			}
+			continue
 		}
-		isBeside := func(other string) bool { return path.Dir(other) == path.Dir(name) }
-		if err == nil && !slices.ContainsFunc(c.Names, isBeside) {
-			_ = w.root.Remove(path.Dir(name)) // fails, rightly, unless the folder is now empty
+
+		subfolder := path.Dir(name)
+		if !c.writesInto(subfolder) {
+			_ = w.root.Remove(subfolder) // fails, rightly, unless the folder is now empty
 		}
 	}
 	return unremoved
 }
 
-// mayHold is false for a name that is missing, or that an edited manifest points out of the folder.
+// writesInto reports whether the commit puts a file directly into a subfolder.
+func (c *commit) writesInto(subfolder string) bool {
+	for _, name := range c.Names {
+		if path.Dir(name) == subfolder {
+			return true
+		}
+	}
+	return false
+}
+
+// mayHold reports whether the folder has a file of that name, or may have one that cannot be looked at.
+// It is false for a name that is missing, or that an edited manifest points out of the folder.
 func (w writer) mayHold(name string) bool {
 	_, err := w.root.Lstat(pathOnDisk(w.root, name))
 	return err == nil || errors.Is(err, fs.ErrPermission)
 }
 
-// keepListed adds files to a staged manifest, with the digests that they have in the present one.
+// keepListed adds the files that could not be removed to the staged manifest, so that they still count as mcrun's own.
+// They keep the digests that they have in the present manifest.
 func (w writer) keepListed(stagedManifest string, unremoved []*StaleError) error {
 	content, err := w.dir.ReadFile(stagedManifest)
 	if errors.Is(err, fs.ErrNotExist) { // an earlier attempt has put it in its place

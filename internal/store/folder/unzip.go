@@ -28,11 +28,12 @@ type allowance struct {
 
 func newAllowance() *allowance { return &allowance{bytes: maxUnpacked, entries: maxEntries} }
 
-// take uses none of the allowance unless all the files fit,
-// so that one zip file that is too large costs its neighbours nothing.
+// take subtracts the files of a zip from the allowance. If they do not all fit, it subtracts nothing, so that one zip
+// file that is too large costs its neighbours nothing.
 func (a *allowance) take(files []*zip.File) error {
 	left := *a
-	for _, file := range files { // reading fails if a file is longer than it says
+	for _, file := range files {
+		// The declared size can be trusted, since archive/zip refuses to read past it.
 		if file.UncompressedSize64 > left.bytes || left.entries == 0 {
 			return fmt.Errorf("it holds more than 4 GB, or more than %d files, "+
 				"counting those of any zip file that it lies in", maxEntries)
@@ -58,7 +59,8 @@ func unpackTemporarily(zipFile *os.File, path string, left *allowance) (Dir, err
 	return Dir{named: unpacked, alias: path}, nil
 }
 
-// unpack does not use the archive as an fs.FS, which refuses the names that Windows's own tools write.
+// unpack copies all the files of a zip into a folder.
+// It does not use the archive as an fs.FS, which refuses the names that Windows's own tools write.
 func unpack(zipFile *os.File, into Dir, left *allowance) error {
 	info, err := zipFile.Stat()
 	if err != nil {
@@ -89,13 +91,19 @@ func unpack(zipFile *os.File, into Dir, left *allowance) error {
 	return nil
 }
 
-// isMetadata is true of the attributes that macOS keeps beside a file, and of files that wait to take their places.
-// Those would do so in the unpacked copy, which would then be verified with other files than the zip shows.
+// isMetadata reports whether a path is left out of an unpacked copy. There are two such kinds:
+//
+//   - The attributes that macOS keeps beside a file.
+//   - The staged files of a killed run. In the copy they would replace the files that the zip shows, and so other
+//     files would be verified than those that a reader sees.
 func isMetadata(name string) bool {
-	isSuch := func(part string) bool {
-		return part == "__MACOSX" || strings.HasPrefix(part, "._") || strings.HasPrefix(part, stagingPrefix)
+	for part := range strings.SplitSeq(name, "/") {
+		isOfMacOS := part == "__MACOSX" || strings.HasPrefix(part, "._")
+		if isOfMacOS || strings.HasPrefix(part, stagingPrefix) {
+			return true
+		}
 	}
-	return slices.ContainsFunc(strings.Split(name, "/"), isSuch)
+	return false
 }
 
 // leadsOutside reports whether the name of an entry goes up, or starts at the root or at a drive of Windows.
@@ -106,6 +114,7 @@ func leadsOutside(name string) bool {
 	return isRooted || hasDrive || slices.Contains(parts, "..")
 }
 
+// extract writes one entry of a zip under the given name. It skips metadata, and folders, which their files create.
 func extract(root *os.Root, file *zip.File, name string) error {
 	switch {
 	case leadsOutside(name):

@@ -38,7 +38,7 @@ type Member struct {
 	// Err says why it is Unopened or PassedOver.
 	Err error
 
-	// Dir is good until the next member is asked for.
+	// Dir can be used only until the next member is asked for, since it may be the temporary copy of a zip file.
 	Dir Dir
 	// Labels are those of a lab's experiments.
 	Labels []string
@@ -90,7 +90,7 @@ func Walk(path string, purpose Purpose) iter.Seq[Member] {
 	}
 }
 
-// walk is one in progress.
+// walk is the state of one call of Walk.
 // It scans a tree of folders as a whole, and then visits what it has found, one zip file at a time.
 type walk struct {
 	yield   func(Member) bool
@@ -104,14 +104,16 @@ type walk struct {
 
 // route is how a visit has come to a place.
 type route struct {
-	// isTop holds for the path that was named, and goes on into a folder or zip file that alone has results.
+	// isTop is true at the path that the user named. It stays true on the way down for as long as that way does not
+	// fork, so a folder that merely wraps the hand-ins changes nothing.
 	isTop bool
 	// zips counts the zip files that it lies in.
 	zips int
-	// allowance is what those may still unpack.
+	// allowance is how much may still be unpacked from the outermost of those zip files, and from all within it.
 	allowance *allowance
 }
 
+// give hands a member to the caller of Walk, unless that has stopped its loop.
 func (w *walk) give(m Member) {
 	w.given++
 	if !w.stopped {
@@ -123,7 +125,7 @@ func (w *walk) refuse(path string, err error) { w.give(Member{Kind: Unopened, Pa
 
 // visit gives the members at a place and below it.
 func (w *walk) visit(p *place, at route) {
-	start := w.given
+	givenAtStart := w.given
 	for _, member := range p.members {
 		w.give(member)
 	}
@@ -146,8 +148,8 @@ func (w *walk) visit(p *place, at route) {
 		}
 	}
 
-	if w.given == start {
-		return // the folder above names this one as a whole
+	if w.given == givenAtStart {
+		return // there are no results here, so the folder above passes over this one as a whole
 	}
 	isBatch := at.isTop && !below.isTop // the hand-ins lie side by side here
 	slices.SortFunc(rest, byName)
@@ -173,6 +175,7 @@ func (w *walk) visitZipIn(dir Dir, name string, at route) {
 	w.visitZip(file, dir.Path(name), at)
 }
 
+// visitZip unpacks a zip file, gives the members in it, and removes the unpacked copy again.
 func (w *walk) visitZip(file *os.File, path string, at route) {
 	if w.purpose == ToRender {
 		w.refuse(path, fmt.Errorf("%s %w", path, ErrZipped))

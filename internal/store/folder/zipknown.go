@@ -11,7 +11,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// knownNames are the names of files and folders that a zip file gives in UTF-8, each without its path.
+// knownNames are the names of files and folders whose right spelling is known, because the zip file gives them in
+// UTF-8 somewhere. Each is without its path. The code page that turns the other names into these is the right one.
 type knownNames struct {
 	names map[string]bool
 	// labels are those of the experiments of labs.
@@ -25,7 +26,7 @@ func fixedNames() []string {
 	return slices.Concat(reserved, []string{LabSource, LabIndex, "report.pdf", "data", "figures", "images", "tables"})
 }
 
-// knownNamesOf takes them from the entries' own names, and from the lists in the result folders.
+// knownNamesOf gathers the known names from the entries' own names, and from the lists in the result folders.
 func knownNamesOf(entries []entry) *knownNames {
 	k := &knownNames{names: map[string]bool{}, labels: map[string]bool{}, titles: map[string]bool{}}
 	for _, name := range fixedNames() {
@@ -33,7 +34,7 @@ func knownNamesOf(entries []entry) *knownNames {
 	}
 
 	// The lists are read only if some name may be read in two ways.
-	inDoubt := slices.ContainsFunc(entries, func(e entry) bool { return !e.stated || e.name != tidy(e.file.Name) })
+	inDoubt := slices.ContainsFunc(entries, entry.isAmbiguous)
 	for _, e := range entries {
 		if e.stated {
 			k.addParts(e.name)
@@ -45,6 +46,12 @@ func knownNamesOf(entries []entry) *knownNames {
 	return k
 }
 
+// isAmbiguous reports whether programs may disagree on an entry's name: either it is in some code page, or an extra
+// field gives another name than the plain one.
+func (e entry) isAmbiguous() bool {
+	return !e.stated || e.name != tidy(e.file.Name)
+}
+
 func (k *knownNames) addParts(name string) {
 	for part := range strings.SplitSeq(name, "/") {
 		if part != "" && part != "." {
@@ -53,7 +60,8 @@ func (k *knownNames) addParts(name string) {
 	}
 }
 
-// addListed passes over a damaged list, of which the command that reads it will tell.
+// addListed adds the names, labels and titles that an entry lists, if it is a manifest, a lab.json or a results.json.
+// It skips a damaged one, which the command that reads the folder will report.
 func (k *knownNames) addListed(e entry) {
 	switch path.Base(e.name) {
 	case manifest:

@@ -16,10 +16,10 @@ import (
 // This file finds the names of a zip's entries. Explorer writes them in the code page of its Windows, and does not
 // say which. But a result folder lists its own names in UTF-8, so the right code page is the one that gives those.
 
-// entry is one of a zip file.
+// entry is a file or a folder in a zip file.
 type entry struct {
 	file *zip.File
-	// name is as far as it is known.
+	// name is the best reading of its name so far.
 	name string
 	// stated says that the zip gives the name in UTF-8, so that no code page has a say in it.
 	stated bool
@@ -60,10 +60,14 @@ func entryNames(files []*zip.File) ([]string, error) {
 	return names, checkLetterCase(names)
 }
 
-// tidy undoes two habits: PowerShell's Compress-Archive parts folders with backslashes, and macOS writes an accent
-// apart from its letter. It must come after decoding, for in
-// the Asian code pages a letter may end with the byte of a backslash.
-func tidy(name string) string { return norm.NFC.String(strings.ReplaceAll(name, `\`, "/")) }
+// tidy brings a name into one standard form. PowerShell's Compress-Archive separates folders with backslashes, and
+// macOS writes an accent apart from its letter.
+//
+// It must come after decoding, because in the Asian code pages a letter may end with the byte of a backslash.
+func tidy(name string) string {
+	withSlashes := strings.ReplaceAll(name, `\`, "/")
+	return norm.NFC.String(withSlashes)
+}
 
 func isASCII(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
@@ -82,19 +86,31 @@ func statedName(file *zip.File) (name string, stated bool) {
 	return utf8OrElse437(file.Name), saysUTF8(file) || isASCII(file.Name)
 }
 
-// unicodePath reads Info-ZIP's extra field, in which WinRAR and others repeat the name in UTF-8.
-// Each field has a tag and a length.
-// This one goes on with a version, the checksum of the name that it stands for, and its own.
+// unicodePath reads Info-ZIP's Unicode Path field, in which WinRAR and others repeat an entry's name in UTF-8.
+//
+// An entry's extra data are a row of fields, and this one is laid out so:
+//
+//	2 bytes   tag, 0x7075      } the head of
+//	2 bytes   size of the rest } every field
+//	1 byte    version, 1
+//	4 bytes   CRC-32 of the entry's plain name
+//	the rest  the name in UTF-8
 func unicodePath(file *zip.File) (name string, found bool) {
 	const (
 		unicodePathTag = 0x7075
 		version        = 1
+		tagSize        = 2
 		headSize       = 4
-		nameStart      = 5
+		// These two count from the end of the head.
+		checksumStart = 1
+		nameStart     = 5
 	)
-	for rest := file.Extra; len(rest) >= headSize; {
+
+	rest := file.Extra
+	for len(rest) >= headSize {
 		tag := binary.LittleEndian.Uint16(rest)
-		end := headSize + int(binary.LittleEndian.Uint16(rest[2:]))
+		size := binary.LittleEndian.Uint16(rest[tagSize:])
+		end := headSize + int(size)
 		if end > len(rest) {
 			break
 		}
@@ -103,7 +119,10 @@ func unicodePath(file *zip.File) (name string, found bool) {
 		if tag != unicodePathTag || len(field) <= nameStart || field[0] != version {
 			continue
 		}
-		isCurrent := binary.LittleEndian.Uint32(field[1:]) == crc32.ChecksumIEEE([]byte(file.Name))
+
+		// A program that renames the entry may leave the field as it was. The checksum then no longer fits.
+		checksum := binary.LittleEndian.Uint32(field[checksumStart:])
+		isCurrent := checksum == crc32.ChecksumIEEE([]byte(file.Name))
 		if isCurrent && utf8.Valid(field[nameStart:]) {
 			return string(field[nameStart:]), true
 		}
@@ -111,8 +130,8 @@ func unicodePath(file *zip.File) (name string, found bool) {
 	return "", false
 }
 
-// bestCodePage returns the one that reads all the names, and gives most of the known ones.
-// One program has packed them all.
+// bestCodePage returns the code page that can read all the names, and that turns the most of them into known ones.
+// One code page serves for all the entries, since one program has packed them all.
 func bestCodePage(pages []codePage, entries []entry, known *knownNames) codePage {
 	best := pages[0]
 	bestScore := 0
@@ -126,7 +145,8 @@ func bestCodePage(pages []codePage, entries []entry, known *knownNames) codePage
 	return best
 }
 
-// countKnown is 0 for a code page in which some name is no text.
+// countKnown counts the different known names, other than ASCII ones, that a code page finds among the entries.
+// It returns 0 if the code page cannot read some name.
 func countKnown(page codePage, entries []entry, known *knownNames) int {
 	found := map[string]bool{}
 	for _, e := range entries {
@@ -171,7 +191,7 @@ func (e entry) checkOtherReadings(pages []codePage, known *knownNames) error {
 }
 
 // checkFoldersAgree refuses entries that lie in one folder by their plain names, and in two by Info-ZIP's field.
-// Labels are let off, for the plain names of two may both be a row of question marks.
+// Folders named after labels do not count, because the plain names of two labels may both be a row of question marks.
 func checkFoldersAgree(entries []entry, known *knownNames) error {
 	folders := map[string]string{} // by their plain names
 	for _, e := range entries {

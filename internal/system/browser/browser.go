@@ -23,7 +23,7 @@ func Open(address string) error {
 	return opener.OpenURL(address)
 }
 
-// Variable names the program to print with.
+// Variable is the environment variable with which a user names the browser to print with.
 const Variable = "MCRUN_BROWSER"
 
 // commandNames are those under which the browsers may be on the PATH.
@@ -81,6 +81,17 @@ func Find() ([]string, error) {
 		return []string{path}, nil
 	}
 
+	paths := installed()
+	if paths == nil {
+		return nil, errors.New("it takes Chrome, Chromium or Edge, and none was found\n" +
+			"    install one (google.com/chrome, or the package chromium), or set " + Variable + " to its path; " +
+			"or print report.html from any browser")
+	}
+	return paths, nil
+}
+
+// installed returns the paths of the candidates that exist, each browser once.
+func installed() []string {
 	var paths []string
 	seen := map[string]bool{}
 	for _, name := range candidates() {
@@ -98,10 +109,5 @@ func Find() ([]string, error) {
 			paths = append(paths, path)
 		}
 	}
-	if paths == nil {
-		return nil, errors.New("it takes Chrome, Chromium or Edge, and none was found\n" +
-			"    install one (google.com/chrome, or the package chromium), or set " + Variable + " to its path; " +
-			"or print report.html from any browser")
-	}
-	return paths, nil
+	return paths
 }

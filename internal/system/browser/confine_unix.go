@@ -11,7 +11,7 @@ import (
 // confine makes a browser easy to clear away, even if it has to be killed.
 func confine(command *exec.Cmd, dir string) {
 	// What is started is often a script, which starts the browser, which starts its helpers.
-	// As a group they all end together.
+	// They are put into one process group, and a signal to the negative of its id ends them all together.
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	command.Cancel = func() error {
 		return syscall.Kill(-command.Process.Pid, syscall.SIGKILL)

@@ -41,13 +41,17 @@ func launch(ctx context.Context, path, dir string, output io.Writer) (tab contex
 		}),
 	)
 	allocator, release := chromedp.NewExecAllocator(ctx, options...)
+
 	// chromedp would log each event that it does not know, as a browser of another version sends them.
-	tab, closeTab := chromedp.NewContext(allocator, chromedp.WithErrorf(func(string, ...any) {}))
-	return tab, func() {
+	discardLog := func(string, ...any) {}
+	tab, closeTab := chromedp.NewContext(allocator, chromedp.WithErrorf(discardLog))
+
+	stop = func() {
 		closeTab()
 		release()
 		if command != nil && command.Process != nil {
 			_ = command.Cancel() // helpers may outlive the browser; it is no fault if there are none
 		}
 	}
+	return tab, stop
 }

@@ -28,7 +28,8 @@ const (
 	maxShownLines = 100
 )
 
-// printing is held by each Print until its browser and its files are gone.
+// printing lets AwaitCleanup wait for every Print. Each Print holds it as a reader, so several can run at once, until
+// its browser and its files are gone. AwaitCleanup takes it as the writer, which waits for all the readers.
 var printing sync.RWMutex
 
 // AwaitCleanup returns when no Print is under way. A program that has interrupted one calls it before it exits.
@@ -65,7 +66,8 @@ func Print(ctx context.Context, html []byte) ([]byte, error) {
 		&failures, Variable)
 }
 
-// printWith leaves no process and no file behind. What the browser says goes to output.
+// printWith prints a page with the browser at path, and leaves no process and no file behind.
+// What the browser says goes to output.
 func printWith(ctx context.Context, path string, html []byte, output *bytes.Buffer) ([]byte, error) {
 	dir, err := os.MkdirTemp(workspace(path), "mcrun-print-")
 	if err != nil {
