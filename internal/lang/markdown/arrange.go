@@ -23,6 +23,7 @@ func (r *reading) arrange() {
 
 func remove(node ast.Node) { node.Parent().RemoveChild(node.Parent(), node) }
 
+// replace puts a new node in the place of an old one, both in the tree and in the text.
 func replace(node, with ast.Node) {
 	with.SetPos(node.Pos())
 	node.Parent().ReplaceChild(node.Parent(), node, with)
@@ -38,11 +39,7 @@ func (r *reading) tidy(node ast.Node) bool {
 	case *ast.FencedCodeBlock:
 		r.readSpecialFence(node)
 	case *ast.CodeBlock:
-		first := node.Lines().At(0)
-		if strings.HasPrefix(strings.TrimSpace(r.Written(first)), commentOpening) {
-			r.slip(first.Start, "this comment is indented so far that Markdown takes it for code, and prints it",
-				"move it to the start of the line")
-		}
+		r.checkIndentedCode(node)
 	case *ast.List, *ast.Blockquote, *ast.Heading:
 		r.checkInterruption(node)
 	case *tables.Footnote:
@@ -65,21 +62,32 @@ func (r *reading) tidy(node ast.Node) bool {
 	return true
 }
 
-// dropEmptyParagraph removes one that had only a command such as \small,
-// so that it does not part a table from its caption.
+// checkIndentedCode warns of a comment that has become code by being indented.
+func (r *reading) checkIndentedCode(code *ast.CodeBlock) {
+	first := code.Lines().At(0)
+	if strings.HasPrefix(strings.TrimSpace(r.Written(first)), commentOpening) {
+		r.slip(first.Start, "this comment is indented so far that Markdown takes it for code, and prints it",
+			"move it to the start of the line")
+	}
+}
+
+// dropEmptyParagraph removes a paragraph that had only a command such as \small,
+// so that it does not separate a table from its caption.
 func (r *reading) dropEmptyParagraph(node ast.Node) bool {
 	if !isParagraph(node) {
 		return true
 	}
-	hasContent := func(child ast.Node) bool { return !r.isBlankText(child) }
-	if !slices.ContainsFunc(Children(node), hasContent) {
-		remove(node)
+	for _, child := range Children(node) {
+		if !r.isBlankText(child) {
+			return false
+		}
 	}
+	remove(node)
 	return false
 }
 
-// applyLabel gives its ID to the image or the block that it stands in.
-// One in a paragraph of its own is for what stands above it.
+// applyLabel gives the ID of a \label to the image or the block that it stands in.
+// A label that starts the paragraph below a heading is for that heading.
 func (r *reading) applyLabel(node *label) {
 	owner := node.Parent()
 	for owner.Type() == ast.TypeInline && owner.Kind() != ast.KindImage {
@@ -117,7 +125,7 @@ func (r *reading) readSpecialFence(fence *ast.FencedCodeBlock) {
 	}
 }
 
-// endOf returns that of a fence's content.
+// endOf returns the offset at which the content of a fence ends.
 func endOf(fence *ast.FencedCodeBlock) int {
 	if fence.Lines().Len() == 0 {
 		return fence.Pos()
@@ -127,10 +135,12 @@ func endOf(fence *ast.FencedCodeBlock) int {
 
 var footnoteMark = lazy.Regexp(`^\[\^[\w-]+\]`)
 
-// checkFootnoteMark looks at text that starts with a bracket, which goldmark leaves where a footnote is missing.
+// checkFootnoteMark warns of each mark such as [^a] that is still in a piece of text.
+// goldmark leaves a mark as text only if its footnote is missing.
 func (r *reading) checkFootnoteMark(words *ast.Text) {
 	for offset := words.Segment.Start; offset < words.Segment.Stop; offset++ {
-		if r.Source[offset] != '[' || offset > 0 && r.Source[offset-1] == '\\' {
+		isEscaped := offset > 0 && r.Source[offset-1] == '\\'
+		if r.Source[offset] != '[' || isEscaped {
 			continue
 		}
 		mark := footnoteMark().FindString(r.ahead(offset))
@@ -156,7 +166,7 @@ func (r *reading) findFloats(node ast.Node) bool {
 	return true
 }
 
-// newFloat takes the place of its content.
+// newFloat wraps a figure or a table and its caption in a Float, which takes the content's place in the tree.
 func newFloat(prefix string, content, caption ast.Node, attributes Attributes) *Float {
 	float := &Float{Prefix: prefix, Caption: caption}
 	setAttributes(float, attributes)
@@ -167,19 +177,21 @@ func newFloat(prefix string, content, caption ast.Node, attributes Attributes) *
 	return float
 }
 
-// captionTable takes the caption above it, or else the one below, as Pandoc does.
+// captionTable makes a Float of a table that has a caption.
+// It takes the caption above the table, or else the one below, as Pandoc does.
 func (r *reading) captionTable(table *tables.Table) {
 	for _, caption := range []ast.Node{table.PreviousSibling(), table.NextSibling()} {
 		start := r.captionStart(caption)
 		if start > 0 {
 			dropTextBefore(caption, start)
-			caption.Lines().Clear() // it has no sign any more
+			caption.Lines().Clear() // so that captionStart does not take it for a caption again
 			newFloat("tbl", table, caption, AttributesOf(caption))
 			return
 		}
 	}
 }
 
+// dropTextBefore cuts off the start of a paragraph's text, such as the "Table:" of a caption.
 func dropTextBefore(paragraph ast.Node, offset int) {
 	for _, child := range Children(paragraph) {
 		words, isText := child.(*ast.Text)
@@ -189,7 +201,7 @@ func dropTextBefore(paragraph ast.Node, offset int) {
 	}
 }
 
-// imagesOf returns those of a paragraph that has nothing else.
+// imagesOf returns the images of a paragraph that has nothing else, and nil for any other node.
 func (r *reading) imagesOf(paragraph ast.Node) (images []*ast.Image) {
 	if !isParagraph(paragraph) {
 		return nil
@@ -211,43 +223,54 @@ func (r *reading) imagesOf(paragraph ast.Node) (images []*ast.Image) {
 // Several images in one paragraph stand side by side, unless one has an ID.
 func (r *reading) findFigures(paragraph ast.Node) {
 	images := r.imagesOf(paragraph)
-	hasID := func(image *ast.Image) bool { return AttributesOf(image).ID != "" }
-	if images == nil || len(images) > 1 && !slices.ContainsFunc(images, hasID) {
+	areSideBySide := len(images) > 1 && !slices.ContainsFunc(images, hasID)
+	if images == nil || areSideBySide {
 		return
 	}
-	for _, image := range images {
-		own := ast.NewParagraph()
-		own.AppendChild(own, image)
-		paragraph.Parent().InsertBefore(paragraph.Parent(), paragraph, own)
 
-		caption := ast.NewParagraph()
-		for _, child := range Children(image) {
-			caption.AppendChild(caption, child)
-		}
-		attributes := AttributesOf(image)
-		if !caption.HasChildren() && attributes.Values["fig-cap"] != "" {
-			caption.AppendChild(caption, ast.NewString([]byte(attributes.Values["fig-cap"])))
-		}
+	for _, image := range images {
+		ownParagraph := ast.NewParagraph()
+		ownParagraph.AppendChild(ownParagraph, image)
+		paragraph.Parent().InsertBefore(paragraph.Parent(), paragraph, ownParagraph)
+
+		caption := takeCaption(image)
 		if caption.HasChildren() || hasID(image) {
-			newFloat("fig", own, caption, attributes).SetPos(image.Pos())
-			setID(image, "", 0)
+			figure := newFloat("fig", ownParagraph, caption, AttributesOf(image))
+			figure.SetPos(image.Pos())
+			setID(image, "", 0) // the ID has passed to the figure
 		}
 	}
 	remove(paragraph)
 }
 
-// arrangeDivision finds its title.
-// One with the ID of a figure or a table is that, with its last paragraph for a caption.
+func hasID(image *ast.Image) bool { return AttributesOf(image).ID != "" }
+
+// takeCaption moves the words of ![words](file.png) into a new paragraph.
+// If there are none, it uses the image's attribute fig-cap. Without that too, the paragraph is empty.
+func takeCaption(image *ast.Image) *ast.Paragraph {
+	caption := ast.NewParagraph()
+	for _, child := range Children(image) {
+		caption.AppendChild(caption, child)
+	}
+
+	fromAttribute := AttributesOf(image).Values["fig-cap"]
+	if !caption.HasChildren() && fromAttribute != "" {
+		caption.AppendChild(caption, ast.NewString([]byte(fromAttribute)))
+	}
+	return caption
+}
+
+// arrangeDivision finds the floats within a division, and its title.
+// A division with an ID such as #fig-a or #tbl-a becomes a float itself, with its last paragraph as the caption.
 func (r *reading) arrangeDivision(d *Division) {
 	attributes := AttributesOf(d)
 	prefix := Prefix(attributes.ID)
 	isFloat := prefix == "fig" || prefix == "tbl"
-	var caption ast.Node = ast.NewParagraph()
-	if isFloat && d.ChildCount() > 1 && isParagraph(d.LastChild()) && r.imagesOf(d.LastChild()) == nil {
-		caption = d.LastChild()
-		dropTextBefore(caption, r.captionStart(caption))
-		caption.Lines().Clear()
-		remove(caption)
+
+	// The caption is taken out first, or a table within the division could claim it.
+	var caption ast.Node
+	if isFloat {
+		caption = r.takeDivisionCaption(d)
 	}
 	for _, child := range Children(d) {
 		Walk(child, r.findFloats)
@@ -257,10 +280,26 @@ func (r *reading) arrangeDivision(d *Division) {
 		setID(d, "", 0)
 		newFloat(prefix, d, caption, attributes)
 	}
+
 	heading, isHeading := d.FirstChild().(*ast.Heading)
 	if isHeading && d.Name != "" && attributes.Values["title"] == "" {
 		d.Heading = heading
 	}
+}
+
+// takeDivisionCaption removes the last paragraph of a division and returns it.
+// If that is all its content, or only images, there is no caption, and it returns an empty paragraph.
+func (r *reading) takeDivisionCaption(d *Division) ast.Node {
+	last := d.LastChild()
+	isCaption := d.ChildCount() > 1 && isParagraph(last) && r.imagesOf(last) == nil
+	if !isCaption {
+		return ast.NewParagraph()
+	}
+
+	dropTextBefore(last, r.captionStart(last))
+	last.Lines().Clear()
+	remove(last)
+	return last
 }
 
 // findDefinitions takes a paragraph that starts with a colon, and is no caption, for the meaning of the term above it.

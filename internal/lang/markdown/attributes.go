@@ -12,11 +12,12 @@ import (
 // Attributes are Pandoc's, as in {#fig-a .wide width=3in}.
 // goldmark's own parser of them refuses 3in, 50% and {-}.
 type Attributes struct {
-	// ID is as NormalID spells it, and IDOffset its place.
+	// ID is the name after the #, as NormalID spells it, and IDOffset is where it was given.
 	ID       string
 	IDOffset int
-	Classes  []string
-	Values   map[string]string
+	// Classes are the names after a dot, and Values has each key=value.
+	Classes []string
+	Values  map[string]string
 }
 
 // Has reports whether it has a class.
@@ -24,7 +25,7 @@ func (a Attributes) Has(class string) bool { return slices.Contains(a.Classes, c
 
 const attributesKey = "pandoc"
 
-// AttributesOf returns those that the author has given to a heading, an image, a formula, a float or a division.
+// AttributesOf returns the attributes of a heading, an image, a formula, a float or a division.
 func AttributesOf(node ast.Node) Attributes {
 	stored, _ := node.AttributeString(attributesKey)
 	attributes, _ := stored.(Attributes)
@@ -35,7 +36,7 @@ func setAttributes(node ast.Node, attributes Attributes) {
 	node.SetAttributeString(attributesKey, attributes)
 }
 
-// setID keeps the node's other attributes.
+// setID gives a node an ID, and keeps its other attributes.
 func setID(node ast.Node, id string, offset int) {
 	attributes := AttributesOf(node)
 	attributes.ID = NormalID(id)
@@ -56,12 +57,12 @@ func NormalID(id string) string {
 	return prefix + "-" + name
 }
 
-// attribute matches one at the start of a text. It captures an ID, a class, a key and its value, or a lone -.
+// attribute matches one attribute at the start of a text.
 var attribute = lazy.Regexp(`^[\s,]*(?:` +
-	`#([^\s{},]+)|` +
-	`\.([\pL_][\pL\pN_-]*)|` +
-	`([\pL_][\w.:-]+) *= *("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{},]*)|` +
-	`(-))`)
+	`#([^\s{},]+)|` + // group 1: #id
+	`\.([\pL_][\pL\pN_-]*)|` + // group 2: .class
+	`([\pL_][\w.:-]+) *= *("(?:[^"\\]|\\.)*"|'[^']*'|[^\s{},]*)|` + // groups 3 and 4: key=value, in quotes or not
+	`(-))`) // group 5: a lone -, which is short for .unnumbered
 
 // attributesAt parses braces that start at an offset and close before limit.
 // It returns their end, or 0 if they hold no attributes.
@@ -84,14 +85,15 @@ func (r *reading) attributesAt(start, limit int) (attributes Attributes, end int
 		isEmpty = false
 	}
 
-	rest, isClosed := strings.CutPrefix(strings.TrimLeft(rest, " \t\n,"), "}")
+	rest = strings.TrimLeft(rest, " \t\n,")
+	rest, isClosed := strings.CutPrefix(rest, "}")
 	if isEmpty || !isClosed {
 		return Attributes{}, 0
 	}
 	return attributes, limit - len(rest)
 }
 
-// add takes a match of the pattern attribute, and the offset of its braces.
+// add records one attribute, given its match of the pattern above and the offset of the braces that it stands in.
 func (a *Attributes) add(match []string, offset int) {
 	id := match[1]
 	class := match[2]
@@ -116,7 +118,8 @@ func unquoted(value string) string {
 	return value
 }
 
-// readAttributes gives them to what they follow, or to the heading or caption that they end.
+// readAttributes reads attributes in braces, and gives them to what they follow, or to the heading or caption that
+// they end.
 func (r *reading) readAttributes(at cursor) (ast.Node, int) {
 	attributes, end := r.attributesAt(at.offset, at.end)
 	if end == 0 {
@@ -125,7 +128,7 @@ func (r *reading) readAttributes(at cursor) (ast.Node, int) {
 	owner := r.ownerOfAttributes(at, end)
 	if owner == nil {
 		// Other braces, such as {-} or {n=3}, may well be meant as text.
-		looksLikeAttributes := attributes.ID != "" || attributes.Classes != nil && !attributes.Has("unnumbered")
+		looksLikeAttributes := attributes.ID != "" || (attributes.Classes != nil && !attributes.Has("unnumbered"))
 		if looksLikeAttributes {
 			r.slip(at.offset, "these attributes belong to nothing, and are shown as typed",
 				"put them directly after an image or a formula in $$, "+
@@ -137,13 +140,14 @@ func (r *reading) readAttributes(at cursor) (ast.Node, int) {
 	return &nothing{}, end
 }
 
-// ownerOfAttributes returns nil if they belong to nothing.
+// ownerOfAttributes returns the node to which the attributes from the cursor to end belong, or nil if there is none.
 func (r *reading) ownerOfAttributes(at cursor, end int) ast.Node {
 	previous := at.parent.LastChild()
 	touches := !r.isBlankText(previous) // no space lies between
 	for r.isBlankText(previous) {
 		previous = previous.PreviousSibling()
 	}
+
 	switch previous := previous.(type) {
 	case *ast.Image:
 		return previous
@@ -156,6 +160,7 @@ func (r *reading) ownerOfAttributes(at cursor, end int) ast.Node {
 			return previous
 		}
 	}
+
 	endsParent := strings.TrimSpace(string(r.Source[end:at.end])) == ""
 	if endsParent && (at.parent.Kind() == ast.KindHeading || r.captionStart(at.parent) > 0) {
 		return at.parent

@@ -17,7 +17,8 @@ var (
 	pageBreaks = strings.Fields("newpage pagebreak clearpage cleardoublepage")
 	lineBreaks = strings.Fields("newline linebreak par")
 
-	// layoutCommands only place or size the text, which the page does in its own way. Each has that many arguments.
+	// layoutCommands only place or size the text, which the page does in its own way. So they are dropped.
+	// The numbers count their arguments, which are dropped with them.
 	layoutCommands = map[string]int{
 		"noindent": 0, "indent": 0, "centering": 0, "raggedright": 0, "raggedleft": 0,
 		"hfill": 0, "vfill": 0, "hrule": 0, "smallskip": 0, "medskip": 0, "bigskip": 0,
@@ -75,6 +76,7 @@ type label struct {
 	id string
 }
 
+// readCommand reads what starts with a backslash, such as \textbf{words} or \\, and bookdown's (\#tab:a).
 func (r *reading) readCommand(at cursor) (ast.Node, int) {
 	match := bookdownCaption().FindStringSubmatch(at.rest)
 	if match != nil {
@@ -90,12 +92,19 @@ func (r *reading) readCommand(at cursor) (ast.Node, int) {
 		return r.namedCommand(at, match[1], at.offset+len(match[0]))
 	case strings.HasPrefix(at.rest, `\ `):
 		return ast.NewString([]byte("\u00a0")), at.offset + len(`\ `)
-	case unicode.IsSpace(at.before) && strings.HasPrefix(at.rest, `\\ `), strings.TrimSpace(at.rest) == `\\`:
+	case isTeXLineBreak(at):
 		return &LineBreak{}, at.offset + len(`\\`)
 	case at.rest == `\`: // at the end of a paragraph, where there is no line to break
 		return &nothing{}, at.offset + 1
 	}
 	return nil, 0
+}
+
+// isTeXLineBreak reports whether a \\ stands between spaces or ends its line. Anywhere else it is one backslash.
+func isTeXLineBreak(at cursor) bool {
+	isBetweenSpaces := unicode.IsSpace(at.before) && strings.HasPrefix(at.rest, `\\ `)
+	endsLine := strings.TrimSpace(at.rest) == `\\`
+	return isBetweenSpaces || endsLine
 }
 
 func readBookdownReference(at cursor, typed, id string) (ast.Node, int) {
@@ -106,7 +115,7 @@ func readBookdownReference(at cursor, typed, id string) (ast.Node, int) {
 	return node, node.End
 }
 
-// namedCommand takes one whose name ends at an offset.
+// namedCommand reads a command whose name ends at the offset nameEnd. It warns of one that has no effect.
 func (r *reading) namedCommand(at cursor, name string, nameEnd int) (ast.Node, int) {
 	if r.isPath(at) {
 		return nil, 0
@@ -157,10 +166,13 @@ func (r *reading) commandWithArgument(at cursor, name string, nameEnd int) (ast.
 	if style, isStyle := styleCommands[name]; isStyle {
 		words := Span{nameEnd, end} // with their braces
 		_, secondEnd := r.argument(end, at.end)
-		if name == "textcolor" && secondEnd > 0 { // the first is the colour
+		if name == "textcolor" && secondEnd > 0 { // its first argument is the colour
 			words = Span{end, secondEnd}
 		}
-		return r.enclose(style, Span{words.End - 1, words.End}), words.Start + 1
+
+		// Parsing goes on just after the opening brace, since the words may have markup of their own.
+		closingBrace := Span{words.End - 1, words.End}
+		return r.enclose(style, closingBrace), words.Start + 1
 	}
 
 	switch {
@@ -173,15 +185,21 @@ func (r *reading) commandWithArgument(at cursor, name string, nameEnd int) (ast.
 }
 
 var (
+	// pathStart is the part of a path before a backslash, from a drive or a dot on: C:\Users or ..\data.
 	pathStart = lazy.Regexp(`(?:^|[\s("'])(?:[A-Za-z]:|\.\.?)(?:\\[^\s\\]*)*$`)
-	pathEnd   = lazy.Regexp(`^(?:\\[\w-]+)+\.[A-Za-z]{1,4}\b`)
+	// pathEnd is the rest of a path that ends in a file's name: \small\large.csv.
+	pathEnd = lazy.Regexp(`^(?:\\[\w-]+)+\.[A-Za-z]{1,4}\b`)
 )
 
 // isPath reports whether a backslash parts the folders of Windows, as in C:\Users\small and data\large.csv.
 func (r *reading) isPath(at cursor) bool {
-	const longestPath = 260
+	if unicode.IsSpace(at.before) {
+		return false
+	}
+
+	const longestPath = 260 // the usual limit of Windows
 	before := r.Source[max(0, at.offset-longestPath):at.offset]
-	return !unicode.IsSpace(at.before) && (pathEnd().MatchString(at.rest) || pathStart().Match(before))
+	return pathEnd().MatchString(at.rest) || pathStart().Match(before)
 }
 
 func commandRemedy(name string) string {

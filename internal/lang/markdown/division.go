@@ -36,6 +36,7 @@ var (
 
 func (divisionParser) Trigger() []byte { return []byte{':'} }
 
+// Open starts a division at a line of colons that has a class or attributes.
 func (p divisionParser) Open(_ ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, segment := reader.PeekLine()
 	match := divisionOpening().FindSubmatch(line)
@@ -68,6 +69,7 @@ func (p divisionParser) Open(_ ast.Node, reader text.Reader, pc parser.Context) 
 	return p.division(attributes, colons), parser.HasChildren
 }
 
+// division makes the node for a division that opens at an offset, and names it after its classes or its ID.
 func (r *reading) division(attributes Attributes, offset int) *Division {
 	d := &Division{
 		Name:         Nouns[Prefix(attributes.ID)],
@@ -87,6 +89,7 @@ func (r *reading) division(attributes Attributes, offset int) *Division {
 	return d
 }
 
+// Continue keeps a division open up to the line of colons that closes it.
 func (p divisionParser) Continue(node ast.Node, reader text.Reader, pc parser.Context) parser.State {
 	d := node.(*Division)
 	if !d.awaitsColons {
@@ -137,7 +140,8 @@ func (r *reading) isHidden(attributes Attributes, offset int) bool {
 	return isHidden
 }
 
-// checkConditions looks at the attributes such as when-format="pdf" and unless-profile="key".
+// checkConditions evaluates the attributes such as when-format="pdf" and unless-profile="key".
+// It reports whether all of them hold, and whether there are any. The only thing that is the case is the format HTML.
 func checkConditions(attributes Attributes) (allHold, hasAny bool) {
 	allHold = true
 	for key, value := range attributes.Values {

@@ -18,23 +18,29 @@ type emphasisParser struct{}
 
 func (emphasisParser) Trigger() []byte { return []byte("*_~") }
 
+// Parse reads a run of equal signs, such as **, and decides whether it can open emphasis and whether it can close it.
+// goldmark pairs the runs once it has read the whole paragraph.
 func (emphasisParser) Parse(_ ast.Node, reader text.Reader, pc parser.Context) ast.Node {
+	const shortestRun = 1
 	before := reader.PrecendingCharacter()
 	line, segment := reader.PeekLine()
-	run := parser.ScanDelimiter(line, before, 1, emphasis(line[0]))
+	run := parser.ScanDelimiter(line, before, shortestRun, emphasis(line[0]))
 	if run == nil {
 		return nil
 	}
+
 	after, _ := utf8.DecodeRune(line[run.Length:])
 	endsWord := run.Length == len(line) || unicode.IsSpace(after)
-	// Two stars are a power only before a digit, as in x**2.
-	isOperator := endsOperand(before) && startsOperand(after) && (run.Length == 1 || unicode.IsDigit(after))
+	isBetweenOperands := endsOperand(before) && startsOperand(after)
+	// One star is then a product. Two stars are a power only before a digit, as in x**2.
+	isOperator := isBetweenOperands && (run.Length == 1 || unicode.IsDigit(after))
+
 	switch {
 	case run.Char == '~' && (run.Length != 2 || before == '~'):
 		return nil
 	case run.Char == '*' && isOperator:
 		run.CanOpen = false
-	case run.Char == '*' && run.Length > 1:
+	case run.Char == '*' && run.Length > 1: // Pandoc's looser rule for bold
 		run.CanOpen = !endsWord
 		run.CanClose = run.Length == 2 || endsWord || !unicode.IsSpace(before)
 	}
@@ -52,7 +58,7 @@ func isASCIIWord(r rune) bool {
 func endsOperand(r rune) bool   { return isASCIIWord(r) || r == ')' }
 func startsOperand(r rune) bool { return isASCIIWord(r) || r == '(' }
 
-// emphasis pairs the runs of one sign.
+// emphasis is one of the signs *, _ and ~. Its methods tell goldmark which runs make a pair, and which node that gives.
 type emphasis byte
 
 func (e emphasis) IsDelimiter(sign byte) bool { return sign == byte(e) }

@@ -11,18 +11,21 @@ import (
 )
 
 // This file reads the markup whose closing mark can be seen from its opening, such as [words]{.class} and
-// \textbf{words}. The parser leaves a node at each mark and reads what lies between as usual.
-// That moves into the first node afterwards.
+// \textbf{words}. The parser leaves a node at each mark, and reads what lies between as usual. Afterwards the nodes in
+// between become the children of the opening one:
+//
+//	\textbf{a *b*}     while parsing:  Bold, "a ", Italic("b"), nothing
+//	                   afterwards:     Bold("a ", Italic("b")), nothing
 
 // enclosure is one such pair of marks.
 type enclosure struct {
 	opening *Styled
 	closing *nothing
-	// end is that of the closing mark.
+	// end is the offset just after the closing mark.
 	end int
 }
 
-// enclose returns the node for an opening mark.
+// enclose returns the node for an opening mark, and notes where its closing mark is for readClosing.
 func (r *reading) enclose(style Style, closing Span) *Styled {
 	e := &enclosure{opening: &Styled{Style: style}, closing: &nothing{}, end: closing.End}
 	r.closings[closing.Start] = e
@@ -30,6 +33,7 @@ func (r *reading) enclose(style Style, closing Span) *Styled {
 	return e.opening
 }
 
+// readClosing reads a closing mark that enclose has noted.
 func (r *reading) readClosing(at cursor) (ast.Node, int) {
 	e := r.closings[at.offset]
 	if e == nil {
@@ -38,7 +42,8 @@ func (r *reading) readClosing(at cursor) (ast.Node, int) {
 	return e.closing, e.end
 }
 
-// closeEnclosures does the inner ones first. One that overlaps other markup stays empty, and its words stay plain.
+// closeEnclosures moves what lies between each pair of marks into the opening node, the inner pairs first.
+// A pair that overlaps other markup stays empty, and its words stay plain.
 func (r *reading) closeEnclosures() {
 	for i := len(r.enclosures) - 1; i >= 0; i-- {
 		e := r.enclosures[i]
@@ -64,8 +69,8 @@ func (r *reading) matching(start, limit int, closing byte) int {
 	for i := start; i < min(limit, start+maxEnclosed); i++ {
 		switch r.Source[i] {
 		case '\\':
-			i++
-		case r.Source[start]:
+			i++ // the next character is escaped
+		case r.Source[start]: // a further opening bracket
 			depth++
 		case closing:
 			depth--
@@ -91,6 +96,7 @@ func (r *reading) readSpan(at cursor) (ast.Node, int) {
 	if end == 0 {
 		return nil, 0
 	}
+
 	style := Plain
 	switch {
 	case r.isHidden(attributes, at.offset):
@@ -113,8 +119,9 @@ func (r *reading) readInlineNote(at cursor) (ast.Node, int) {
 	return r.enclose(Note, Span{closing, closing + 1}), at.offset + len("^[")
 }
 
-// script is narrower than Pandoc's, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and
-// 2^10+3^2. It may be one mask, such as that of an inline value.
+// script matches a superscript or a subscript: a short word or number, or one mask, such as that of an inline value.
+// It is narrower than Pandoc's rule, which takes all up to the next sign, and so garbles X~N(0,1),Y~Exp(1) and
+// 2^10+3^2.
 var script = lazy.Regexp(`^(?:` +
 	`\^(?:[-+−]?[\pL\pN]+(?:[.,/]\pN+)?|[-+*†‡]|<x+>)\^|` +
 	`~(?:[-+−]?[\pL\pN]+(?:[-+.,][\pL\pN]+)?|<x+>)~)`)

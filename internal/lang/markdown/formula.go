@@ -12,7 +12,8 @@ import (
 
 // This file masks the TeX that may span lines: formulas, other environments, and definitions of macros.
 
-// maskTeX is maskAt for a dollar sign or a backslash.
+// maskTeX masks the TeX that starts with the dollar sign or backslash at an offset, if there is any.
+// It returns the offset at which to go on.
 func (r *reading) maskTeX(start, quoteDepth int) int {
 	displayLimit := r.displayEnd.next(r.text, start)
 	definitionLength := r.macros.Define(r.text[start:displayLimit])
@@ -20,21 +21,32 @@ func (r *reading) maskTeX(start, quoteDepth int) int {
 		return r.cover(Span{start, start + definitionLength}, &nothing{})
 	}
 
-	found, isFormula := tex.At(r.withDigits[start:displayLimit])
-	span := Span{start, start + found.Length}
+	found, isTeX := tex.At(r.withDigits[start:displayLimit])
 	environment := tex.Environment(r.text[start:])
-	switch {
-	case !isFormula || slices.Contains(layoutEnvironments, environment): // its content is prose
-	case environment == "comment":
-		return r.coverComment(span)
-	case environment != "" && !tex.IsMaths(environment):
-		r.slip(start, "LaTeX's "+environment+" is shown as typed", environmentRemedy(environment))
-		typed := r.withoutComments(span, withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth))
-		return r.cover(span, &RawTeX{Span: span, Source: texComment().ReplaceAllString(typed, "$1")})
-	case found.Display || span.End <= r.passageEnd.next(r.text, start):
-		return r.cover(span, r.formula(span, found, quoteDepth))
+	holdsProse := slices.Contains(layoutEnvironments, environment)
+	if !isTeX || holdsProse {
+		return r.skipSign(start)
 	}
 
+	span := Span{start, start + found.Length}
+	if environment == "comment" {
+		return r.coverComment(span)
+	}
+	if environment != "" && !tex.IsMaths(environment) {
+		r.slip(start, "LaTeX's "+environment+" is shown as typed", environmentRemedy(environment))
+		typed := texComment().ReplaceAllString(r.typedTeX(span, quoteDepth), "$1")
+		return r.cover(span, &RawTeX{Span: span, Source: typed})
+	}
+
+	// Only a displayed formula may go on past the end of its passage.
+	if !found.Display && span.End > r.passageEnd.next(r.text, start) {
+		return r.skipSign(start)
+	}
+	return r.cover(span, r.formula(span, found, quoteDepth))
+}
+
+// skipSign returns the offset after a dollar sign or a backslash that starts nothing to be masked.
+func (r *reading) skipSign(start int) int {
 	if strings.HasPrefix(r.text[start:], "$$") {
 		r.slip(start, "this formula is never closed, so it is shown as typed", "end it with $$")
 		return start + len("$$")
@@ -59,12 +71,16 @@ func environmentRemedy(name string) string {
 
 var comment = lazy.Regexp(`(?s)<!--.*?-->`)
 
-// withoutComments takes the text of a span, and makes its comments blank.
-func (r *reading) withoutComments(span Span, typed string) string {
+// typedTeX returns the text of a span, with spaces in place of its <!-- comments --> and of the > of any quotation
+// that it stands in. So every offset stays as it was. It also records the comments.
+func (r *reading) typedTeX(span Span, quoteDepth int) string {
+	typed := withoutQuoteSigns(r.text[span.Start:span.End], quoteDepth)
 	kept := []byte(typed)
 	for _, match := range comment().FindAllStringIndex(typed, -1) {
-		r.Comments = append(r.Comments, Span{span.Start + match[0], span.Start + match[1]})
-		copy(kept[match[0]:], strings.Repeat(" ", match[1]-match[0]))
+		start := match[0]
+		end := match[1]
+		r.Comments = append(r.Comments, Span{span.Start + start, span.Start + end})
+		copy(kept[start:], strings.Repeat(" ", end-start))
 	}
 	return string(kept)
 }
@@ -76,12 +92,13 @@ const firstPlaceholder = 0xF0000
 // bookdownLabel is R Markdown's spelling of \label{eq:mean}.
 var bookdownLabel = lazy.Regexp(`\(\\#(eq:[^()\s]+)\)`)
 
-// formula makes the node. Its inline values become its children, and leave placeholders in its TeX.
+// formula makes the node for a formula. Each inline value in it (code in backticks whose result is filled in later)
+// becomes a child of the node, and leaves a placeholder of one character in its TeX.
 func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	f := &Formula{Span: span, Display: found.Display}
 	inner := Span{Start: span.Start + found.Offset}
 	inner.End = inner.Start + len(found.Source)
-	typed := r.withoutComments(inner, withoutQuoteSigns(r.text[inner.Start:inner.End], quoteDepth))
+	typed := r.typedTeX(inner, quoteDepth)
 
 	var withPlaceholders strings.Builder
 	from := 0
@@ -92,7 +109,9 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 			placeholder = "$" + placeholder + "$"
 		}
 		withPlaceholders.WriteString(placeholder)
-		value := r.code(Span{inner.Start + match[0], inner.Start + match[1]}, 1, quoteDepth)
+
+		const backticks = 1
+		value := r.code(Span{inner.Start + match[0], inner.Start + match[1]}, backticks, quoteDepth)
 		f.AppendChild(f, value)
 		from = match[1]
 	}
@@ -101,6 +120,7 @@ func (r *reading) formula(span Span, found tex.Span, quoteDepth int) *Formula {
 	return f
 }
 
+// openText matches a \text{, or the like, that is still open at the end of some TeX.
 var openText = lazy.Regexp(`\\(?:text\w*|mbox)\s*\{(?:[^{}$]|\$[^$]*\$)*$`)
 
 // endsWithinText reports whether some TeX ends in the argument of a \text,
@@ -110,9 +130,10 @@ func endsWithinText(source string) bool {
 }
 
 var (
-	// texComment is a percent sign that can be none, for it starts a line or follows the end of a row.
+	// In TeX a % starts a comment, but authors often mean a percent sign.
+	// texComment matches a % that is surely a comment, since it starts a line or follows the \\ that ends a row.
 	texComment = lazy.Regexp(`(?m)(^|\\\\)[ \t]*%.*`)
-	// percentOrComment may be either.
+	// percentOrComment matches a % between a space and a word, which may be either.
 	percentOrComment = lazy.Regexp(`[ \t]%[ \t]*\pL\pL`)
 )
 
@@ -123,8 +144,12 @@ func (r *reading) setTeX(f *Formula, typed string) {
 		r.slip(f.Start, "a % in this formula is printed as a percent sign, with what follows it",
 			`write \% if that is meant; a comment needs a line of its own`)
 	}
-	f.source = r.macros.Expand(bookdownLabel().ReplaceAllString(typed, `\label{$1}`))
+
+	typed = bookdownLabel().ReplaceAllString(typed, `\label{$1}`)
+	f.source = r.macros.Expand(typed)
 	f.source = comment().ReplaceAllString(f.source, " ") // a macro may have brought one in
+
+	// The inline values are not known yet, so the check has zeros in their places.
 	filled := f.TeX(func(*Code) string { return "{0}" })
 	err := tex.Check(filled)
 	if err == nil || len(r.Slips) == maxSlips {
@@ -133,7 +158,7 @@ func (r *reading) setTeX(f *Formula, typed string) {
 	r.explainTeXError(f, err)
 }
 
-// explainTeXError points at the command, if one is not known.
+// explainTeXError warns of a formula that cannot be typeset. If an unknown command is why, it points at that.
 func (r *reading) explainTeXError(f *Formula, err error) {
 	offset := f.Start
 	remedy := "mend its TeX"
@@ -163,7 +188,7 @@ func (f *Formula) TeX(fill func(*Code) string) string {
 // EquationLabel captures the name that LaTeX gives to an equation, or to one line of it.
 var EquationLabel = regexp.MustCompile(`\\label\s*\{([^{}]*)\}`)
 
-// Labels returns the IDs that it has within its TeX.
+// Labels returns the IDs that \label gives within the formula.
 func (f *Formula) Labels() (ids []string) {
 	for _, match := range EquationLabel.FindAllStringSubmatch(f.source, -1) {
 		ids = append(ids, NormalID(match[1]))

@@ -23,7 +23,8 @@ var (
 func (r *reading) checkInterruption(node ast.Node) {
 	above := node.PreviousSibling()
 	followsParagraph := isParagraph(above) && above.Lines().Len() > 0 && !node.HasBlankPreviousLines()
-	if !followsParagraph || isItem(node.Parent()) || node.Pos() < 0 { // within an item, a list is meant
+	hasPosition := node.Pos() >= 0
+	if !followsParagraph || isItem(node.Parent()) || !hasPosition { // within an item, a list is meant
 		return
 	}
 	if !unfinished().MatchString(r.lastLine(above)) {

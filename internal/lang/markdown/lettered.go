@@ -13,14 +13,15 @@ import (
 	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// letteredItemParser reads the items that Pandoc calls fancy, with which questions are parted:
+// letteredItemParser reads the list items that Pandoc calls fancy, which often mark the parts of a question:
 // a) and (b), iv. and (2), #. and (@).
 type letteredItemParser struct {
 	interrupting
 	*reading
 }
 
-// itemMarker captures one of those. A capital with a full stop is so only before two spaces, for it may be an initial.
+// itemMarker captures the marker of such an item.
+// A capital with a full stop counts only before two spaces, since it may be an initial, as in "A. Markov".
 var itemMarker = lazy.Regexp(`^ {0,3}(` +
 	`\((?:[A-Za-z]|[ivx]+|[IVX]+|\d{1,3}|#|@[\w-]*)\)|` + // (a)
 	`(?:[A-Za-z]|[ivx]+|[IVX]+|#)\)|` + // a)
@@ -28,7 +29,7 @@ var itemMarker = lazy.Regexp(`^ {0,3}(` +
 	`[A-Z]\. ` + // A.
 	`)[ \t\n]`)
 
-// pageNumber is no item either.
+// pageNumber matches a line such as "p. 12", which looks like an item but is none.
 var pageNumber = lazy.Regexp(`^ *p\. \d`)
 
 // maxItemIndent is how far Pandoc asks the further lines of an item to be indented, at most.
@@ -44,17 +45,27 @@ func (p letteredItemParser) Open(parent ast.Node, reader text.Reader, pc parser.
 	if match == nil || pageNumber().Match(line) || !p.mayStart(parent, pc) {
 		return nil, parser.NoChildren
 	}
-	item := &LetteredItem{typed: strings.TrimSpace(string(match[1])), indent: min(len(match[0]), maxItemIndent)}
-	previous := parent.LastChild()
-	for isCommentLine(previous) {
-		previous = previous.PreviousSibling()
+
+	typed := strings.TrimSpace(string(match[1]))
+	item := &LetteredItem{
+		Marker: p.marker(typed, lastLetteredItem(parent)),
+		typed:  typed,
+		indent: min(len(match[0]), maxItemIndent),
 	}
-	sibling, _ := previous.(*LetteredItem)
-	item.Marker = p.marker(item.typed, sibling)
 
 	markerEnd := len(match[0]) - 1 // the match ends with a space
 	reader.Advance(markerEnd + leading(string(line[markerEnd:]), " \t"))
 	return item, parser.HasChildren
+}
+
+// lastLetteredItem returns the item with which a node ends so far, comments aside, or nil if it ends otherwise.
+func lastLetteredItem(parent ast.Node) *LetteredItem {
+	last := parent.LastChild()
+	for isCommentLine(last) {
+		last = last.PreviousSibling()
+	}
+	item, _ := last.(*LetteredItem)
+	return item
 }
 
 func isCommentLine(node ast.Node) bool {
@@ -62,8 +73,8 @@ func isCommentLine(node ast.Node) bool {
 	return is
 }
 
-// mayStart keeps a sentence whole whose line happens to break before "(a) ".
-// A list may follow a colon directly, or stand in another list.
+// mayStart reports whether a lettered item may start here. A sentence whose line happens to break before "(a) " must
+// stay whole. So an item interrupts a paragraph only after a colon, or within another list.
 func (r *reading) mayStart(parent ast.Node, pc parser.Context) bool {
 	list, isList := parent.Parent().(*ast.List)
 	if isList && !list.IsOrdered() && !parent.HasChildren() {
@@ -83,7 +94,7 @@ func isItem(node ast.Node) bool {
 	return isLettered || node.Kind() == ast.KindListItem
 }
 
-// lastLine takes a paragraph that has lines.
+// lastLine returns the last line of a paragraph, which must have one.
 func (r *reading) lastLine(paragraph ast.Node) string {
 	lines := paragraph.Lines()
 	return r.Written(lines.At(lines.Len() - 1))
@@ -91,7 +102,8 @@ func (r *reading) lastLine(paragraph ast.Node) string {
 
 var romanNumerals = strings.Fields("i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx")
 
-// marker is the one that was typed, unless the author has left the counting to the program by typing the same again.
+// marker returns the marker that the reader sees. That is the typed one, unless the author has left the counting to
+// the program: (a) (a) (a) becomes (a) (b) (c), #. #. becomes 1. 2., and (@) is numbered through the whole text.
 func (r *reading) marker(typed string, previous *LetteredItem) string {
 	sign := strings.Trim(typed, "().")
 	shown := sign
@@ -101,30 +113,37 @@ func (r *reading) marker(typed string, previous *LetteredItem) string {
 		shown = strconv.Itoa(r.examples)
 		r.exampleNumbers[sign] = shown
 	case previous != nil && previous.typed == typed:
-		shown = successor(strings.Trim(previous.Marker, "()."), strings.EqualFold(sign, "i"))
+		previousSign := strings.Trim(previous.Marker, "().")
+		isRoman := strings.EqualFold(sign, "i")
+		shown = successor(previousSign, isRoman)
 	case sign == "#":
 		shown = "1"
 	}
 	return strings.Replace(typed, sign, shown, 1)
 }
 
-// successor returns the number, the letter or the numeral after a sign. An i may be either of the last two.
+// successor returns the number, the letter or the Roman numeral after a sign, in the same case.
+// A lone i, v or x may be a letter or a numeral, and roman says which.
 func successor(sign string, roman bool) string {
 	number, err := strconv.Atoi(sign)
 	if err == nil {
 		return strconv.Itoa(number + 1)
 	}
+
 	series := strings.Split("abcdefghijklmnopqrstuvwxyz", "")
 	if roman || len(sign) > 1 {
 		series = romanNumerals
 	}
-	next := series[(slices.Index(series, strings.ToLower(sign))+1)%len(series)]
+	position := slices.Index(series, strings.ToLower(sign))
+	next := series[(position+1)%len(series)] // after the last, it starts again
+
 	if sign == strings.ToUpper(sign) {
 		return strings.ToUpper(next)
 	}
 	return next
 }
 
+// Continue keeps an item open through blank lines, and through lines that are indented far enough.
 func (letteredItemParser) Continue(node ast.Node, reader text.Reader, _ parser.Context) parser.State {
 	line, _ := reader.PeekLine()
 	if util.IsBlank(line) {

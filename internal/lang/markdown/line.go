@@ -21,15 +21,19 @@ var lineBlockBar = lazy.Regexp(`(?m)^[ \t]*\|(?: +|$)`)
 // with $ around each formula, and a line end where the author breaks one.
 func Title(source string, macros *tex.Macros) (string, []Slip) {
 	source = lineBlockBar().ReplaceAllString(source, "<br>")
-	d := parseInline(strings.Join(strings.Fields(source), " "), macros)
+	d := parseInline(singleSpaced(source), macros)
 	return d.Words(d.Root), d.Slips
 }
 
-// Words returns those of a node, as Title does.
+// singleSpaced puts a text on one line, with one space between its words and none at its ends.
+func singleSpaced(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// Words returns the words of a node without their styles, with $ around each formula, and a line end where the author
+// breaks one.
 func (d *Document) Words(node ast.Node) string {
 	var lines []string
 	for line := range strings.Lines(d.words(node)) {
-		line = strings.Join(strings.Fields(line), " ")
+		line = singleSpaced(line)
 		if line != "" {
 			lines = append(lines, line)
 		}
@@ -53,12 +57,13 @@ func (d *Document) words(node ast.Node) string {
 	case *ast.AutoLink:
 		return string(node.Label(d.Source))
 	case *ast.Link:
-		return inner.String() + " (" + strings.TrimPrefix(UnmaskSpaces(string(node.Destination)), "mailto:") + ")"
+		address := UnmaskSpaces(string(node.Destination))
+		return inner.String() + " (" + strings.TrimPrefix(address, "mailto:") + ")"
 	case *Code:
 		return node.Content
 	case *Formula:
 		typed := node.TeX(func(code *Code) string { return code.Content })
-		return "$" + strings.Join(strings.Fields(typed), " ") + "$"
+		return "$" + singleSpaced(typed) + "$"
 	case *RawTeX:
 		return node.Source
 	case *Reference:
@@ -90,12 +95,13 @@ func styledWords(style Style, words string) string {
 
 // Literal returns the characters that some text of Markdown stands for, without its backslashes and entities.
 func Literal(written string) string {
+	// goldmark resolves those only on the way to HTML, so the text is written as HTML and turned back.
 	var escaped bufferedText
 	goldmarkhtml.DefaultWriter.Write(&escaped, []byte(written))
 	return html.UnescapeString(escaped.String())
 }
 
-// bufferedText is a string in the shape that goldmark writes to.
+// bufferedText is a strings.Builder with the further methods that goldmark asks of a writer.
 type bufferedText struct{ strings.Builder }
 
 func (*bufferedText) Available() int { return 0 }

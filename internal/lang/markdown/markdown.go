@@ -1,7 +1,11 @@
 // Package markdown reads the Markdown that authors write for Quarto and R Markdown, as goldmark's nodes.
 //
-// That is CommonMark with GitHub's tables, and with what Pandoc adds: formulas, footnotes, attributes in braces,
-// divisions between lines of colons, lettered lists, references and a little LaTeX. HTML is text, but for
+// goldmark is a library that parses CommonMark, the standard Markdown, into a tree of nodes. In its words a "block" is
+// a paragraph, a heading, a list or the like, an "inline" is what stands within one, such as a link, and a "segment"
+// is a range of bytes of the source. A "sign" is here a character that may start markup, such as * or [.
+//
+// The language is CommonMark with GitHub's tables, and with what Pandoc adds: formulas, footnotes, attributes in
+// braces, divisions between lines of colons, lettered lists, references and a little LaTeX. HTML is text, except for
 // comments, <br>, <sub> and <sup>. No comment reaches the nodes.
 //
 // Whatever looks like markup and has no effect stays in the text, and is listed as a [Slip].
@@ -32,15 +36,19 @@ type Document struct {
 	// Source is what the segments of goldmark's own nodes refer to: the text, with its comments,
 	// code and formulas masked.
 	Source []byte
-	// Comments are the stretches that were left out as such.
+	// Comments are the places of the author's comments, which are left out of the nodes.
 	Comments []Span
-	Slips    []Slip
+	// Slips are the warnings for the author.
+	Slips []Slip
 }
 
-// Span is a stretch of the text, in bytes.
-type Span struct{ Start, End int }
+// Span is a stretch of the text: the bytes from Start up to, but not including, End.
+type Span struct {
+	Start int
+	End   int
+}
 
-// Where makes a span usable wherever one is asked for.
+// Where returns the span itself. A node that embeds a Span so has a method that gives its place.
 func (s Span) Where() Span { return s }
 
 // Contains reports whether an offset lies within it.
@@ -78,7 +86,8 @@ type reading struct {
 func Parse(source string, macros *tex.Macros) *Document {
 	r := newReading(source, macros)
 
-	// At the start of a line these are tried in the order of their numbers, which for its own are goldmark's.
+	// At the start of a line these are tried from the lowest number to the highest.
+	// goldmark's own parsers keep their usual numbers, and mcrun's are fitted in between.
 	blocks := []util.PrioritizedValue{
 		util.Prioritized(ruledTableParser{reading: r}, 50),
 		util.Prioritized(parser.NewSetextHeadingParser(), 100),
@@ -130,7 +139,8 @@ func (r *reading) parse(options ...parser.Option) *Document {
 	return r.Document
 }
 
-// inlineParsers are tried in this order.
+// inlineParsers returns the parsers for the markup within a paragraph.
+// At each sign, those that it triggers are tried in this order, until one of them returns a node.
 func (r *reading) inlineParsers() []util.PrioritizedValue {
 	ordered := []parser.InlineParser{
 		triggeredBy("<", r.readMasked),
@@ -158,6 +168,7 @@ func (r *reading) inlineParsers() []util.PrioritizedValue {
 	return prioritized
 }
 
+// slip records a warning about a place in the text.
 func (r *reading) slip(offset int, message, remedy string) {
 	if len(r.Slips) < maxSlips {
 		r.Slips = append(r.Slips, Slip{offset, message, remedy})
@@ -169,7 +180,7 @@ func (d *Document) Written(segment text.Segment) string {
 	return UnmaskSpaces(string(d.Source[segment.Start:segment.Stop]))
 }
 
-// UnmaskSpaces restores those in the address of a link or an image.
+// UnmaskSpaces restores the spaces in the address of a link or an image, which were masked for goldmark.
 func UnmaskSpaces(address string) string {
 	return strings.ReplaceAll(address, string(maskedSpace), " ")
 }
@@ -195,10 +206,13 @@ func Any(node ast.Node, test func(ast.Node) bool) bool {
 	return found
 }
 
-// leading counts the bytes at the start of a text that are among some signs.
-func leading(text, signs string) int { return len(text) - len(strings.TrimLeft(text, signs)) }
+// leading counts the bytes at the start of a text that are among some signs: leading("--a-", "-") is 2.
+func leading(text, signs string) int {
+	rest := strings.TrimLeft(text, signs)
+	return len(text) - len(rest)
+}
 
-// Children lists those of a node, which may then be moved or removed.
+// Children returns the children of a node as a slice, so that a loop over them may move or remove them.
 func Children(node ast.Node) []ast.Node {
 	var children []ast.Node
 	for child := node.FirstChild(); child != nil; child = child.NextSibling() {

@@ -2,6 +2,7 @@ package markdown
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/yuin/goldmark/ast"
@@ -22,11 +23,12 @@ import (
 //	| $P(A|B)$ | `a|b` |      the text: a row of four cells to CommonMark
 //	| <xxxxxx> | <xxx> |      the source: a row of two, with every offset as it was
 
-// masker is the part of a reading that does so.
+// masker is the part of a reading's state that the masking needs.
 type masker struct {
 	// masked has the node and the end of each mask, by its start.
 	masked map[int]mask
-	// withDigits is the text with zeros for its inline values, so that the $ before one can be taken for a price's.
+	// withDigits is the text with zeros in place of its inline values. A $ before a value then stands before a digit,
+	// as in a price, and does not close a formula.
 	withDigits string
 
 	// Each of these searches for the pattern of its name.
@@ -44,14 +46,15 @@ type mask struct {
 var (
 	// computedCode is an inline value, or inline code of R or another language.
 	computedCode = lazy.Regexp("`(?:[\\s\\pZ]*\\{[\\s\\pZ]*\\w+[\\s\\pZ]*\\}|r )[^`]*`")
-	// A passage, to which code and an inline formula keep, ends at a blank line,
-	// and at one that starts another block or row.
+	// passageEnd is as far as code or an inline formula may reach: a blank line, or a line that starts a fence,
+	// a division, a row of a table, a heading or an item.
 	passageEnd = lazy.Regexp("\n[ \t>]*(\n|```|~~~|:::|\\||#{1,6} |[-+*] |\\d{1,9}[.)] )")
-	// A displayed formula may hold all of those but code, divisions and headings.
+	// displayEnd is as far as a displayed formula may reach: a line that starts a fence, a division or a heading.
 	displayEnd = lazy.Regexp("\n[ \t>]*(```|~~~|:::|#{1,6} )")
 
 	commentEnd = lazy.Regexp("-->")
-	spanEnd    = lazy.Regexp(`\]\{`)
+	// spanEnd is the middle of [words]{attributes}.
+	spanEnd = lazy.Regexp(`\]\{`)
 )
 
 func newMasker(source string) masker {
@@ -66,7 +69,8 @@ func newMasker(source string) masker {
 	}
 }
 
-// lookahead remembers its last search, so that a text full of openings is not searched to its end for each.
+// lookahead searches a text for the next match of a pattern. It remembers its last answer, which holds for every
+// offset up to that match. Otherwise a text with n openings and no closing would be searched to its end n times.
 type lookahead struct {
 	pattern func() *regexp.Regexp
 	// The last search started at from, and its answer was found.
@@ -88,19 +92,23 @@ func (l *lookahead) next(source string, from int) int {
 	return l.found
 }
 
-// takeLine masks the reader's line, and calls take with the reader set to that line without the comments at its ends.
-// It does not call it if there is nothing else.
+// takeLine masks the reader's line, and then lets goldmark have it: it sets the reader to that line, without any
+// comments at its ends, and calls take. If the line has only comments, take is not called.
+// Either way the reader is left at the end of the line.
 func (r *reading) takeLine(reader text.Reader, pc parser.Context, take func()) {
 	number, line := reader.Position()
 	earlierComments := len(r.Comments)
-	end := line.Start
 	depth := quoteDepth(pc)
+
+	// A mask may cover line ends, so the line ends at the first one outside all masks.
+	end := line.Start
 	for r.text[end] != '\n' {
 		end = r.maskAt(end, depth)
 	}
 	end++
 
-	prose := r.withoutOuterComments(text.NewSegment(line.Start, end), r.Comments[earlierComments:])
+	ownComments := r.Comments[earlierComments:]
+	prose := r.withoutOuterComments(text.NewSegment(line.Start, end), ownComments)
 	if !prose.IsEmpty() {
 		moveReader(reader, number, prose)
 		take()
@@ -113,22 +121,26 @@ func moveReader(reader text.Reader, number int, line text.Segment) {
 	reader.SetPosition(number, line)
 }
 
-// withoutOuterComments lets a row of a table, or a heading with attributes, have a comment before or after it.
+// withoutOuterComments narrows a line to what lies between the comments at its start and those at its end.
+// That lets a row of a table, or a heading with attributes, have a comment before or after it.
 func (r *reading) withoutOuterComments(line text.Segment, comments []Span) text.Segment {
-	isBlank := func(from, to int) bool { return strings.TrimSpace(r.text[from:to]) == "" }
-	for len(comments) > 0 && isBlank(line.Start, comments[0].Start) {
+	for len(comments) > 0 && r.isBlankBetween(line.Start, comments[0].Start) {
 		line.Start = comments[0].End
 		comments = comments[1:]
 	}
-	if isBlank(line.Start, line.Stop) {
+	if r.isBlankBetween(line.Start, line.Stop) {
 		return text.NewSegment(line.Stop, line.Stop)
 	}
+
 	end := line.Stop
-	for len(comments) > 0 && isBlank(comments[len(comments)-1].End, end) {
-		end = comments[len(comments)-1].Start
-		comments = comments[:len(comments)-1]
+	for _, last := range slices.Backward(comments) {
+		if !r.isBlankBetween(last.End, end) {
+			break
+		}
+		end = last.Start
 	}
-	if end < line.Stop {
+
+	if end < line.Stop { // the shortened line needs a line end of its own
 		end = len(strings.TrimRight(r.text[:end], " \t"))
 		r.Source[end] = '\n'
 		line.Stop = end + 1
@@ -136,6 +148,11 @@ func (r *reading) withoutOuterComments(line text.Segment, comments []Span) text.
 	return line.TrimLeftSpace(r.Source)
 }
 
+func (r *reading) isBlankBetween(start, end int) bool {
+	return strings.TrimSpace(r.text[start:end]) == ""
+}
+
+// quoteDepth counts the quotations that the current line stands in, and so the > signs that start it.
 func quoteDepth(pc parser.Context) int {
 	depth := 0
 	for _, opened := range pc.OpenedBlocks() {
@@ -167,7 +184,8 @@ func (r *reading) maskAt(start, quoteDepth int) int {
 	return start + 1
 }
 
-// cover writes the mask of a node, and returns its end.
+// cover overwrites a span of the source with the mask <xx…x>, and keeps the node that stands for it.
+// It returns the end of the span.
 func (r *reading) cover(span Span, node ast.Node) int {
 	node.SetPos(span.Start)
 	r.masked[span.Start] = mask{node, span.End}
@@ -195,6 +213,7 @@ const (
 	commentClosing = "-->"
 )
 
+// maskComment masks a <!-- comment --> that starts at an offset, and returns the offset at which to go on.
 func (r *reading) maskComment(start int) int {
 	if !strings.HasPrefix(r.text[start:], commentOpening) {
 		return start + 1
@@ -207,8 +226,9 @@ func (r *reading) maskComment(start int) int {
 	end := closing + len(commentClosing)
 
 	// An editor that comments out a line which has a comment puts one within the other.
-	inner := strings.Count(r.text[start+1:closing], commentOpening)
-	for ; inner > 0; inner-- {
+	// So for each inner opening, the comment goes on to a further closing on the same line.
+	innerOpenings := strings.Count(r.text[start+1:closing], commentOpening)
+	for range innerOpenings {
 		rest := r.ahead(end)
 		length := strings.Index(rest, commentClosing)
 		if length < 0 || strings.Contains(rest[:length], commentOpening) {
@@ -224,13 +244,14 @@ func (r *reading) maskComment(start int) int {
 // linkComment is the definition of a link to nowhere, as in [//]: # (a note), which authors use for a comment.
 var linkComment = lazy.Regexp(`^\[[^\[\]^]*\]: *(?:#|<>)(?:[ (]|$)`)
 
-// maskLinkComment takes the whole line, and further ones up to the end of any open bracket.
+// maskLinkComment masks such a comment: its whole line, and further ones until its parentheses are closed.
 func (r *reading) maskLinkComment(start int) int {
 	before := strings.TrimRight(r.text[:start], " \t>")
 	startsLine := before == "" || strings.HasSuffix(before, "\n")
 	if !startsLine || !linkComment().MatchString(r.ahead(start)) {
 		return start + 1
 	}
+
 	limit := r.passageEnd.next(r.text, start)
 	end := start + strings.IndexByte(r.text[start:], '\n')
 	open := strings.Count(r.text[start:end], "(") - strings.Count(r.text[start:end], ")")
@@ -252,7 +273,8 @@ func (r *reading) maskLinkComment(start int) int {
 // RStudio's visual editor puts it on the HTML and the LaTeX that it finds.
 var rawFormat = lazy.Regexp(`^\{=(?:html|tex|latex)\}`)
 
-// maskCode looks for as many backticks as open it, as CommonMark does.
+// maskCode masks the inline code that starts at an offset, and returns the offset at which to go on.
+// As in CommonMark, the code ends at a run of exactly as many backticks as open it.
 func (r *reading) maskCode(start, quoteDepth int) int {
 	fence := backticksAt(r.text, start)
 	closing, isClosed := r.closingBackticks(start, fence)
@@ -262,7 +284,8 @@ func (r *reading) maskCode(start, quoteDepth int) int {
 	end := closing + fence
 
 	// Of raw code only the marks are masked, so that it is read as if it stood bare.
-	if format := rawFormat().FindString(r.ahead(end)); format != "" {
+	format := rawFormat().FindString(r.ahead(end))
+	if format != "" {
 		r.cover(Span{closing, end + len(format)}, &nothing{})
 		return r.cover(Span{start, start + fence}, &nothing{})
 	}
@@ -288,9 +311,15 @@ func backticksAt(source string, offset int) int {
 	return leading(source[offset:], "`")
 }
 
+// code makes the node for inline code. Its span includes the backticks, of which there are fence at each end.
 func (r *reading) code(span Span, fence, quoteDepth int) *Code {
-	content := withoutQuoteSigns(r.text[span.Start+fence:span.End-fence], quoteDepth)
-	return &Code{Span: span, Content: strings.ReplaceAll(content, "\n", " "), ContentStart: span.Start + fence}
+	contentStart := span.Start + fence
+	content := withoutQuoteSigns(r.text[contentStart:span.End-fence], quoteDepth)
+	return &Code{
+		Span:         span,
+		Content:      strings.ReplaceAll(content, "\n", " "),
+		ContentStart: contentStart,
+	}
 }
 
 // withoutQuoteSigns puts spaces in place of the > that start each further line within a quotation.
@@ -303,21 +332,24 @@ func withoutQuoteSigns(source string, depth int) string {
 	return strings.Join(lines, "\n")
 }
 
-// maskedSpace is a control character, which goldmark takes for a letter of an address.
+// maskedSpace stands for a space in an address. goldmark would end the address at a space, but takes this control
+// character for a letter.
 const maskedSpace = '\x1f'
 
-// fileAddress is that of a link or an image which ends as the name of a file does.
+// fileAddress captures the address of a link or an image if it ends as a file's name does: ](my plot.png "A title").
 var fileAddress = lazy.Regexp(`^\]\( *((?:[^()"<]|\([^()"<]*\))+\.\w{2,5})(?: +"[^"<]*")? *\)`)
 
-// anyAddress has no spaces but in code, and may have a title.
+// anyAddress matches any other address. That has no spaces except within code, and may have a title.
 var anyAddress = lazy.Regexp("^\\]\\((?:[^\\s()`<]|`[^`]*`)*(?: +\"[^\"<]*\")?\\)")
 
 // maskAddress keeps code and formulas out of an address, and lets the name of a file have spaces, as Pandoc does.
 func (r *reading) maskAddress(start int) int {
 	match := fileAddress().FindStringSubmatchIndex(r.ahead(start))
 	if match == nil {
-		return start + max(1, len(anyAddress().FindString(r.ahead(start))))
+		address := anyAddress().FindString(r.ahead(start))
+		return start + max(1, len(address))
 	}
+
 	name := Span{start + match[2], start + match[3]}
 	for i := name.Start; i < name.End; i++ {
 		if r.text[i] == ' ' {

@@ -16,7 +16,7 @@ func (*inline) Kind() ast.NodeKind { return inlineKind }
 
 func (n *inline) Dump(source []byte, level int) { ast.DumpHelper(n, source, level, nil, nil) }
 
-// block is the base of those that stand beside paragraphs. The word is CommonMark's.
+// block is the base of the nodes that stand beside paragraphs, which CommonMark calls blocks.
 type block struct{ ast.BaseBlock }
 
 func (*block) Kind() ast.NodeKind { return blockKind }
@@ -118,7 +118,7 @@ type LetteredItem struct {
 	Marker string
 	// typed is what the author wrote.
 	typed string
-	// indent is that of its further lines.
+	// indent is how far its further lines must be indented to belong to it.
 	indent int
 }
 
@@ -126,7 +126,7 @@ type LetteredItem struct {
 // fence.
 type Division struct {
 	block
-	// Name is that of a callout or a statement, such as Note or Theorem.
+	// Name says which kind of callout or statement it is, such as Note or Theorem.
 	// A division that only lays out its content has none.
 	Name string
 	// Callout says that it is set off from the text, as a box.

@@ -10,6 +10,12 @@ import (
 )
 
 // This file joins mcrun's parsers to goldmark's.
+//
+// goldmark drives a block parser line by line. It calls Open at a line that starts with one of the parser's Trigger
+// bytes, and Open returns a node if a block starts there. It calls Continue at each further line, until that says the
+// block has ended, and then Close.
+//
+// An inline parser has only Parse, which is called at each of its Trigger bytes within a paragraph.
 
 // paragraphParser is goldmark's, with each line masked first.
 type paragraphParser struct {
@@ -62,8 +68,8 @@ func (p headingParser) Open(parent ast.Node, reader text.Reader, pc parser.Conte
 	return node, parser.NoChildren
 }
 
-// shallow keeps a parser from nesting blocks without end, which would take time that grows with the square of
-// the text's length. The signs of any deeper ones are text.
+// shallow wraps a block parser so that it opens nothing deeper than maxNesting. The signs of deeper blocks stay text.
+// Nesting without end would take time that grows with the square of the text's length.
 type shallow struct{ parser.BlockParser }
 
 // maxNesting is far deeper than any list that a reader can follow.
@@ -80,7 +86,8 @@ func (s shallow) Open(parent ast.Node, reader text.Reader, pc parser.Context) (a
 	return s.BlockParser.Open(parent, reader, pc)
 }
 
-// interrupting has what is the same for all of mcrun's own block parsers.
+// interrupting has the methods that mcrun's own block parsers share: their blocks may interrupt a paragraph, and do
+// not start on a line that is indented as code.
 type interrupting struct{}
 
 func (interrupting) Close(ast.Node, text.Reader, parser.Context) {}
@@ -99,8 +106,9 @@ type cursor struct {
 	before rune
 }
 
-// inlineParser lets a function work with offsets.
-// That returns a node and its end, or nil if the sign starts nothing.
+// inlineParser makes one of goldmark's inline parsers from a function that works with plain offsets.
+// The function returns a node and the offset at which to go on, or nil if the sign starts nothing.
+// All the methods of reading that take a cursor and are called read… are such functions.
 type inlineParser struct {
 	signs string
 	read  func(cursor) (node ast.Node, end int)
@@ -115,18 +123,19 @@ func (p inlineParser) Trigger() []byte { return []byte(p.signs) }
 func (p inlineParser) Parse(parent ast.Node, reader text.Reader, _ parser.Context) ast.Node {
 	line, segment := reader.PeekLine()
 	lines := parent.Lines()
-	node, end := p.read(cursor{
+	at := cursor{
 		offset: segment.Start,
 		parent: parent,
 		end:    lines.At(lines.Len() - 1).Stop,
 		rest:   string(line[:min(len(line), maxMarkup)]),
 		before: reader.PrecendingCharacter(),
-	})
+	}
+	node, end := p.read(at)
 	if node == nil {
 		return nil
 	}
 
-	// The node may end on a later line.
+	// Move the reader to the end of the node, which may be on a later line.
 	for line != nil && segment.Stop < end {
 		reader.AdvanceLine()
 		line, segment = reader.PeekLine()

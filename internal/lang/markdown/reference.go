@@ -18,7 +18,7 @@ var Nouns = map[string]string{
 	"nte": "Note", "tip": "Tip", "wrn": "Warning", "imp": "Important", "cau": "Caution",
 }
 
-// Prefix returns that of an ID, such as fig, or "" if it has none of those in Nouns.
+// Prefix returns the prefix of an ID, such as fig for fig-waits. It returns "" unless that is one of those in Nouns.
 func Prefix(id string) string {
 	prefix, _, parted := strings.Cut(id, "-")
 	if !parted || Nouns[prefix] == "" {
@@ -39,65 +39,90 @@ func (r *reading) readReference(at cursor) (ast.Node, int) {
 	if match == nil || mayBeInAddress(at.before) {
 		return nil, 0
 	}
+	minus := match[1]
+	name := match[2]
 	end := at.offset + len(match[0])
-	id := NormalID(match[2])
+
+	id := NormalID(name)
 	if Prefix(id) == "" {
 		return &Citation{Typed: match[0], Bracketed: at.before == '['}, end
 	}
-	node := &Reference{Span: Span{at.offset + len(match[1]), end}, Typed: "@" + match[2], ID: id}
-	if match[1] == "-" {
+
+	node := &Reference{Span: Span{at.offset + len(minus), end}, Typed: "@" + name, ID: id}
+	if minus != "" {
 		node.Form = NumberOnly
 	}
 	return node, end
 }
 
-// mayBeInAddress takes the character before an @. Chinese and Japanese put no space there, so only Latin letters count.
+// mayBeInAddress reports whether an @ may be part of an address, as in ann@example.org, given the character before it.
+// Of letters only Latin ones count, since Chinese and Japanese put no space before a reference.
 func mayBeInAddress(before rune) bool {
 	isLatin := unicode.IsLetter(before) && before < unicode.MaxLatin1
 	return isLatin || unicode.IsDigit(before) || strings.ContainsRune("/_.", before)
 }
 
 var (
-	// brackets captures what they hold, if that has an @ and they are no link.
+	// brackets captures what square brackets hold, if that has an @ and they are no link.
 	brackets = lazy.Regexp(`^\[([^\[\]<]*@[^\[\]<]*)\](?:[^(\[]|$)`)
 	// bracketedPart captures the words before a reference, its minus and its key.
 	bracketedPart = lazy.Regexp(`^([^@]*?)(-?)@(` + key + `)[^@]*$`)
-	// aside is the start of words that are no name for what follows them.
+	// aside matches words before a reference that do not name its kind: none at all, "see", "cf." and the like.
 	aside = lazy.Regexp(`(?i)^\s*($|see\b|cf\b|e\.g\b|and\b)`)
 )
 
 // readBracketedReferences reads [@fig-a], [-@fig-a], [Fig. @fig-a] and [@fig-a; @fig-b].
-// As in Quarto, the brackets go.
+// As in Quarto, the brackets are not shown.
 func (r *reading) readBracketedReferences(at cursor) (ast.Node, int) {
 	whole := brackets().FindStringSubmatch(at.rest)
 	if whole == nil {
 		return nil, 0
 	}
+
 	group := &Styled{Style: Plain}
-	start := at.offset + 1
+	start := at.offset + len("[")
 	for part := range strings.SplitSeq(whole[1], ";") {
-		match := bracketedPart().FindStringSubmatch(part)
-		if match == nil || Prefix(NormalID(match[3])) == "" {
+		node, wordsEnd := bracketedReference(part, start)
+		if node == nil {
 			return nil, 0
 		}
-		words := match[1]
-		minus := match[2]
-		typed := "@" + match[3]
-
-		node := &Reference{Typed: typed, ID: NormalID(match[3])}
-		node.Start = start + len(words) + len(minus)
-		node.End = node.Start + len(typed)
-		if minus != "" || !aside().MatchString(words) {
-			node.Form = NumberOnly
-		}
+		end := start + len(part)
 
 		if group.HasChildren() {
 			group.AppendChild(group, ast.NewString([]byte(",")))
 		}
-		group.AppendChild(group, ast.NewTextSegment(text.NewSegment(start, start+len(words))))
+		group.AppendChild(group, ast.NewTextSegment(text.NewSegment(start, wordsEnd)))
 		group.AppendChild(group, node)
-		group.AppendChild(group, ast.NewTextSegment(text.NewSegment(node.End, start+len(part))))
-		start += len(part) + 1
+		group.AppendChild(group, ast.NewTextSegment(text.NewSegment(node.End, end)))
+		start = end + 1 // past the semicolon, or the closing bracket
 	}
 	return group, start
+}
+
+// bracketedReference reads one part such as "see @fig-a", which starts at an offset.
+// It returns the reference, or nil if there is none, and the offset at which the words before it end.
+func bracketedReference(part string, start int) (node *Reference, wordsEnd int) {
+	match := bracketedPart().FindStringSubmatch(part)
+	if match == nil {
+		return nil, 0
+	}
+	words := match[1]
+	minus := match[2]
+	name := match[3]
+
+	id := NormalID(name)
+	if Prefix(id) == "" {
+		return nil, 0
+	}
+
+	wordsEnd = start + len(words)
+	node = &Reference{Typed: "@" + name, ID: id}
+	node.Start = wordsEnd + len(minus)
+	node.End = node.Start + len(node.Typed)
+
+	// In [Fig. @fig-a] the author has named the kind, so only the number is wanted.
+	if minus != "" || !aside().MatchString(words) {
+		node.Form = NumberOnly
+	}
+	return node, wordsEnd
 }

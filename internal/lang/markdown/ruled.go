@@ -30,7 +30,7 @@ type ruledTableParser struct {
 	*reading
 }
 
-// ruledTable gathers the lines, and is then replaced by one of goldmark's tables.
+// ruledTable is the node that gathers a table's lines. Once it has all, one of goldmark's tables replaces it.
 type ruledTable struct {
 	block
 	lines []text.Segment
@@ -48,13 +48,18 @@ const (
 	gridTable
 )
 
+// A rule is a horizontal line of a table.
 var (
+	// gridRule is a whole rule of a grid: +----+====+
 	gridRule = lazy.Regexp(`^[ \t]*(\+[-=:]+)+\+\s*$`)
-	// A partial rule leaves out a cell that spans rows.
+	// partialRule may also leave a gap for a cell that spans rows: |    +----+
 	partialRule = lazy.Regexp(`^[-=:+| ]*\+[-=:]+\+[-=:+|\s]*$`)
-	ruleWithin  = lazy.Regexp(`\+--+\+`)
-	columnRule  = lazy.Regexp(`^[ \t]*--+([ \t]+--+)+\s*$`)
-	anyRule     = lazy.Regexp(`^[ \t]*--+([ \t]+--+)*\s*$`)
+	// ruleWithin is a piece of a grid's rule anywhere in a line.
+	ruleWithin = lazy.Regexp(`\+--+\+`)
+	// columnRule has a run of dashes for each of two columns or more: ----  ------
+	columnRule = lazy.Regexp(`^[ \t]*--+([ \t]+--+)+\s*$`)
+	// anyRule may also be a single run of dashes.
+	anyRule = lazy.Regexp(`^[ \t]*--+([ \t]+--+)*\s*$`)
 	// framedStart is a rule, some lines of headings, and a rule of columns.
 	// Or it is the latter alone, with text directly below.
 	framedStart = lazy.Regexp(`^[ \t]*(` +
@@ -65,6 +70,8 @@ var (
 
 func (ruledTableParser) Trigger() []byte { return []byte("+-") }
 
+// Open starts a table at its first rule. The headings of a simple table stand above that rule, so goldmark has already
+// taken them for a paragraph, from which they are taken back.
 func (p ruledTableParser) Open(parent ast.Node, reader text.Reader, pc parser.Context) (ast.Node, parser.State) {
 	line, segment := reader.PeekLine()
 	table := &ruledTable{}
@@ -74,6 +81,7 @@ func (p ruledTableParser) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	case gridRule().Match(line):
 		table.kind = gridTable
 	case hasHead && columnRule().Match(line) && head.Lines().Len() == 1:
+		table.kind = simpleTable
 		table.lines = append(table.lines, p.fromLineStart(head.Lines().At(0)))
 		head.Lines().Clear() // so that the paragraph removes itself
 	case hasHead && !columnRule().Match(line): // it underlines a heading
@@ -88,26 +96,23 @@ func (p ruledTableParser) Open(parent ast.Node, reader text.Reader, pc parser.Co
 	return table, parser.NoChildren
 }
 
-// fromLineStart lets all the lines count their columns from one place.
+// fromLineStart extends a segment back to the start of its line, so that all lines count their columns from one place.
 func (r *reading) fromLineStart(line text.Segment) text.Segment {
-	return text.NewSegment(strings.LastIndexByte(r.text[:line.Start], '\n')+1, line.Stop)
+	start := strings.LastIndexByte(r.text[:line.Start], '\n') + 1
+	return text.NewSegment(start, line.Stop)
 }
 
+// Continue adds a line to the table, unless the table ends before it.
 func (p ruledTableParser) Continue(node ast.Node, reader text.Reader, pc parser.Context) parser.State {
 	table := node.(*ruledTable)
 	line, segment := reader.PeekLine()
-	trimmed := strings.TrimSpace(string(line))
-	afterRule := anyRule().MatchString(p.Written(table.lines[len(table.lines)-1]))
-	switch {
-	case table.kind == gridTable && strings.IndexAny(trimmed, "+|") != 0:
+	if p.endsBefore(table, line) {
 		return parser.Close
-	case trimmed == "" && (table.kind != framedTable || afterRule):
-		return parser.Close
-	case displayEnd().MatchString("\n"+trimmed) || captionSign().Match(line): // code, a heading or the like starts
-		return parser.Close
-	case util.IsBlank(line):
+	}
+
+	if util.IsBlank(line) {
 		table.lines = append(table.lines, segment)
-	default:
+	} else {
 		p.takeLine(reader, pc, func() {
 			_, masked := reader.Position()
 			table.lines = append(table.lines, p.fromLineStart(masked))
@@ -116,12 +121,31 @@ func (p ruledTableParser) Continue(node ast.Node, reader text.Reader, pc parser.
 	return parser.Continue | parser.NoChildren
 }
 
+// endsBefore reports whether a line is no longer part of the table above it.
+func (p ruledTableParser) endsBefore(table *ruledTable, line []byte) bool {
+	trimmed := strings.TrimSpace(string(line))
+	isOfGrid := strings.HasPrefix(trimmed, "+") || strings.HasPrefix(trimmed, "|")
+	if table.kind == gridTable && !isOfGrid {
+		return true
+	}
+
+	if trimmed == "" {
+		lastLine := p.Written(table.lines[len(table.lines)-1])
+		return table.kind != framedTable || anyRule().MatchString(lastLine)
+	}
+
+	startsOtherBlock := displayEnd().MatchString("\n" + trimmed) // a fence, a division or a heading
+	return startsOtherBlock || captionSign().Match(line)
+}
+
+// Close cuts the gathered lines into cells, and puts one of goldmark's tables in their place.
 func (p ruledTableParser) Close(node ast.Node, _ text.Reader, _ parser.Context) {
 	ruled := node.(*ruledTable)
 	layout := p.dashedLayout(ruled)
 	if ruled.kind == gridTable {
 		layout = p.gridLayout(ruled)
 	}
+
 	table := tables.NewTable()
 	table.SetPos(ruled.lines[0].Start)
 	table.Alignments = layout.alignments
@@ -141,7 +165,7 @@ type tableLayout struct {
 	rows       [][]text.Segment
 }
 
-// addLine starts a new row if that is asked for.
+// addLine adds a line to the last row, or to a new one if newRow is set.
 func (l *tableLayout) addLine(line text.Segment, newRow bool) {
 	if newRow || len(l.rows) == 0 {
 		l.rows = append(l.rows, nil)
@@ -155,6 +179,7 @@ func (l *tableLayout) takeHead() {
 	l.rows = nil
 }
 
+// gridLayout finds the rows and columns of a grid table. Each rule ends a row, and the first with = ends the head.
 func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
 	newRow := true
 	for i, segment := range table.lines {
@@ -169,6 +194,7 @@ func (r *reading) gridLayout(table *ruledTable) (layout tableLayout) {
 			newRow = false
 			continue
 		}
+
 		newRow = true
 		endsHead := gridRule().MatchString(rule) && strings.Contains(rule, "=") && layout.head == nil
 		if endsHead {
@@ -188,18 +214,24 @@ func gridColumns(rule string) (starts []int, alignments []tables.Alignment) {
 	for _, part := range parts[1 : len(parts)-1] {
 		starts = append(starts, place)
 		place += len(part) + 1
-		alignment := tables.AlignNone
-		if strings.HasSuffix(part, ":") {
-			alignment = tables.AlignRight
-		}
-		if strings.HasSuffix(part, ":") && strings.HasPrefix(part, ":") {
-			alignment = tables.AlignCenter
-		}
-		alignments = append(alignments, alignment)
+		alignments = append(alignments, alignmentOf(part))
 	}
 	return starts, alignments
 }
 
+// alignmentOf reads one column's part of a rule: ---: is aligned to the right, and :---: is centred.
+func alignmentOf(part string) tables.Alignment {
+	if !strings.HasSuffix(part, ":") {
+		return tables.AlignNone
+	}
+	if strings.HasPrefix(part, ":") {
+		return tables.AlignCenter
+	}
+	return tables.AlignRight
+}
+
+// dashedLayout finds the rows and columns of a simple or a multiline table. A column starts at each run of dashes in
+// the rule under the head. If the table has blank lines, those separate its rows. Otherwise each line is a row.
 func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 	isBlank := func(line text.Segment) bool { return strings.TrimSpace(r.Written(line)) == "" }
 	multiline := slices.ContainsFunc(table.lines, isBlank)
@@ -207,8 +239,10 @@ func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 	for i, segment := range table.lines {
 		line := r.Written(segment)
 		rule := strings.TrimLeft(line, " \t>")
+		isLastLine := i == len(table.lines)-1
+
 		// The first rule of columns may be the top of a frame, and a later one then ends the head.
-		mayEndHead := layout.starts == nil || layout.head == nil && i < len(table.lines)-1
+		mayEndHead := layout.starts == nil || (layout.head == nil && !isLastLine)
 		switch {
 		case columnRule().MatchString(rule) && mayEndHead:
 			layout.takeHead()
@@ -223,6 +257,7 @@ func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 			newRow = false
 		}
 	}
+
 	if layout.starts == nil { // a caption or a block has come before the rule of columns
 		layout.starts = []int{0}
 	}
@@ -230,6 +265,7 @@ func (r *reading) dashedLayout(table *ruledTable) (layout tableLayout) {
 	return layout
 }
 
+// row makes one row of cells from its lines. Each cell gets its column's piece of every line.
 func (r *reading) row(lines []text.Segment, layout tableLayout, kind ruledKind) *tables.TableRow {
 	row := tables.NewTableRow(layout.alignments)
 	var cells []*tables.TableCell
@@ -247,26 +283,31 @@ func (r *reading) row(lines []text.Segment, layout tableLayout, kind ruledKind) 
 	return row
 }
 
-// addToCell ends the cell's line so far with a line end, which takes the place of the space or bar that followed it.
+// addToCell adds a piece of a line to a cell, as a further line of that cell.
 func (r *reading) addToCell(cell *tables.TableCell, piece text.Segment) {
 	if strings.TrimSpace(r.Written(piece)) == "" {
 		return
 	}
+
+	// The cell's previous line needs a line end. That overwrites the space or the bar that follows it in the source.
 	lines := cell.Lines()
-	if lines.Len() > 0 {
+	hasEarlierLines := lines.Len() > 0
+	if hasEarlierLines {
 		last := lines.At(lines.Len() - 1)
 		r.Source[last.Stop] = '\n'
 		lines.Set(lines.Len()-1, last.WithStop(last.Stop+1))
 	}
+
+	// A cell cannot hold a real list, but each item at least starts a new line.
 	piece = piece.TrimLeftSpace(r.Source)
-	if strings.HasPrefix(r.Written(piece), "- ") && lines.Len() > 0 { // a list, of which each item keeps its line
+	if hasEarlierLines && strings.HasPrefix(r.Written(piece), "- ") {
 		r.cover(Span{piece.Start, piece.Start + 1}, startOfLine("-"))
 	}
 	lines.Append(piece.TrimRightSpace(r.Source))
 }
 
-// cutLine returns a piece for each column.
-// A line that falls into as many is read so, for its columns are often out of line.
+// cutLine cuts a line into one piece for each column. If the line's own bars or gaps give the right number of pieces,
+// it goes by those, since authors often do not line their columns up. Otherwise it goes by where the columns start.
 func (r *reading) cutLine(line text.Segment, starts []int, kind ruledKind) []text.Segment {
 	cells := r.split(line, dashedCell())
 	words := r.split(line, dashedWord())
@@ -302,6 +343,7 @@ var (
 	dashedWord = lazy.Regexp(`(\S+)`)
 )
 
+// split returns the pieces of a line that a pattern captures.
 func (r *reading) split(line text.Segment, pattern *regexp.Regexp) (pieces []text.Segment) {
 	written := strings.TrimRight(r.Written(line), " \t\n")
 	indent := leading(written, " \t>")
@@ -312,7 +354,7 @@ func (r *reading) split(line text.Segment, pattern *regexp.Regexp) (pieces []tex
 	return pieces
 }
 
-// columnAt returns the last that starts at or before a place.
+// columnAt returns the index of the last column that starts at or before a place in a line.
 func columnAt(place int, starts []int) int {
 	after, _ := slices.BinarySearch(starts, place+1)
 	return max(0, after-1)

@@ -13,7 +13,7 @@ import (
 // This file reads HTML's tags, Quarto's shortcodes and Pandoc's dashes.
 
 var (
-	// tag captures a name. Attributes need an equals sign, so that a<b and c>d has none.
+	// tag captures the name of an opening tag. Its attributes need an equals sign, so "a<b and c>d" holds no tag.
 	tag = lazy.Regexp(`^<([A-Za-z][A-Za-z0-9]*)(?:\s[^<>]*=[^<>]*|\s*/?)>`)
 	// closedBreak is no HTML, but is common, and browsers take it.
 	closedBreak = lazy.Regexp(`^(?i)</br>`)
@@ -47,6 +47,7 @@ var (
 	}
 )
 
+// readTag reads <br>, <sub> and <sup>. Any other tag stays text, with a warning if it is one of HTML's common ones.
 func (r *reading) readTag(at cursor) (ast.Node, int) {
 	if closedBreak().MatchString(at.rest) {
 		return &LineBreak{}, at.offset + len("</br>")
@@ -65,7 +66,8 @@ func (r *reading) readTag(at cursor) (ast.Node, int) {
 	closingTag := "</" + match[1] + ">"
 	closing := strings.Index(at.rest, closingTag)
 	if isScript && closing > 0 {
-		return r.enclose(style, Span{at.offset + closing, at.offset + closing + len(closingTag)}), end
+		closingStart := at.offset + closing
+		return r.enclose(style, Span{closingStart, closingStart + len(closingTag)}), end
 	}
 
 	remedy := tagRemedies[name]
@@ -94,14 +96,17 @@ func (r *reading) readShortcode(at cursor) (ast.Node, int) {
 	return nil, 0
 }
 
-// readDash reads --- and --, but leaves the two that start a flag, as in --seed.
+// readDash reads --- as an em dash and -- as an en dash. It leaves the hyphens of a flag (--seed) or an arrow (-->).
 func (r *reading) readDash(at cursor) (ast.Node, int) {
 	hyphens := leading(at.rest, "-")
 	after := at.rest[hyphens:]
 	isFlag := !isASCIIWord(at.before) && strings.IndexFunc(after, unicode.IsLetter) == 0
 	isArrow := at.before == '<' || at.before == '!' || strings.HasPrefix(after, ">")
+	if at.before == '-' || isArrow {
+		return nil, 0
+	}
+
 	switch {
-	case at.before == '-' || isArrow:
 	case hyphens == 3:
 		return ast.NewString([]byte("—")), at.offset + hyphens
 	case hyphens == 2 && !isFlag:

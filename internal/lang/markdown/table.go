@@ -13,15 +13,22 @@ import (
 	"github.com/mcrun/mcrun/internal/text/lazy"
 )
 
-// tableTransformer finds GitHub's tables in a paragraph, once it has cut that where Pandoc would:
-// before a caption, and after a table's last line with a bar.
+// tableTransformer finds GitHub's tables in a paragraph:
+//
+//	| load | wait |
+//	|------|------|
+//	| 0.9  | 8.1  |
+//
+// It first cuts the paragraph where Pandoc would: before a caption, and after a table's last line with a bar.
 type tableTransformer struct{ *reading }
 
 var (
+	// captionSign is the "Table:" or ": " that starts a caption.
 	captionSign = lazy.Regexp(`^[ \t]*(?:[Tt]able:|:[ \t])[ \t]*`)
 	// headRule is the line under a table's head.
 	headRule = lazy.Regexp(`^[-:|+\s]*-[-:|+\s]*$`)
-	cellBar  = lazy.Regexp(`(^|[^\\])\|`)
+	// cellBar is a bar that no backslash escapes.
+	cellBar = lazy.Regexp(`(^|[^\\])\|`)
 )
 
 func isHeadRule(line string) bool {
@@ -30,6 +37,8 @@ func isHeadRule(line string) bool {
 
 func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
 	pieces := t.cut(copyLines(paragraph))
+
+	// The paragraph keeps the first piece, and each other becomes a new paragraph after it.
 	paragraph.Lines().SetSliced(0, len(pieces[0]))
 	all := []*ast.Paragraph{paragraph}
 	for _, lines := range pieces[1:] {
@@ -39,6 +48,7 @@ func (t tableTransformer) Transform(paragraph *ast.Paragraph, reader text.Reader
 		paragraph.Parent().InsertAfter(paragraph.Parent(), all[len(all)-1], piece)
 		all = append(all, piece)
 	}
+
 	for _, piece := range all {
 		t.findTable(piece, reader, pc)
 	}
@@ -48,7 +58,7 @@ func copyLines(paragraph *ast.Paragraph) []text.Segment {
 	return slices.Clone(paragraph.Lines().Sliced(0, paragraph.Lines().Len()))
 }
 
-// cut returns at least one piece.
+// cut splits the lines of a paragraph before each caption and after each table. It returns at least one piece.
 func (t tableTransformer) cut(lines []text.Segment) (pieces [][]text.Segment) {
 	start := 0
 	inTable := false
@@ -68,6 +78,7 @@ func (t tableTransformer) cut(lines []text.Segment) (pieces [][]text.Segment) {
 	return append(pieces, lines[start:])
 }
 
+// findTable has goldmark make a table of a paragraph that has a rule under its head, and warns if that goes wrong.
 func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader, pc parser.Context) {
 	lines := copyLines(paragraph)
 	rule := slices.IndexFunc(lines, func(line text.Segment) bool { return isHeadRule(t.Written(line)) })
@@ -75,8 +86,10 @@ func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader
 		t.readLineBlock(paragraph)
 		return
 	}
+
+	// Emacs writes the rule as |---+---|, which goldmark does not know.
 	for i := lines[rule].Start; i < lines[rule].Stop; i++ {
-		if t.Source[i] == '+' { // as Emacs writes it
+		if t.Source[i] == '+' {
 			t.Source[i] = '|'
 		}
 	}
@@ -101,11 +114,18 @@ func (t tableTransformer) findTable(paragraph *ast.Paragraph, reader text.Reader
 	}
 }
 
-// checkCells tells of those that goldmark drops.
+// checkCells warns of a row with filled cells beyond the table's last column, which goldmark drops in silence.
 func (r *reading) checkCells(row text.Segment, columns int) {
-	line := strings.TrimPrefix(strings.TrimSpace(r.Written(row)), "|")
-	cells := strings.Split(strings.ReplaceAll(line, `\|`, "x"), "|")
-	if len(cells) > columns && strings.TrimSpace(strings.Join(cells[columns:], "")) != "" {
+	line := strings.TrimSpace(r.Written(row))
+	line = strings.TrimPrefix(line, "|")
+	line = strings.ReplaceAll(line, `\|`, "x") // an escaped bar is text
+	cells := strings.Split(line, "|")
+	if len(cells) <= columns {
+		return
+	}
+
+	dropped := strings.Join(cells[columns:], "")
+	if strings.TrimSpace(dropped) != "" {
 		r.slip(row.Start, "this row has more cells than the table has columns, and the last are left out",
 			`add a column, or write a bar within a cell as \|`)
 	}
@@ -120,21 +140,25 @@ func (r *reading) readLineBlock(paragraph *ast.Paragraph) {
 		return
 	}
 	for i := range lines.Len() {
-		line := r.Written(lines.At(i))
-		if strings.HasSuffix(strings.TrimSpace(line), "|") && len(strings.TrimSpace(line)) > 1 {
+		line := strings.TrimSpace(r.Written(lines.At(i)))
+		if strings.HasSuffix(line, "|") && line != "|" {
 			return // it is meant as the row of a table
 		}
 	}
+
 	for i := range lines.Len() {
 		line := lines.At(i)
 		sign := lineBlockSign().FindString(r.Written(line))
 		if sign == "" {
 			continue // it goes on from the line before
 		}
+
+		// The bar becomes a line break. The spaces after it, all but the first, are kept as spaces that do not break.
 		bar := line.Start + strings.Index(sign, "|")
 		rest := r.Written(line.WithStart(bar + 1))
 		indent := leading(rest, " ")
-		r.cover(Span{bar, bar + 1 + indent}, startOfLine(strings.Repeat("\u00a0", max(0, indent-1))))
+		keptSpaces := strings.Repeat("\u00a0", max(0, indent-1))
+		r.cover(Span{bar, bar + 1 + indent}, startOfLine(keptSpaces))
 	}
 }
 
@@ -159,7 +183,8 @@ func (r *reading) captionStart(node ast.Node) int {
 	return first.Start + len(sign)
 }
 
-// isParagraph allows for those of a tight list, which goldmark calls text blocks.
+// isParagraph reports whether a node is a paragraph. That includes the paragraphs of a list without blank lines, which
+// goldmark calls text blocks.
 func isParagraph(node ast.Node) bool {
 	return node != nil && (node.Kind() == ast.KindParagraph || node.Kind() == ast.KindTextBlock)
 }
