@@ -17,9 +17,10 @@ func UnlessEnough(err error) error {
 	return err
 }
 
-// Selection is some draws of a block, with the memory to copy them.
+// Selection copies chosen draws out of a block, such as the accepted ones or those of a resample.
+// Append to Indices, and then call Take. The memory is reused from block to block.
 type Selection struct {
-	// Indices are those of the selected draws. One may be listed several times.
+	// Indices are the positions of the selected draws in their block. A draw may be listed several times.
 	Indices []int
 	trial.Block
 }

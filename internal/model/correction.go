@@ -1,15 +1,17 @@
 package model
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
 
-// Correction is a wrong result that a numerics version has put right. CHANGELOG.md lists them for users.
+// Correction records a fault that gave wrong numbers in earlier versions of mcrun, so that results stored by those
+// versions are not trusted. CHANGELOG.md lists the corrections for users.
 type Correction struct {
-	Part     compiler.Mended
+	// Part is the feature of the language that was at fault.
+	Part compiler.Mended
+	// Numerics is the first numerics version without the fault.
 	Numerics int
 	// Fault completes "in that version of mcrun, …".
 	Fault string
@@ -25,12 +27,18 @@ var corrections = []Correction{
 	{compiler.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
 }
 
-// Corrections are those of the parts of the language that an experiment uses.
+// Corrections lists the corrections to the parts of the language that an experiment uses.
 type Corrections []Correction
 
-// CorrectionsOf returns those of the parts that are used.
+// CorrectionsOf returns the corrections to the parts that are used.
 func CorrectionsOf(used map[compiler.Mended]bool) Corrections {
-	return slices.DeleteFunc(slices.Clone(corrections), func(c Correction) bool { return !used[c.Part] })
+	relevant := Corrections{}
+	for _, c := range corrections {
+		if used[c.Part] {
+			relevant = append(relevant, c)
+		}
+	}
+	return relevant
 }
 
 // Latest returns the last numerics version among them, or 0.

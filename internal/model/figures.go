@@ -9,18 +9,19 @@ import (
 
 // Draws says whose draws a figure shows, and how many. A Count of 0 leaves that to the figure.
 type Draws struct {
-	// Method is "" for plain sampling.
+	// Method names the method that makes the draws. It is "" for plain sampling.
 	Method string
 	// Sampler and Traits are final only once package settle has settled them.
 	Sampler Sampler
 	Traits  trial.Traits
 	Count   int64
-	// Of is the method that is named, or nil.
+	// Of is the method that Method names, or nil.
 	Of *Method
 }
 
 // Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
 type Histogram struct {
+	// Of is the formula.
 	Of compiler.Definition
 	// Data is set in place of Draws if the formula is a constant vector.
 	Data []float64
@@ -29,7 +30,7 @@ type Histogram struct {
 	Bins int
 	// Against names the law that it is tested against, or is "".
 	Against string
-	// At most one of Law and CDF is set.
+	// The test uses either a Law or a CDF that the file writes out. At most one of them is set.
 	Law *compiler.FixedLaw
 	CDF compiler.FixedFunction
 }
@@ -48,18 +49,21 @@ type Plot struct {
 	Layers []Series
 }
 
-// Series is a formula of a plot, with what it has turned out to be.
+// Series is one formula of a plot. Its Kind says which of the other fields apply.
 type Series struct {
 	compiler.Definition
 	Kind SeriesKind
-	// Length is that of a vector, and 0 for a number.
-	Length   int
-	Numbers  []float64              // of a constant
-	Function compiler.FixedFunction // of a function
-	Row      int                    // the first of an estimate
+	// Length is the number of elements of a vector, and 0 for a number.
+	Length int
+	// Numbers are the values of a Constant series.
+	Numbers []float64
+	// Function computes a Function series.
+	Function compiler.FixedFunction
+	// Row is the first row of an Estimated series.
+	Row int
 	// Condition says that a random number is true or false.
 	Condition bool
-	// Open says that it follows a path whose length is known only once it is drawn.
+	// Open says that the series follows a path whose length is known only once it is drawn.
 	Open bool
 	// Points asks for points in place of a line.
 	Points bool
@@ -68,7 +72,7 @@ type Series struct {
 // SeriesKind decides how a series is drawn.
 type SeriesKind int
 
-// The kinds.
+// The kinds of series.
 const (
 	// Constant is a number or a vector that no draw changes.
 	Constant SeriesKind = iota
@@ -76,9 +80,9 @@ const (
 	Random
 	// Estimated is a row or a curve of the results.
 	Estimated
-	// Function is one of x.
+	// Function is a function of x.
 	Function
-	// Swept is a swept name as x.
+	// Swept is a swept name, used as x.
 	Swept
 )
 

@@ -8,20 +8,23 @@ import (
 	"math"
 )
 
-// Fingerprint stands for all that decides some trials. Stored trials are used again only under the same one.
+// Fingerprint is a hash of everything that decides the outcome of some trials.
+// Stored trials are used again only if their fingerprint is unchanged.
 type Fingerprint [16]byte
 
-// With returns the fingerprint of f and then the texts.
+// With returns a new fingerprint, which covers the texts as well as all that f covers.
+// Each text is hashed after its length, so that ("ab", "c") and ("a", "bc") differ.
 func (f Fingerprint) With(texts ...string) Fingerprint {
 	content := f[:]
 	for _, text := range texts {
-		content = append(binary.AppendUvarint(content, uint64(len(text))), text...)
+		content = binary.AppendUvarint(content, uint64(len(text)))
+		content = append(content, text...)
 	}
 	digest := sha256.Sum256(content)
 	return Fingerprint(digest[:len(f)])
 }
 
-// WithNumbers returns the fingerprint of f and then the numbers.
+// WithNumbers returns a new fingerprint, which covers the exact bits of the numbers as well as all that f covers.
 func (f Fingerprint) WithNumbers(numbers ...float64) Fingerprint {
 	var bits []byte
 	for _, x := range numbers {

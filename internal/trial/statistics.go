@@ -30,66 +30,67 @@ const (
 	Tuned = "tuned"
 	// Ending says how a pilot has ended: Settled, Unsettled, Missed, Unbounded or Incomplete.
 	Ending = "ending"
-	// Reach has the two ends of each of some ranges that say where the learnt proposal lies.
-	// Those of two trials overlap, unless they have found different regions.
+	// Reach lists ranges, each by its two ends, that say where the learnt proposal lies.
+	// The ranges of two trials overlap, unless they have found different regions.
 	Reach = "reach"
-	// Edges has those of the bins that a pilot has learnt, one dimension after another.
+	// Edges has the edges of the bins that a pilot has learnt, one dimension after another.
 	Edges = "edges"
-	// Mixture has the numbers of one that a pilot has learnt.
+	// Mixture has the parameters of a mixture that a pilot has learnt.
 	Mixture = "mixture"
-	// Components counts those of that mixture, its defensive ones aside.
+	// Components counts the components of that mixture, apart from its defensive ones.
 	Components = "components"
 	// Halves describes the first and the second half of a chain: the integrand, and then each monitored component.
 	// See AppendHalves.
 	Halves = "halves"
 	// Outlines has the quantiles of the same halves.
-	// Only a trial's first outcome has those of the components, and not all have any.
+	// Only a trial's first outcome has the components' quantiles, and not every trial has outlines.
 	Outlines = "outlines"
 	// Visited has some of a chain's states after the burn-in, one after another.
 	// Only the first outcome of the first trials has any.
 	Visited = "visited"
 	// Divergences counts the paths of a Hamiltonian chain that have flown off after the burn-in.
 	Divergences = "divergences"
-	// ShortPaths counts, where the paths vary their step, those with the shortest steps, and then the
-	// divergences among them.
+	// ShortPaths has two counts, for a chain whose paths vary their step: the paths with the shortest steps,
+	// and the divergences among those.
 	ShortPaths = "short_paths"
-	// BatchCorrelation is that between the integrand's consecutive batch means.
+	// BatchCorrelation is the correlation between the integrand's consecutive batch means.
 	BatchCorrelation = "batch_correlation"
-	// StepSize is a random walk's, in each monitored component.
+	// StepSize is the size of a random walk's step, in each monitored component.
 	StepSize = "step"
 	// TermErrors has the standard error of each summary in a formula, and then their correlations, by the rows
 	// of the lower triangle.
 	TermErrors = "term_errors"
 	// Bootstrap counts the resamples behind a trial's standard error.
 	Bootstrap = "bootstrap"
-	// StarDiscrepancy is that of the first trial's points.
+	// StarDiscrepancy is the star discrepancy of the first trial's points.
 	StarDiscrepancy = "star_discrepancy"
-	// Bound is what an ErrorBound makes of it.
+	// Bound is the bound on the error that an ErrorBound computes from that discrepancy.
 	Bound = "error_bound"
 )
 
 // The ways in which a pilot may end. Checkpoints store these numbers.
 const (
-	// Settled says that it has learnt what it can.
+	// Settled says that the pilot has learnt what it can.
 	Settled = iota
-	// Unsettled says that it was still changing, or rests on very few draws.
+	// Unsettled says that the proposal was still changing, or rests on very few draws.
 	Unsettled
 	// Missed says that no draw had a value other than 0.
 	Missed
 	// Unbounded says that the mass goes on to the farthest values that can be drawn.
 	Unbounded
-	// Incomplete says that it was still finding further parts of the region that matters.
+	// Incomplete says that the pilot was still finding further parts of the region that matters.
 	Incomplete
 )
 
 // Set adds or replaces a list. Other copies of the statistics do not change.
 func (s *Statistics) Set(name string, values ...float64) {
 	key := int64(rng.Label(name))
-	others := slices.DeleteFunc(slices.Clone(*s), func(old Statistic) bool { return old.Key == key })
+	others := slices.Clone(*s)
+	others = slices.DeleteFunc(others, func(old Statistic) bool { return old.Key == key })
 	*s = append(others, Statistic{Key: key, Values: values})
 }
 
-// With returns s and then the others. It copies s only if there are any.
+// With returns s followed by the others. It copies s only if there is something to add.
 func (s Statistics) With(others Statistics) Statistics {
 	if others == nil {
 		return s
@@ -97,7 +98,7 @@ func (s Statistics) With(others Statistics) Statistics {
 	return slices.Concat(s, others)
 }
 
-// Get returns a list, or nil.
+// Get returns the list with that name, or nil if there is none.
 func (s Statistics) Get(name string) []float64 {
 	key := int64(rng.Label(name))
 	for _, statistic := range s {
@@ -116,7 +117,8 @@ func (s Statistics) First(name string) float64 {
 	return math.NaN()
 }
 
-// AppendHalves adds the count, the mean and the standard deviation of each half.
+// AppendHalves appends six numbers that describe one quantity of a chain: its count, mean and standard deviation in
+// the first half, and then in the second.
 func AppendHalves(values []float64, halves [2]stats.Sample) []float64 {
 	for _, half := range halves {
 		values = append(values, half.Count, half.Mean, half.SD)
@@ -124,9 +126,9 @@ func AppendHalves(values []float64, halves [2]stats.Sample) []float64 {
 	return values
 }
 
-// HalvesOf returns what the j-th call of AppendHalves has added.
+// HalvesOf reads back the two halves of quantity j from the statistic Halves, which AppendHalves has built.
 func (s Statistics) HalvesOf(j int) (halves [2]stats.Sample) {
-	const perHalf = 3
+	const perHalf = 3 // the count, the mean and the standard deviation
 	for i := range halves {
 		own := s.Get(Halves)[perHalf*(2*j+i):]
 		halves[i] = stats.Sample{Count: own[0], Mean: own[1], SD: own[2]}
@@ -141,6 +143,6 @@ type Diagnostic struct {
 	Label string
 	// Elements names its numbers, if it has several.
 	Elements []string
-	// Constant says that all trials have the same, so that it has no standard error.
+	// Constant says that all trials have the same value, so that it has no standard error.
 	Constant bool
 }

@@ -8,22 +8,26 @@ import (
 
 // Sums are what a trial keeps of an estimand that is more than one mean, so that the draws of many trials can be
 // pooled.
+//
+// Take mean(a) / mean(b). The average of the trials' own ratios is biased, however many trials there are. So each trial
+// keeps its means of a and of b, and the row divides only after it has averaged each of them over the trials.
 type Sums struct {
-	// Anchors are the constants that its columns were measured from; see package anchor.
+	// Anchors are the constants that the estimand's columns were measured from; see package anchor.
 	Anchors []float64
-	// Means are those of its columns.
+	// Means has the mean of each column.
 	Means []float64
 	// Hits counts, for each summary, the draws that it rests on.
 	Hits []int64
 	// Cells outline the law of the draws, for each summary that ranks them.
-	// Each is nil once the runner has shelved them; see Loaded.
-	Cells   []stats.Cells
+	// Each is nil once the runner has moved them out of memory; see Loaded.
+	Cells []stats.Cells
+	// Shelved says where the cells have been moved to.
 	Shelved Shelved
 }
 
 // Shelf keeps cells out of memory.
 type Shelf interface {
-	// Take reads back the cells that lie in so many bytes from an offset.
+	// Take reads back the cells that are stored in size bytes, starting at offset.
 	Take(offset int64, size int) ([]stats.Cells, error)
 }
 
@@ -46,7 +50,8 @@ func (s *Sums) Loaded() (*Sums, error) {
 	return &Sums{Anchors: s.Anchors, Means: s.Means, Hits: s.Hits, Cells: cells}, nil
 }
 
-// Blend returns the sums of two stages with the same anchors, of which the later has that share of the weight.
+// Blend combines the sums of two stages of a trial, which must have the same anchors.
+// The later stage gets the weight share, and s gets 1 − share. Hits are counts, so they are simply added.
 func (s *Sums) Blend(later *Sums, share float64) *Sums {
 	if s == nil || share == 1 {
 		return later
@@ -54,6 +59,7 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 	if share == 0 {
 		return s
 	}
+
 	both := &Sums{Anchors: s.Anchors}
 	for j, mean := range s.Means {
 		both.Means = append(both.Means, mean+float64(share*(later.Means[j]-mean)))
@@ -62,16 +68,18 @@ func (s *Sums) Blend(later *Sums, share float64) *Sums {
 		both.Hits = append(both.Hits, hits+later.Hits[j])
 	}
 	for j, cells := range s.Cells {
-		both.Cells = append(both.Cells, slices.Concat(cells.Times(1-share), later.Cells[j].Times(share)))
+		earlierCells := cells.Times(1 - share)
+		laterCells := later.Cells[j].Times(share)
+		both.Cells = append(both.Cells, slices.Concat(earlierCells, laterCells))
 	}
 	return both
 }
 
 // Pooler makes one estimate of the sums of several trials.
 type Pooler interface {
-	// Pool takes weights that add up to 1.
+	// Pool gives sums[i] the weight weights[i]. The weights must add up to 1.
 	Pool(sums []*Sums, weights []float64, confidence Confidence) Pooled
-	// Ranks counts those of its summaries that rank the draws, as a quantile does.
+	// Ranks counts the estimand's summaries that rank the draws, as a quantile does.
 	Ranks() int
 }
 
@@ -80,35 +88,37 @@ type Confidence struct {
 	// Critical is Student's t for the row's level and degrees of freedom.
 	Critical float64
 	// Binomial says that the draws are independent and weigh alike.
-	// That law then bounds the reach, however few the trials are.
+	// The binomial law then bounds how far the interval reaches, however few the trials are.
 	Binomial bool
 }
 
 // Pooled is an estimate from the draws of all the trials.
 type Pooled struct {
 	Estimate float64
-	// Influences are how far each trial's draws would move it, to first order.
-	// Their spread gives its standard error, which is at least Floor.
+	// Influences are how far each trial's draws would move the estimate, to first order.
+	// Their spread gives its standard error.
 	Influences []float64
-	Floor      float64
+	// Floor is the least that the standard error may be.
+	Floor float64
 	// Low and High are the ends of its own interval, if it is a quantile or a formula of one that may jump.
 	// Otherwise they are equal. They go by the spread of the trials, so they need two, and they know nothing of
 	// controls.
 	Low  float64
 	High float64
-	// Hits are the draws behind the summary that has the fewest.
-	// Rests says what those are, as in "lay beyond the quantile".
-	Hits  float64
+	// Hits counts the draws behind the summary that has the fewest.
+	Hits float64
+	// Rests describes those draws for a message, as in "lay beyond the quantile".
 	Rests string
 	// Stepped says that a quantile lies at an atom or beside a gap, where it moves by jumps or not at all.
 	Stepped bool
 	// Ranked says that one of its summaries ranks the draws.
 	Ranked bool
-	// OfMeans says that they are all plain means.
+	// OfMeans says that all its summaries are plain means.
 	OfMeans bool
-	// HighMoment says that one is a skewness or a kurtosis.
+	// HighMoment says that one of its summaries is a skewness or a kurtosis.
 	HighMoment bool
-	// Formula is nil if it is one summary that may take any value.
+	// Formula gives the estimate as a function of its summaries.
+	// It is nil if the estimate is a single summary that may take any value.
 	Formula *Formula
 	// OwnErrorsHold is false if ranking biases the trials' own standard errors by over about 2%, so that no
 	// ratio may rest on them.

@@ -14,7 +14,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// maxSampled numbers take 2 GiB. A program cannot recover from running out of memory, so more are refused.
+// maxSampled is the most numbers that Sample keeps, which take 2 GiB.
+// A program cannot recover from running out of memory, so more are refused.
 const maxSampled = 1 << 28
 
 // SampleOptions says what to draw. The zero value draws as mcrun sample does without flags.
@@ -27,7 +28,7 @@ type SampleOptions struct {
 
 // Draws is a table with a row for each draw.
 type Draws struct {
-	// Names has those of the columns: the variables and then the let values, with z[1], z[2] and so on for a vector.
+	// Names labels the columns: the variables and then the let values, with z[1], z[2] and so on for a vector.
 	Names []string
 	// Columns[j][i] is the value of Names[j] in draw i. It is NaN where a formula is undefined.
 	Columns [][]float64
@@ -51,11 +52,11 @@ func Sample(ctx context.Context, experiment *spec.Experiment, options SampleOpti
 		return nil, fmt.Errorf(message, float64(setting.MaxBudget))
 	}
 	stream.N = cmp.Or(options.N, stream.N)
+
 	return interrupt.Await(ctx, func() (*Draws, error) {
 		draws := &Draws{}
-		err := withoutPanic(ctx, func() error {
-			return stream.Each(ctx, func(block trial.Block) error { return draws.add(block, stream.N) })
-		})
+		keep := func(block trial.Block) error { return draws.add(block, stream.N) }
+		err := withoutPanic(ctx, func() error { return stream.Each(ctx, keep) })
 		if err != nil {
 			return nil, err
 		}
@@ -63,12 +64,15 @@ func Sample(ctx context.Context, experiment *spec.Experiment, options SampleOpti
 	})
 }
 
-// add copies a block, of at most n draws in all.
+// add appends a block to the table. It refuses if the whole sample, of n draws, would be too large.
 func (d *Draws) add(block trial.Block, n int64) error {
-	if most := maxSampled / int64(len(block.Columns)+1); n > most {
+	numbersPerDraw := int64(len(block.Columns) + 1) // with the log-weight
+	most := maxSampled / numbersPerDraw
+	if n > most {
 		return fmt.Errorf("run: %s draws are too many to keep in memory: "+
 			"ask for at most %s, or stream them with mcrun sample", digits.Count(n), digits.Count(most))
 	}
+
 	if d.Columns == nil {
 		d.Names = slices.Clone(block.Names)
 		d.Columns = make([][]float64, len(block.Columns))

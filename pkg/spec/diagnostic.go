@@ -24,7 +24,8 @@ type Diagnostic struct {
 // Error lists all the errors of a file, and its warnings, in the order of their places.
 type Error struct {
 	Diagnostics []Diagnostic
-	// DataFiles are the paths of those that the experiment was found to read. A change to one of them may mend it too.
+	// DataFiles are the paths of the data files that the experiment was found to read.
+	// A change to one of them may mend the error too.
 	DataFiles []string
 }
 
@@ -59,9 +60,9 @@ func (d Diagnostic) String() string {
 	return strings.Join(lines, "\n    ")
 }
 
-// excerpt shortens a long line to the part around a character, and returns where that now is.
+// excerpt shortens a long line to the part around a character, and returns that character's index in the result.
 func excerpt(line []rune, at int) (string, int) {
-	const reach = 60
+	const reach = 60 // the characters kept on each side
 	at = max(0, min(at, len(line)))
 	if len(line) > at+reach {
 		line = append(line[:at+reach:at+reach], '…')
@@ -76,6 +77,7 @@ func excerpt(line []rune, at int) (string, int) {
 // maxDiagnostics keeps a file that is no experiment at all from flooding the screen.
 const maxDiagnostics = 50
 
+// diagnostics converts problems to their public form. Those past the limit are only counted.
 func diagnostics(problems []source.Problem) []Diagnostic {
 	var all []Diagnostic
 	for i, p := range problems {

@@ -14,6 +14,7 @@ import (
 // Override replaces a setting of the file, or adds to it. The results record it.
 type Override struct{ apply func(*overrides) }
 
+// overrides collects what the Override values have asked for. A nil field leaves the file as it is.
 type overrides struct {
 	seed       *int64
 	budgets    []int64
@@ -31,10 +32,14 @@ type paramOverride struct {
 }
 
 // WithSeed replaces the seed.
-func WithSeed(seed int64) Override { return Override{func(o *overrides) { o.seed = &seed }} }
+func WithSeed(seed int64) Override {
+	return Override{func(o *overrides) { o.seed = &seed }}
+}
 
 // WithN replaces the budget of a trial, or the list of budgets.
-func WithN(n ...int64) Override { return Override{func(o *overrides) { o.budgets = slices.Clone(n) }} }
+func WithN(n ...int64) Override {
+	return Override{func(o *overrides) { o.budgets = slices.Clone(n) }}
+}
 
 // WithReplicates replaces the number of trials.
 func WithReplicates(replicates int) Override {
@@ -43,7 +48,9 @@ func WithReplicates(replicates int) Override {
 
 // WithAlpha sets the chance that any of the experiment's expectations fails although all are true.
 // It is otherwise 0.01.
-func WithAlpha(alpha float64) Override { return Override{func(o *overrides) { o.alpha = &alpha }} }
+func WithAlpha(alpha float64) Override {
+	return Override{func(o *overrides) { o.alpha = &alpha }}
+}
 
 // WithParam replaces the value of a name under [params], or the values of one under [sweep], by a constant formula
 // such as "4.5" or "[1, 2]".
@@ -98,8 +105,10 @@ func (l *loader) overrideParams() {
 		}
 
 		start := len(o.name + "=")
-		parsed, err := formula.Parse(o.formula, func(offset int) source.Pos { return flag.At(start + offset) })
-		if !l.log.Add(err) {
+		placeInFlag := func(offset int) source.Pos { return flag.At(start + offset) }
+		parsed, err := formula.Parse(o.formula, placeInFlag)
+		failed := l.log.Add(err)
+		if !failed {
 			all[i].Formula = parsed
 		}
 		for _, warning := range parsed.Warnings {

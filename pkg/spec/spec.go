@@ -34,6 +34,7 @@ func Load(path string, overrides ...Override) (*Experiment, error) {
 	return Parse(path, content, overrides...)
 }
 
+// unreadable makes the error for a file that cannot be read, with the likeliest remedy.
 func unreadable(path string, err error) *Error {
 	remedy := "give the path of an experiment's .toml file"
 	if errors.Is(err, source.ErrTooLarge) {
@@ -48,7 +49,11 @@ func unreadable(path string, err error) *Error {
 // Parse checks an experiment given as the content of a file. The path appears
 // in messages, gives the experiment its name, and is where data files are looked for from.
 func Parse(path string, content []byte, overrides ...Override) (*Experiment, error) {
-	l := loader{experiment: model.Experiment{Path: path, Name: folder.NameFor(path), Source: slices.Clone(content)}}
+	l := loader{experiment: model.Experiment{
+		Path:   path,
+		Name:   folder.NameFor(path),
+		Source: slices.Clone(content),
+	}}
 	for _, override := range overrides {
 		if override.apply != nil {
 			override.apply(&l.overrides)
@@ -57,6 +62,7 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	if len(content) > maxFileSize {
 		return nil, unreadable(path, source.TooLarge(maxFileSize))
 	}
+
 	file := source.NewFile(path, content)
 	if l.readFunctions() {
 		l.load(file)
@@ -65,11 +71,19 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 	if l.log.Errors() > 0 {
 		return nil, &Error{Diagnostics: diagnostics(l.log.Problems()), DataFiles: l.experiment.DataPaths}
 	}
-	l.experiment.Warnings = l.log.Problems()
-	for _, warning := range l.experiment.Warnings {
-		text := placed(file, warning.At, strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; "))
-		l.experiment.Description.Warnings = append(l.experiment.Description.Warnings, text)
-	}
-	l.experiment.Warnings = slices.Concat(l.experiment.Warnings, l.notices)
+
+	l.keepWarnings(file)
 	return (*Experiment)(model.Seal(&l.experiment)), nil
+}
+
+// keepWarnings stores the file's warnings in the experiment, and as text in its description, which the results record.
+// Notices are shown with the warnings, but are not recorded.
+func (l *loader) keepWarnings(file *source.File) {
+	warnings := l.log.Problems()
+	description := &l.experiment.Description
+	for _, warning := range warnings {
+		text := strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; ")
+		description.Warnings = append(description.Warnings, placed(file, warning.At, text))
+	}
+	l.experiment.Warnings = slices.Concat(warnings, l.notices)
 }

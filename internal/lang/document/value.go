@@ -68,7 +68,8 @@ func (v *Value) Formula() (formula.Formula, error) {
 	case Text:
 		return formula.Parse(v.Text, v.placer())
 	case Number:
-		return formula.Formula{Text: formula.FormatNumber(v.Number), Root: &formula.Number{Place: at, Value: v.Number}}, nil
+		number := &formula.Number{Place: at, Value: v.Number}
+		return formula.Formula{Text: formula.FormatNumber(v.Number), Root: number}, nil
 	case List:
 		return v.listFormula()
 	default:
@@ -107,7 +108,8 @@ func (v *Value) suspectCommas() *source.Problem {
 		}
 
 		comma := before.At.Offset + len(before.Text)
-		if after.At.Offset != comma+1 {
+		tight := after.At.Offset == comma+1
+		if !tight {
 			between := v.At.File.Text[min(comma, after.At.Offset):after.At.Offset]
 			someSpaced = someSpaced || !strings.Contains(between, "\n")
 			continue
@@ -164,13 +166,14 @@ func (v *Value) Escapes() (offsets []int) {
 	return offsets
 }
 
-// placer maps ascending offsets in a string's content to places in the file,
-// which differ by the quotes and the escapes.
+// placer returns a function that maps an offset in a string's content to its place in the file. The two differ by the
+// quotes and the escapes: in "a\tb" the b has offset 2 in the content, but lies 4 bytes after the opening quote.
+// The function only moves forwards, so it must be given its offsets in ascending order.
 func (v *Value) placer() func(offset int) source.Pos {
 	text := v.At.File.Text
 	raw := v.At.Offset + 1 // the place in the file that has been reached
 	decoded := 0           // and the same in the content
-	escapes := text[v.At.Offset] == '"'
+	hasEscapes := text[v.At.Offset] == '"'
 	if delimiter(text[v.At.Offset:]) == longDelimiter {
 		raw += longDelimiter - 1
 		if strings.HasPrefix(text[raw:], "\n") { // a line end just after the quotes is no content
@@ -180,7 +183,7 @@ func (v *Value) placer() func(offset int) source.Pos {
 	return func(offset int) source.Pos {
 		for raw < len(text) {
 			rawWidth, width := 1, 1
-			if escapes && text[raw] == '\\' {
+			if hasEscapes && text[raw] == '\\' {
 				rawWidth, width = escapeWidths(text[raw:])
 			}
 			if decoded+width > offset {
@@ -201,7 +204,7 @@ func escapeWidths(text string) (raw, decoded int) {
 	if char, _, rest, err := strconv.UnquoteChar(text, '"'); err == nil {
 		return len(text) - len(rest), utf8.RuneLen(char)
 	}
-	return 2, 1
+	return 2, 1 // an escape that TOML has and Go lacks, such as \e
 }
 
 // String writes the value on one line, for display. A lone string has no quotes.

@@ -88,6 +88,7 @@ var File = Table{
 	},
 }
 
+// target is the shape of a [target]: the user's variables, and the reserved keys of its factors.
 var target = Shape{Keys: Factors, Names: &formula}
 
 // Factors are the reserved keys of a target.
@@ -235,5 +236,5 @@ var Expect = Table{
 	},
 }
 
-// Claims returns the keys of Expect that claim something.
+// Claims returns the keys of Expect that claim something: estimate and all that follow it.
 func Claims() Table { return Expect[Expect.index("estimate"):] }

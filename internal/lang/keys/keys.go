@@ -16,30 +16,34 @@ type Key struct {
 	Shape
 }
 
-// Shape is what a value may be. Each field that is set admits more.
+// Shape is what a value may be. Each field that is set admits one more form. For example,
+// Shape{Type: Word, Items: &word} admits both "x" and ["x", "y"].
 type Shape struct {
 	Type Type
 	// Choices are keywords. The parser falls back on the first.
 	Choices []string
-	// Keys admits a table of these keywords, and Names one whose keys are the user's own. A table may mix the two.
-	Keys  Table
+	// Keys admits a table of these keywords.
+	Keys Table
+	// Names admits a table whose keys the user chooses, with values of this shape. A table may mix Keys and Names.
 	Names *Shape
-	// Items admits a list.
+	// Items admits a list of values of this shape.
 	Items *Shape
 }
 
-// Type is a set of the values that have no keys.
+// Type says which values, other than tables, a key admits. Types are bits, which | combines.
 type Type uint8
 
 // The types. Higher layers know the kinds of method and the codes of warnings.
 const (
-	// Word is text, and Prose also a number or a date that stands for the way it is written.
+	// Word is text.
 	Word Type = 1 << iota
+	// Prose is text, or a number or a date that stands for the way it is written.
 	Prose
 	// Switch is true or false.
 	Switch
-	// Scalar is a number or a formula in quotes, and Formula also a list of those, to any depth.
+	// Scalar is a number or a formula in quotes.
 	Scalar
+	// Formula is a Scalar, or a list of those, to any depth.
 	Formula
 	// Kind is a kind of method, or several joined by +.
 	Kind
@@ -50,7 +54,7 @@ const (
 // Table lists keys, in the order in which messages name them.
 type Table []Key
 
-// Names returns those of the keys.
+// Names returns the names of the keys.
 func (t Table) Names() []string {
 	names := make([]string, len(t))
 	for i, key := range t {
@@ -74,8 +78,10 @@ func (t Table) Only(names []string) (some Table) {
 
 // Resolve returns the name for which an alias stands, and any other word as it is.
 func (t Table) Resolve(word string) string {
-	if i := slices.IndexFunc(t, func(key Key) bool { return key.Alias == word }); i >= 0 && word != "" {
-		return t[i].Name
+	for _, key := range t {
+		if key.Alias != "" && key.Alias == word {
+			return key.Name
+		}
 	}
 	return word
 }

@@ -3,12 +3,13 @@ package keys
 // Method returns the keys that every [[method]] takes.
 func Method() Table { return anyMethod[:common:common] }
 
-// Options returns those that only some kinds take. Each kind names its own.
+// Options returns the keys that only some kinds take. Each kind names its own.
 func Options() Table { return anyMethod[common:] }
 
-// common counts the keys at the head of anyMethod that are no options.
+// common counts the keys at the head of anyMethod that every method takes.
 const common = 5
 
+// anyMethod has all the keys of a [[method]]: first the common ones, and then the options.
 var anyMethod = Table{
 	{
 		Name:  "kind",

@@ -12,27 +12,31 @@ import (
 
 // This file sets a stats.Sieve before the sketches of a long curve of quantiles, so that only about a tenth of the
 // draws are kept and ranked. A sieve keeps the draws in a window around each quantile, and only counts those in the
-// zones between the windows.
+// zones between the windows. That is enough, since a quantile depends on how many draws lie below it, and not on where
+// they lie. A small pilot sample says where to put the windows.
 
 const (
-	// maxSieveSample draws, at most, place the windows.
+	// maxSieveSample caps the size of the pilot sample that places the windows.
 	maxSieveSample = 1 << 14
-	// With trials of under leastSieved draws, the windows would hold most of them.
+	// leastSieved is the size of the smallest trial that gets sieves. With fewer draws, the
+	// windows would hold most of them.
 	leastSieved = 1 << 10
 )
 
-// sieve is that of one output of the program.
+// sieve filters one output of the program. Its Sieve is nil if that output is kept whole.
 type sieve struct {
 	*stats.Sieve
-	// firstZone is the place of its zones among those of all the sieves.
+	// firstZone is where this sieve's counts start in the list of zone counts, which all the sieves share.
 	firstZone int
 }
 
-// sieves are those of a job. The zero value sifts nothing.
+// sieves holds all the sieves of a job. The zero value sifts nothing.
 type sieves struct {
 	byOutput []sieve
-	zones    int
-	// spared is how many whole outputs' worth of values they drop.
+	// zones is the number of zones in all the sieves together.
+	zones int
+	// spared is how many whole outputs' worth of values they drop: two sieves that each keep a tenth
+	// spare 1.8.
 	spared float64
 }
 
@@ -42,13 +46,14 @@ type lazySieves struct {
 	made  *sieves
 }
 
-// findSieves returns those of the job.
-// Their sample has fixed streams and enters no estimate, like the block of calibrate.
+// findSieves returns the job's sieves, and makes them if no trial has yet.
+// Their pilot sample has fixed streams and enters no estimate, like the block of calibrate.
 func (e *Estimator) findSieves(t *Trial) (sieves, error) {
 	_, units := e.Plan.Size()
 	if len(e.siftable) == 0 || units < leastSieved {
 		return sieves{}, nil
 	}
+
 	trial.Lock(&e.sieves.mutex, t.Team)
 	defer e.sieves.mutex.Unlock()
 	if e.sieves.made == nil {
@@ -61,13 +66,17 @@ func (e *Estimator) findSieves(t *Trial) (sieves, error) {
 	return *e.sieves.made, nil
 }
 
+// sampleSieves draws the pilot sample, and makes a sieve from it for each output that can have one.
 func (e *Estimator) sampleSieves(t *Trial) sieves {
 	restore := t.stopCounting()
 	defer restore()
+
 	_, units := e.Plan.Size()
 	plan := *e.Plan
 	plan.Runs = points.Even(1, min(units, maxSieveSample))
-	if err := t.Sample(&plan, rng.NewKey(0, "").Child(method.PilotStreams), false, 0); err != nil {
+	key := rng.NewKey(0, "").Child(method.PilotStreams)
+	err := t.Sample(&plan, key, false, 0)
+	if err != nil {
 		return sieves{} // the trials will report a fault, if they meet it
 	}
 
@@ -114,11 +123,11 @@ func (t *Trial) missedWindow(outcomes []trial.Outcome) bool {
 	if t.sifting.byOutput == nil {
 		return false
 	}
-	for i, e := range t.Averagers {
-		if !e.Counted {
+	for i, averager := range t.Averagers {
+		if !averager.Counted {
 			continue
 		}
-		s := t.sifting.byOutput[e.Ranked[0]]
+		s := t.sifting.byOutput[averager.Ranked[0]]
 		if s.Sieve != nil && !s.Keeps(outcomes[i].Estimate) {
 			return true
 		}
