@@ -42,7 +42,8 @@ func TestCases(t *testing.T) {
 				runtest.Long(t)
 			}
 			t.Parallel()
-			for seed, seeds := 1, 1; seed <= seeds; seed++ {
+			seeds := 1 // until the case's claims have been read
+			for seed := 1; seed <= seeds; seed++ {
 				var overrides []spec.Override
 				if seed > 1 {
 					overrides = append(overrides, spec.WithSeed(int64(seed)))
@@ -67,10 +68,11 @@ func isLong(t *testing.T, path string) bool {
 	return strings.Contains(string(content), longMark)
 }
 
-// checkClaims returns the number of seeds that they are made for.
+// checkClaims checks all the claims of a case, and returns the number of seeds that they are made for.
 func checkClaims(t *testing.T, r *results.Results) (seeds int) {
 	t.Helper()
-	claims, mayFail := 0, false
+	claims := 0
+	mayFail := false
 	for line := range strings.Lines(string(r.Source)) {
 		if strings.HasPrefix(line, longMark) {
 			continue
@@ -79,7 +81,8 @@ func checkClaims(t *testing.T, r *results.Results) (seeds int) {
 			seeds = int(parse(t, strings.TrimSpace(count)))
 		} else if claim, ok := strings.CutPrefix(line, "#>"); ok {
 			checkClaim(t, r, strings.Fields(claim))
-			claims, mayFail = claims+1, mayFail || strings.HasSuffix(strings.TrimSpace(claim), " fails")
+			claims++
+			mayFail = mayFail || strings.HasSuffix(strings.TrimSpace(claim), " fails")
 		}
 	}
 	if claims == 0 {
@@ -106,32 +109,28 @@ func runFile(t *testing.T, path string, overrides ...spec.Override) *results.Res
 	return r
 }
 
+// checkClaim checks one claim, given as its words.
 func checkClaim(t *testing.T, r *results.Results, claim []string) {
 	t.Helper()
-	if claim[0] == "histogram" && claim[2] == "warns" {
-		if warnings := r.Histograms[int(parse(t, claim[1]))-1].Warnings; len(warnings) == 0 || string(warnings[0].Code) != claim[3] {
-			t.Errorf("%s: it has %v", strings.Join(claim, " "), warnings)
-		}
-		return
-	} else if claim[0] == "histogram" {
-		p := r.Histograms[int(parse(t, claim[1]))-1].PValue
-		if !p.Known() || (p.Float64() > 1e-4) != (claim[2] == "fits") {
-			t.Errorf("%s: the p-value is %v", strings.Join(claim, " "), p.Float64())
-		}
+	if claim[0] == "histogram" {
+		checkHistogramClaim(t, r, claim)
 		return
 	}
+
 	rows, at, _ := strings.Cut(claim[0], "@")
 	methods, integrand, _ := strings.Cut(rows, "/")
-	name, value, _ := strings.Cut(at, "=")
 	for method := range strings.SplitSeq(methods, ",") {
 		found := false
 		for _, row := range r.Rows {
-			here := at == "" || parse(t, value) == row.Params[name] && name != "n" || parse(t, value) == float64(row.N) && name == "n"
-			if (method == "*" || method == row.Method) && (integrand == "" || integrand == row.Integrand) && here {
-				found = true
-				if holds, got := judge(t, r, &row, claim[1], claim[2:]); !holds {
-					t.Errorf("%s: %s/%s has %s", strings.Join(claim, " "), row.Method, row.Integrand, got)
-				}
+			ofMethod := method == "*" || method == row.Method
+			ofIntegrand := integrand == "" || integrand == row.Integrand
+			if !liesAt(t, &row, at) || !ofMethod || !ofIntegrand {
+				continue
+			}
+			found = true
+			holds, got := evaluateClaim(t, r, &row, claim[1], claim[2:])
+			if !holds {
+				t.Errorf("%s: %s/%s has %s", strings.Join(claim, " "), row.Method, row.Integrand, got)
 			}
 		}
 		if !found {
@@ -140,7 +139,42 @@ func checkClaim(t *testing.T, r *results.Results, claim []string) {
 	}
 }
 
-func judge(t *testing.T, r *results.Results, row *results.Row, what string, args []string) (holds bool, got string) {
+// checkHistogramClaim checks a claim whose first word is "histogram".
+func checkHistogramClaim(t *testing.T, r *results.Results, claim []string) {
+	t.Helper()
+	histogram := r.Histograms[int(parse(t, claim[1]))-1]
+	if claim[2] == "warns" {
+		warnings := histogram.Warnings
+		if len(warnings) == 0 || string(warnings[0].Code) != claim[3] {
+			t.Errorf("%s: it has %v", strings.Join(claim, " "), warnings)
+		}
+		return
+	}
+
+	p := histogram.PValue
+	fits := p.Float64() > 1e-4
+	if !p.Known() || fits != (claim[2] == "fits") {
+		t.Errorf("%s: the p-value is %v", strings.Join(claim, " "), p.Float64())
+	}
+}
+
+// liesAt reports whether a row matches NAME=VALUE, for n or a swept name. Every row matches "".
+func liesAt(t *testing.T, row *results.Row, at string) bool {
+	t.Helper()
+	if at == "" {
+		return true
+	}
+	name, value, _ := strings.Cut(at, "=")
+	if name == "n" {
+		return parse(t, value) == float64(row.N)
+	}
+	return parse(t, value) == row.Params[name]
+}
+
+// evaluateClaim reports whether a claim holds for one row, and what the row has.
+func evaluateClaim(
+	t *testing.T, r *results.Results, row *results.Row, what string, args []string,
+) (holds bool, got string) {
 	t.Helper()
 	switch what {
 	case "warns":
@@ -148,15 +182,19 @@ func judge(t *testing.T, r *results.Results, row *results.Row, what string, args
 	case "lacks":
 		return !row.Warns(results.Code(args[0])), fmt.Sprint(row.Warnings)
 	case "slope":
-		slope := r.Rates[slices.IndexFunc(r.Rates, func(rate results.Rate) bool { return rate.Method == row.Method })].Slope.Float64()
+		i := slices.IndexFunc(r.Rates, func(rate results.Rate) bool { return rate.Method == row.Method })
+		slope := r.Rates[i].Slope.Float64()
 		return parse(t, args[0]) <= slope && slope <= parse(t, args[1]), fmt.Sprint(slope)
 	case "honest":
-		return !row.Sound() || math.Abs(row.Estimate.Float64()-parse(t, args[0])) < 4.5*row.StdError.Float64(), fmt.Sprint(row.Estimate.Float64(), " ± ", row.StdError.Float64())
+		estimate := row.Estimate.Float64()
+		stdError := row.StdError.Float64()
+		return !row.Sound() || math.Abs(estimate-parse(t, args[0])) < 4.5*stdError, fmt.Sprint(estimate, " ± ", stdError)
 	case "quiet":
 		return len(row.Warnings) == 0, fmt.Sprint(row.Warnings)
 	case "fails":
 		return row.Error != nil, "no error"
 	}
+
 	value := field(t, row, what)
 	got = fmt.Sprint(value)
 	switch {
@@ -167,7 +205,9 @@ func judge(t *testing.T, r *results.Results, row *results.Row, what string, args
 	case args[0] == "<=":
 		return value <= parse(t, args[1]), got
 	}
-	want, share := parse(t, args[0]), 1e-10
+
+	want := parse(t, args[0])
+	share := 1e-10
 	if len(args) > 1 {
 		share = parse(t, strings.TrimSuffix(args[1], "%")) / 100
 	}
@@ -176,7 +216,9 @@ func judge(t *testing.T, r *results.Results, row *results.Row, what string, args
 		stdError = row.StdError.Float64()
 		got += fmt.Sprint(" ± ", stdError)
 	}
-	return math.Abs(value-want) <= 5*stdError+share*math.Abs(want) && (want == 0 || stdError < 0.1*math.Abs(want)), got
+	near := math.Abs(value-want) <= 5*stdError+share*math.Abs(want)
+	precise := want == 0 || stdError < 0.1*math.Abs(want)
+	return near && precise, got
 }
 
 // field reads a number from the row as it is stored, and NaN for null or nothing.
@@ -189,7 +231,8 @@ func field(t *testing.T, row *results.Row, path string) float64 {
 	for key := range strings.SplitSeq(path, ".") {
 		var object map[string]json.RawMessage
 		var list []json.RawMessage
-		if index, err := strconv.Atoi(key); err == nil && json.Unmarshal(raw, &list) == nil && index < len(list) {
+		index, err := strconv.Atoi(key)
+		if err == nil && json.Unmarshal(raw, &list) == nil && index < len(list) {
 			raw = list[index]
 		} else if json.Unmarshal(raw, &object) == nil {
 			raw = object[key]

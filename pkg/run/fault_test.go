@@ -26,13 +26,18 @@ draw = { down = "integers(1, 1)" }
 
 func TestANaNInAProcessNamesTheStepTheStateAndTheOperation(t *testing.T) {
 	t.Parallel()
-	for name, c := range map[string]struct{ head, process, want string }{
+	for name, c := range map[string]struct {
+		head    string // the top-level keys
+		process string // the rest of the countdown's table
+		want    string // a part of the error
+	}{
 		"a state that another reads later": {
 			`integrand = "total"`,
 			`steps = 9
 start = { total = 0, root = 0, x = 3 }
 next = { total = "total + root", root = "1 + sqrt(x)", x = "x - down" }`,
-			"the integrand total is not a number: in step 5 of the process, where x = -1, sqrt(x) is not a number, which spoils the next root;",
+			"the integrand total is not a number: in step 5 of the process, where x = -1, sqrt(x) is not a number, " +
+				"which spoils the next root;",
 		},
 		"the first of several steps": {
 			`integrand = "y"`,
@@ -53,21 +58,24 @@ next = { x = "x - down", y = "if(k == 2, log(-x), if(k == 6, asin(x), if(x > 9, 
 			`steps = 9
 start = { m = [[9, 9], [3, 9]] }
 next = { m = "m - down + 0 * log(m + 0.5)" }`,
-			"in step 5 of the process, where m[2, 1] = -1, log(m + 0.5) is not a number, which spoils the next m[2, 1];",
+			"in step 5 of the process, where m[2, 1] = -1, log(m + 0.5) is not a number, " +
+				"which spoils the next m[2, 1];",
 		},
 		"an infinity": {
 			`integrand = "y"`,
 			`steps = 9
 start = { x = 3, y = 0 }
 next = { x = "x - down", y = "y + 1 / x" }`,
-			"the integrand y is infinite: in step 4 of the process, where x = 0, 1 / x is infinite, which spoils the next y;",
+			"the integrand y is infinite: in step 4 of the process, where x = 0, 1 / x is infinite, " +
+				"which spoils the next y;",
 		},
 		"the condition for stopping": {
 			`integrand = "k"`,
 			`until = "sqrt(x) > 9"
 start = { x = 3 }
 next = { x = "x - down" }`,
-			"in step 4 of the process, where the new x = -1 and down = 1, sqrt(x) is not a number, which spoils the condition for stopping;",
+			"in step 4 of the process, where the new x = -1 and down = 1, sqrt(x) is not a number, " +
+				"which spoils the condition for stopping;",
 		},
 		"a rule of a law": {
 			`integrand = "x"`,
@@ -75,7 +83,8 @@ next = { x = "x - down" }`,
 start = { x = 3 }
 next = { x = "x - down" }
 log_likelihood = "logpdf(poisson(x), 0)"`,
-			"in step 4 of the process, where the new x = -1 and down = 1, logpdf(poisson(x), 0) is not a number, which spoils the step's factor: mean of poisson must not be negative;",
+			"in step 4 of the process, where the new x = -1 and down = 1, logpdf(poisson(x), 0) is not a number, " +
+				"which spoils the step's factor: mean of poisson must not be negative;",
 		},
 		"a particle filter": {
 			"integrand = 'y'\nmethod = 'smc'",

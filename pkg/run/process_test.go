@@ -27,9 +27,10 @@ func TestWorkersChangeNoByteOfAProcess(t *testing.T) {
 	var trials [][]byte
 	for _, workers := range []int{1, 5} {
 		files, err := runText(t, filteredWalk, workers, spec.WithN(40_000), spec.WithReplicates(2)).Encode()
-		if trials = append(trials, files["trials.csv"]); err != nil {
+		if err != nil {
 			t.Fatal(err)
 		}
+		trials = append(trials, files["trials.csv"])
 	}
 	if !bytes.Equal(trials[0], trials[1]) {
 		t.Error("the trials depend on the workers")
@@ -44,7 +45,8 @@ integrand = "x"
 sweep = { last = [400, 401] }
 process = { steps = "last", start.x = 0, draw.z = "normal(0, 1)", next.x = "x + z" }`, 0, spec.WithReplicates(50))
 	for i, first := range r.Rows[0].Trials {
-		if gap := r.Rows[1].Trials[i].Estimate.Float64() - first.Estimate.Float64(); gap == 0 || math.Abs(gap) > 4.5/10 {
+		gap := r.Rows[1].Trials[i].Estimate.Float64() - first.Estimate.Float64()
+		if gap == 0 || math.Abs(gap) > 4.5/10 {
 			t.Errorf("trial %d moves by %v", i+1, gap)
 		}
 	}

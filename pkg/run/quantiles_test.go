@@ -23,13 +23,15 @@ params = { t = "seq(1, 60)" }
 let = { v = "1e6 + w" }
 target = { w = "brownian(60, 60)" }`
 
-// The theory of order statistics gives the standard deviation of a sample's quantile: √(p(1 − p)/n) over the density there.
+// The theory of order statistics gives the standard deviation of a sample's quantile:
+// √(p(1 − p)/n) over the density there.
 func TestALongCurveOfQuantilesHasTheTextbooksErrors(t *testing.T) {
 	t.Parallel()
 	for i, row := range runText(t, longBand, 0, spec.WithReplicates(100)).Rows {
 		miss := row.Estimate.Float64() - row.Exact.Float64()
 		if !(math.Abs(miss) <= 4*row.StdError.Float64()) || len(row.Warnings) > 0 {
-			t.Errorf("%s misses by %v, with an error of %v and the warnings %v", row.Integrand, miss, row.StdError, row.Warnings)
+			t.Errorf("%s misses by %v, with an error of %v and the warnings %v",
+				row.Integrand, miss, row.StdError, row.Warnings)
 		}
 		if strings.HasPrefix(row.Integrand, "steps") {
 			continue
@@ -49,7 +51,8 @@ func TestANaNInAnyElementOfALongCurveFailsTheMethod(t *testing.T) {
 replicates = 60
 estimate = "median(log(x + if(seq(1, 60) == 2, 4, 40 + seq(1, 60))))"
 target = { x = "normal(0, 1)" }`
-	if fault := runText(t, text, 0).Rows[0].Error; fault == nil || !strings.Contains(*fault, "is not a number at x = -4.") {
+	fault := runText(t, text, 0).Rows[0].Error
+	if fault == nil || !strings.Contains(*fault, "is not a number at x = -4.") {
 		t.Errorf("the NaN is not explained: %v", fault)
 	}
 }
@@ -59,7 +62,8 @@ func TestShelvedTrialsGiveTheSameBytes(t *testing.T) {
 	runtest.Long(t)
 	t.Parallel()
 	experiment := parsed(t, strings.Replace(longBand, "n = 4096", "n = 1024", 1), spec.WithReplicates(200))
-	unbroken, sharded := resumeIn(t, t.TempDir(), experiment), t.TempDir()
+	unbroken := resumeIn(t, t.TempDir(), experiment)
+	sharded := t.TempDir()
 	for index := 1; index <= 3; index++ {
 		must(run.Shard(t.Context(), experiment, index, 3, run.Options{Folder: sharded, Workers: index}))(t)
 	}
@@ -90,19 +94,28 @@ func BenchmarkQuantileCurves(b *testing.B) {
 	}
 }
 
-// An interval reaches past the draws that are ranked, above all with few trials. A long tail beyond must not look like a gap.
+// An interval reaches past the draws that are ranked, above all with few trials.
+// A long tail beyond must not look like a gap.
 func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
 	runtest.Long(t)
 	t.Parallel()
 	const n = 4096
-	for law, density := range map[string]float64{"cauchy(0, 1)": 1 / math.Pi, "pareto(1, 1)": 0.25, "lognormal(0, 2)": 0.5 / math.Sqrt(2*math.Pi)} {
+	densityAtMedian := map[string]float64{
+		"cauchy(0, 1)":    1 / math.Pi,
+		"pareto(1, 1)":    0.25,
+		"lognormal(0, 2)": 0.5 / math.Sqrt(2*math.Pi),
+	}
+	for law, density := range densityAtMedian {
 		for _, replicates := range []int{1, 2, 3, 30} {
-			text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(60, %s)'", n, replicates, law)
+			text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(60, %s)'",
+				n, replicates, law)
 			want := 0.5 / math.Sqrt(n) / density
 			for _, row := range runText(t, text, 0).Rows {
 				pooled := row.StdError.Float64() * math.Sqrt(float64(replicates))
-				if own := row.MeanStdError.Float64(); !(pooled < 4*want && own < 1.5*want) {
-					t.Errorf("%s, %d trials: %s has an error of %v a trial, and their own are %v, want %v", law, replicates, row.Integrand, pooled, own, want)
+				own := row.MeanStdError.Float64()
+				if !(pooled < 4*want && own < 1.5*want) {
+					t.Errorf("%s, %d trials: %s has an error of %v a trial, and their own are %v, want %v",
+						law, replicates, row.Integrand, pooled, own, want)
 				}
 			}
 		}
@@ -127,8 +140,10 @@ target = { x = "iid(20, mixture([0.996, 0.004], normal(0, 1), normal(0, 1e-5)))"
 func TestTrialsThatAgreeByChanceLeaveAQuantileItsError(t *testing.T) {
 	runtest.Long(t)
 	t.Parallel()
-	const n, replicates = 1024, 3
-	text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(3000, uniform(0, 1))'", n, replicates)
+	const n = 1024
+	const replicates = 3
+	text := fmt.Sprintf("n = %d\nreplicates = %d\nestimate = 'median(x)'\ntarget.x = 'iid(3000, uniform(0, 1))'",
+		n, replicates)
 	want := 0.5 / math.Sqrt(n*replicates)
 	for _, row := range runText(t, text, 0).Rows {
 		if !(row.StdError.Float64() > want/3) {

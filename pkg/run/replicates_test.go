@@ -7,7 +7,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// extendable are experiments whose trials rest on something that is found once for all of them: anchors, a tournament, or starts.
+// extendable are experiments whose trials rest on something that is found once for all of them:
+// anchors, a tournament, or starts.
 var extendable = map[string]string{
 	"summaries of a process": `n = 300
 method = ["antithetic", "sobol"]
@@ -31,13 +32,15 @@ func TestNoTrialDependsOnTheNumberOfReplicates(t *testing.T) {
 		many := runText(t, text, 0, spec.WithReplicates(40))
 		for i, row := range few.Rows {
 			if len(row.Trials) != 2 || !slices.Equal(row.Trials, many.Rows[i].Trials[:2]) {
-				t.Errorf("%s, %v: two trials are %v, and the first two of forty %v", name, row.Key, row.Trials, many.Rows[i].Trials[:2])
+				t.Errorf("%s, %v: two trials are %v, and the first two of forty %v",
+					name, row.Key, row.Trials, many.Rows[i].Trials[:2])
 			}
 		}
 	}
 }
 
-// From one replicate, auto may change its choice, for a lone trial needs an error bar of its own. The stored trial is then not used.
+// From one replicate, auto may change its choice, for a lone trial needs an error bar of its own.
+// The stored trial is then not used.
 func TestResumingWithMoreReplicatesGivesTheUnbrokenRun(t *testing.T) {
 	t.Parallel()
 	for name, text := range extendable {

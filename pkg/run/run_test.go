@@ -108,9 +108,11 @@ target = { x = "iid(d, exponential(1))" }
 		t.Fatalf("%d rows and %d rates", len(swept.Rows), len(swept.Rates))
 	}
 	for point := range 6 {
-		d, c := []float64{1, 3}[point/3], []float64{0.1, 0.2, 0.3}[point%3]
+		d := []float64{1, 3}[point/3]
+		c := []float64{0.1, 0.2, 0.3}[point%3]
 		for i, want := range runText(t, rest+fmt.Sprintf("params = { d = %v, c = %v }", d, c), 0).Rows {
-			if got := swept.Rows[4*point+i]; got.Params["d"] != d || got.Params["c"] != c || !reflect.DeepEqual(got.Trials, want.Trials) {
+			got := swept.Rows[4*point+i]
+			if got.Params["d"] != d || got.Params["c"] != c || !reflect.DeepEqual(got.Trials, want.Trials) {
 				t.Errorf("the row %+v is not that of d = %v and c = %v alone", got.Key, d, c)
 			}
 		}
@@ -126,23 +128,41 @@ method = ["antithetic", "sobol", "simpson"]
 target = { u = "uniform(0, 1)" }
 `
 	// The variance of exp(u) is 0.2420, so a plain trial of 4096 errs by 0.007687.
+	// Each claim is listed with whether it must pass.
 	claims := map[string]bool{
-		`method = "plain", estimate = "e - 1"`: true, `method = "plain", estimate = 1.725`: false,
-		`method = "sobol", estimate = 1.718`: true, `method = "sobol", estimate = 1.71830`: false, `method = "sobol", estimate = 1.72`: false,
-		`method = "simpson", estimate = "e - 1"`: true, `method = "simpson", estimate = "e - 1 + 1e-8"`: false,
-		`method = "antithetic", variance_ratio = 30.93`: true, `method = "antithetic", variance_ratio = 32`: false,
-		`method = "antithetic", min_variance_ratio = 30`: true, `method = "antithetic", min_variance_ratio = 32`: false,
-		`method = "sobol", min_variance_ratio = 1e7`: true, `method = "sobol", min_variance_ratio = 4e7`: false, `method = "sobol", variance_ratio = 5e6`: false,
-		`method = "plain", max_rmse = 0.0077`: true, `method = "plain", max_rmse = 0.0075`: false,
-		`method = "sobol", max_rmse = 3e-6`: true, `method = "sobol", max_rmse = 1e-6`: false, `method = "simpson", max_rmse = 1e-12`: true,
-		`method = "sobol", slope = -1.5`: true, `method = "sobol", slope = -1`: false,
-		`method = "plain", warning = "none"`: true, `method = "plain", warning = "no-hits"`: false,
-		`method = "antithetic", integrand = "line", min_variance_ratio = 1e9`: true, `method = "antithetic", integrand = "line", variance_ratio = 1e9`: false,
-		`method = "plain", integrand = "rare", warning = "no-hits"`: true, `method = "plain", integrand = "rare", warning = "none"`: false,
-		`method = "plain", integrand = "rare", estimate = 1e-9`: true, `method = "plain", integrand = "rare", estimate = 1e-4`: false,
-		`method = "sobol", integrand = "rare", variance_ratio = 1`: false,
+		`method = "plain", estimate = "e - 1"`:                                true,
+		`method = "plain", estimate = 1.725`:                                  false,
+		`method = "sobol", estimate = 1.718`:                                  true,
+		`method = "sobol", estimate = 1.71830`:                                false,
+		`method = "sobol", estimate = 1.72`:                                   false,
+		`method = "simpson", estimate = "e - 1"`:                              true,
+		`method = "simpson", estimate = "e - 1 + 1e-8"`:                       false,
+		`method = "antithetic", variance_ratio = 30.93`:                       true,
+		`method = "antithetic", variance_ratio = 32`:                          false,
+		`method = "antithetic", min_variance_ratio = 30`:                      true,
+		`method = "antithetic", min_variance_ratio = 32`:                      false,
+		`method = "sobol", min_variance_ratio = 1e7`:                          true,
+		`method = "sobol", min_variance_ratio = 4e7`:                          false,
+		`method = "sobol", variance_ratio = 5e6`:                              false,
+		`method = "plain", max_rmse = 0.0077`:                                 true,
+		`method = "plain", max_rmse = 0.0075`:                                 false,
+		`method = "sobol", max_rmse = 3e-6`:                                   true,
+		`method = "sobol", max_rmse = 1e-6`:                                   false,
+		`method = "simpson", max_rmse = 1e-12`:                                true,
+		`method = "sobol", slope = -1.5`:                                      true,
+		`method = "sobol", slope = -1`:                                        false,
+		`method = "plain", warning = "none"`:                                  true,
+		`method = "plain", warning = "no-hits"`:                               false,
+		`method = "antithetic", integrand = "line", min_variance_ratio = 1e9`: true,
+		`method = "antithetic", integrand = "line", variance_ratio = 1e9`:     false,
+		`method = "plain", integrand = "rare", warning = "no-hits"`:           true,
+		`method = "plain", integrand = "rare", warning = "none"`:              false,
+		`method = "plain", integrand = "rare", estimate = 1e-9`:               true,
+		`method = "plain", integrand = "rare", estimate = 1e-4`:               false,
+		`method = "sobol", integrand = "rare", variance_ratio = 1`:            false,
 	}
-	texts, tables := slices.Sorted(maps.Keys(claims)), ""
+	texts := slices.Sorted(maps.Keys(claims))
+	tables := ""
 	for _, claim := range texts {
 		if !strings.Contains(claim, "integrand") {
 			claim += `, integrand = "smooth"`
@@ -202,27 +222,35 @@ method = "antithetic"
 target = { u = "uniform(0, 1)" }`
 	variance := (math.Exp(2)-1)/2 - (math.E-1)*(math.E-1)
 	const ratio = 30.93109216046
+	// holds counts 1 for an interval that covers x.
 	holds := func(i results.Interval, x float64) float64 {
 		if i.Low.Float64() <= x && x <= i.High.Float64() {
 			return 1
 		}
 		return 0
 	}
+	type reportedFigure struct {
+		value    float64
+		truth    float64
+		stdError float64
+	}
+
 	var estimatesCovered, ratiosCovered float64
-	squaredErrors, reported := map[string]float64{}, map[string]float64{}
+	squaredErrors := map[string]float64{}
+	reported := map[string]float64{}
 	for seed := range int64(seeds) {
 		r := runText(t, text, 1, spec.WithSeed(seed))
 		plain := r.Rows[0]
 		estimatesCovered += holds(*plain.Interval, math.E-1)
 		ratiosCovered += holds(r.Rows[1].VarianceRatio.Interval, ratio)
-		for name, figure := range map[string][3]float64{
+		for name, figure := range map[string]reportedFigure{
 			"bias":     {plain.Bias.Float64(), 0, plain.MCSE.Bias.Float64()},
 			"variance": {plain.Variance.Float64(), variance / 64, plain.MCSE.Variance.Float64()},
 			"rmse":     {plain.RMSE.Float64(), math.Sqrt(variance / 64), plain.MCSE.RMSE.Float64()},
 			"coverage": {plain.Coverage.Float64(), 0.95, plain.MCSE.Coverage.Float64()},
 		} {
-			squaredErrors[name] += (figure[0] - figure[1]) * (figure[0] - figure[1])
-			reported[name] += figure[2] * figure[2]
+			squaredErrors[name] += (figure.value - figure.truth) * (figure.value - figure.truth)
+			reported[name] += figure.stdError * figure.stdError
 		}
 	}
 	for name, covered := range map[string]float64{"estimate": estimatesCovered, "variance ratio": ratiosCovered} {
@@ -250,8 +278,11 @@ target = { x = "bernoulli(0.5)" }`
 			continue
 		}
 		agreed++
-		if want := math.Sqrt(0.25 / 400); row.Warns(results.ZeroVariance) || row.Variance.Known() || !(math.Abs(row.StdError.Float64()/want-1) < 0.05) {
-			t.Errorf("seed %d: standard error %v, variance %v, warnings %v", seed, row.StdError, row.Variance, row.Warnings)
+		want := math.Sqrt(0.25 / 400)
+		rightError := math.Abs(row.StdError.Float64()/want-1) < 0.05
+		if row.Warns(results.ZeroVariance) || row.Variance.Known() || !rightError {
+			t.Errorf("seed %d: standard error %v, variance %v, warnings %v",
+				seed, row.StdError, row.Variance, row.Warnings)
 		}
 	}
 	if agreed == 0 {
@@ -262,9 +293,10 @@ target = { x = "bernoulli(0.5)" }`
 // Only the stratum that holds the jump varies, and its two points often agree.
 func TestThinStrataAreNeverTakenForExact(t *testing.T) {
 	t.Parallel()
+	const text = "integrand = 'x > 1'\nreplicates = 1\nmethod = 'stratified'\ntarget = { x = 'normal()' }"
 	unknown := 0
 	for seed := range int64(20) {
-		row := runText(t, "integrand = 'x > 1'\nreplicates = 1\nmethod = 'stratified'\ntarget = { x = 'normal()' }", 1, spec.WithSeed(seed)).Rows[1]
+		row := runText(t, text, 1, spec.WithSeed(seed)).Rows[1]
 		if !row.StdError.Known() {
 			unknown++
 		} else if row.StdError.Float64() < 1e-5 {
@@ -281,8 +313,16 @@ func TestFailureNamesTheFormulaAndThePoint(t *testing.T) {
 	for _, c := range []struct{ integrand, target, want string }{
 		{"log(x)", `x = "0 - bernoulli(1)"`, "the integrand log(x) is not a number at x = -1;"},
 		{"y / x", `x = "bernoulli(0)", y = "2 + bernoulli(0)"`, "the integrand y / x is infinite at x = 0, y = 2;"},
-		{"x", `x = "bernoulli(1)", density = "x - 3"`, "the weight from density = x - 3 is not a number at x = 1: a density cannot be negative"},
-		{"x", `s = "1 - 2 * bernoulli(0.5)", x = "normal(0, s)"`, "at s = -1, x = NaN: sd of normal must be positive and finite"},
+		{
+			"x",
+			`x = "bernoulli(1)", density = "x - 3"`,
+			"the weight from density = x - 3 is not a number at x = 1: a density cannot be negative",
+		},
+		{
+			"x",
+			`s = "1 - 2 * bernoulli(0.5)", x = "normal(0, s)"`,
+			"at s = -1, x = NaN: sd of normal must be positive and finite",
+		},
 		{"1e308", `x = "interval(0, 100)"`, "the estimate is about 1e310, too large"},
 	} {
 		row := runText(t, fmt.Sprintf("integrand = %q\ntarget = { %s }", c.integrand, c.target), 0).Rows[0]
@@ -304,7 +344,8 @@ target = { y = "uniform(0, 1)", x = "normal(0, 1)" }`
 			t.Fatalf("%s did not fail", row.Method)
 		}
 		_, point, _ := strings.Cut(*row.Error, ", x = ")
-		if point, _, _ = strings.Cut(point, ";"); parse(t, point) <= 4.3 {
+		point, _, _ = strings.Cut(point, ";")
+		if parse(t, point) <= 4.3 {
 			t.Errorf("%s: %s", row.Method, *row.Error)
 		}
 	}
@@ -334,7 +375,8 @@ func TestRunningEstimateEndsAtTheResult(t *testing.T) {
 func TestPlacementShowsTheProposal(t *testing.T) {
 	t.Parallel()
 	r := runFile(t, "../../experiments/six-sigma.toml")
-	plain, importance := r.Rows[0].Figures.Placement, r.Rows[1].Figures.Placement
+	plain := r.Rows[0].Figures.Placement
+	importance := r.Rows[1].Figures.Placement
 	// For the proposal normal(6, 1), the effective share is Φ(−6)² / (e³⁶·Φ(−12)). Its standard error is 0.002.
 	if plain.Useful != 0 || math.Abs(importance.Useful-0.12709) > 0.01 {
 		t.Errorf("effective shares %v and %v", plain.Useful, importance.Useful)
@@ -378,7 +420,8 @@ func TestProgressAndCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	endless := parseText(t, basicKinds, spec.WithN(1e12))
-	if r, err := run.Experiment(ctx, endless, run.Options{Progress: func(run.Progress) { cancel() }}); r != nil || !errors.Is(err, context.Canceled) {
+	r, err := run.Experiment(ctx, endless, run.Options{Progress: func(run.Progress) { cancel() }})
+	if r != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled run gave %v, %v", r, err)
 	}
 	if _, err := run.Experiment(t.Context(), &spec.Experiment{}, run.Options{}); err == nil {
