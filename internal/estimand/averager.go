@@ -38,8 +38,8 @@ type Averager struct {
 	// Bound is h if the answer must lie between 0 and h, as a probability does, and otherwise 0.
 	Bound float64
 
-	// Tailless says that its extreme summands are not kept, since another element of its curve speaks for it.
-	Tailless bool
+	// SkipsTails says that its extreme summands are not kept, since another element of its curve speaks for it.
+	SkipsTails bool
 	// Counted says that its columns are never computed, since its sketch tells their means; see counted.go.
 	// Its Values then only stand in.
 	Counted bool

@@ -51,7 +51,7 @@ func (e *Averager) gather(t *Tally, errorsFitDesign bool) Gathered {
 		Coarse:          e.Counted,
 		Errors:          &t.Closed,
 		ErrorsFitDesign: errorsFitDesign,
-		NoTermErrors:    e.Tailless,
+		NoTermErrors:    e.SkipsTails,
 	}
 	for j := range e.Values {
 		if j == e.Square {

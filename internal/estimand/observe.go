@@ -157,7 +157,7 @@ func (s *Scratch) Rank(outputs Outputs, e *Averager, t *Tally, share float64) {
 // noteExtremes takes a block whose points each count factor times as much as an average point.
 func (e *Averager) noteExtremes(columns []stats.Column, t *Tally, factor float64) {
 	isIndicator := e.Height != 0
-	if isIndicator || e.Tailless {
+	if isIndicator || e.SkipsTails {
 		return
 	}
 

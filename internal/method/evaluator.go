@@ -24,7 +24,7 @@ func NewEvaluator(p *schedule.Program, lanes int) *Evaluator {
 // NewSearcher returns one for a search, which abandons a long run of a process.
 func NewSearcher(p *schedule.Program, lanes int) *Evaluator {
 	e := NewEvaluator(p, lanes)
-	e.Machine.Supervise(schedule.Hurried)
+	e.Machine.Supervise(schedule.ForSearches)
 	return e
 }
 

@@ -23,11 +23,11 @@ type Setup struct {
 	// Name is the method's, and At the place of its kind key.
 	Name string
 	At   source.Pos
-	// Restated says that the method has a target or an integrand of its own.
-	Restated bool
-	// Judges has, for each estimand, the index of the one that represents it in costly checks, such as the fit of a
+	// HasOwnProblem says that the method has a target or an integrand of its own.
+	HasOwnProblem bool
+	// Representatives has, for each estimand, the index of the one that represents it in costly checks, such as the fit of a
 	// tail. An estimand represents itself, unless it is in a long curve, of which only a few elements are checked.
-	Judges []int
+	Representatives []int
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int
 	// Search searches the target. It may be asked only once the method is compiled.
@@ -71,7 +71,7 @@ func (setup *Setup) LargestBudget() int64 { return slices.Max(setup.Budgets) }
 // meet a rare event. That takes a proposal for the problem as the file states it, and a plain method to speak for.
 func (setup *Setup) MeasuresPlain() bool {
 	isOnlyMethod := setup.Others == 0 && setup.Name == "plain"
-	if isOnlyMethod || setup.Joint || setup.Restated {
+	if isOnlyMethod || setup.Joint || setup.HasOwnProblem {
 		return false
 	}
 	return len(setup.Sampling.Proposal) > 0 && len(setup.Model.Factors) == 0

@@ -84,8 +84,8 @@ type Method struct {
 	Traits    trial.Traits
 	// IsAuto says that it only stands in for the methods that tournaments will choose, one for each budget.
 	IsAuto bool
-	// Restated says that it has a target or an integrand of its own.
-	Restated bool
+	// HasOwnProblem says that it has a target or an integrand of its own.
+	HasOwnProblem bool
 	// Integrands has the formula behind each row; see estimand.Estimand.
 	Integrands []compiler.Definition
 	// Proposed has, for each integrand, the first of its variables that the method draws from a proposal, or "".

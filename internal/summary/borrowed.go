@@ -32,7 +32,7 @@ func (r *Row) isRare() bool {
 
 // mayBorrow reports whether a baseline is plain sampling of the mean of a rare integrand.
 func (r *Row) mayBorrow() bool {
-	isPlainMean := r.Traits.Plain && !r.Source.Method.Restated && r.Source.Poolers[r.Index] == nil
+	isPlainMean := r.Traits.Plain && !r.Source.Method.HasOwnProblem && r.Source.Poolers[r.Index] == nil
 	return isPlainMean && r.Error == nil && r.isRare()
 }
 

@@ -84,7 +84,7 @@ func (r *Row) testWarning(code results.Code) Finding {
 // testEstimate is a two-sided t test.
 func (r *Row) testEstimate(e model.Expectation) Finding {
 	const shownDigits = 12
-	gap := stats.Estimate{Value: r.Pooled.Value - e.Value, StdError: r.StdError.Float64(), DF: r.Df}
+	gap := stats.Estimate{Value: r.Pooled.Value - e.Value, StdError: r.StdError.Float64(), DF: r.DF}
 	slack := e.Rounding + r.Rounding() + TypedPrecision*math.Abs(e.Value) + r.biasOfPooling()
 
 	if r.Deterministic && r.Estimate.Known() {

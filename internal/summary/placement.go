@@ -44,7 +44,7 @@ func AddPlacementFigures(ctx context.Context, rivals []*Row) error {
 	for _, r := range rivals {
 		method := r.Source.Method
 		proposed := method.Proposed[r.Index]
-		if r.Error == nil && !method.Restated && (method.Traits.Plain || proposed != "") {
+		if r.Error == nil && !method.HasOwnProblem && (method.Traits.Plain || proposed != "") {
 			shown = append(shown, r)
 			variable = cmp.Or(variable, proposed)
 		}

@@ -98,7 +98,7 @@ func (r *Row) IsConstant() bool { return r.Source.Constant[r.Index] }
 
 // Representative is the number of the integrand whose tails and searches speak for this one.
 // That is itself, except in a long curve, where only some elements are examined.
-func (r *Row) Representative() int { return r.Source.Judges[r.Index] }
+func (r *Row) Representative() int { return r.Source.Representatives[r.Index] }
 
 // IsRepresentative reports whether the row is examined itself.
 func (r *Row) IsRepresentative() bool { return r.Representative() == r.Index }

@@ -66,8 +66,8 @@ type Row struct {
 
 	// What Measure adds.
 
-	// Df is the degrees of freedom of StdError.
-	Df     float64
+	// DF is the degrees of freedom of StdError.
+	DF     float64
 	spread spread
 	// mseError is the relative standard error of the mean squared error.
 	mseError float64
@@ -160,7 +160,7 @@ func emptyRow(e *results.Experiment, job *Trials, integrand int) *Row {
 // takes the bound of an earlier method that does not.
 func boundOfAnswer(job *Trials, integrand int) float64 {
 	first := slices.IndexFunc(job.Point.Methods, func(m *model.Method) bool {
-		return !m.Restated || m.Name == job.Method.Name
+		return !m.HasOwnProblem || m.Name == job.Method.Name
 	})
 	return job.Point.Methods[first].Jobs[0].Bounds[integrand]
 }

@@ -51,7 +51,7 @@ func (r *Row) measureError() {
 	if !r.StdError.Known() {
 		return
 	}
-	r.Df = estimate.DF
+	r.DF = estimate.DF
 	r.MCSE.TrialMean = results.NumberOf(r.errorOfTrialMean(estimate))
 
 	if r.Binomial() {

@@ -22,7 +22,7 @@ func checkAgainstExact(c *Checker, row *summary.Row) {
 		return
 	}
 
-	exact := stats.Estimate{Value: row.Exact.Float64(), DF: row.Df}
+	exact := stats.Estimate{Value: row.Exact.Float64(), DF: row.DF}
 	gap := gapTo(row, exact)
 	if gap.beyondChance(c.falseAlarmOfTest(1)) {
 		row.Warn(results.Biased,
@@ -88,7 +88,7 @@ func gapTo(row *summary.Row, other stats.Estimate) estimateGap {
 	return estimateGap{
 		size:     math.Abs(row.Pooled.Value - other.Value),
 		stdError: math.Hypot(row.StdError.Float64(), other.StdError),
-		df:       min(row.Df, other.DF),
+		df:       min(row.DF, other.DF),
 		rounding: row.Rounding(),
 		typing:   summary.TypedPrecision * math.Abs(other.Value),
 	}

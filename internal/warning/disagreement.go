@@ -97,7 +97,7 @@ func findDisagreements(c *Checker, rivals []*summary.Row) *disagreements {
 }
 
 func gapBetween(row, other *summary.Row) estimateGap {
-	return gapTo(row, stats.Estimate{Value: other.Pooled.Value, StdError: other.StdError.Float64(), DF: other.Df})
+	return gapTo(row, stats.Estimate{Value: other.Pooled.Value, StdError: other.StdError.Float64(), DF: other.DF})
 }
 
 // agree reports whether chance explains the difference of two estimates.
@@ -158,7 +158,7 @@ const farFewer = 10
 var riskyDesigns = []func(row, other *summary.Row) bool{
 	// It rests on a formula or a mean that the user has derived.
 	func(row, _ *summary.Row) bool {
-		return row.Source.Method.Restated || len(row.Source.Controls) > 0
+		return row.Source.Method.HasOwnProblem || len(row.Source.Controls) > 0
 	},
 	// Its variance is probably infinite.
 	func(row, _ *summary.Row) bool {

@@ -88,7 +88,7 @@ func adviseOnHits(_ *Checker, rivals []*summary.Row) {
 	answer := summary.KnownAnswer(rivals)
 	for _, row := range rivals {
 		i := slices.IndexFunc(row.Warnings, func(w results.Warning) bool { return w.Code == results.NoHits })
-		if i < 0 || !row.Traits.Plain || row.Source.Method.Restated {
+		if i < 0 || !row.Traits.Plain || row.Source.Method.HasOwnProblem {
 			continue
 		}
 

@@ -51,7 +51,7 @@ func warnOfSmallConstant(row, other *summary.Row) {
 // LacksMass reports whether a row's normalizing constant is below another's, by a t test at that level.
 func LacksMass(row, other *summary.Row, level float64) bool {
 	// A target that a method has restated may have another constant.
-	if row.Source.Method.Restated || other.Source.Method.Restated {
+	if row.Source.Method.HasOwnProblem || other.Source.Method.HasOwnProblem {
 		return false
 	}
 

@@ -15,14 +15,14 @@ func (l *loader) findUnused() {
 	sound := l.log.Errors() == 0
 	l.findUnusedProposals(sound)
 
-	hasMetFactors := func(m *model.Method) bool { return !m.Restated && m.Jobs != nil }
+	hasMetFactors := func(m *model.Method) bool { return !m.HasOwnProblem && m.Jobs != nil }
 	if !slices.ContainsFunc(l.methods, hasMetFactors) {
 		_, err := l.read.Scope.Weight()
 		l.log.Add(err)
 	}
 
 	// A definition that serves a method's own target may make no sense under the file's.
-	hasOwnProblem := slices.ContainsFunc(l.methods, func(m *model.Method) bool { return m.Restated })
+	hasOwnProblem := slices.ContainsFunc(l.methods, func(m *model.Method) bool { return m.HasOwnProblem })
 	if !sound && hasOwnProblem {
 		return
 	}

@@ -68,13 +68,13 @@ func (m Method) Trials(outcomes []trial.Outcome) *summary.Trials {
 	}
 	count := 1 + m.Copies
 	job := trial.Job{
-		N:        outcomes[0].Evaluations,
-		Heights:  slices.Repeat([]float64{height}, count),
-		Bounds:   slices.Repeat([]float64{height}, count),
-		Scales:   slices.Repeat([]stats.Wide{stats.Widen(1)}, count),
-		Poolers:  slices.Repeat([]trial.Pooler{m.Formula}, count),
-		Constant: make([]bool, count),
-		Judges:   make([]int, count),
+		N:               outcomes[0].Evaluations,
+		Heights:         slices.Repeat([]float64{height}, count),
+		Bounds:          slices.Repeat([]float64{height}, count),
+		Scales:          slices.Repeat([]stats.Wide{stats.Widen(1)}, count),
+		Poolers:         slices.Repeat([]trial.Pooler{m.Formula}, count),
+		Constant:        make([]bool, count),
+		Representatives: make([]int, count),
 	}
 
 	method := m.compile(job)
@@ -94,16 +94,16 @@ func (m Method) Trials(outcomes []trial.Outcome) *summary.Trials {
 func (m Method) compile(job trial.Job) *model.Method {
 	count := 1 + m.Copies
 	return &model.Method{
-		Method:      results.Method{Name: cmp.Or(m.Name, "method"), Deterministic: m.Traits.Deterministic},
-		Traits:      m.Traits,
-		Restated:    m.Restated,
-		Integrands:  make([]compiler.Definition, count),
-		Proposed:    make([]string, count),
-		Jobs:        []trial.Job{job},
-		Sampler:     fixedDraws(m.FreshDraws),
-		Search:      searcher{found: m.Search, integrands: count},
-		HasProposal: m.Search.Unreachable != nil,
-		HasAtoms:    m.Search.Ties.Share > 0,
+		Method:        results.Method{Name: cmp.Or(m.Name, "method"), Deterministic: m.Traits.Deterministic},
+		Traits:        m.Traits,
+		HasOwnProblem: m.Restated,
+		Integrands:    make([]compiler.Definition, count),
+		Proposed:      make([]string, count),
+		Jobs:          []trial.Job{job},
+		Sampler:       fixedDraws(m.FreshDraws),
+		Search:        searcher{found: m.Search, integrands: count},
+		HasProposal:   m.Search.Unreachable != nil,
+		HasAtoms:      m.Search.Ties.Share > 0,
 	}
 }
 

@@ -57,7 +57,7 @@ type Loop struct {
 	Stop *Node
 	// Where one of those two conditions is NaN, the run ends too. Its count is then NaN, and so are this many parts of
 	// its state, from the first.
-	Spoilt int
+	NaNParts int
 
 	// MaxSteps is more than any run should take. Overrun makes the error for one that does, from the first Shown parts
 	// of its state.

@@ -129,8 +129,8 @@ func (x *Node) SuggestSplit() {
 	}
 }
 
-// Undecided returns the rows' suggested split, or nil, and forgets it.
-func (r *Rows) Undecided() (condition *Node) {
+// TakeSuggestedSplit returns the rows' suggested split, or nil, and forgets it.
+func (r *Rows) TakeSuggestedSplit() (condition *Node) {
 	condition = r.suggested
 	r.suggested = nil
 	return condition

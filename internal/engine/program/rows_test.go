@@ -15,15 +15,15 @@ func TestOnlyBuildingSuggestsASplit(t *testing.T) {
 	if success.Is(0) || success.Is(1) {
 		t.Fatal("a condition that differs by row is taken for a constant")
 	}
-	if rows.Undecided() != nil {
+	if rows.TakeSuggestedSplit() != nil {
 		t.Error("a question has suggested a split")
 	}
 
 	success.Select(p.Log(), p.Complement().Log())
-	if rows.Undecided() != success {
+	if rows.TakeSuggestedSplit() != success {
 		t.Error("a choice has not suggested its condition")
 	}
-	if rows.Undecided() != nil {
+	if rows.TakeSuggestedSplit() != nil {
 		t.Error("a suggestion is given twice")
 	}
 }

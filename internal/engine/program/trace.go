@@ -32,8 +32,8 @@ type Fault struct {
 	// Node is the operation, and Value what it has given.
 	Node  *Node
 	Value float64
-	// Spoils is the result of that step which the fault has reached: the loop's Stop, or one of its Next.
-	Spoils *Node
+	// Result is the result of that step which the fault has reached: the loop's Stop, or one of its Next.
+	Result *Node
 
 	// sample has what the step began with.
 	sample Sample
@@ -86,7 +86,7 @@ func (l *Loop) TraceStep(x *Node, step int64, sample Sample) *Fault {
 	if !math.IsNaN(p.value(x)) || sample.has(origin) {
 		return nil
 	}
-	return &Fault{Loop: l, Step: step, Node: origin, Value: p.value(origin), Spoils: x, sample: sample}
+	return &Fault{Loop: l, Step: step, Node: origin, Value: p.value(origin), Result: x, sample: sample}
 }
 
 // traceReading replays a run as far as a reading, and returns the fault that has reached that, or nil.
@@ -212,7 +212,7 @@ func (r *replay) faultOf(result *Node) *Fault {
 				Step:   r.step,
 				Node:   origin,
 				Value:  r.body.value(origin),
-				Spoils: result,
+				Result: result,
 				sample: maps.Clone(r.sample),
 			}
 		}

@@ -96,7 +96,7 @@ func TestALongRunObeysItsSupervision(t *testing.T) {
 		t.Errorf("interrupted, it gives %v, %v", m.Output(0)[0], m.Fault)
 	}
 	l.Steps = -1
-	m.Supervise(Supervision{Patience: 100})
+	m.Supervise(Supervision{StepLimit: 100})
 	if m.Run(1, seeds{0.3}); m.Fault != nil || m.Abandoned != 1 || !math.IsNaN(m.Output(0)[0]) {
 		t.Errorf("impatient, it gives %v, %v", m.Output(0)[0], m.Fault)
 	}

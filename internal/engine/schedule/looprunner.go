@@ -254,7 +254,7 @@ func (r *blockRunner) vacate(lane int) {
 func (r *blockRunner) oneShouldGoAlone() bool {
 	// A lone lane knows nothing of leading uniforms, so those must be used up.
 	fewLeft := r.active() <= r.plan.lone.maxRuns && r.step >= max(leastStepsTogether, int64(len(r.loop.Leading)))
-	testIsDue := r.step >= r.nextEndlessTest && !r.plan.hasFixedLength() && r.outer.Patience == 0
+	testIsDue := r.step >= r.nextEndlessTest && !r.plan.hasFixedLength() && r.outer.StepLimit == 0
 	return (fewLeft || testIsDue) && !r.loop.Graph().Literal
 }
 

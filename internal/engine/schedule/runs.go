@@ -124,7 +124,7 @@ func (r *runs) writeLastReadings(lane int, how ending) {
 
 // isLost reports whether a reading has no value in a run that has not been completed.
 func (r *runs) isLost(of *reading, how ending) bool {
-	return how == abandoned || of.Part == program.Steps || of.Part < r.loop.Spoilt
+	return how == abandoned || of.Part == program.Steps || of.Part < r.loop.NaNParts
 }
 
 // endAll ends the runs that are still active.

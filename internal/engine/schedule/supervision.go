@@ -13,14 +13,14 @@ type Supervision struct {
 	// that back, for the caller then counts the finished samples itself.
 	Underway func(runs float64)
 
-	// Patience, if above 0, abandons a run after so many steps, unless its length is fixed. Its results are NaN.
-	Patience int64
-	// Budget, if above 0, abandons all runs once they have taken so many operations.
-	Budget int64
+	// StepLimit, if above 0, abandons a run after so many steps, unless its length is fixed. Its results are NaN.
+	StepLimit int64
+	// WorkLimit, if above 0, abandons all runs once they have taken so many operations.
+	WorkLimit int64
 }
 
-// Hurried is the Supervision of searches. They are no part of an estimate, and so may give up on a long run.
-var Hurried = Supervision{Patience: 1 << 17, Budget: 1 << 28}
+// ForSearches is the Supervision of searches. They are no part of an estimate, and so may give up on a long run.
+var ForSearches = Supervision{StepLimit: 1 << 17, WorkLimit: 1 << 28}
 
 // Supervise starts afresh, with no fault and nothing spent.
 func (m *Machine) Supervise(s Supervision) {
@@ -43,8 +43,8 @@ const (
 
 // stepLimit is the number of steps after which a run that has not stopped is given up.
 func (r *runs) stepLimit() int64 {
-	if r.outer.Patience > 0 && !r.plan.hasFixedLength() {
-		return min(r.loop.MaxSteps, r.outer.Patience)
+	if r.outer.StepLimit > 0 && !r.plan.hasFixedLength() {
+		return min(r.loop.MaxSteps, r.outer.StepLimit)
 	}
 	return r.loop.MaxSteps
 }
@@ -57,8 +57,8 @@ func (r *runs) checkIn(done float64) {
 	m := r.outer
 	r.nextCheck = m.spent + workBetweenChecks
 
-	overWorkLimit := m.Budget > 0 && m.spent > m.Budget
-	overStepLimit := m.Patience > 0 && r.step >= r.stepLimit()
+	overWorkLimit := m.WorkLimit > 0 && m.spent > m.WorkLimit
+	overStepLimit := m.StepLimit > 0 && r.step >= r.stepLimit()
 	switch {
 	case m.Fault != nil:
 		// An earlier run has failed.

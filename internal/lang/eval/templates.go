@@ -68,9 +68,9 @@ func (ev *Evaluator) buildTemplate(class *program.Rows, args []Value, leaf Leaf)
 		ev.rows.inTemplate = false
 	}()
 
-	class.Undecided()
+	class.TakeSuggestedSplit()
 	checks = ev.replay(func() { built.value = leaf(elements) })
-	built.undecided = cmp.Or(class.Undecided(), built.undecided)
+	built.undecided = cmp.Or(class.TakeSuggestedSplit(), built.undecided)
 	if x, ok := built.value.(Number); ok && isData(x.Node) { // it is computed once, so no split would save anything
 		built.undecided = nil
 	}

@@ -87,7 +87,7 @@ func (r *stepRecord) describe(fault *schedule.Fault) string {
 		outcome = " is infinite"
 	}
 	result := "the step"
-	if i := slices.IndexFunc(r.results, func(x labelledNode) bool { return x.node == fault.Spoils }); i >= 0 {
+	if i := slices.IndexFunc(r.results, func(x labelledNode) bool { return x.node == fault.Result }); i >= 0 {
 		result = r.results[i].label
 	}
 

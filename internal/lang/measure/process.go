@@ -252,7 +252,7 @@ func (r *run) carryState(start state) {
 
 	namedParts := len(r.record.before)
 	r.loop.Shown = namedParts
-	r.loop.Spoilt = namedParts
+	r.loop.NaNParts = namedParts
 	r.loop.Describe = r.record.describe
 	r.loop.Overrun = r.record.overrun(r.process.MaxSteps)
 }

@@ -63,7 +63,7 @@ func addLearner(recipe *pipeline.Recipe, share float64, search bool) {
 // learner is the pipeline.Learner. It holds what the pilots of all the trials share.
 type learner struct {
 	// problem is the weight and the goals, as functions of normal scores.
-	problem *pipeline.Landscape
+	problem *pipeline.ScoreModel
 	// share is the pilot's, of n.
 	share float64
 	// uniforms are the inputs of which the mixture makes its points.
@@ -88,7 +88,7 @@ func (l *learner) Prepare(recipe *pipeline.Recipe, p *pipeline.Pipeline) []float
 			Fix(`use kind = "importance", with a proposal whose few parameters are tuned`))
 		return nil
 	}
-	l.problem = recipe.NewLandscape(true)
+	l.problem = recipe.NewScoreModel(true)
 	l.uniforms = p.Uniforms()
 
 	for _, c := range scores {

@@ -34,7 +34,7 @@ const (
 
 // massShares returns how much each draw counts. Those shares add up to 1. It is nil if the round has shown nothing.
 // It also notes in the fit what the round has seen of the mass itself.
-func (f *fit) massShares(r *round, evaluator *pipeline.Surveyor) []float64 {
+func (f *fit) massShares(r *round, evaluator *pipeline.ScoreEvaluator) []float64 {
 	logs := logMasses(evaluator.Results[f.Value], r.logWeights)
 	elite := max(leastElite, int(eliteShare*float64(len(logs))))
 
@@ -92,7 +92,7 @@ func countWithMass(logMasses []float64) int {
 }
 
 // logMassesOfElite gives all the mass to so many draws, which come nearest to the event.
-func (f *fit) logMassesOfElite(r *round, evaluator *pipeline.Surveyor, elite int) []float64 {
+func (f *fit) logMassesOfElite(r *round, evaluator *pipeline.ScoreEvaluator, elite int) []float64 {
 	if f.marginUnits == nil {
 		f.marginUnits = evaluator.Units(f.Goal)
 	}

@@ -89,7 +89,7 @@ func (p *pilot) run() error {
 
 	columns := p.problem.Dimensions + componentsPerPart*p.countParts() + workingColumns
 	largest := max(leastRound, maxRoundValues/columns)
-	evaluator := pipeline.NewSurveyor(p.problem.Transform, p.left)
+	evaluator := pipeline.NewScoreEvaluator(p.problem.Transform, p.left)
 	size := max(leastRound, p.left/firstRounds)
 	for p.left > 0 {
 		size = min(size, largest)
@@ -109,7 +109,7 @@ func (p *pilot) run() error {
 }
 
 // draw makes a round, and leaves the problem's outputs at its points in the evaluator.
-func (p *pilot) draw(size int, evaluator *pipeline.Surveyor) *round {
+func (p *pilot) draw(size int, evaluator *pipeline.ScoreEvaluator) *round {
 	m := p.mixture()
 	columns := method.Grid(1+p.problem.Dimensions, size)
 	for _, column := range columns {
@@ -130,14 +130,14 @@ func (p *pilot) draw(size int, evaluator *pipeline.Surveyor) *round {
 	r.workspace, _ = mixture.NewWorkspace(p.problem.Dimensions, size, spare)
 	m.LogWeights(r.logRatios, r.scores, r.componentLogs, r.workspace)
 
-	evaluator.Survey(columns, &p.stream)
+	evaluator.EvaluateAt(columns, &p.stream)
 	vec.AddLogs(r.logWeights, r.logRatios, evaluator.LogWeights())
 	r.values = evaluator.Results[p.problem.Goals[0].Value]
 	return r
 }
 
 // learnFrom improves the fit of each goal. It reports whether the round has met the mass of them all.
-func (p *pilot) learnFrom(r *round, evaluator *pipeline.Surveyor) (allInSight bool) {
+func (p *pilot) learnFrom(r *round, evaluator *pipeline.ScoreEvaluator) (allInSight bool) {
 	allInSight = true
 	logs := r.componentLogs[1:] // the first is the defensive component's
 	for _, f := range p.fits {

@@ -97,7 +97,7 @@ type climb interface {
 }
 
 // runWave runs some climbs side by side, within the evaluations that are allowed. It returns what is left of those.
-func (p *pilot) runWave(evaluator *pipeline.Surveyor, climbs []climb, allowed int) (left int, err error) {
+func (p *pilot) runWave(evaluator *pipeline.ScoreEvaluator, climbs []climb, allowed int) (left int, err error) {
 	columns := method.Grid(1+p.problem.Dimensions, len(climbs))
 	gradient := make([]float64, p.problem.Dimensions)
 	for len(climbs) > 0 && allowed > 0 {
@@ -109,7 +109,7 @@ func (p *pilot) runWave(evaluator *pipeline.Surveyor, climbs []climb, allowed in
 				columns[1+j][lane] = max(-mixture.Farthest, min(z, mixture.Farthest))
 			}
 		}
-		evaluator.Survey(method.Clip(nil, columns, 0, int64(len(climbs))), &p.stream)
+		evaluator.EvaluateAt(method.Clip(nil, columns, 0, int64(len(climbs))), &p.stream)
 		allowed -= len(climbs)
 		if err := p.spend(len(climbs)); err != nil {
 			return 0, err
@@ -162,7 +162,7 @@ func (f *fit) needsWave(started int) bool {
 // findDesignPoints gives an event a part at each of its design points: those that are nearer to the origin than any of
 // their neighbours in it.
 func (p *pilot) findDesignPoints(f *fit, allowed int) error {
-	evaluator := pipeline.NewSurveyor(*f.Slope, eventWave)
+	evaluator := pipeline.NewScoreEvaluator(*f.Slope, eventWave)
 	known := &designPoints{fit: f}
 	size := min(eventWave, allowed/designPointCost)
 	started := 0
@@ -246,7 +246,7 @@ func (p *pilot) findModes(f *fit, allowed int) error {
 	if p.problem.Dimensions > maxModeDimensions {
 		return nil
 	}
-	evaluator := pipeline.NewSurveyor(*f.Slope, modeWave)
+	evaluator := pipeline.NewScoreEvaluator(*f.Slope, modeWave)
 	known := &modes{fit: f}
 	size := max(2, min(modeWave, allowed/(modeCost+modeCostPerDimension*p.problem.Dimensions)))
 	started := 0

@@ -96,7 +96,7 @@ type chainLog struct {
 
 // isExamined reports whether an integrand's tails are looked at. In a long curve, a few elements speak for the others.
 func (c *Chain) isExamined(integrand int) bool {
-	return c.Setup.Judges[integrand] == integrand
+	return c.Setup.Representatives[integrand] == integrand
 }
 
 func (c *Chain) newChainLog(m *member, request trial.Request, o *observer) *chainLog {

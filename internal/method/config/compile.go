@@ -33,7 +33,7 @@ func (c *Config) Compile(problem model.Problem, log *source.Log, within *compile
 	m.Traits = built.Traits()
 	m.Traits.Plain = c.isOnly(&independent.Plain)
 	m.Deterministic = m.Traits.Deterministic
-	m.Restated = setup.Restated
+	m.HasOwnProblem = setup.HasOwnProblem
 	m.Integrands = setup.Integrands()
 	if setup.Failed() {
 		return m
@@ -108,7 +108,7 @@ func layOutJobs(setup *method.Setup, built method.Method, budgets []int64) []tri
 
 // describeRows tells a job what its rows are.
 func describeRows(setup *method.Setup, job *trial.Job) {
-	job.Judges = setup.Judges
+	job.Representatives = setup.Representatives
 	job.Poolers = make([]trial.Pooler, len(setup.Estimands))
 	job.Constant = make([]bool, len(setup.Estimands))
 	for i, e := range setup.Estimands {

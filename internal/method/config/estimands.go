@@ -17,7 +17,7 @@ const maxRepresentatives = 16
 
 // useOwnFormulas puts the method's own target into the setup, and returns the quantities with its own formulas.
 func (c *Config) useOwnFormulas(setup *method.Setup, asked []model.Quantity) []model.Quantity {
-	setup.Restated = c.target != nil || c.integrand != nil
+	setup.HasOwnProblem = c.target != nil || c.integrand != nil
 	if c.target != nil {
 		setup.Model = setup.Eval.Target(setup.Model, c.target)
 	}
@@ -47,7 +47,7 @@ func (c *Config) useOwnFormulas(setup *method.Setup, asked []model.Quantity) []m
 func listEstimands(setup *method.Setup, quantities []model.Quantity, anchors model.Anchors) {
 	for _, q := range quantities {
 		elements, err := estimand.Of(setup.Eval.Scope, q)
-		if err == nil && setup.Restated {
+		if err == nil && setup.HasOwnProblem {
 			err = estimand.RequireLaw(setup.Eval.Scope, len(setup.Model.Factors), q)
 		}
 		if setup.Log.Add(err) {
@@ -60,7 +60,7 @@ func listEstimands(setup *method.Setup, quantities []model.Quantity, anchors mod
 				e = f.Anchored(anchors[first+i])
 			}
 			setup.Estimands = append(setup.Estimands, e)
-			setup.Judges = append(setup.Judges, first+representativeOf(i, len(elements)))
+			setup.Representatives = append(setup.Representatives, first+representativeOf(i, len(elements)))
 		}
 	}
 }

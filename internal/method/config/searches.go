@@ -66,13 +66,13 @@ func (s *searcher) representatives() (problem method.Problem, places []int) {
 	problem = s.setup.Problem
 	problem.Estimands = nil
 	placeOf := map[int]int{}
-	for i, representative := range s.setup.Judges {
+	for i, representative := range s.setup.Representatives {
 		if representative == i {
 			placeOf[i] = len(problem.Estimands)
 			problem.Estimands = append(problem.Estimands, s.setup.Estimands[i])
 		}
 	}
-	for _, representative := range s.setup.Judges {
+	for _, representative := range s.setup.Representatives {
 		places = append(places, placeOf[representative])
 	}
 	return problem, places

@@ -45,7 +45,7 @@ func (p *Pipeline) calibrate(settings []float64) {
 	cursor := points.NewCursor(p.Inputs)
 	cursor.Start(plan, rng.NewKey(0, ""), block)
 	machine := p.Program.NewMachine(p.lanes)
-	machine.Supervise(schedule.Hurried)
+	machine.Supervise(schedule.ForSearches)
 	machine.Run(cursor.Advance(block), cursor)
 
 	for _, e := range p.Averagers {

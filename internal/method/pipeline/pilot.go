@@ -28,7 +28,7 @@ const (
 )
 
 // PilotSupervision abandons the long runs of a process, which a poor start may bring.
-var PilotSupervision = schedule.Supervision{Patience: 1 << 15}
+var PilotSupervision = schedule.Supervision{StepLimit: 1 << 15}
 
 // The columns of a pilot's draws.
 const (

@@ -140,15 +140,15 @@ func (recipe *Recipe) newAverager(i int, w method.Weighed, outputs *sharedOutput
 	logWeight, isConstant := w.Weight.Log.Value()
 	unweighted := isConstant && special.IsFinite(logWeight) && !recipe.Normalize
 	e := &estimand.Averager{
-		Estimand:  of,
-		LogWeight: none,
-		Square:    none,
-		Controls:  recipe.Controls,
-		Normalize: recipe.Normalize,
-		Factor:    stats.Widen(1),
-		Variables: w.Weight.Draws(),
-		Tailless:  recipe.Judges[i] != i,
-		Counted:   recipe.inLongCurve(i) && unweighted && recipe.mayOnlyCount() && estimand.Countable(of),
+		Estimand:   of,
+		LogWeight:  none,
+		Square:     none,
+		Controls:   recipe.Controls,
+		Normalize:  recipe.Normalize,
+		Factor:     stats.Widen(1),
+		Variables:  w.Weight.Draws(),
+		SkipsTails: recipe.Representatives[i] != i,
+		Counted:    recipe.inLongCurve(i) && unweighted && recipe.mayOnlyCount() && estimand.Countable(of),
 	}
 
 	// The columns that are ranked come after those that are averaged.
@@ -198,7 +198,7 @@ func addPlainSquare(e *estimand.Averager, w method.Weighed, outputs *sharedOutpu
 
 // inLongCurve reports whether estimand number i shares its representative with a neighbour.
 func (recipe *Recipe) inLongCurve(i int) bool {
-	representatives := recipe.Judges
+	representatives := recipe.Representatives
 	sharesWithLast := i > 0 && representatives[i-1] == representatives[i]
 	sharesWithNext := i+1 < len(representatives) && representatives[i+1] == representatives[i]
 	return sharesWithLast || sharesWithNext

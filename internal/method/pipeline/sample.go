@@ -53,7 +53,7 @@ func (s Sampler) SampleBy(
 	machine := drawing.Program.NewMachine(lanes)
 	machine.Interrupted = ctx.Err
 	if request.ForFigure {
-		machine.Patience = trial.FigurePatience
+		machine.StepLimit = trial.FigurePatience
 	}
 	brief := request.Brief && drawing.Program.Looped() && plan.Axes == nil // ending early would leave strata out
 

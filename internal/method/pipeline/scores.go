@@ -24,8 +24,8 @@ import (
 // maxGoals of the estimands are aimed at.
 const maxGoals = 4
 
-// Landscape is a problem's log-weight and some of its integrands, as a program of the scores.
-type Landscape struct {
+// ScoreModel is a problem's log-weight and some of its integrands, as a program of the scores.
+type ScoreModel struct {
 	// Transform has the log-weight as its first output.
 	method.Transform
 	// Dimensions counts the scores.
@@ -58,11 +58,11 @@ type goalNodes struct {
 	estimand int
 }
 
-// NewLandscape compiles the recipe's problem as functions of scores, with the slopes of its goals if they are
+// NewScoreModel compiles the recipe's problem as functions of scores, with the slopes of its goals if they are
 // asked for.
-func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
+func (recipe *Recipe) NewScoreModel(slopes bool) *ScoreModel {
 	p := recipe.pipeline
-	l := &Landscape{Dimensions: len(p.Cube) - 1} // the first dimension is the map's own
+	l := &ScoreModel{Dimensions: len(p.Cube) - 1} // the first dimension is the map's own
 	for _, factor := range recipe.Model.Factors {
 		if factor.Name != "given" {
 			l.Likelihood = true
@@ -91,7 +91,7 @@ func (recipe *Recipe) NewLandscape(slopes bool) *Landscape {
 }
 
 // addSlopes gives each goal its Slope if it has a gradient. The scope builds everything smooth.
-func (recipe *Recipe) addSlopes(l *Landscape, scope *compiler.Scope) {
+func (recipe *Recipe) addSlopes(l *ScoreModel, scope *compiler.Scope) {
 	p := recipe.pipeline
 	logWeight, goals := recipe.goals(scope)
 	if len(goals) != len(l.Goals) {
@@ -150,7 +150,7 @@ func (recipe *Recipe) goals(scope *compiler.Scope) (logWeight *program.Node, goa
 // aimedAt returns up to maxGoals of the estimands that represent themselves, evenly spaced.
 func (recipe *Recipe) aimedAt() []int {
 	var candidates []int
-	for i, representative := range recipe.Judges {
+	for i, representative := range recipe.Representatives {
 		if representative == i {
 			candidates = append(candidates, i)
 		}
@@ -176,25 +176,25 @@ func (recipe *Recipe) decidingColumn(i int, w method.Weighed) compiler.Quantity 
 	return deciding
 }
 
-// Surveyor computes a program of the scores at the points that a method chooses. It serves one goroutine.
-type Surveyor struct {
+// ScoreEvaluator computes a program of the scores at the points that a method chooses. It serves one goroutine.
+type ScoreEvaluator struct {
 	transform method.Transform
 	evaluator *method.Evaluator
 	// Results has a column for each output, at the last points.
 	Results [][]float64
 }
 
-// NewSurveyor returns one for up to so many points at a time.
+// NewScoreEvaluator returns one for up to so many points at a time.
 // It abandons a very long run of a process, whose numbers are then NaN.
-func NewSurveyor(t method.Transform, lanes int) *Surveyor {
+func NewScoreEvaluator(t method.Transform, lanes int) *ScoreEvaluator {
 	evaluator := method.NewEvaluator(t.Program, min(lanes, t.Program.Lanes()))
 	evaluator.Machine.Supervise(PilotSupervision)
-	return &Surveyor{transform: t, evaluator: evaluator, Results: make([][]float64, t.Program.Outputs())}
+	return &ScoreEvaluator{transform: t, evaluator: evaluator, Results: make([][]float64, t.Program.Outputs())}
 }
 
-// Survey computes the Results at some points. The first column names a way, as Goal.Slope takes it, and each of the
+// EvaluateAt computes the Results at some points. The first column names a way, as Goal.Slope takes it, and each of the
 // others has a score. The further random numbers of a process come from the stream.
-func (s *Surveyor) Survey(columns [][]float64, stream *rng.Stream) {
+func (s *ScoreEvaluator) EvaluateAt(columns [][]float64, stream *rng.Stream) {
 	count := len(columns[0])
 	for slot, input := range s.transform.Inputs {
 		if input.Place != points.Free {
@@ -217,7 +217,7 @@ func (s *Surveyor) Survey(columns [][]float64, stream *rng.Stream) {
 
 // LogWeights returns those of the last points, if the transform is that of the whole problem.
 // One that is not a number, or too great, counts as −∞: the trial itself reports any that it meets.
-func (s *Surveyor) LogWeights() []float64 {
+func (s *ScoreEvaluator) LogWeights() []float64 {
 	logWeights := s.Results[0]
 	for i, logWeight := range logWeights {
 		if logWeight > stats.MaxLog || math.IsNaN(logWeight) {
@@ -229,7 +229,7 @@ func (s *Surveyor) LogWeights() []float64 {
 
 // Margins writes, for each of the last points, the greatest of a goal's ways, each in its own unit.
 // One that is not a number is −∞.
-func (s *Surveyor) Margins(dst []float64, g Goal, units []float64) {
+func (s *ScoreEvaluator) Margins(dst []float64, g Goal, units []float64) {
 	vec.Fill(dst, math.Inf(-1))
 	for k, way := range g.Ways {
 		for i, margin := range s.Results[way] {
@@ -243,7 +243,7 @@ func (s *Surveyor) Margins(dst []float64, g Goal, units []float64) {
 
 // Units returns the spread of each way over the last points.
 // In those units all parts of an event are about as far off as they are unlikely.
-func (s *Surveyor) Units(g Goal) []float64 {
+func (s *ScoreEvaluator) Units(g Goal) []float64 {
 	var units []float64
 	for _, way := range g.Ways {
 		units = append(units, method.Spread(slices.Clone(s.Results[way])))

@@ -247,7 +247,7 @@ func (t *Trial) firstFault(wave []Chunk) error {
 // record adds to the traces the estimates from the points so far.
 func (t *Trial) record() {
 	for i, e := range t.Averagers {
-		if e.Tailless || e.Counted {
+		if e.SkipsTails || e.Counted {
 			continue
 		}
 		count := t.Totals[i].Open.Count()

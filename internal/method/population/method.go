@@ -28,7 +28,7 @@ const (
 // Simulator is a kind of population method.
 type Simulator interface {
 	// Prepare comes once the problem is compiled. It returns the least n that will do. Faults go to the log.
-	Prepare(setup *method.Setup, problem *pipeline.Landscape) (leastBudget int)
+	Prepare(setup *method.Setup, problem *pipeline.ScoreModel) (leastBudget int)
 	// Simulate runs one trial. line is what the figure shows of it.
 	Simulate(r *Run) (sample *Sample, line []results.Point, err error)
 	// Annotate adds its diagnostics and remedies to a job.
@@ -44,7 +44,7 @@ type Method struct {
 	*pipeline.Recipe
 	simulator Simulator
 	// problem is what the simulator sees: the weight and the events, as functions of normal scores.
-	problem     *pipeline.Landscape
+	problem     *pipeline.ScoreModel
 	leastBudget int64
 }
 
@@ -81,7 +81,7 @@ func (m *Method) Compile() {
 		return
 	}
 
-	m.problem = m.NewLandscape(false)
+	m.problem = m.NewScoreModel(false)
 	if m.problem.Dimensions == 0 {
 		m.Log.Add(source.Errorf(m.At, "%s has nothing to move, because the integrand uses no variable", m.Name).
 			Fix("use one in the integrand"))
@@ -131,7 +131,7 @@ func (m *Method) Describe(a *typeset.Account) {
 
 func (m *Method) newRun(ctx context.Context, request trial.Request, n int64) *Run {
 	r := &Run{
-		Evaluator:   pipeline.NewSurveyor(m.problem.Transform, int(n)),
+		Evaluator:   pipeline.NewScoreEvaluator(m.problem.Transform, int(n)),
 		Left:        int(n),
 		dimensions:  m.problem.Dimensions,
 		team:        request.Team,

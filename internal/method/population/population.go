@@ -33,7 +33,7 @@ var StepRule = particles.StepRule{Target: 0.35, Gain: 1.2, Max: 1}
 // Run is one trial.
 type Run struct {
 	// Evaluator computes the problem at the points of a cloud.
-	Evaluator *pipeline.Surveyor
+	Evaluator *pipeline.ScoreEvaluator
 	// Measure writes the values of those points, from the evaluator's results. The Simulator sets it.
 	Measure func(values []float64)
 	Stream  rng.Stream
@@ -60,7 +60,7 @@ func (r *Run) Start(count int) (*Sampler, error) {
 func (r *Run) evaluate(c Cloud) error {
 	// The evaluator expects a column before the scores, which only a gradient's program reads.
 	columns := append([][]float64{c.Values}, c.Scores...)
-	r.Evaluator.Survey(columns, &r.Stream)
+	r.Evaluator.EvaluateAt(columns, &r.Stream)
 	r.faults.inspect(c, r.Evaluator.Results)
 	r.Measure(c.Values)
 

@@ -12,7 +12,7 @@ import (
 //
 // The zero value looks for none.
 type faultWatch struct {
-	problem *pipeline.Landscape
+	problem *pipeline.ScoreModel
 	// found holds the point, or is nil.
 	found *Sample
 }

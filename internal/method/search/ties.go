@@ -114,7 +114,7 @@ func drawOutputs(t method.Transform, settings []float64, count int64, outputs in
 	cursor := points.NewCursor(t.Inputs)
 	cursor.Start(plan, rng.NewKey(0, "ties"), all)
 	machine := t.Program.NewMachine(t.Program.Lanes())
-	machine.Supervise(schedule.Hurried)
+	machine.Supervise(schedule.ForSearches)
 
 	drawn := method.Grid(outputs, int(count))
 	for block := range all.Split(int64(t.Program.Lanes())) {

@@ -56,7 +56,7 @@ type tempering struct {
 }
 
 // Prepare implements population.Simulator.
-func (t *tempering) Prepare(_ *method.Setup, problem *pipeline.Landscape) int {
+func (t *tempering) Prepare(_ *method.Setup, problem *pipeline.ScoreModel) int {
 	t.dimensions = problem.Dimensions
 	return leastClouds * leastChains * pilotLength
 }

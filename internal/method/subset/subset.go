@@ -73,7 +73,7 @@ func (l *level) Propose(r *population.Run, _ int, proposed, current population.C
 }
 
 // Prepare implements population.Simulator.
-func (s *simulator) Prepare(setup *method.Setup, problem *pipeline.Landscape) int {
+func (s *simulator) Prepare(setup *method.Setup, problem *pipeline.ScoreModel) int {
 	first := slices.IndexFunc(problem.Goals, func(g pipeline.Goal) bool { return g.Ways != nil })
 	if first >= 0 {
 		s.event = problem.Goals[first]

@@ -145,7 +145,7 @@ func (e *entrant) judge(needsOwnError bool) error {
 func makeRows(description *results.Experiment, trials *summary.Trials) []*summary.Row {
 	checker := warning.NewChecker(description, 1)
 	var rows []*summary.Row
-	for i, representative := range trials.Judges {
+	for i, representative := range trials.Representatives {
 		if representative != i || trials.Constant[i] {
 			continue
 		}
@@ -207,7 +207,7 @@ func errorOfOneTrial(row *summary.Row) float64 {
 // errorOf returns a row's estimate with its standard error. The trials' own errors are far steadier than the spread of
 // a few trials, and serve unless that spread is clearly greater.
 func errorOf(row *summary.Row) stats.Contrast {
-	c := stats.Contrast{Value: row.Pooled.Value, StdError: row.StdError.Float64(), DF: row.Df}
+	c := stats.Contrast{Value: row.Pooled.Value, StdError: row.StdError.Float64(), DF: row.DF}
 	own := row.MeanStdError.Float64() / math.Sqrt(float64(row.Replicates))
 	switch {
 	case row.Warns(results.ZeroVariance) && row.StdError.Known():

@@ -40,7 +40,7 @@ func (t *tournament) playReserves(ctx context.Context, holder *entrant) (*entran
 
 // hasSeveralParts reports whether the search finds several modes or causes for any integrand that represents itself.
 func hasSeveralParts(m *model.Method) bool {
-	for i, representative := range m.Jobs[0].Judges {
+	for i, representative := range m.Jobs[0].Representatives {
 		if representative == i && m.Search.CountParts(i) > 1 {
 			return true
 		}
