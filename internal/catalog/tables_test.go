@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/tex"
-	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -89,14 +89,14 @@ func TestEveryWarningHasItsRuleAndItsWords(t *testing.T) {
 	manual := page(t, "docs/reference/warnings.md")
 
 	var ruled []results.Code
-	for _, kind := range warning.Kinds() {
+	for _, kind := range caution.Kinds() {
 		ruled = append(ruled, kind.Code)
 
-		if kind.One == "" || kind.Several == "" || kind.Doubts && kind.Label == "" {
+		if kind.One == "" || kind.Several == "" || kind.Code.CastsDoubt() && kind.Label == "" {
 			t.Errorf("%+v lacks its words", kind)
 		}
 		row := results.Row{StdError: results.NumberOf(1), Warnings: []results.Warning{{Code: kind.Code}}}
-		if kind.Doubts == row.Sound() {
+		if kind.Code.CastsDoubt() == row.Sound() {
 			t.Errorf("Row.Sound disagrees with %+v", kind)
 		}
 		if !strings.Contains(manual, "\n| `"+string(kind.Code)+"` |") {

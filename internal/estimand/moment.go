@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
@@ -169,7 +170,7 @@ func anyIsConstant(means []dual, anchors []float64) bool {
 	for i, anchor := range anchors {
 		m1, m2 := firstAndSecond(means, i)
 		variance := m2.value - float64(m1.value*m1.value)
-		leastSD := compiler.LeastRelativeSD * (orZero(anchor) + m1.value)
+		leastSD := builtin.LeastRelativeSD * (orZero(anchor) + m1.value)
 		if variance <= max(leastSD*leastSD, lostVariance*m2.value) {
 			return true
 		}

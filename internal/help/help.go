@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/dialect"
-	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
 	"github.com/mcrun/mcrun/internal/text/reflow"
@@ -50,7 +50,7 @@ func (e Entry) answersTo(topic string) bool {
 	// The functions gammafn and betafn have that ending only because laws have their names.
 	withoutEnding := strings.TrimSuffix(e.Name, "fn")
 
-	return topic == setting.Canonical(e.Name) || topic == setting.Canonical(e.Word()) || topic == withoutEnding
+	return topic == keyword.Choice(e.Name) || topic == keyword.Choice(e.Word()) || topic == withoutEnding
 }
 
 // Entries lists the kinds of method, the laws, the functions, the summaries, the warnings, the keys, and the page on
@@ -73,7 +73,7 @@ var labTopics = []string{"labs", "label", "show", "echo"}
 
 // Find returns every meaning of a topic, which may be spelt as loosely as in a file.
 func Find(topic string) []Entry {
-	topic = setting.Canonical(topic)
+	topic = keyword.Choice(topic)
 	if slices.Contains(labTopics, topic) {
 		topic = "lab"
 	}

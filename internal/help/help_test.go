@@ -11,7 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/help"
 	"github.com/mcrun/mcrun/internal/lang/keys"
-	"github.com/mcrun/mcrun/internal/warning"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -70,7 +70,7 @@ func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
 }
 
 func TestEveryWarningAndKeyHasItsEntry(t *testing.T) {
-	for _, kind := range warning.Kinds() {
+	for _, kind := range caution.Kinds() {
 		got := text(t, string(kind.Code), "a warning")
 		if !strings.Contains(got, "What to do: ") || strings.Contains(got, "The same.") {
 			t.Errorf("%s lacks its remedy: %s", kind.Code, got)

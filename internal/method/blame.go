@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -153,7 +154,7 @@ func (s Suspects) culprit(lane Lane, faulty int) (culprit suspect, value float64
 }
 
 // StepFailure adds to a message the fault in a step of a process that has led to it.
-func StepFailure(message string, cause *schedule.Fault) *trial.Failure {
+func StepFailure(message string, cause *program.Fault) *trial.Failure {
 	return &trial.Failure{Message: message + ": " + cause.String(), Remedy: stepRemedy}
 }
 
@@ -162,7 +163,7 @@ type Lane struct {
 	Machine *schedule.Machine
 	Lane    int
 	// inputs are known only to a lane that has been inspected.
-	inputs schedule.Sample
+	inputs program.Sample
 }
 
 // Inspect runs a block of a transform of that scope, and returns one lane, which can then explain a fault within a
@@ -174,18 +175,18 @@ func Inspect(
 		Source: source,
 		Slots:  t.Program.InputNodes(scope.Graph()),
 		Lane:   lane,
-		Sample: schedule.Sample{},
+		Sample: program.Sample{},
 	}
 	machine.Run(length, recorder)
 	return Lane{Machine: machine, Lane: lane, inputs: recorder.Sample}
 }
 
 // faultInStep follows a faulty node back to a step of a process. It is nil if the fault does not come from one.
-func (l Lane) faultInStep(x *program.Node) *schedule.Fault {
+func (l Lane) faultInStep(x *program.Node) *program.Fault {
 	if x == nil || l.inputs == nil || !l.Machine.Looped() {
 		return nil
 	}
-	return schedule.TraceFault(x, l.inputs)
+	return program.TraceFault(x, l.inputs)
 }
 
 // Read returns an output's value in the lane.
@@ -223,8 +224,8 @@ func (l Lane) valueOf(v ShownVariable) string {
 
 // RunFault turns a machine's fault into a failure of the method, if it is one.
 func RunFault(err error) error {
-	if overrun, ok := errors.AsType[*compiler.Overrun](err); ok {
-		return &trial.Failure{Message: overrun.Error(), Remedy: compiler.OverrunRemedy}
+	if overrun, ok := errors.AsType[*measure.Overrun](err); ok {
+		return &trial.Failure{Message: overrun.Error(), Remedy: measure.OverrunRemedy}
 	}
 	return err
 }

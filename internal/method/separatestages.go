@@ -146,8 +146,8 @@ func blendEstimates(o *trial.Outcome, early, late trial.Outcome, share float64) 
 	}
 
 	// The error of a sum of independent parts is that of their difference.
-	earlyPart := stats.Contrast{StdError: (1 - share) * early.StdError, DF: early.DF}
-	latePart := stats.Contrast{StdError: share * late.StdError, DF: late.DF}
+	earlyPart := stats.Estimate{StdError: (1 - share) * early.StdError, DF: early.DF}
+	latePart := stats.Estimate{StdError: share * late.StdError, DF: late.DF}
 	both := earlyPart.Minus(latePart)
 	o.StdError = both.StdError
 	if both.DF > 0 {

@@ -3,14 +3,14 @@ package model
 import (
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/findings"
 )
 
 // Correction records a fault that gave wrong numbers in earlier versions of mcrun, so that results stored by those
 // versions are not trusted. CHANGELOG.md lists the corrections for users.
 type Correction struct {
 	// Part is the feature of the language that was at fault.
-	Part compiler.Mended
+	Part findings.Erratum
 	// Numerics is the first numerics version without the fault.
 	Numerics int
 	// Fault completes "in that version of mcrun, …".
@@ -18,20 +18,20 @@ type Correction struct {
 }
 
 var corrections = []Correction{
-	{compiler.ProcessState, 3, "a step of a process could read a state that it had already overwritten"},
-	{compiler.Submatrix, 3, "m[rows, column] with a vector of rows gave a row"},
-	{compiler.MatrixSpread, 3, "var, cov and cor took a matrix for one long vector"},
-	{compiler.ShuffledVector, 3, "permutation did not shuffle a vector"},
-	{compiler.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
-	{compiler.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
-	{compiler.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
+	{findings.ProcessState, 3, "a step of a process could read a state that it had already overwritten"},
+	{findings.Submatrix, 3, "m[rows, column] with a vector of rows gave a row"},
+	{findings.MatrixSpread, 3, "var, cov and cor took a matrix for one long vector"},
+	{findings.ShuffledVector, 3, "permutation did not shuffle a vector"},
+	{findings.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
+	{findings.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
+	{findings.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
 }
 
 // Corrections lists the corrections to the parts of the language that an experiment uses.
 type Corrections []Correction
 
 // CorrectionsOf returns the corrections to the parts that are used.
-func CorrectionsOf(used map[compiler.Mended]bool) Corrections {
+func CorrectionsOf(used map[findings.Erratum]bool) Corrections {
 	relevant := Corrections{}
 	for _, c := range corrections {
 		if used[c.Part] {

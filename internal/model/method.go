@@ -62,13 +62,6 @@ type Tolerance struct {
 	At source.Pos
 }
 
-// Task is the argument of methods.Prepare.
-type Task struct {
-	Config  Config
-	Problem Problem
-	Log     *source.Log
-}
-
 // Method is a Config, compiled for a Problem.
 type Method struct {
 	results.Method

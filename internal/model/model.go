@@ -4,6 +4,7 @@ package model
 
 import (
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -27,7 +28,7 @@ type Experiment struct {
 	// Corrections make stored trials from before them unusable.
 	Corrections Corrections
 	// Features are those that its formulas use, whichever method evaluates them.
-	Features map[compiler.Feature]bool
+	Features map[findings.Feature]bool
 }
 
 // Point is the experiment at one value of each swept name.

@@ -3,8 +3,8 @@ package verify
 import (
 	"slices"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/lang/setting"
+	"github.com/mcrun/mcrun/internal/lang/findings"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -48,11 +48,11 @@ type trialChange struct {
 var trialChanges = []trialChange{
 	{2, lastDigits, usesLaw("gamma", "chisq", "beta", "t", "f", "dirichlet")},
 	{2, lastDigits, usesLaw("poisson", "binomial", "negative_binomial", "multinomial")},
-	{2, lastDigits, uses(compiler.LongData)},
+	{2, lastDigits, uses(findings.LongData)},
 	{2, otherDraws, hasKind("vegas")},
 	{2, otherDraws, func(s subject) bool { return s.hasKind("sir") && s.hasTolerance() }},
 
-	{3, lastDigits, uses(compiler.SumWithExponential)},
+	{3, lastDigits, uses(findings.SumWithExponential)},
 	{3, otherDraws, hasKind("adaptive", "auto")},
 	// The resampler rounds otherwise, so a very long trial may pick another particle.
 	{3, otherDraws, hasKind("subset", "smc")},
@@ -62,19 +62,19 @@ var trialChanges = []trialChange{
 	{3, otherOwnErrors, func(s subject) bool { return s.isSummary }},
 	{3, otherDraws, func(s subject) bool { return s.hasTolerance() && hasSummary(s.experiment) }},
 	// Draws are ranked in other cells and measured from other anchors, which a method that learns also follows.
-	{3, otherDraws, func(s subject) bool { return s.uses(compiler.RankedSummary) && (s.isSummary || s.learns()) }},
+	{3, otherDraws, func(s subject) bool { return s.uses(findings.RankedSummary) && (s.isSummary || s.learns()) }},
 }
 
 // The next four functions build the commonest conditions of the table above.
 
-func uses(feature compiler.Feature) func(subject) bool {
+func uses(feature findings.Feature) func(subject) bool {
 	return func(s subject) bool { return s.uses(feature) }
 }
 
 func usesLaw(families ...string) func(subject) bool {
 	return func(s subject) bool {
 		for _, family := range families {
-			if s.uses(compiler.LawFeature(family)) {
+			if s.uses(findings.LawFeature(family)) {
 				return true
 			}
 		}
@@ -88,12 +88,12 @@ func hasKind(kinds ...string) func(subject) bool {
 
 func hasOption(name, choice string) func(subject) bool {
 	isChosen := func(option results.Definition) bool {
-		return option.Name == name && setting.Canonical(option.Formula) == choice
+		return option.Name == name && keyword.Choice(option.Formula) == choice
 	}
 	return func(s subject) bool { return s.method != nil && slices.ContainsFunc(s.method.Options, isChosen) }
 }
 
-func (s subject) uses(feature compiler.Feature) bool { return s.experiment.Features[feature] }
+func (s subject) uses(feature findings.Feature) bool { return s.experiment.Features[feature] }
 
 // hasKind reports whether its method has any of the kinds.
 func (s subject) hasKind(kinds ...string) bool {

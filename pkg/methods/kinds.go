@@ -12,7 +12,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/method/config"
-	"github.com/mcrun/mcrun/internal/model"
 )
 
 // Kind describes a value of a method's kind key.
@@ -35,11 +34,4 @@ func Kinds() []Kind {
 		listed = append(listed, Kind{Name: k.Name, Slot: k.Slot, Options: slices.Clone(k.Options), Summary: k.Summary})
 	}
 	return listed
-}
-
-// Prepare checks and compiles one method.
-//
-// Deprecated: its types are internal to mcrun, so other programs cannot call it. Use package spec.
-func Prepare(task model.Task) *model.Method {
-	return task.Config.Compile(task.Problem, task.Log, nil)
 }

@@ -189,8 +189,8 @@ func (c *Change) testEstimate(old, recent *Row) float64 {
 
 // uncertainty returns the row's estimate, from so many trials, with its error for a test against another row. For an
 // event that never, or always, occurred it has no error, but may be off by unseen.
-func (r *Row) uncertainty(other *Row, trials int) (mean stats.Contrast, unseen float64) {
-	certain := stats.Contrast{Value: r.Estimate.Float64(), StdError: 0, DF: 1}
+func (r *Row) uncertainty(other *Row, trials int) (mean stats.Estimate, unseen float64) {
+	certain := stats.Estimate{Value: r.Estimate.Float64(), StdError: 0, DF: 1}
 	count := float64(trials)
 	switch {
 	case r.Deterministic:
@@ -205,7 +205,7 @@ func (r *Row) uncertainty(other *Row, trials int) (mean stats.Contrast, unseen f
 		const batches = 30
 		perTrial := max(1, min(batches, r.Evaluations.Float64()/4))
 		stdError := r.MeanStdError.Float64() / math.Sqrt(count)
-		return stats.Contrast{Value: r.Estimate.Float64(), StdError: stdError, DF: count * perTrial}, 0
+		return stats.Estimate{Value: r.Estimate.Float64(), StdError: stdError, DF: count * perTrial}, 0
 	}
-	return stats.Contrast{Value: r.Estimate.Float64(), StdError: r.StdError.Float64(), DF: count - 1}, 0
+	return stats.Estimate{Value: r.Estimate.Float64(), StdError: r.StdError.Float64(), DF: count - 1}, 0
 }

@@ -12,7 +12,8 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -219,7 +220,7 @@ func TestEveryBuiltInIsPinned(t *testing.T) {
 	for _, family := range law.Families {
 		wanted = append(wanted, family.Name+"(")
 	}
-	for _, function := range compiler.Functions() {
+	for _, function := range builtin.Functions() {
 		wanted = append(wanted, function.Name+"(")
 	}
 	for _, kind := range methods.Kinds() {

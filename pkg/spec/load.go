@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
@@ -43,7 +44,7 @@ const maxExactSeed = 1 << 53
 type loader struct {
 	// What it is given.
 	overrides overrides
-	functions []*compiler.GoFunction
+	functions []*builtin.GoFunction
 	file      *source.File
 
 	// The means of reading. The reader's scope is that of the current point.

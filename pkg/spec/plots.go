@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -230,7 +231,7 @@ func asConstant(s model.Series, numbers []float64) model.Series {
 func (l *loader) asOpenPath(s model.Series) model.Series {
 	s.Kind = model.Random
 	s.Open = true
-	s.Length = compiler.MaxPlottedPath
+	s.Length = measure.MaxPlottedPath
 
 	someSteps := []int64{1, 2, 3}
 	columns, err := l.read.Scope.Columns(compiler.AtSteps(s.Definition, someSteps))

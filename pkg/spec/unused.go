@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -78,7 +79,7 @@ func (l *loader) unused(table string, d compiler.Definition) *source.Problem {
 	}
 	if table == "[target]" && l.read.Scope.IsCertain(d.Name) {
 		return source.Errorf(d.At, "%s is no law and nothing uses it, so it has no effect on the target", d.Name).
-			Fix("a factor of the target is called %s; otherwise remove it", source.Join(compiler.FactorKeys, "or"))
+			Fix("a factor of the target is called %s; otherwise remove it", source.Join(measure.FactorKeys, "or"))
 	}
 	return warning.Fix("use it, or remove it")
 }

@@ -36,7 +36,7 @@ func truthOf(whole *summary.Row, quantity gridQuantity, target *gridTarget) trut
 		constant:      known{target.constant, whole.MCSE.Details.NormalizingConstant.Float64()}.nearestTo(constant, 2),
 		sd:            whole.TrialSD(),
 		relativeError: whole.TrialEstimates.VarianceError(),
-		evaluations:   whole.Mean(func(o *trial.Outcome) float64 { return float64(o.Evaluations) }),
+		evaluations:   whole.MeanOverTrials(func(o *trial.Outcome) float64 { return float64(o.Evaluations) }),
 	}
 }
 

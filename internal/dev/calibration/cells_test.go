@@ -87,7 +87,7 @@ type column struct {
 	kind    string
 	budgets []int64
 	truths  [][]truth // by quantity and budget
-	judge   *warning.Judge
+	judge   *warning.Checker
 	// baseline is the column of plain sampling on the same target, and rows has its rows for the others: by replicates, run, quantity and n.
 	baseline *column
 	rows     map[int][][]map[int64]*summary.Row
@@ -95,7 +95,7 @@ type column struct {
 
 func newColumn(t *testing.T, m gridMethod, baseline *column, size int) *column {
 	c := &column{kind: m.kind, budgets: m.budgets(), baseline: baseline, pool: newPool(t, gridFile(m, slices.Max(gridReplicates)), size)}
-	c.judge = warning.NewJudge(&c.experiment.Description, len(gridQuantities))
+	c.judge = warning.NewChecker(&c.experiment.Description, len(gridQuantities))
 	for q, quantity := range gridQuantities {
 		var truths []truth
 		for _, trials := range c.byBudget {

@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
 
@@ -137,7 +138,7 @@ func TestEveryKindAndSummaryIsInTheGrid(t *testing.T) {
 			t.Errorf("the kind %s is not calibrated: add it to gridMethods", kind.Name)
 		}
 	}
-	for _, name := range compiler.SummaryNames() {
+	for _, name := range builtin.SummaryNames() {
 		listed := slices.ContainsFunc(gridQuantities, func(q gridQuantity) bool { return strings.HasPrefix(q.formula, name+"(") })
 		if !listed {
 			t.Errorf("the summary %s is not calibrated: add it to gridQuantities", name)

@@ -116,10 +116,10 @@ const (
 )
 
 // summarize makes the row of one quantity, as package study does.
-func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, judge *warning.Judge) *summary.Row {
+func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, judge *warning.Checker) *summary.Row {
 	row := summary.NewRow(&p.experiment.Description, trials, quantity)
 	// Trials that are lost or all agree have no spread to measure, which the screening has to say.
-	if level == unwarned && (row.Agree() || len(row.Outcomes) < row.Replicates) {
+	if level == unwarned && (row.TrialsAgree() || len(row.Outcomes) < row.Replicates) {
 		level = unsearched
 	}
 	if level == unwarned || warning.Screen(row) {

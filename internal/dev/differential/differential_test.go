@@ -13,7 +13,8 @@ import (
 	"github.com/mcrun/mcrun/internal/dev/reference"
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/rng"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 )
 
 var firstSeed = flag.Uint64("first-seed", 0, "the seed of the first generated file of each family")
@@ -142,7 +143,7 @@ func requireEveryShortcut(t *testing.T, listings string) {
 func TestEveryFunctionAndLawIsGenerated(t *testing.T) {
 	// An interval is no law, and only weighs what it draws. The statistical tests of package run hold that.
 	names := []string{}
-	for _, f := range compiler.Functions() {
+	for _, f := range builtin.Functions() {
 		names = append(names, f.Name)
 	}
 	for _, f := range law.Families {

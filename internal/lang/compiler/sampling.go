@@ -10,19 +10,17 @@ type Sampling struct {
 	Tuned []Tuned
 
 	coordinates coords.Coordinates
-
-	// Transition: these flags go with transition.go. Use In and Coordinates.
-	ExactTail                                                                                 string
-	Placed                                                                                    []string
-	Uneven, Scored, Mapped, Smooth, FromTarget, Forgiving, Leading, Replayed, Defensive, Free bool
 }
 
 // In returns the same proposal in other coordinates.
 func (s Sampling) In(c coords.Coordinates) Sampling {
-	return Sampling{Proposal: s.Proposal, Tuned: s.Tuned, coordinates: c}.withFlags()
+	return Sampling{Proposal: s.Proposal, Tuned: s.Tuned, coordinates: c}
 }
 
 // Coordinates returns those that were given to In, or else plain uniforms.
 func (s Sampling) Coordinates() coords.Coordinates {
-	return s.fromFlags()
+	if s.coordinates == nil {
+		return coords.Uniforms{}
+	}
+	return s.coordinates
 }

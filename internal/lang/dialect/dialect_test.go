@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/dialect"
 	"github.com/mcrun/mcrun/pkg/methods"
 )
@@ -15,7 +15,7 @@ import (
 func TestRemediesPointToWhatExists(t *testing.T) {
 	calls, kinds := dialect.Advised()
 	for _, name := range slices.Concat(calls, dialect.Explained()) {
-		if law.Find(name) == nil && !slices.ContainsFunc(compiler.Functions(), func(f *compiler.Function) bool { return f.Name == name }) {
+		if law.Find(name) == nil && !slices.ContainsFunc(builtin.Functions(), func(f *builtin.Function) bool { return f.Name == name }) {
 			t.Errorf("there is no %s", name)
 		}
 	}

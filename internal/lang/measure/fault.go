@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
-	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -81,7 +80,7 @@ func (r *run) labelResults() {
 
 // describe gives, for example:
 // "in step 3 of process 1, where v = -0.01, sqrt(v) is not a number, which spoils the next v".
-func (r *stepRecord) describe(fault *schedule.Fault) string {
+func (r *stepRecord) describe(fault *program.Fault) string {
 	outcome := " is not a number"
 	if math.IsInf(fault.Value, 0) {
 		outcome = " is infinite"
@@ -104,7 +103,7 @@ func (r *stepRecord) describe(fault *schedule.Fault) string {
 }
 
 // stateAt gives the numbers that the faulty operation depends on or, if there are none, the first of the state.
-func (r *stepRecord) stateAt(fault *schedule.Fault) string {
+func (r *stepRecord) stateAt(fault *program.Fault) string {
 	visible := r.before
 	if fault.Node.Age() > r.ageOfNewState {
 		visible = r.after
@@ -133,7 +132,7 @@ func (r *stepRecord) stateAt(fault *schedule.Fault) string {
 }
 
 // brokenRule returns the fault of the first check that has failed in the step, or "".
-func (r *stepRecord) brokenRule(fault *schedule.Fault) string {
+func (r *stepRecord) brokenRule(fault *program.Fault) string {
 	for _, check := range r.checks {
 		values := fault.ValuesOf(append([]node{check.Holds}, check.Arguments...))
 		if holds := values[0] != 0; holds {

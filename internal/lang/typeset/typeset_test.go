@@ -5,7 +5,8 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+
+	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/text/tex"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -75,7 +76,7 @@ func TestEstimands(t *testing.T) {
 
 func TestEveryBuiltInReachesMathML(t *testing.T) {
 	var usages []string
-	for _, f := range compiler.Functions() {
+	for _, f := range builtin.Functions() {
 		usages = append(usages, f.Usage(), f.Name+"(x)")
 	}
 	for _, family := range law.Families {

@@ -69,8 +69,8 @@ func (b *batchMeans) appendOutlines(outlines []float64) []float64 {
 	if b.thinned == nil {
 		return outlines
 	}
-	outlines = b.thinned[0].AppendOutline(outlines)
-	return b.thinned[1].AppendOutline(outlines)
+	outlines = b.thinned[0].AppendQuantiles(outlines)
+	return b.thinned[1].AppendQuantiles(outlines)
 }
 
 // appendHalves adds the count, the mean and the standard deviation of both halves, of the values times a factor.

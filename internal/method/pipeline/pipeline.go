@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -220,7 +221,7 @@ func (recipe *Recipe) RequireUnseeded(p *Pipeline, at source.Pos, what, remedy s
 		return nil
 	}
 	const message = "%s must supply every random number, which it can for a process only if constant steps need at most %d"
-	return source.Errorf(at, message, what, compiler.LeadingUniforms).Fix("%s", remedy)
+	return source.Errorf(at, message, what, measure.LeadingUniforms).Fix("%s", remedy)
 }
 
 // LargestGrid returns a count of cells for each axis. They are equal to within one, the greater ones first, and their

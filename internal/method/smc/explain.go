@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/trial"
 )
@@ -17,7 +18,7 @@ import (
 
 // stepFault is the error with which a particleSet that seeks a NaN reports it.
 type stepFault struct {
-	*schedule.Fault
+	*program.Fault
 }
 
 func (f stepFault) Error() string {
@@ -27,7 +28,7 @@ func (f stepFault) Error() string {
 // explain adds the first NaN of a step, if there is one, to the failure of a trial. Any other error stays as it is.
 func (p *programs) explain(ctx context.Context, request trial.Request, n int, err error) error {
 	failure, failed := errors.AsType[*trial.Failure](err)
-	if !failed || failure.Remedy == compiler.OverrunRemedy {
+	if !failed || failure.Remedy == measure.OverrunRemedy {
 		return err
 	}
 
@@ -42,7 +43,7 @@ func (p *programs) explain(ctx context.Context, request trial.Request, n int, er
 }
 
 // findFault looks through the block of a step that has just been computed, before the particles take it over.
-func (r *blockRunner) findFault() *schedule.Fault {
+func (r *blockRunner) findFault() *program.Fault {
 	s := r.particles
 	for j, column := range r.outputs {
 		lane := slices.IndexFunc(column, math.IsNaN)
@@ -50,7 +51,7 @@ func (r *blockRunner) findFault() *schedule.Fault {
 			continue
 		}
 		// A second run of the block notes that lane's inputs.
-		recorder := schedule.Recorder{Source: r, Slots: r.piece.inputs, Lane: lane, Sample: schedule.Sample{}}
+		recorder := schedule.Recorder{Source: r, Slots: r.piece.inputs, Lane: lane, Sample: program.Sample{}}
 		r.machine.Run(len(column), recorder)
 		if fault := s.TraceStep(s.loopNext[j], s.steps, recorder.Sample); fault != nil {
 			return fault

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/document"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/keys"
+	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
@@ -61,7 +62,7 @@ func parse(p method.Parser) method.Builder {
 	} else {
 		strata := p.Get("strata")
 		o.strata = p.Expression("strata")
-		o.onePointEach = strata != nil && strata.Kind == document.Text && setting.Canonical(strata.Text) == "n"
+		o.onePointEach = strata != nil && strata.Kind == document.Text && keyword.Choice(strata.Text) == "n"
 		o.breaks = p.Expression("breaks")
 	}
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
@@ -182,7 +183,7 @@ func (d *drawing) chooseSteps(ctx context.Context, p model.Plot, key rng.Key, co
 		longest = max(longest, int64(length))
 	}
 
-	stride := (longest-1)/compiler.MaxPlottedPath + 1
+	stride := (longest-1)/measure.MaxPlottedPath + 1
 	if stride > 1 {
 		d.addToCaption("One step in %s is shown.", digits.Count(stride))
 	}

@@ -206,8 +206,8 @@ func errorOfOneTrial(row *summary.Row) float64 {
 
 // errorOf returns a row's estimate with its standard error. The trials' own errors are far steadier than the spread of
 // a few trials, and serve unless that spread is clearly greater.
-func errorOf(row *summary.Row) stats.Contrast {
-	c := stats.Contrast{Value: row.Pooled.Value, StdError: row.StdError.Float64(), DF: row.DF}
+func errorOf(row *summary.Row) stats.Estimate {
+	c := stats.Estimate{Value: row.Pooled.Value, StdError: row.StdError.Float64(), DF: row.DF}
 	own := row.MeanStdError.Float64() / math.Sqrt(float64(row.Replicates))
 	switch {
 	case row.Warns(results.ZeroVariance) && row.StdError.Known():

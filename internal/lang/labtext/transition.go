@@ -1,6 +1,0 @@
-package labtext
-
-// Block is CodeBlock.
-//
-//go:fix inline
-type Block = CodeBlock
