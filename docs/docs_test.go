@@ -65,7 +65,8 @@ func checkLink(t *testing.T, from, link string) {
 		target = path.Join(path.Dir(from), file)
 	}
 
-	if _, err := fs.Stat(repository, target); err != nil {
+	_, err := fs.Stat(repository, target)
+	if err != nil {
 		t.Errorf("%s links to %s: %v", from, link, err)
 		return
 	}

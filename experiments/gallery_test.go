@@ -69,7 +69,8 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	if len(r.Expectations) == 0 || r.Experiment.Description == "" {
 		t.Error("the example expects nothing, or has no description")
 	}
-	if _, page, err := report.Text(r); err != nil || bytes.Contains(page, []byte(`<code class="tex"`)) {
+	_, page, err := report.Text(r)
+	if err != nil || bytes.Contains(page, []byte(`<code class="tex"`)) {
 		t.Errorf("some maths is not typeset, or %v", err)
 	}
 	for _, figure := range plotout.Layout(r) {
@@ -98,11 +99,13 @@ func TestTheLabsRunWithoutAWarning(t *testing.T) {
 			t.Fatal(err, lab)
 		}
 		for _, e := range lab.Experiments {
-			if e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{}); err != nil {
+			e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{})
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
-		if page, faults, err := lab.Page(); err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) || bytes.Contains(page, []byte(`<code class="tex"`)) {
+		page, faults, err := lab.Page()
+		if err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) || bytes.Contains(page, []byte(`<code class="tex"`)) {
 			t.Errorf("%s has a note, maths that is not typeset, or the faults %v, %v", path, faults, err)
 		}
 	}
@@ -116,7 +119,8 @@ func TestTheCourseListsEveryExampleOnce(t *testing.T) {
 		own, _, _ := catalog.Example(entry.Usage)
 		listed = append(listed, own)
 	}
-	if slices.Sort(listed); !slices.Equal(listed, paths) {
+	slices.Sort(listed)
+	if !slices.Equal(listed, paths) {
 		t.Errorf("README.md lists %v, and there are %v", listed, paths)
 	}
 }

@@ -68,13 +68,15 @@ func followGuidePage(t *testing.T, path string) int {
 		t.Errorf("no command uses %v", slices.Sorted(maps.Keys(reader.unused)))
 	}
 	for _, figure := range guideFigure.FindAllStringSubmatch(page, -1) {
-		if _, err := os.Stat(figure[1]); err != nil {
+		_, err := os.Stat(figure[1])
+		if err != nil {
 			t.Errorf("the page names a figure that its commands do not write: %v", err)
 		}
 	}
 
 	if *update {
-		if err := os.WriteFile(path, []byte(followed), 0o600); err != nil {
+		err := os.WriteFile(path, []byte(followed), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	} else if comparedPart(followed) != comparedPart(page) {
@@ -133,7 +135,8 @@ func (r *guideReader) save(name, content string) {
 	if filepath.Ext(name) != ".csv" { // data are named by an experiment, which fails without them
 		r.unused[name] = true
 	}
-	if err := os.WriteFile(name, []byte(content), 0o600); err != nil {
+	err := os.WriteFile(name, []byte(content), 0o600)
+	if err != nil {
 		r.t.Fatal(err)
 	}
 }

@@ -69,7 +69,8 @@ func (f *outputFlags) deliverLab(ctx context.Context, command *cobra.Command, di
 		}
 		fmt.Fprintf(command.OutOrStdout(), "\n%s\n", where)
 	}
-	if strays := loaded.Strays(folder.At(dir)); strays != nil {
+	strays := loaded.Strays(folder.At(dir))
+	if strays != nil {
 		tellf(command, "%s still holds %s, which no block is called any more; remove what is not needed",
 			dir, source.Join(strays, "and"))
 	}

@@ -27,7 +27,8 @@ func callCommand(t *testing.T, args ...string) (status int, printed string) {
 func savedExperiment(t *testing.T, text string, overrides ...spec.Override) (string, *spec.Experiment) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "model.toml")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+	err := os.WriteFile(path, []byte(text), 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	experiment, err := spec.Load(path, overrides...)
@@ -66,7 +67,8 @@ func TestSampleGivesWhatTheCommandPrints(t *testing.T) {
 		for i, line := range lines[1:] {
 			cells := slices.Delete(strings.Split(line, ","), len(draws.Names), len(draws.Names)+1)
 			for j, column := range append(slices.Clone(draws.Columns), draws.LogWeights) {
-				if x, err := strconv.ParseFloat(cells[j], 64); err != nil || x != column[i] {
+				x, err := strconv.ParseFloat(cells[j], 64)
+				if err != nil || x != column[i] {
 					t.Fatalf("%v: draw %d has %v in column %d, and the command prints %s", options, i, column[i], j, line)
 				}
 			}
@@ -80,22 +82,26 @@ func TestSampleHasTheErrorsOfTheCommand(t *testing.T) {
 	} {
 		path, experiment := savedExperiment(t, c.text)
 		_, err := run.Sample(t.Context(), experiment, run.SampleOptions{Method: c.method, N: 1})
-		if status, printed := callCommand(t, "sample", path, "--n=1", "--method", c.method); err == nil || status != statusBadInput || !strings.HasSuffix(printed, "mcrun: "+err.Error()+"\n") {
+		status, printed := callCommand(t, "sample", path, "--n=1", "--method", c.method)
+		if err == nil || status != statusBadInput || !strings.HasSuffix(printed, "mcrun: "+err.Error()+"\n") {
 			t.Errorf("got %v, and the command has the status %d and prints %s", err, status, printed)
 		}
 	}
 	_, experiment := savedExperiment(t, sampledText)
 	for n, want := range map[int64]string{-1: "N must be from 1", math.MaxInt64: "N must be from 1", 1e9: "too many to keep in memory"} {
-		if _, err := run.Sample(t.Context(), experiment, run.SampleOptions{N: n}); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := run.Sample(t.Context(), experiment, run.SampleOptions{N: n})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("N = %d gives %v, want %q", n, err, want)
 		}
 	}
-	if _, err := run.Sample(t.Context(), nil, run.SampleOptions{}); err == nil {
+	_, err := run.Sample(t.Context(), nil, run.SampleOptions{})
+	if err == nil {
 		t.Error("no experiment is no error")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := run.Sample(ctx, experiment, run.SampleOptions{}); !errors.Is(err, context.Canceled) {
+	_, err = run.Sample(ctx, experiment, run.SampleOptions{})
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("an ended context gives %v", err)
 	}
 }
@@ -113,7 +119,8 @@ func TestCommandsOnTheFolderOfAGoFunction(t *testing.T) {
 			t.Fatal(err)
 		}
 		dir := filepath.Join(t.TempDir(), "model")
-		if err := report.Write(dir, r); err != nil {
+		err = report.Write(dir, r)
+		if err != nil {
 			t.Fatal(err)
 		}
 		return dir
@@ -130,11 +137,13 @@ func TestCommandsOnTheFolderOfAGoFunction(t *testing.T) {
 	expect(statusFine, "Report:", "report", dir)
 	expect(statusFine, "identical", "compare", dir, folderOf(0))
 	expect(statusFailed, "", "compare", dir, folderOf(1))
-	if printed := expect(statusFailed, "NOT verified\n  the run used the Go function cost, which the command does not have", "verify", dir); strings.Count(printed, "\n") != 3 {
+	printed := expect(statusFailed, "NOT verified\n  the run used the Go function cost, which the command does not have", "verify", dir)
+	if strings.Count(printed, "\n") != 3 {
 		t.Errorf("an untouched folder has other faults:\n%s", printed)
 	}
 	for name, want := range map[string]string{"experiment.toml": "experiment.toml is not the file", "report.md": `report.md: "edited" should read`} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte("# edited\n"), 0o600); err != nil {
+		err := os.WriteFile(filepath.Join(dir, name), []byte("# edited\n"), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 		expect(statusFailed, want, "verify", dir)

@@ -41,7 +41,8 @@ func TestScripts(t *testing.T) {
 			},
 			"status": func(ts *testscript.TestScript, _ bool, args []string) {
 				got := "exit status 0"
-				if err := ts.Exec("mcrun", args[1:]...); err != nil {
+				err := ts.Exec("mcrun", args[1:]...)
+				if err != nil {
 					got = err.Error()
 				}
 				if got != "exit status "+args[0] {
@@ -53,7 +54,8 @@ func TestScripts(t *testing.T) {
 }
 
 func editFile(ts *testscript.TestScript, _ bool, args []string) {
-	text, pattern := ts.ReadFile(args[0]), regexp.MustCompile(args[1])
+	text := ts.ReadFile(args[0])
+	pattern := regexp.MustCompile(args[1])
 	match := pattern.FindStringSubmatchIndex(text)
 	if match == nil {
 		ts.Fatalf("%s has no %s", args[0], args[1])
@@ -83,9 +85,11 @@ func zipFolder(ts *testscript.TestScript, _ bool, args []string) {
 func TestAnInterruptedRunWritesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	dir, output := t.TempDir(), &bytes.Buffer{}
+	dir := t.TempDir()
+	output := &bytes.Buffer{}
 	status := execute(ctx, []string{"run", "../../experiments/six-sigma.toml", "-o", dir, "--n", strconv.Itoa(1e11)}, output, output)
-	if left, _ := filepath.Glob(filepath.Join(dir, "*")); status != statusInterrupted || len(left) > 0 {
+	left, _ := filepath.Glob(filepath.Join(dir, "*"))
+	if status != statusInterrupted || len(left) > 0 {
 		t.Errorf("status %d, files %v, output %s", status, left, output)
 	}
 }
@@ -106,7 +110,8 @@ func TestTheProgressBar(t *testing.T) {
 	if !regexp.MustCompile(`tail +25% .*\[\d+s:\d+s\]`).Match(screen.Bytes()) {
 		t.Errorf("the bar reads %q", &screen)
 	}
-	if bar.erase(); !regexp.MustCompile(`\r +\r$`).Match(screen.Bytes()) {
+	bar.erase()
+	if !regexp.MustCompile(`\r +\r$`).Match(screen.Bytes()) {
 		t.Errorf("the bar was not erased: %q", &screen)
 	}
 }

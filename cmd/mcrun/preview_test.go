@@ -21,7 +21,8 @@ func previewOf(t *testing.T, name, content string, flags ...string) (address str
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	save = func(content string) {
-		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		err := os.WriteFile(path, []byte(content), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -35,10 +36,12 @@ func previewOf(t *testing.T, name, content string, flags ...string) (address str
 		_ = writer.Close()
 	}()
 	t.Cleanup(func() {
-		if interrupt(); <-status != statusInterrupted {
+		interrupt()
+		if <-status != statusInterrupted {
 			t.Error("Ctrl-C gives another status")
 		}
-		if left, _ := os.ReadDir(filepath.Dir(path)); len(left) != 1 {
+		left, _ := os.ReadDir(filepath.Dir(path))
+		if len(left) != 1 {
 			t.Errorf("the preview has written %v", left)
 		}
 	})
@@ -55,7 +58,8 @@ func get(t *testing.T, method, address, host, origin string) (status int, body [
 	if err != nil {
 		t.Fatal(err)
 	}
-	if request.Host = host; origin != "" {
+	request.Host = host
+	if origin != "" {
 		request.Header.Set("Origin", origin)
 	}
 	response, err := http.DefaultClient.Do(request)
@@ -73,9 +77,11 @@ func TestPreviewServesOnlyItsOwnPage(t *testing.T) {
 	address, save := previewOf(t, "a.toml", experiment+"'Secret words.'", "--allow-host", "Hub.example.edu")
 	await := func(text string) {
 		for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
-			if _, page := get(t, "GET", address, "", ""); bytes.Contains(page, []byte(text)) {
+			_, page := get(t, "GET", address, "", "")
+			if bytes.Contains(page, []byte(text)) {
 				return
-			} else if time.Now().After(deadline) {
+			}
+			if time.Now().After(deadline) {
 				t.Fatalf("the page never has %q", text)
 			}
 		}
@@ -95,7 +101,8 @@ func TestPreviewServesOnlyItsOwnPage(t *testing.T) {
 		{"GET", "", "", "http://example.org", 403}, {"GET", "", "", "null", 403}, {"GET", "state", "", "http://127.0.0.1:1", 403},
 		{"GET", "a.toml", "", "", 404}, {"GET", "../a.toml", "", "", 404}, {"GET", "%2e%2e/a.toml", "", "", 404}, {"POST", "", "", "", 405},
 	} {
-		if status, body := get(t, c.method, address+c.path, c.host, c.origin); status != c.want || bytes.Contains(body, []byte("Secret")) != (c.want == 200) {
+		status, body := get(t, c.method, address+c.path, c.host, c.origin)
+		if status != c.want || bytes.Contains(body, []byte("Secret")) != (c.want == 200) {
 			t.Errorf("%v gives %d: %.100s", c, status, body)
 		}
 	}
@@ -107,7 +114,8 @@ func TestALabIsPrinted(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
 	browsertest.Need(t)
-	dir, screen := t.TempDir(), &bytes.Buffer{}
+	dir := t.TempDir()
+	screen := &bytes.Buffer{}
 	status := execute(t.Context(), []string{"run", "../../experiments/lab.md", "--pdf", "--replicates", "4", "-o", dir}, screen, screen)
 	printed, err := os.ReadFile(filepath.Join(dir, "lab", "report.pdf"))
 	if status != statusFine || err != nil {

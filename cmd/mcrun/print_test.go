@@ -18,7 +18,8 @@ func TestCtrlCWhilePrintingLeavesAllAsItWas(t *testing.T) {
 	// This browser presses Ctrl-C on the mcrun that has started it, and then hangs.
 	const browser = "#!/bin/sh\ntouch \"$TMPDIR/scratch\"\nkill -INT $PPID\nsleep 600\n"
 	for name, text := range map[string]string{"a.toml": experiment, "a.md": "```{mcrun}\n" + experiment + "```\n"} {
-		dir, temporary := t.TempDir(), t.TempDir()
+		dir := t.TempDir()
+		temporary := t.TempDir()
 		err := errors.Join(
 			os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600),
 			os.WriteFile(filepath.Join(dir, "browser"), []byte(browser), 0o700))

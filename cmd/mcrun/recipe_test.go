@@ -47,7 +47,8 @@ git checkout --quiet --force refs/remotes/pull/1/merge`,
 
 func TestThePullRequestRecipe(t *testing.T) {
 	skipIfShort(t)
-	if _, err := exec.LookPath("git"); err != nil {
+	_, err := exec.LookPath("git")
+	if err != nil {
 		t.Skip("no git")
 	}
 	manual, err := os.ReadFile("../../docs/reference/regression.md")

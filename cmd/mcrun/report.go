@@ -172,7 +172,8 @@ func (b *reportBatch) tellOfLabExperiment(dir folder.Dir) {
 
 // tellIfSuperseded keeps a new report from passing off numbers that a corrected fault may have touched.
 func (b *reportBatch) tellIfSuperseded(dir folder.Dir) {
-	if why := verify.Superseded(dir); why != "" {
+	why := verify.Superseded(dir)
+	if why != "" {
 		tellf(b.command, "%s: %s", dir, why)
 	}
 }

@@ -115,7 +115,8 @@ func (f *runFlags) runAll(command *cobra.Command, paths []string) error {
 }
 
 func (f *runFlags) runFile(ctx context.Context, command *cobra.Command, file input.File) error {
-	if outside := file.CopiedFromOutside(); outside != nil {
+	outside := file.CopiedFromOutside()
+	if outside != nil {
 		tellf(command, "the results of %s will hold a copy of %s, from outside its folder",
 			file.Path(), source.Join(outside, "and"))
 	}

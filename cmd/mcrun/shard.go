@@ -85,7 +85,8 @@ var shardPattern = lazy.Regexp(`^\s*(\d{1,9})\s*/\s*(\d{1,9})\s*$`)
 
 // parseShard reads I/N.
 func parseShard(text string) (shard checkpoint.Shard, err error) {
-	if match := shardPattern().FindStringSubmatch(text); match != nil {
+	match := shardPattern().FindStringSubmatch(text)
+	if match != nil {
 		shard.Index, _ = strconv.Atoi(match[1]) // both are all digits
 		shard.Count, _ = strconv.Atoi(match[2])
 	}

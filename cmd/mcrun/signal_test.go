@@ -69,7 +69,10 @@ func (t *transcript) String() string {
 func (w workshop) start(args ...string) *process {
 	w.Helper()
 	p := &process{Cmd: exec.CommandContext(w.Context(), "mcrun", args...), w: w}
-	p.Dir, p.Env, p.Stdout, p.Stderr = w.dir, append(os.Environ(), w.env...), &p.output, &p.output
+	p.Dir = w.dir
+	p.Env = append(os.Environ(), w.env...)
+	p.Stdout = &p.output
+	p.Stderr = &p.output
 	w.must(p.Start())
 	return p
 }
@@ -102,7 +105,8 @@ func (w workshop) until(what string, holds func() bool) {
 func (w workshop) files(dir, prefix string) (contents []string) {
 	entries, _ := os.ReadDir(filepath.Join(w.dir, dir)) // there may be none yet
 	for _, entry := range entries {
-		if content, err := os.ReadFile(filepath.Join(w.dir, dir, entry.Name())); err == nil && strings.HasPrefix(entry.Name(), prefix) && len(content) > 0 {
+		content, err := os.ReadFile(filepath.Join(w.dir, dir, entry.Name()))
+		if err == nil && strings.HasPrefix(entry.Name(), prefix) && len(content) > 0 {
 			contents = append(contents, string(content))
 		}
 	}
@@ -136,7 +140,8 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 	for i, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, os.Kill} {
 		p := w.start("run", "slow.toml", "--workers", "1", "--replicates", "1000000", "--resume")
 		w.untilJournals("reports", "run", i+1)
-		if w.must(p.Process.Signal(signal)); signal == os.Kill {
+		w.must(p.Process.Signal(signal))
+		if signal == os.Kill {
 			p.ends(-1)
 		} else {
 			p.ends(statusInterrupted, `and [1-9][\d,]* of 2,000,000 trials are kept\n +go on with: mcrun run slow.toml --workers 1 --replicates 1000000 --resume\n`)

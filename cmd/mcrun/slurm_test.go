@@ -82,7 +82,8 @@ func (c cluster) signalTask(out, shard, signal string) {
 
 func (c cluster) mustHaveLogged(out, pattern string, times int) {
 	c.Helper()
-	if logs := strings.Join(c.files(out+"/slow/slurm", ""), ""); len(regexp.MustCompile(pattern).FindAllString(logs, -1)) != times {
+	logs := strings.Join(c.files(out+"/slow/slurm", ""), "")
+	if len(regexp.MustCompile(pattern).FindAllString(logs, -1)) != times {
 		c.Errorf("the logs do not say %s %d times:\n%s", pattern, times, logs)
 	}
 }
@@ -96,10 +97,12 @@ func TestSlurmKeepsPathsAndValuesAsText(t *testing.T) {
 		ends(statusFine, "submitted shards 1-3 of 5", "submitted shards 4-5 of 5", "antithetic")
 	c.mustEqualOneRun(out, flags...)
 	c.mustHaveLogged(out, `shard \d/5 of slow, workers: [12]\n`, 5)
-	if left := len(c.files(out+"/slow/shards", "")) + len(c.files(out+"/slow/slurm", "plan")); left > 0 {
+	left := len(c.files(out+"/slow/shards", "")) + len(c.files(out+"/slow/slurm", "plan"))
+	if left > 0 {
 		t.Errorf("%d shards and plans are left", left)
 	}
-	if _, err := os.Stat(filepath.Join(c.dir, out, "slow", "slurm", "hit")); err == nil {
+	_, err := os.Stat(filepath.Join(c.dir, out, "slow", "slurm", "hit"))
+	if err == nil {
 		t.Error("a shell has run a path")
 	}
 }
@@ -220,7 +223,8 @@ func TestSlurmThrottlesAcrossArraysAndKeepsItsLogs(t *testing.T) {
 	c.env = []string{"SBATCH_ERROR=" + os.DevNull}
 	p := c.submit("--slurm", "4%1", "--n", "10", "--sbatch-arg=--hold")
 	c.until("two arrays", func() bool { return strings.Contains(p.output.String(), "shard 4 of 4") })
-	if queue := c.slurm("squeue", "--noheader", "--format=%i %E", "--name="+c.Name()); !strings.Contains(queue, "_[1-3%1] (null)") || !strings.Contains(queue, "%1] afterany:") {
+	queue := c.slurm("squeue", "--noheader", "--format=%i %E", "--name="+c.Name())
+	if !strings.Contains(queue, "_[1-3%1] (null)") || !strings.Contains(queue, "%1] afterany:") {
 		t.Errorf("the queue is:\n%s", queue)
 	}
 	c.slurm("scontrol", "release", "jobname="+c.Name())

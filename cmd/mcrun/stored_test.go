@@ -18,7 +18,8 @@ import (
 // The folders under testdata/stored are what released versions wrote, less their images. They are never rewritten: a new format adds its own.
 func storedCopy(t *testing.T, format int) string {
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(fmt.Sprint("testdata/stored/format-", format))); err != nil {
+	err := os.CopyFS(dir, os.DirFS(fmt.Sprint("testdata/stored/format-", format)))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return dir
@@ -27,7 +28,8 @@ func storedCopy(t *testing.T, format int) string {
 func command(t *testing.T, status int, args ...string) string {
 	t.Helper()
 	var output bytes.Buffer
-	if got := execute(t.Context(), args, &output, &output); got != status {
+	got := execute(t.Context(), args, &output, &output)
+	if got != status {
 		t.Fatalf("%v ends with %d, not %d:\n%s", args, got, status, &output)
 	}
 	return output.String()
@@ -61,7 +63,8 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 				rest := storedValue.FindAllString(string(again), -1)
 				for _, value := range storedValue.FindAllString(contentOf(t, dir, name, file), -1) {
 					i := slices.Index(rest, value)
-					if rest = rest[i+1:]; i < 0 {
+					rest = rest[i+1:]
+					if i < 0 {
 						t.Fatalf("format %d: %s of %s has lost %s", format, file, name, value)
 					}
 				}
@@ -76,10 +79,12 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 		}
 		stored := methods()
 		command(t, statusFine, "report", dir)
-		if again := methods(); stored == "" || again != stored {
+		again := methods()
+		if stored == "" || again != stored {
 			t.Errorf("format %d described its methods as\n%s\nand now as\n%s", format, stored, again)
 		}
-		if page := contentOf(t, dir, "study", "report.html"); !strings.Contains(page, "Größe") || !strings.Contains(page, "data:image/png") {
+		page := contentOf(t, dir, "study", "report.html")
+		if !strings.Contains(page, "Größe") || !strings.Contains(page, "data:image/png") {
 			t.Errorf("format %d has no full report", format)
 		}
 	}
@@ -89,11 +94,14 @@ func TestStoredCheckpointsAndShardsStillServe(t *testing.T) {
 	for format := 1; format <= folder.Format; format++ {
 		for _, gone := range []string{"shards", ".mcrun-checkpoint"} {
 			dir := filepath.Join(storedCopy(t, format), "stopped")
-			trials, file := contentOf(t, dir, "trials.csv"), filepath.Join(t.TempDir(), "stopped.toml")
-			if err := errors.Join(os.RemoveAll(filepath.Join(dir, gone)), os.WriteFile(file, []byte(contentOf(t, dir, "experiment.toml")), 0o600)); err != nil {
+			trials := contentOf(t, dir, "trials.csv")
+			file := filepath.Join(t.TempDir(), "stopped.toml")
+			err := errors.Join(os.RemoveAll(filepath.Join(dir, gone)), os.WriteFile(file, []byte(contentOf(t, dir, "experiment.toml")), 0o600))
+			if err != nil {
 				t.Fatal(err)
 			}
-			if told := command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report"); !strings.Contains(told, "12 of 12 trials are in") {
+			told := command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
+			if !strings.Contains(told, "12 of 12 trials are in") {
 				t.Errorf("format %d without %s: %s", format, gone, told)
 			}
 			if gone != "shards" {
@@ -109,7 +117,8 @@ func TestStoredCheckpointsAndShardsStillServe(t *testing.T) {
 func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
 	dir := filepath.Join(storedCopy(t, 1), "stopped")
 	newer := strings.Replace(contentOf(t, dir, "results.json"), `"format": 1`, fmt.Sprint(`"format": `, folder.Format+1), 1)
-	if err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(newer), 0o600); err != nil {
+	err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(newer), 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	for _, told := range []string{command(t, statusBadInput, "report", dir), command(t, statusFailed, "verify", dir), command(t, statusBadInput, "compare", dir, dir)} {
@@ -122,11 +131,13 @@ func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
 // The gamma and beta functions of numerics version 1 had other last digits. That is no edit, and hides none.
 func TestAnOlderVersionsRoundingIsNoFault(t *testing.T) {
 	dir := filepath.Join(storedCopy(t, 1), "laws")
-	if told := command(t, statusFine, "verify", dir); !strings.Contains(told, "compared to ten digits") {
+	told := command(t, statusFine, "verify", dir)
+	if !strings.Contains(told, "compared to ten digits") {
 		t.Errorf("the verdict is %s", told)
 	}
 	edited := regexp.MustCompile(`("variance": )(\d)`).ReplaceAllString(contentOf(t, dir, "results.json"), "${1}1$2")
-	if err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(edited), 0o600); err != nil {
+	err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(edited), 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if told := command(t, statusFailed, "verify", dir); !strings.Contains(told, "rows[0].variance") {

@@ -13,7 +13,8 @@ import (
 func TestWatchSurvivesABadEdit(t *testing.T) {
 	dir := t.TempDir()
 	save := func(name, content string) {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+		err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -43,13 +44,15 @@ func TestWatchSurvivesABadEdit(t *testing.T) {
 	await(" 42 ")
 	save("a.toml", "integrand = 'sum(y) * (u < 2)'"+rest+"params.y = { csv = 'y.csv', column = 'y' }")
 	await("cannot read")
-	if stored, _ := os.ReadFile(filepath.Join(dir, "a", "results.json")); !strings.Contains(string(stored), `"estimate": 42,`) {
+	stored, _ := os.ReadFile(filepath.Join(dir, "a", "results.json"))
+	if !strings.Contains(string(stored), `"estimate": 42,`) {
 		t.Error("the bad edit has cost the earlier results")
 	}
 	save("y.csv", "y\n70\n7\n")
 	await(" 77 ")
 	interrupt()
-	if _, _ = io.Copy(io.Discard, reader); <-status != statusInterrupted {
+	_, _ = io.Copy(io.Discard, reader)
+	if <-status != statusInterrupted {
 		t.Error("Ctrl-C gives another status")
 	}
 }

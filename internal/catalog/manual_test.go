@@ -46,7 +46,8 @@ func checkBetween(t *testing.T, name, start, end, want string) {
 
 	if found && *update {
 		updated := before + start + want + end + after
-		if err := os.WriteFile(filepath.Join(root, name), []byte(updated), 0o600); err != nil {
+		err := os.WriteFile(filepath.Join(root, name), []byte(updated), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	} else if !found || got != want {
@@ -107,10 +108,12 @@ func TestTheLabsPageNamesWhatExists(t *testing.T) {
 	}
 
 	path := filepath.Join(t.TempDir(), "lab.md")
-	if err := os.WriteFile(path, []byte(example), 0o600); err != nil {
+	err := os.WriteFile(path, []byte(example), 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := new(lab.Loader).Load(path); err != nil {
+	_, err = new(lab.Loader).Load(path)
+	if err != nil {
 		t.Errorf("%v in\n%s", err, example)
 	}
 }
@@ -208,7 +211,8 @@ func TestTheReadmeShowsTheRealSummary(t *testing.T) {
 	found.Timing = nil
 
 	var summary strings.Builder
-	if err := report.Summary(&summary, found); err != nil {
+	err := report.Summary(&summary, found)
+	if err != nil {
 		t.Fatal(err)
 	}
 	table := strings.Split(summary.String(), "\n\n")[1] // without the title and the footnotes

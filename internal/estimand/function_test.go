@@ -43,12 +43,14 @@ func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function,
 	for _, column := range columns {
 		nodes = append(nodes, column.Node)
 	}
-	machine, values := schedule.Compile(nodes...).NewMachine(len(x)), make([][]float64, len(nodes))
+	machine := schedule.Compile(nodes...).NewMachine(len(x))
+	values := make([][]float64, len(nodes))
 	machine.Run(len(x), given(x))
 	for j := range values {
 		values[j] = slices.Clone(machine.Output(j))
 	}
-	batches, o := NewBatches(f, len(nodes)), trial.Undefined()
+	batches := NewBatches(f, len(nodes))
+	o := trial.Undefined()
 	batches.Add(values)
 	batches.Conclude(&o)
 	return f, o
@@ -56,17 +58,20 @@ func trialOf(t *testing.T, text string, x []float64, anchor float64) (*Function,
 
 // Trials with different anchors must pool to the summary of all their draws, which gonum and sorting give.
 func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
-	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 200)
+	random := rand.New(rand.NewPCG(1, 1))
+	x := make([]float64, 200)
 	var squares, large []float64
 	for i, rank := range random.Perm(len(x)) {
 		// A sketch is exact where no two draws share a bin.
 		// These are far enough apart for that, from any anchor between −1 and 1.
-		if x[i] = 2 * math.Pow(1.1, float64(rank)); x[i] > 1000 {
+		x[i] = 2 * math.Pow(1.1, float64(rank))
+		if x[i] > 1000 {
 			large = append(large, x[i])
 		}
 		squares = append(squares, x[i]*x[i])
 	}
-	sorted, variance := slices.Sorted(slices.Values(x)), stat.PopVariance(x, nil)
+	sorted := slices.Sorted(slices.Values(x))
+	variance := stat.PopVariance(x, nil)
 	for text, want := range map[string]float64{
 		"var(x)":                    variance,
 		"sd(x) / mean(x)":           math.Sqrt(variance) / stat.Mean(x, nil),
@@ -89,7 +94,8 @@ func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 			f, o = trialOf(t, text, part, 2*random.Float64()-1)
 			sums = append(sums, o.Sums)
 		}
-		if got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25), trial.Confidence{Critical: 2}).Estimate; !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
+		got := f.Pool(sums, slices.Repeat([]float64{1.0 / 25}, 25), trial.Confidence{Critical: 2}).Estimate
+		if !(math.Abs(got-want) < 1e-12*math.Abs(want)) {
 			t.Errorf("%s is %v, want %v", text, got, want)
 		}
 	}
@@ -114,19 +120,22 @@ func TestAnAnchorSavesTheVarianceOfLargeValues(t *testing.T) {
 		t.Fatalf("no anchor is said to do, with which the variance is %v", pilot.Estimate)
 	}
 
-	if _, anchored := trialOf(t, "var(x)", x, anchors[0]); anchored.Estimate != 1 {
+	_, anchored := trialOf(t, "var(x)", x, anchors[0])
+	if anchored.Estimate != 1 {
 		t.Errorf("from the anchor %v the variance is %v, want 1", anchors[0], anchored.Estimate)
 	}
 }
 
 func TestTheErrorOfARatioIsTheTextbooks(t *testing.T) {
 	x := []float64{1, 2, 2.5, 4, 7}
-	ratio, residuals := 76.25/16.5, make([]float64, len(x))
+	ratio := 76.25 / 16.5
+	residuals := make([]float64, len(x))
 	for i, x := range x {
 		residuals[i] = x*x - ratio*x
 	}
 	want := stat.StdDev(residuals, nil) / math.Sqrt(5) / 3.3
-	if _, o := trialOf(t, "mean(x^2) / mean(x)", x, 0); math.Abs(o.StdError/want-1) > 1e-3 {
+	_, o := trialOf(t, "mean(x^2) / mean(x)", x, 0)
+	if math.Abs(o.StdError/want-1) > 1e-3 {
 		t.Errorf("got %v, want %v", o.StdError, want)
 	}
 }
@@ -157,7 +166,8 @@ func TestOwnErrorsHoldOnlyWithManyDrawsInASmoothTail(t *testing.T) {
 			f, o = trialOf(t, c.text, x, c.anchor)
 			sums = append(sums, o.Sums)
 		}
-		if got := f.Pool(sums, slices.Repeat([]float64{0.01}, 100), trial.Confidence{Critical: 2}).OwnErrorsHold; got != c.want {
+		got := f.Pool(sums, slices.Repeat([]float64{0.01}, 100), trial.Confidence{Critical: 2}).OwnErrorsHold
+		if got != c.want {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}

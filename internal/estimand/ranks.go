@@ -77,7 +77,8 @@ func (e *Averager) resolution() stats.Resolution {
 	if !e.Counted {
 		return stats.Fine
 	}
-	if f, _ := e.counted(); math.IsNaN(f.anchors[0]) {
+	f, _ := e.counted()
+	if math.IsNaN(f.anchors[0]) {
 		return stats.Fine
 	}
 	return stats.Coarse

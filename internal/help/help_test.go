@@ -58,7 +58,8 @@ func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
 		if strings.HasPrefix(example, "    [[method]]") {
 			example = "integrand = 'x > 0.9'\ntarget = { x = 'uniform()', likelihood = 'x' }\n" + example
 		}
-		if _, err := spec.Parse("a.toml", []byte(example)); err != nil {
+		_, err := spec.Parse("a.toml", []byte(example))
+		if err != nil {
 			t.Errorf("%s needs an example in the manual: %v", kind.Name, err)
 		}
 		for _, option := range kind.Options {
@@ -95,7 +96,8 @@ func TestEntriesArePlainTextThatFits(t *testing.T) {
 	markdown := regexp.MustCompile("\\]\\(|```|\\*\\*|<!--|\\|---|\\\\[_*|\\[]|(?m:^#| $)|\n[-=]+\n\\z")
 	for _, entry := range help.Entries() {
 		got := entry.Text()
-		if raw := markdown.FindString(got); raw != "" && entry.Name != "lab" { // whose subject is Markdown
+		raw := markdown.FindString(got)
+		if raw != "" && entry.Name != "lab" { // whose subject is Markdown
 			t.Errorf("%s has %q:\n%s", entry.Name, raw, got)
 		}
 		for line := range strings.Lines(got) {
@@ -124,7 +126,8 @@ func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
 			t.Errorf("%s lacks %q: %s", c.topic, c.want, got)
 		}
 	}
-	if got := text(t, "sqrt", "a function"); strings.Contains(got, "R or Python") {
+	got := text(t, "sqrt", "a function")
+	if strings.Contains(got, "R or Python") {
 		t.Errorf("sqrt is the same everywhere: %s", got)
 	}
 }

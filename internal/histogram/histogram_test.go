@@ -25,7 +25,9 @@ func fixedLaw(t *testing.T, text string) *compiler.FixedLaw {
 }
 
 func describe(draw sampler, law *compiler.FixedLaw, count int, seed uint64) (h results.Histogram) {
-	random, x, logWeights := rand.New(rand.NewPCG(seed, 1)), make([]float64, count), make([]float64, count)
+	random := rand.New(rand.NewPCG(seed, 1))
+	x := make([]float64, count)
+	logWeights := make([]float64, count)
 	for i := range x {
 		x[i], logWeights[i] = draw(random)
 	}
@@ -76,7 +78,8 @@ func TestPValues(t *testing.T) {
 					t.Errorf("%.3f of the p-values are under %v", share, level)
 				}
 			}
-			if h := describe(c.draw, fixedLaw(t, c.wrong), 10*draws, 0); !(h.PValue.Float64() < 1e-6) || h.Test != c.test {
+			h := describe(c.draw, fixedLaw(t, c.wrong), 10*draws, 0)
+			if !(h.PValue.Float64() < 1e-6) || h.Test != c.test {
 				t.Errorf("against %s, the %s test gives %v", c.wrong, h.Test, h.PValue.Float64())
 			}
 		})
@@ -85,7 +88,8 @@ func TestPValues(t *testing.T) {
 
 func TestAnImpossibleValueIsNamed(t *testing.T) {
 	for _, law := range []string{"exponential(1)", "poisson(1)"} {
-		if h := describe(normal, fixedLaw(t, law), 1000, 0); h.PValue.Float64() != 0 || h.Note == "" {
+		h := describe(normal, fixedLaw(t, law), 1000, 0)
+		if h.PValue.Float64() != 0 || h.Note == "" {
 			t.Errorf("%s: %+v", law, h.PValue)
 		}
 	}
@@ -105,7 +109,9 @@ func TestARareEventGetsAnExactTest(t *testing.T) {
 
 func TestAnAtomAtTheEndIsInTheBars(t *testing.T) {
 	f := describe(samplers[1].draw, fixedLaw(t, samplers[1].right), 10_000, 0).Figure
-	if bar, curve := f.Bars[0].Y*f.Width, f.Curve[0].Y*f.Width/curveSteps; bar < 0.48 || curve < 0.5 {
+	bar := f.Bars[0].Y * f.Width
+	curve := f.Curve[0].Y * f.Width / curveSteps
+	if bar < 0.48 || curve < 0.5 {
 		t.Errorf("the first bar holds %v, and the curve's first step %v", bar, curve)
 	}
 }

@@ -86,7 +86,8 @@ func StoredPlace(path string) (string, error) {
 		return "", fmt.Errorf("%s has no results in %s: run it first, or name the folder that its run has written",
 			path, dir)
 	}
-	if changed := changedSinceRun(path, folder.At(dir)); changed != "" {
+	changed := changedSinceRun(path, folder.At(dir))
+	if changed != "" {
 		return "", fmt.Errorf(
 			"%s has changed since %s was written: %s brings that up to date, "+
 				"and runs only the blocks that have changed",

@@ -34,7 +34,8 @@ func ReadRuns(path string, onUnfinished func(dir folder.Dir, staging string)) (*
 
 	runs := &Runs{ByName: map[string]*results.Results{}, Files: []string{path}, isLone: found.Lone}
 	addFiles := func(dir folder.Dir) {
-		if staging := dir.Unfinished(); staging != "" {
+		staging := dir.Unfinished()
+		if staging != "" {
 			onUnfinished(dir, staging)
 		}
 		for _, name := range dir.Written() {

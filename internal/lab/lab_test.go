@@ -22,7 +22,8 @@ const (
 func load(t *testing.T, text string) (*lab.Lab, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "lab.md")
-	if err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600)); err != nil {
+	err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return new(lab.Loader).Load(path)
@@ -33,7 +34,8 @@ func body(t *testing.T, lab *lab.Lab) string {
 	t.Helper()
 	var err error
 	for _, e := range lab.Experiments {
-		if e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{}); err != nil {
+		e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{})
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -86,7 +88,8 @@ func TestALabIsReadLeniently(t *testing.T) {
 			if err != nil || lab.Warnings != nil {
 				t.Fatal(err, lab)
 			}
-			if page := body(t, lab); !strings.Contains(page, c.want) {
+			page := body(t, lab)
+			if !strings.Contains(page, c.want) {
 				t.Errorf("%q is not in %s", c.want, page)
 			}
 		})
@@ -112,7 +115,8 @@ var slips = []struct{ text, want string }{
 
 func TestSlipsArePlaced(t *testing.T) {
 	for _, c := range slips {
-		if _, err := load(t, c.text); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err := load(t, c.text)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q gives %v, want %s", c.text, err, c.want)
 		}
 	}
@@ -120,7 +124,8 @@ func TestSlipsArePlaced(t *testing.T) {
 
 func TestAValueThatIsNotFilledInIsPointedOut(t *testing.T) {
 	for _, text := range []string{"---\ntitle: Is " + value + "\n---\n" + block, block + "```math\n" + value + "\n```", block + "A stray ` and " + value, block + "    " + value} {
-		if lab, err := load(t, text); err != nil || len(lab.Warnings) != 1 || !strings.Contains(lab.Warnings[0].Message, "not filled in") {
+		lab, err := load(t, text)
+		if err != nil || len(lab.Warnings) != 1 || !strings.Contains(lab.Warnings[0].Message, "not filled in") {
 			t.Errorf("%q gives %v, %v", text, err, lab)
 		}
 	}
@@ -131,7 +136,8 @@ func TestAFailedExpectationFollowsItsValue(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if page := body(t, lab); !strings.Contains(page, "FAILED") {
+	page := body(t, lab)
+	if !strings.Contains(page, "FAILED") {
 		t.Error(page)
 	}
 }
@@ -144,7 +150,8 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 	}
 	table, quoted, _ := strings.Cut(body(t, lab), "Quoted ")
 	values := strings.Split(quoted, ";")
-	if cells := values[0] + "</td>\n<td style=\"text-align:right\">" + values[1] + "</td>"; !strings.Contains(table, cells) || !strings.HasSuffix(values[0], "×10⁻⁹") {
+	cells := values[0] + "</td>\n<td style=\"text-align:right\">" + values[1] + "</td>"
+	if !strings.Contains(table, cells) || !strings.HasSuffix(values[0], "×10⁻⁹") {
 		t.Errorf("%q is not in %s", cells, table)
 	}
 	if values[2] != "undefined" {
@@ -153,12 +160,14 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 }
 
 func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
-	path, loader := filepath.Join(t.TempDir(), "lab.md"), &lab.Loader{}
+	path := filepath.Join(t.TempDir(), "lab.md")
+	loader := &lab.Loader{}
 	for _, step := range []struct {
 		text string
 		kept bool
 	}{{block, false}, {"Words\n\n" + strings.Replace(block, "[]", "all", 1), true}, {strings.Replace(block, "41", "40", 1), false}} {
-		if err := os.WriteFile(path, []byte(step.text), 0o600); err != nil {
+		err := os.WriteFile(path, []byte(step.text), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 		lab, err := loader.Load(path)
@@ -188,7 +197,8 @@ func FuzzProse(f *testing.F) {
 		} else if err != nil || len(lab.Experiments) != 1 {
 			return
 		}
-		if page := body(t, lab); strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) || strings.Contains(page, `src="http`) {
+		page := body(t, lab)
+		if strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) || strings.Contains(page, `src="http`) {
 			t.Errorf("the page is %s", page)
 		}
 	})

@@ -147,7 +147,8 @@ func (l *loading) readNamed(
 // unreadable is the error for the file at path, which the message calls name. A file of a similar name is the better
 // remedy, if there is one.
 func unreadable(at source.Pos, name, path string, err error, remedy string) *source.Problem {
-	if similar := source.SimilarPath(path); similar != "" {
+	similar := source.SimilarPath(path)
+	if similar != "" {
 		remedy = "did you mean " + filepath.Base(similar) + "?"
 	}
 	return source.Errorf(at, "cannot read %s: %v", name, err).Fix("%s", remedy)

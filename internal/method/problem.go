@@ -171,7 +171,8 @@ func (problem *Problem) weighAll(
 			continue
 		}
 		weighed, err := problem.Weigh(scope, quantities, everyColumn)
-		if log.Add(err) {
+		if err != nil {
+			log.Add(err)
 			return nil
 		}
 		all = append(all, weighed)

@@ -220,11 +220,13 @@ func (n notation) definition(d results.Definition) doc.Text {
 	}
 
 	clauses := []doc.Text{doc.Format("%s is read from %s", doc.Maths(typeset.Name(d.Name)), doc.Code(file.Formula))}
-	if sheet := typeset.Part(d, "sheet"); sheet != nil {
+	sheet := typeset.Part(d, "sheet")
+	if sheet != nil {
 		clauses = append(clauses, doc.Format("sheet %s", doc.Code(sheet.Formula)))
 	}
 	clauses = append(clauses, doc.Format("under %s", doc.Code(column.Formula)))
-	if levels := typeset.Part(d, "levels"); levels != nil {
+	levels := typeset.Part(d, "levels")
+	if levels != nil {
 		clauses = append(clauses, doc.Format("with %s counted from 0", doc.Code(levels.Formula)))
 	}
 	return doc.Join(clauses, ", ")

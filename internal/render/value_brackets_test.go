@@ -6,7 +6,12 @@ import (
 )
 
 func TestAValueKeepsItsMeaningInAFormula(t *testing.T) {
-	const negative, tiny, sum, plain = "−1.5", "5×10⁻¹⁰", "1 ± 2", "0.5"
+	const (
+		negative = "−1.5"
+		tiny     = "5×10⁻¹⁰"
+		sum      = "1 ± 2"
+		plain    = "0.5"
+	)
 	for _, c := range []struct {
 		formula, cell string
 		want          bool

@@ -77,7 +77,8 @@ func asJSON(value any) any {
 func validate(t *testing.T, s *jsonschema.Schema, text string) error {
 	t.Helper()
 	var file map[string]any
-	if _, err := toml.Decode(text, &file); err != nil {
+	_, err := toml.Decode(text, &file)
+	if err != nil {
 		t.Fatalf("%v in\n%s", err, text)
 	}
 	return s.Validate(asJSON(file))
@@ -93,7 +94,8 @@ func TestTheGalleryAndTheCasesAreValid(t *testing.T) {
 		for _, path := range paths {
 			text, err := os.ReadFile(path)
 			must(t, err)
-			if err := validate(t, s, string(text)); err != nil {
+			err = validate(t, s, string(text))
+			if err != nil {
 				t.Errorf("%s: %v", path, err)
 			}
 		}
@@ -114,10 +116,12 @@ func TestItTakesTheParsersOtherSpellings(t *testing.T) {
 		"[[method]]\nkind = 'plain'\ngenerator = { a = 65539, m = '2^31' }",
 		"[plot]\ny = 'x'\ncolour = 'x > 0'\npoints = true",
 	} {
-		if _, err := spec.Parse("a.toml", []byte(problem+text)); err != nil {
+		_, err := spec.Parse("a.toml", []byte(problem+text))
+		if err != nil {
 			t.Errorf("the parser refuses %q: %v", text, err)
 		}
-		if err := validate(t, s, problem+text); err != nil {
+		err = validate(t, s, problem+text)
+		if err != nil {
 			t.Errorf("the schema refuses %q: %v", text, err)
 		}
 	}
@@ -158,7 +162,8 @@ func TestWrongFilesFailAsTheyDoInTheParser(t *testing.T) {
 		"[[process]]\nwhile = 'x > 0'",
 		"[[expect]]\nwarning = 'heavy'",
 	} {
-		if _, err := spec.Parse("a.toml", []byte(problem+text)); err == nil {
+		_, err := spec.Parse("a.toml", []byte(problem+text))
+		if err == nil {
 			t.Errorf("the parser takes %q", text)
 		}
 		if validate(t, s, problem+text) == nil {
@@ -224,7 +229,8 @@ func TestEveryKeyAndOptionIsDescribed(t *testing.T) {
 }
 
 func TestTheTablesAgreeWithWhatUsesTheirValues(t *testing.T) {
-	if got := keys.Factors.Names(); !slices.Equal(got, measure.FactorKeys) {
+	got := keys.Factors.Names()
+	if !slices.Equal(got, measure.FactorKeys) {
 		t.Errorf("the factors are %v, but the compiler has %v", got, measure.FactorKeys)
 	}
 	var claims []string

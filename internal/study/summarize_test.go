@@ -71,7 +71,8 @@ func TestRowsAreComparedAtTheSameBudget(t *testing.T) {
 
 	for i, want := range []float64{1, 1, 4, 400} {
 		row := r.Rows[i]
-		if got := row.VarianceRatio.Value.Float64(); math.Abs(got/want-1) > 1e-9 {
+		got := row.VarianceRatio.Value.Float64()
+		if math.Abs(got/want-1) > 1e-9 {
 			t.Errorf("%s at n = %d has the ratio %v, want %v", row.Method, row.N, got, want)
 		}
 		if (row.Needed != nil) != (row.N == 10_000) {
@@ -79,7 +80,8 @@ func TestRowsAreComparedAtTheSameBudget(t *testing.T) {
 		}
 	}
 	for i, want := range []float64{-0.5, -1} {
-		if got := r.Rates[i].Slope.Float64(); math.Abs(got-want) > 1e-9 {
+		got := r.Rates[i].Slope.Float64()
+		if math.Abs(got-want) > 1e-9 {
 			t.Errorf("%s has the slope %v, want %v", r.Rates[i].Method, got, want)
 		}
 	}

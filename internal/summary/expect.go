@@ -168,7 +168,8 @@ func (r *Row) testRMSE(e model.Expectation) Finding {
 	own := r.MeanStdError.Float64()
 	ownBar := r.MCSE.MeanStdError.Float64()
 	excess := stats.Estimate{Value: 2 * math.Log(own/limit), StdError: 2 * ownBar / own, DF: trials - 1}
-	if byOwn := excess.Above(r.ownBias + ratioRounding); byOwn < p {
+	byOwn := excess.Above(r.ownBias + ratioRounding)
+	if byOwn < p {
 		return tested(min(1, 2*byOwn), digits.WithError(own, ownBar)+", by the trials' own standard errors")
 	}
 	return tested(min(1, 2*p), found)

@@ -54,7 +54,8 @@ type shortfall struct {
 // measureMixing gives the row the effective size of all its chains together, in place of the mean of their own.
 func (r *Row) measureMixing() {
 	r.Mixing = Mixing{Draws: math.NaN(), ESS: math.NaN(), RelativeError: math.NaN()}
-	if unit := r.OwnError(); unit > 0 {
+	unit := r.OwnError()
+	if unit > 0 {
 		r.correctBatchMeans(r.describeBatches(unit))
 	}
 	r.Details.ESS = results.NumberOf(r.Mixing.ESS)

@@ -45,7 +45,8 @@ type extrapolation struct {
 // The rivals give the size of the answer, for a relative accuracy.
 func (r *Row) EstimateNeeded(accuracy results.Accuracy, rate *results.Rate, rivals []*Row) {
 	wanted := accuracy.Abs
-	if answer := KnownAnswer(rivals); !math.IsNaN(answer) {
+	answer := KnownAnswer(rivals)
+	if !math.IsNaN(answer) {
 		wanted = max(wanted, accuracy.Rel*math.Abs(answer))
 	}
 

@@ -53,7 +53,8 @@ func (r *Row) Statistic(name string, j int) []float64 {
 	values := make([]float64, len(r.Statistics))
 	for i, statistics := range r.Statistics {
 		values[i] = math.NaN()
-		if own := statistics.Get(name); j < len(own) {
+		own := statistics.Get(name)
+		if j < len(own) {
 			values[i] = own[j]
 		}
 	}

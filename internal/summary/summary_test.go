@@ -189,7 +189,8 @@ func TestARatioWhoseDivisorMayBeZeroHasNoInterval(t *testing.T) {
 	reciprocal := func(x float64) float64 { return 1 / x }
 	slope := func(x float64) float64 { return -1 / (x * x) }
 
-	if row := ofOneMean(reciprocal, slope, 1.9, 1); row.Interval != nil {
+	row := ofOneMean(reciprocal, slope, 1.9, 1)
+	if row.Interval != nil {
 		t.Errorf("got %v", row.Interval)
 	}
 	if row := ofOneMean(reciprocal, slope, 2.2, 1); row.Interval == nil {

@@ -96,7 +96,8 @@ func directionOf(influences, weights []float64) []float64 {
 	if weights != nil {
 		floats.Mul(direction, weights)
 	}
-	if length := floats.Norm(direction, 2); length > 0 {
+	length := floats.Norm(direction, 2)
+	if length > 0 {
 		floats.Scale(1/length, direction)
 	}
 	return direction
@@ -251,7 +252,8 @@ func (l *termLaw) rays(distance float64) [][]float64 {
 
 	var points [][]float64
 	for _, direction := range directions {
-		if length := floats.Norm(direction, 2); length > 0 {
+		length := floats.Norm(direction, 2)
+		if length > 0 {
 			points = append(points, scaled(direction, distance/length), scaled(direction, -distance/length))
 		}
 	}

@@ -111,7 +111,8 @@ func (s Statistics) Get(name string) []float64 {
 
 // First returns the first number of a list, or NaN.
 func (s Statistics) First(name string) float64 {
-	if values := s.Get(name); len(values) > 0 {
+	values := s.Get(name)
+	if len(values) > 0 {
 		return values[0]
 	}
 	return math.NaN()

@@ -50,7 +50,8 @@ func reportedResults(t *testing.T) (*results.Results, render.Texts) {
 
 func (e reportEdit) verdict(t *testing.T, r *results.Results, texts render.Texts) *Verdict {
 	t.Helper()
-	pattern, text := regexp.MustCompile(e.pattern), string(texts[e.file])
+	pattern := regexp.MustCompile(e.pattern)
+	text := string(texts[e.file])
 	match := pattern.FindStringSubmatchIndex(text)
 	if match == nil {
 		t.Fatalf("%s has no %s", e.file, e.pattern)
@@ -73,7 +74,11 @@ func verdictOf(t *testing.T, r *results.Results, file, text string) *Verdict {
 }
 
 func TestWhatMcrunWroteMustStayAndShow(t *testing.T) {
-	const md, page, tex = "report.md", "report.html", "tables/accuracy.tex"
+	const (
+		md   = "report.md"
+		page = "report.html"
+		tex  = "tables/accuracy.tex"
+	)
 	r, texts := reportedResults(t)
 	for _, e := range []reportEdit{
 		{md, `ran 10 trials`, "ran 1000 trials"},

@@ -86,7 +86,7 @@ func (v *Verdict) checkSizes(stored *results.Results, experiment *model.Experime
 
 	storedRows := map[rowSize]int{}
 	for _, row := range stored.Rows {
-		storedRows[rowSize{row.Method, row.Integrand, row.N, row.Replicates}]++
+		storedRows[rowSize{method: row.Method, integrand: row.Integrand, n: row.N, replicates: row.Replicates}]++
 	}
 	if !maps.Equal(storedRows, countRows(experiment)) {
 		v.faultf("results.json has other rows than experiment.toml gives")
@@ -104,7 +104,7 @@ func countRows(experiment *model.Experiment) map[rowSize]int {
 			}
 			for _, job := range method.Jobs {
 				for _, integrand := range experiment.Description.Integrands {
-					rows[rowSize{method.Name, integrand.Name, job.N, replicates}]++
+					rows[rowSize{method: method.Name, integrand: integrand.Name, n: job.N, replicates: replicates}]++
 				}
 			}
 		}

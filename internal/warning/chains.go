@@ -83,7 +83,8 @@ func whyStuck(row *summary.Row, halves halvesCompared) string {
 		return fmt.Sprintf("Each chain is stuck at its own value of %s, so they have not explored the target. %s",
 			halves.worstSeries, chainRemedy)
 	}
-	if stuck := countStuckChains(row); stuck > 0 {
+	stuck := countStuckChains(row)
+	if stuck > 0 {
 		return fmt.Sprintf(
 			"Of the %d chains, %d hardly moved after the burn-in, while the others did. They are stuck where the "+
 				"target is far narrower than their step, or far heavier than their proposal. %s",

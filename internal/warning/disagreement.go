@@ -110,7 +110,8 @@ func (d *disagreements) agree(row, other *summary.Row) bool {
 func (d *disagreements) strongestOpponent(row *summary.Row) (strongest *summary.Row, worst blame) {
 	worst = onOther
 	for _, opponent := range d.opponents[row] {
-		if b := d.blameBetween(row, opponent); b > worst {
+		b := d.blameBetween(row, opponent)
+		if b > worst {
 			strongest = opponent
 			worst = b
 		}
@@ -124,11 +125,13 @@ func (d *disagreements) blameBetween(row, opponent *summary.Row) blame {
 	if inDoubtAlready {
 		return onFirst
 	}
-	if b := d.blameByCompany(row, opponent); b != undecided {
+	b := d.blameByCompany(row, opponent)
+	if b != undecided {
 		return b
 	}
 	for _, isRisky := range riskyDesigns {
-		if b := blameIf(isRisky(row, opponent), isRisky(opponent, row)); b != undecided {
+		b := blameIf(isRisky(row, opponent), isRisky(opponent, row))
+		if b != undecided {
 			return b
 		}
 	}
@@ -144,7 +147,8 @@ func (d *disagreements) blameByCompany(row, opponent *summary.Row) blame {
 		if !third.HasUsableError() || !third.Warns(results.Support) {
 			continue
 		}
-		if b := blameIf(d.agree(row, third), d.agree(opponent, third)); b != undecided {
+		b := blameIf(d.agree(row, third), d.agree(opponent, third))
+		if b != undecided {
 			return b
 		}
 	}

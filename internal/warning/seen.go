@@ -65,12 +65,18 @@ func seenBy(row *summary.Row) model.Seen {
 
 	// A proposal that is learnt is searched as the trials have left it.
 	for _, statistics := range row.Statistics {
-		if settings := statistics.Get(trial.Tuned); settings != nil {
+		settings := statistics.Get(trial.Tuned)
+		if settings != nil {
 			seen.Settings = append(seen.Settings, settings)
-		} else if edges := statistics.Get(trial.Edges); edges != nil {
-			seen.Learnt = append(seen.Learnt, edges)
-		} else if mixture := statistics.Get(trial.Mixture); mixture != nil {
-			seen.Learnt = append(seen.Learnt, mixture)
+		} else {
+			edges := statistics.Get(trial.Edges)
+			if edges != nil {
+				seen.Learnt = append(seen.Learnt, edges)
+			} else {
+				if mixture := statistics.Get(trial.Mixture); mixture != nil {
+					seen.Learnt = append(seen.Learnt, mixture)
+				}
+			}
 		}
 	}
 	return seen

@@ -168,7 +168,8 @@ func TestAFailedMethodHasNoWarning(t *testing.T) {
 	job.Fault = "the integrand is NaN"
 	job.Warnings = []results.Warning{{Code: results.UnbalancedN}}
 
-	if row := of(job).rows()[0]; len(row.Warnings) > 0 {
+	row := of(job).rows()[0]
+	if len(row.Warnings) > 0 {
 		t.Errorf("got %v", row.Warnings)
 	}
 }
@@ -177,7 +178,8 @@ func TestAConstantIsNotWarnedOfItsZeroVariance(t *testing.T) {
 	job := plain.Trials(rowtest.Normal(trials, n, 1, 0))
 	job.Constant[0] = true
 
-	if row := of(job).rows()[0]; len(row.Warnings) > 0 || row.StdError.Float64() != 0 {
+	row := of(job).rows()[0]
+	if len(row.Warnings) > 0 || row.StdError.Float64() != 0 {
 		t.Errorf("got %v and the standard error %v", row.Warnings, row.StdError)
 	}
 }
@@ -197,7 +199,8 @@ func TestFiguresAreWarnedOfTooFewEffectiveDraws(t *testing.T) {
 		if got := len(warnings) > 0; got != c.want {
 			t.Errorf("a histogram with %+v: got %v", c, warnings)
 		}
-		if got := OfResample(c.ess, 1e6, c.draws/4); (got != nil) != c.want {
+		got := OfResample(c.ess, 1e6, c.draws/4)
+		if (got != nil) != c.want {
 			t.Errorf("a plot of a quarter of the draws with %+v: got %v", c, got)
 		}
 	}

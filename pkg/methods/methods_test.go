@@ -165,7 +165,8 @@ func TestEveryValidCombination(t *testing.T) {
 
 // checkCombination runs the kinds on the problem, or checks that they are refused for the right reason.
 func (p problem) checkCombination(t *testing.T, kinds []string) {
-	if reason := p.refusal(kinds); reason != "" {
+	reason := p.refusal(kinds)
+	if reason != "" {
 		_, err := spec.Parse("test.toml", []byte(p.with(kinds)))
 		if err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%v: %v", kinds, err)
@@ -289,7 +290,8 @@ func TestSmallBudgets(t *testing.T) {
 			}
 			experiment, err := spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
 			for range 2 { // the pilot and the strata each have their say
-				if enough := advice.FindStringSubmatch(fmt.Sprint(err)); enough != nil {
+				enough := advice.FindStringSubmatch(fmt.Sprint(err))
+				if enough != nil {
 					n, _ = strconv.ParseInt(enough[1], 10, 64)
 					experiment, err = spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
 				}

@@ -28,8 +28,10 @@ target = { u = "uniform(0, 1)" }`, name)))
 func TestEveryFormatShowsEachLetter(t *testing.T) {
 	// A font that lacked both letters of a pair would draw the same box for each.
 	for _, pair := range [][2]string{{"x̄", "x̂"}, {"∉", "∌"}, {"ế", "ộ"}} {
-		first, second := withMethodCalled(t, "a")[0], withMethodCalled(t, "a")[0]
-		first.Title, second.Title = pair[0], pair[1]
+		first := withMethodCalled(t, "a")[0]
+		second := withMethodCalled(t, "a")[0]
+		first.Title = pair[0]
+		second.Title = pair[1]
 		for _, format := range []string{"png", "svg", "pdf"} {
 			one, err := first.Draw(format)
 			other, otherErr := second.Draw(format)
@@ -47,7 +49,8 @@ func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
 	name := "ước" + string(noLetter)
 	figures := withMethodCalled(t, name)
 	figure := figures[slices.IndexFunc(figures, func(f Figure) bool { return f.Name == "trials-1" })]
-	if got := figure.MissingLetters()[figure.Title]; !slices.Equal(got, []rune{noLetter}) || !strings.Contains(figure.Description, name) {
+	got := figure.MissingLetters()[figure.Title]
+	if !slices.Equal(got, []rune{noLetter}) || !strings.Contains(figure.Description, name) {
 		t.Errorf("%q are missing from a figure that is described as %q", got, figure.Description)
 	}
 	if got := withMethodCalled(t, "θ̂ ∉ ước")[0].MissingLetters(); len(got) > 0 {
@@ -58,7 +61,8 @@ func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
 func TestWideLettersStayOnTheSheet(t *testing.T) {
 	for _, figure := range withMethodCalled(t, strings.Repeat("Ẅ⟹", 40)) {
 		var record recorder.Canvas
-		if err := figure.drawing.sheet.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.sheet.height()), figure.Title); err != nil {
+		err := figure.drawing.sheet.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.sheet.height()), figure.Title)
+		if err != nil {
 			t.Fatal(err)
 		}
 		var origin vg.Point
@@ -82,7 +86,8 @@ func TestWideLettersStayOnTheSheet(t *testing.T) {
 
 func TestShorteningKeepsLettersWhole(t *testing.T) {
 	for name, want := range map[string]string{"abcdefghij": "abc…hij", "x̄x̄x̄x̄x̄x̄x̄": "x̄x̄x̄x̄x̄x̄x̄", "abθ̂defgθ̂ij": "abθ̂…θ̂ij", "対照変量法": "対…法"} {
-		if got := shorten(name, 7); got != want {
+		got := shorten(name, 7)
+		if got != want {
 			t.Errorf("%s is shortened to %s, not %s", name, got, want)
 		}
 	}

@@ -38,7 +38,8 @@ func inked(t *testing.T, figure Figure, want color.NRGBA) (count int, across flo
 	for y := range size.Y {
 		for x := range size.X {
 			if color.NRGBAModel.Convert(picture.At(x, y)) == want {
-				count, across = count+1, across+float64(x)/float64(size.X)
+				count = count + 1
+				across = across + float64(x)/float64(size.X)
 			}
 		}
 	}
@@ -102,7 +103,8 @@ proposal = { x = "cauchy(0, 1)" }`, c.integrand, c.n, c.replicates))
 			if i < 0 {
 				t.Fatal("there is no running estimate")
 			}
-			if count, _ := inked(t, figures[i], methodColour(2)); count < 100 {
+			count, _ := inked(t, figures[i], methodColour(2))
+			if count < 100 {
 				t.Errorf("stratified has %d pixels", count)
 			}
 		})
@@ -146,11 +148,13 @@ method = ["antithetic", "gauss", { name = "fails", kind = "plain", integrand = "
 sweep = { a = [0, 1e-300, -1, 1e150], b = [0, 2] }
 target = { u = "uniform(0, 1)" }`) {
 		names = append(names, figure.Name)
-		if count, _ := inked(t, figure, methodColour(0)); count < 50 && figure.Name != "pairs" { // that is antithetic's own
+		count, _ := inked(t, figure, methodColour(0))
+		if count < 50 && figure.Name != "pairs" { // that is antithetic's own
 			t.Errorf("%s has %d pixels of plain", figure.Name, count)
 		}
 	}
-	if want := []string{"sweep-estimate", "sweep-variance", "sweep-error", "rates"}; len(names) < len(want) || !slices.Equal(names[:len(want)], want) {
+	want := []string{"sweep-estimate", "sweep-variance", "sweep-error", "rates"}
+	if len(names) < len(want) || !slices.Equal(names[:len(want)], want) {
 		t.Errorf("the figures are %v", names)
 	}
 }
@@ -159,7 +163,8 @@ func FuzzStoredFigures(f *testing.F) {
 	runtest.FuzzStored(f, func(t *testing.T, r *results.Results) {
 		for _, c := range layOut(r) {
 			// Drawing on a canvas that keeps nothing is quick, and meets the same faults.
-			if err := c.sheet.drawOn(draw.NewCanvas(new(recorder.Canvas), sheetWidth, c.sheet.height()), c.Title); err != nil {
+			err := c.sheet.drawOn(draw.NewCanvas(new(recorder.Canvas), sheetWidth, c.sheet.height()), c.Title)
+			if err != nil {
 				t.Error(err)
 			}
 		}

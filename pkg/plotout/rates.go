@@ -116,7 +116,8 @@ func (s subject) boundCurves() []curve {
 func (s subject) steepestSlope() float64 {
 	steepest := -0.5
 	for method := range s.rows {
-		if slope := s.rate(method).Slope; slope.Known() {
+		slope := s.rate(method).Slope
+		if slope.Known() {
 			steepest = min(steepest, slope.Float64())
 		}
 	}

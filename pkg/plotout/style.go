@@ -16,11 +16,11 @@ var palette = []color.NRGBA{
 }
 
 var (
-	ink   = color.NRGBA{0x22, 0x22, 0x22, 0xFF}
-	muted = color.NRGBA{0x66, 0x66, 0x66, 0xFF}
+	ink   = color.NRGBA{R: 0x22, G: 0x22, B: 0x22, A: 0xFF}
+	muted = color.NRGBA{R: 0x66, G: 0x66, B: 0x66, A: 0xFF}
 	// drawsColour is for draws that belong to no method.
-	drawsColour = color.NRGBA{0x7F, 0xA8, 0xC9, 0xFF}
-	gridColour  = color.NRGBA{0xE4, 0xE4, 0xE4, 0xFF}
+	drawsColour = color.NRGBA{R: 0x7F, G: 0xA8, B: 0xC9, A: 0xFF}
+	gridColour  = color.NRGBA{R: 0xE4, G: 0xE4, B: 0xE4, A: 0xFF}
 
 	gridLine = solid(gridColour, 0.5)
 	// referenceLine marks one value, such as the exact one, and referenceCurve a function.

@@ -32,7 +32,8 @@ func TestPagesInABrowser(t *testing.T) {
 		t.Skip("make test-long runs this")
 	}
 	t.Parallel()
-	browser, dir := browsertest.Start(t), t.TempDir()
+	browser := browsertest.Start(t)
+	dir := t.TempDir()
 	pages := []string{"index.html"}
 	for _, path := range []string{"testdata/maths.toml", "testdata/large.toml", "testdata/hostile.toml", "../../experiments/six-sigma.toml"} {
 		text, err := os.ReadFile(path)
@@ -40,17 +41,19 @@ func TestPagesInABrowser(t *testing.T) {
 		if err == nil {
 			err = report.Write(filepath.Join(dir, name), runtest.Run(t, string(text)))
 		}
-		if pages = append(pages, name+"/report.html"); err != nil {
+		pages = append(pages, name+"/report.html")
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	if err := report.WriteIndex(dir); err != nil {
+	err := report.WriteIndex(dir)
+	if err != nil {
 		t.Fatal(err)
 	}
 	pages = append(pages, writeLab(t, dir))
 	var mutex sync.Mutex
 	var requests []string
-	err := chromedp.Listen(browser, func(event any) {
+	err = chromedp.Listen(browser, func(event any) {
 		if sent, ok := event.(*network.EventRequestWillBeSent); ok && !strings.HasPrefix(sent.Request.URL, "data:") {
 			mutex.Lock()
 			defer mutex.Unlock()
@@ -84,7 +87,8 @@ func writeLab(t *testing.T, dir string) string {
 		t.Fatal(err)
 	}
 	page, _, err := lab.Page()
-	if err = errors.Join(err, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600)); err != nil {
+	err = errors.Join(err, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return "lab.html"
@@ -92,7 +96,8 @@ func writeLab(t *testing.T, dir string) string {
 
 func inspect(browser context.Context, t *testing.T, url string) {
 	t.Helper()
-	if err := chromedp.Do(browser, chromedp.Navigate(url)); err != nil {
+	err := chromedp.Do(browser, chromedp.Navigate(url))
+	if err != nil {
 		t.Fatal(err)
 	}
 	for _, view := range []struct {
@@ -102,17 +107,20 @@ func inspect(browser context.Context, t *testing.T, url string) {
 		_, err := chromedp.Call(browser, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 			Media: view.media, Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: view.scheme}},
 		})
-		if err = errors.Join(err, chromedp.Do(browser, chromedp.EmulateViewport(view.width, 800))); err != nil {
+		err = errors.Join(err, chromedp.Do(browser, chromedp.EmulateViewport(view.width, 800)))
+		if err != nil {
 			t.Fatal(err)
 		}
-		if faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](inspectScript, chromedp.EvalAwaitPromise)); err != nil || len(faults) > 0 {
+		faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](inspectScript, chromedp.EvalAwaitPromise))
+		if err != nil || len(faults) > 0 {
 			t.Errorf("%s at %v: %v %q", url, view, err, faults)
 		}
 	}
 	if !strings.Contains(url, "six-sigma") {
 		return
 	}
-	if pdf, err := chromedp.Run(browser, chromedp.PrintToPDF()); err != nil || !bytes.Contains(pdf, []byte("/Subtype /Image")) {
+	pdf, err := chromedp.Run(browser, chromedp.PrintToPDF())
+	if err != nil || !bytes.Contains(pdf, []byte("/Subtype /Image")) {
 		t.Errorf("%s does not print with its figures: %v", url, err)
 	}
 }

@@ -20,7 +20,8 @@ import (
 func TestALongCurveLeavesTheReportShort(t *testing.T) {
 	lines := func(integrand string) (int, string) {
 		dir := t.TempDir()
-		if err := report.Write(dir, runtest.Run(t, "n = 200\nreplicates = 5\nmethod = 'lhs'\ntarget = { w = 'brownian(300, 1)' }\nintegrand = "+integrand)); err != nil {
+		err := report.Write(dir, runtest.Run(t, "n = 200\nreplicates = 5\nmethod = 'lhs'\ntarget = { w = 'brownian(300, 1)' }\nintegrand = "+integrand))
+		if err != nil {
 			t.Fatal(err)
 		}
 		page, _ := os.ReadFile(filepath.Join(dir, "report.md"))
@@ -36,7 +37,8 @@ func TestALongCurveLeavesTheReportShort(t *testing.T) {
 
 func TestAFileOfConstantsNeedsNoTarget(t *testing.T) {
 	dir := t.TempDir()
-	if err := report.Write(dir, runtest.Run(t, "params = { y = [2, 4, 4, 5, 10] }\nestimate = { error = 'sd(y) / sqrt(5)', twice = '2 * error' }\nhistogram = { of = 'y' }")); err != nil {
+	err := report.Write(dir, runtest.Run(t, "params = { y = [2, 4, 4, 5, 10] }\nestimate = { error = 'sd(y) / sqrt(5)', twice = '2 * error' }\nhistogram = { of = 'y' }"))
+	if err != nil {
 		t.Fatal(err)
 	}
 	r, err := results.Read(dir)
@@ -63,7 +65,8 @@ plot = [{ x = "t", y = { paths = "s", mean = "mean", theory = "t" }, draws = 7 }
 	}
 	// The posterior is normal(1, √½), so the resampled draws fall evenly about 1.
 	scatter := r.Plots[1].Chart.Panels[0].Layers
-	below, above := scatter[0].Lines[0], scatter[1].Lines[0]
+	below := scatter[0].Lines[0]
+	above := scatter[1].Lines[0]
 	if math.Abs(float64(len(above))-1000) > 4*math.Sqrt(500*1.3) || len(below)+len(above) != 2000 ||
 		slices.ContainsFunc(above, func(at results.Point) bool { return at.X <= 1 || at.Y != 2*at.X }) {
 		t.Errorf("%d draws are below 1, and %d above", len(below), len(above))
@@ -94,7 +97,8 @@ plot = [
 func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
 	r := runtest.Run(t, "n = 100\nreplicates = 10\nintegrand = '(4 + u) * [1, 1e3, 1e6, 1e9]'\ntarget.u = 'uniform(-0.01, 0.01)'")
 	var text strings.Builder
-	if err := report.Summary(&text, r); err != nil {
+	err := report.Summary(&text, r)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if !regexp.MustCompile(`plain +(4\.000|3\.999)\d* to `).MatchString(text.String()) {
@@ -107,7 +111,8 @@ func TestFewDrawsAreNoRareEvent(t *testing.T) {
 	for design, rare := range map[string]bool{"n = 10\nintegrand = 'x > -0.075'": false, "n = 1000\nintegrand = 'x > 3'": true} {
 		r := runtest.Run(t, design+"\nreplicates = 10\ntarget.x = 'normal(0, 1)'\nmethod = { kind = 'importance', proposal.x = 'normal(1, 1.5)' }")
 		var text strings.Builder
-		if err := report.Summary(&text, r); err != nil {
+		err := report.Summary(&text, r)
+		if err != nil {
 			t.Fatal(err)
 		}
 		if strings.Contains(text.String(), "rare event") != rare {

@@ -24,7 +24,8 @@ func Example() {
 	if err != nil {
 		log.Panic(err)
 	}
-	if err := report.Write(dir, results); err != nil {
+	err = report.Write(dir, results)
+	if err != nil {
 		log.Panic(err)
 	}
 	fmt.Printf("%s: %.1e\n", results.Rows[1].Method, results.Rows[1].Estimate.Float64())

@@ -17,7 +17,8 @@ func FuzzStoredResults(f *testing.F) {
 	runtest.FuzzStored(f, func(t *testing.T, r *results.Results) {
 		runs := map[string]*results.Results{"": r}
 		_, _, err := report.Text(r)
-		if err = errors.Join(err, report.Summary(io.Discard, r), report.Comparison(io.Discard, results.Compare(runs, runs, 0.01))); err != nil {
+		err = errors.Join(err, report.Summary(io.Discard, r), report.Comparison(io.Discard, results.Compare(runs, runs, 0.01)))
+		if err != nil {
 			t.Error(err)
 		}
 	})
@@ -33,7 +34,9 @@ func FuzzProse(f *testing.F) {
 	stored := *runtest.Run(f, "n = 16\nreplicates = 2\nintegrand = 'u'\ntarget.u = 'uniform()'")
 	f.Fuzz(func(t *testing.T, text string) {
 		r := stored
-		r.Experiment.Title, r.Experiment.Author, r.Experiment.Description = text, text, text
+		r.Experiment.Title = text
+		r.Experiment.Author = text
+		r.Experiment.Description = text
 		_, page, err := report.Text(&r)
 		_, body, _ := strings.Cut(string(page), "<body>")
 		unquoted := regexp.MustCompile(`(title|alt)="[^"]*"`).ReplaceAllString(body, "")

@@ -24,7 +24,8 @@ func renderWith(t *testing.T, text string, drawsFigures bool) rendered {
 	t.Helper()
 	r := runtest.Run(t, text)
 	summary := &strings.Builder{}
-	if err := report.Summary(summary, r); err != nil {
+	err := report.Summary(summary, r)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if !drawsFigures {
@@ -36,7 +37,8 @@ func renderWith(t *testing.T, text string, drawsFigures bool) rendered {
 	}
 
 	dir := t.TempDir()
-	if err := report.Write(dir, r); err != nil {
+	err = report.Write(dir, r)
+	if err != nil {
 		t.Fatal(err)
 	}
 	read := func(name string) string {
@@ -168,7 +170,8 @@ n = 100
 integrand = { "a|b" = "x^2 * 2 * 3" } # `+"````"+`
 method = { name = "x | <i>y</i>\n# z", kind = "antithetic" }
 target = { x = "normal(0, 1)" }`)
-	if found := regexp.MustCompile(`<script|<b>|<i>|<img src=x|href="javascript|<h1[^>]*>z`).FindString(r.html); found != "" {
+	found := regexp.MustCompile(`<script|<b>|<i>|<img src=x|href="javascript|<h1[^>]*>z`).FindString(r.html)
+	if found != "" {
 		t.Errorf("the page holds %s", found)
 	}
 	if strings.Contains(r.text+r.html, "\x1b") {
@@ -230,7 +233,8 @@ func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", "- In a list:\n\n  $´\\displaystyle \\max", "´$x$ <b>´",
 		`{array}{l\|r}`, "mm&#8288;$´^2´$†, or not[^2-", "\n\n† That is $´10^{-6}´$\nsquare metres.",
 		`| $´\vert x\vert´$ |`, `So $´\beta = \frac{\nu}{\rho} \times \epsilon´$.`+"\nunder a new line.")
-	if left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1); len(left) != 1 || !strings.Contains(left[0], `>\cancel{x}<`) {
+	left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1)
+	if len(left) != 1 || !strings.Contains(left[0], `>\cancel{x}<`) {
 		t.Errorf("these are not typeset: %q", left)
 	}
 }
@@ -246,7 +250,8 @@ func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
 	mustContain(t, main, "| method | c = 1 | c = 2 | c = 3 | c = 4 | c = 5 |")
 	mustMatch(t, main, `\n> \\\[[a-z]\\\] \*\*no-hits`)
 	for table := range strings.SplitSeq(appendix, "Estimates.\n\n") {
-		if table, _, _ = strings.Cut(table, "\n\n"); strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+12*5 {
+		table, _, _ = strings.Cut(table, "\n\n")
+		if strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+12*5 {
 			t.Errorf("the appendix has the estimates\n%s", table)
 		}
 	}
@@ -290,7 +295,8 @@ func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/hostile.toml")
 	body, _, _ := strings.Cut(r.markdown, "```toml")
-	if found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, "")); found != "" {
+	found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, ""))
+	if found != "" {
 		t.Errorf("report.md holds %s", found)
 	}
 	mustContain(t, body, "\n### Finding\n\n#### Reproducing this report\n")

@@ -16,7 +16,11 @@ func TestVerdicts(t *testing.T) {
 		text := strings.ReplaceAll(settings, ";", "\n") + "\nn = 256\nintegrand = 'exp(u)'\ntarget = { u = 'uniform(0, 1)' }\nmethod = [{ name = 'plain', " + method + " }]"
 		return map[string]*results.Results{"": runtest.Run(t, text)}
 	}
-	const plain, sobol, simpson = "kind = 'plain'", "kind = 'sobol'", "kind = 'simpson'"
+	const (
+		plain   = "kind = 'plain'"
+		sobol   = "kind = 'sobol'"
+		simpson = "kind = 'simpson'"
+	)
 	// Stretching the integrand about its mean by √2 doubles the variance.
 	const doubled = ", integrand = 'e - 1 + sqrt(2) * (exp(u) - e + 1)'"
 	for _, c := range []struct {

@@ -14,7 +14,8 @@ func TestNamedDetailsStandBesideTheOthers(t *testing.T) {
 		`{}`: {}, `{"jumps":2}`: {Named: named}, `{"ess":5,"jumps":2}`: {ESS: results.NumberOf(5), Named: named},
 	} {
 		var read results.Details
-		if got, err := json.Marshal(details); err != nil || string(got) != want || json.Unmarshal(got, &read) != nil || !reflect.DeepEqual(read, details) {
+		got, err := json.Marshal(details)
+		if err != nil || string(got) != want || json.Unmarshal(got, &read) != nil || !reflect.DeepEqual(read, details) {
 			t.Errorf("%s is written as %s and read as %+v, %v", want, got, read, err)
 		}
 	}

@@ -26,7 +26,8 @@ method = [
   { kind = "stratified", strata = "n" },
 ]`, spec.WithSeed(-1<<63))
 	dir := t.TempDir()
-	if err := r.Write(dir); err != nil {
+	err := r.Write(dir)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return r, dir
@@ -68,10 +69,12 @@ func TestAnEndlessFileIsRefused(t *testing.T) {
 	} {
 		_, dir := stored(t)
 		path := filepath.Join(dir, c.file)
-		if err := errors.Join(os.Truncate(path, c.kept), os.Truncate(path, c.size)); err != nil { // which takes no room on disk
+		err := errors.Join(os.Truncate(path, c.kept), os.Truncate(path, c.size))
+		if err != nil { // which takes no room on disk
 			t.Fatal(err)
 		}
-		if _, err := results.Read(dir); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err = results.Read(dir)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}
@@ -93,7 +96,8 @@ func TestDamageIsNamed(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := results.Read(dir); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err = results.Read(dir)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q", err, c.want)
 		}
 	}

@@ -163,7 +163,8 @@ func TestASlowChainHasItsTrueSizeAndError(t *testing.T) {
 
 		variance := varianceOfMean(draws/c.worth, draws)
 		own := row.MeanStdError.Float64()
-		if ess := row.Details.ESS.Float64(); !(math.Abs(ess*variance-1) < c.tolerance) {
+		ess := row.Details.ESS.Float64()
+		if !(math.Abs(ess*variance-1) < c.tolerance) {
 			t.Errorf("%+v: ess is %v, and should be %v", c, ess, 1/variance)
 		}
 		if !(math.Abs(own/math.Sqrt(variance)-1) < c.tolerance) {
@@ -184,7 +185,8 @@ func TestFastNoiseDoesNotHideASlowDrift(t *testing.T) {
 	target, method := slowGibbs(tau)
 	row := loneRow(t, fmt.Sprintf("n = 3555\nreplicates = 400\nintegrand = 'x + %d * e'", noise), target, method)
 	want := (1 + noise*noise) / (varianceOfMean(tau, draws) + float64(noise*noise)/draws)
-	if ess := row.Details.ESS.Float64(); !(math.Abs(ess/want-1) < 0.1) {
+	ess := row.Details.ESS.Float64()
+	if !(math.Abs(ess/want-1) < 0.1) {
 		t.Errorf("ess is %v, and should be %v", ess, want)
 	}
 }

@@ -145,7 +145,8 @@ func (c *checkpointer) finish(ctx context.Context, input *snapshot.Snapshot) err
 	}
 	err := c.store.Finish(input, func(w *checkpoint.Writer) error {
 		for _, j := range c.jobs {
-			if err := c.writeInOrder(ctx, w, j); err != nil {
+			err := c.writeInOrder(ctx, w, j)
+			if err != nil {
 				return err
 			}
 		}

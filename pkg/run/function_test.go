@@ -191,8 +191,10 @@ func TestFaultsOfGoFunctions(t *testing.T) {
 
 func TestTrialsOfGoCodeAreNeverResumed(t *testing.T) {
 	const text = "n = 100\nreplicates = 4\nintegrand = 'gap(x, 1)'\ntarget = { x = 'normal(0, 1)' }"
-	experiment, dir := parseText(t, text, withGap(t)), t.TempDir()
-	if _, err := run.Experiment(t.Context(), experiment, run.Options{Folder: dir}); err != nil {
+	experiment := parseText(t, text, withGap(t))
+	dir := t.TempDir()
+	_, err := run.Experiment(t.Context(), experiment, run.Options{Folder: dir})
+	if err != nil {
 		t.Fatal(err)
 	}
 	_, resumed := run.Experiment(t.Context(), experiment, run.Options{Folder: dir, Resume: true})

@@ -181,10 +181,12 @@ func readPins(t *testing.T) (numerics int, pins map[string]pin) {
 // runs it on several. -update adds pins, but replaces them only once the numerics version has been raised.
 func TestPinnedStreams(t *testing.T) {
 	t.Parallel()
-	got, numerics := map[string]pin{}, 0
+	got := map[string]pin{}
+	numerics := 0
 	for name, text := range pinnedExperiments() {
 		r := runText(t, text, 0, spec.WithSeed(1))
-		if numerics = r.Numerics; !strings.HasPrefix(name, "methods") {
+		numerics = r.Numerics
+		if !strings.HasPrefix(name, "methods") {
 			got[name] = pinOf(t, *r, r.Rows)
 			continue
 		}
@@ -201,7 +203,8 @@ func TestPinnedStreams(t *testing.T) {
 			}
 			text += fmt.Sprintf("%s\t%v\t%s\n", pins[name].digest, pins[name].size, name)
 		}
-		if err := os.WriteFile(pinsPath, []byte(text), 0o644); err != nil {
+		err := os.WriteFile(pinsPath, []byte(text), 0o644)
+		if err != nil {
 			t.Fatal(err)
 		}
 	} else if pinnedAt != numerics {

@@ -38,7 +38,8 @@ func TestALongCurveOfQuantilesHasTheTextbooksErrors(t *testing.T) {
 		}
 		density := distuv.UnitNormal.Prob(distuv.UnitNormal.Quantile(0.05)) / math.Sqrt(float64(i%60+1))
 		want := math.Sqrt(0.05*0.95/4096) / density
-		if got := row.MeanStdError.Float64(); !(math.Abs(got/want-1) < 0.1) {
+		got := row.MeanStdError.Float64()
+		if !(math.Abs(got/want-1) < 0.1) {
 			t.Errorf("%s: the trials' own errors are %v, want %v", row.Integrand, got, want)
 		}
 	}
@@ -86,7 +87,8 @@ func BenchmarkQuantileCurves(b *testing.B) {
 				if err != nil {
 					b.Fatal(err)
 				}
-				if _, err := run.Experiment(b.Context(), experiment, run.Options{Folder: b.TempDir()}); err != nil {
+				_, err = run.Experiment(b.Context(), experiment, run.Options{Folder: b.TempDir()})
+				if err != nil {
 					b.Fatal(err)
 				}
 			}
@@ -130,7 +132,8 @@ func TestACurveFindsANarrowSpikeAtItsQuantile(t *testing.T) {
 estimate = "median(x)"
 target = { x = "iid(20, mixture([0.996, 0.004], normal(0, 1), normal(0, 1e-5)))" }`
 	for _, row := range runText(t, text, 0).Rows {
-		if estimate := row.Estimate.Float64(); !(math.Abs(estimate) < 4*row.StdError.Float64()) {
+		estimate := row.Estimate.Float64()
+		if !(math.Abs(estimate) < 4*row.StdError.Float64()) {
 			t.Errorf("%s is %v ± %v", row.Integrand, estimate, row.StdError)
 		}
 	}
@@ -161,7 +164,8 @@ estimate = "median(x)"
 target.x = "iid(10, mixture([0.52, 0.48], uniform(0, 1), uniform(100, 101)))"`
 	want := 0.5 / math.Sqrt(9*4096) / 0.52
 	for _, row := range runText(t, text, 0).Rows {
-		if got := row.StdError.Float64(); !(want/3 < got && got < 3*want) {
+		got := row.StdError.Float64()
+		if !(want/3 < got && got < 3*want) {
 			t.Errorf("%s has an error of %v, want %v", row.Integrand, got, want)
 		}
 	}

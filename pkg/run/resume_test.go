@@ -55,7 +55,8 @@ func resumeIn(t *testing.T, dir string, experiment *spec.Experiment) (o outcome)
 	}
 	r := must(run.Experiment(t.Context(), experiment, options))(t)
 	o.files = must(r.Encode())(t)
-	if err := r.Write(dir); err != nil {
+	err := r.Write(dir)
+	if err != nil {
 		t.Fatal(err)
 	}
 	o.files["checkpoint"] = must(os.ReadFile(filepath.Join(dir, checkpoint.Dir, "finished")))(t)
@@ -259,7 +260,8 @@ func TestAQuickRunCostsAnUnfinishedOneNothing(t *testing.T) {
 	dir := t.TempDir()
 	quick := parsed(t, text, spec.WithN(10))
 	resumeIn(t, dir, quick)
-	if err := os.Chtimes(filepath.Join(dir, "results.json"), time.Time{}, time.Now().Add(-time.Minute)); err != nil {
+	err := os.Chtimes(filepath.Join(dir, "results.json"), time.Time{}, time.Now().Add(-time.Minute))
+	if err != nil {
 		t.Fatal(err)
 	}
 
@@ -275,7 +277,7 @@ func TestAQuickRunCostsAnUnfinishedOneNothing(t *testing.T) {
 	// This one takes those trials from the finished checkpoint, and is stopped at once.
 	ctx, cancel := context.WithCancel(t.Context())
 	stopAtOnce := run.Options{Folder: dir, Resume: true, Progress: func(run.Progress) { cancel() }}
-	_, err := run.Experiment(ctx, parsed(t, text, spec.WithReplicates(400)), stopAtOnce)
+	_, err = run.Experiment(ctx, parsed(t, text, spec.WithReplicates(400)), stopAtOnce)
 	cancel()
 	resumeIn(t, dir, quick)
 	rest := resumeIn(t, dir, parsed(t, text, spec.WithReplicates(400)))
@@ -291,7 +293,8 @@ func TestAQuickRunCostsAnUnfinishedOneNothing(t *testing.T) {
 func TestARunGoesOnWithoutItsCheckpoint(t *testing.T) {
 	// A file stands where the folder of the checkpoint should be made.
 	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, checkpoint.Dir), nil, 0o600); err != nil {
+	err := os.WriteFile(filepath.Join(dir, checkpoint.Dir), nil, 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	experiment := parsed(t, "n = 10\nintegrand = 'u'\ntarget.u = 'uniform()'")
@@ -301,7 +304,8 @@ func TestARunGoesOnWithoutItsCheckpoint(t *testing.T) {
 	if err != nil || len(r.Rows[0].Trials) != 200 || strings.Count(notices, "cannot write the checkpoint") != 1 {
 		t.Errorf("%v, %q", err, notices)
 	}
-	if _, err := run.Shard(t.Context(), experiment, 1, 2, run.Options{Folder: dir}); err == nil {
+	_, err = run.Shard(t.Context(), experiment, 1, 2, run.Options{Folder: dir})
+	if err == nil {
 		t.Error("a shard that is not stored is no error")
 	}
 }

@@ -198,7 +198,8 @@ target = { w = "uniform(0, 1)", x = "normal(0, 1)" }`
 		return nil
 	}
 	want := find(runText(t, alone, 0))
-	if got := find(runText(t, crowded, 0)); !reflect.DeepEqual(got, want) {
+	got := find(runText(t, crowded, 0))
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("other methods, integrands, variables, budgets and replicates changed the trials:\n%v\n%v", got, want)
 	}
 	if got := find(runText(t, alone, 0, spec.WithSeed(0))); got[0] == want[0] {
@@ -410,7 +411,8 @@ func TestProgressAndCancelling(t *testing.T) {
 		}
 		last = p
 	}}
-	if _, err := run.Experiment(t.Context(), parseText(t, basicKinds, spec.WithN(1001)), options); err != nil {
+	_, err := run.Experiment(t.Context(), parseText(t, basicKinds, spec.WithN(1001)), options)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if want := int64(9 * 200 * 1001); last.Done != want || last.Total != want {
@@ -424,7 +426,8 @@ func TestProgressAndCancelling(t *testing.T) {
 	if r != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled run gave %v, %v", r, err)
 	}
-	if _, err := run.Experiment(t.Context(), &spec.Experiment{}, run.Options{}); err == nil {
+	_, err = run.Experiment(t.Context(), &spec.Experiment{}, run.Options{})
+	if err == nil {
 		t.Error("an experiment that was never loaded ran")
 	}
 }

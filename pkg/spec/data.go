@@ -66,7 +66,8 @@ func (l *loader) readParams() []compiler.Definition {
 // dataFormula returns the formula that a table under [params] stands for. Its values are not filled in yet.
 func (l *loader) dataFormula(table *document.Value) formula.Formula {
 	data, err := l.requestData(table)
-	if l.log.Add(err) {
+	if err != nil {
+		l.log.Add(err)
 		return formula.Formula{Root: &formula.Bad{Place: formula.Place{At: table.At}, Err: err}}
 	}
 	return formula.Formula{Text: table.String(), Root: data}
@@ -130,10 +131,12 @@ func (l *loader) readRequest(at source.Pos, fields setting.Fields) (dataset.Requ
 	}
 	request.FileAt = file.At
 
-	if sheet := fields.Get("sheet"); sheet != nil {
+	sheet := fields.Get("sheet")
+	if sheet != nil {
 		request.Sheet = new(l.readNameOrNumber(sheet, "sheet"))
 	}
-	if header := fields.Get("header"); header != nil {
+	header := fields.Get("header")
+	if header != nil {
 		request.Header = dataset.Absent
 		if l.read.Switch(header, "header", false) {
 			request.Header = dataset.Present
@@ -180,7 +183,8 @@ func unreadableData(at source.Pos, shownPath string, err error) error {
 	if errors.Is(err, source.ErrTooLarge) {
 		return problem.Fix("keep only the columns that are needed, or a sample of the rows")
 	}
-	if similar := source.SimilarPath(shownPath); similar != "" {
+	similar := source.SimilarPath(shownPath)
+	if similar != "" {
 		return problem.Fix("did you mean %s?", filepath.Base(similar))
 	}
 	return problem.Fix("the path is relative to the experiment file's folder")

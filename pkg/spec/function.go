@@ -26,7 +26,7 @@ import (
 // so such an experiment is never resumed or sharded, and the command cannot verify it.
 func WithFunction(name string, arity int, f func(dst []float64, args [][]float64)) Override {
 	return Override{func(o *overrides) {
-		o.functions = append(o.functions, functionOverride{formula.Canonical(name), arity, f})
+		o.functions = append(o.functions, functionOverride{name: formula.Canonical(name), arity: arity, f: f})
 	}}
 }
 
@@ -71,7 +71,8 @@ func (l *loader) recordFunctions() {
 	}
 	d := &l.experiment.Description
 	for _, f := range l.functions {
-		if i := slices.IndexFunc(declared, func(own compiler.Definition) bool { return f.Answers(own.Name) }); i >= 0 {
+		i := slices.IndexFunc(declared, func(own compiler.Definition) bool { return f.Answers(own.Name) })
+		if i >= 0 {
 			l.log.Add(source.Errorf(declared[i].At, "%s is declared here, and is a Go function too", declared[i].Name).Fix("rename one of them"))
 		}
 		if l.compilation.Findings().Evaluated[f.Name] {

@@ -68,7 +68,8 @@ func (l *loader) readHistogram(fields setting.Fields) {
 	}
 
 	q, err := l.read.Scope.Quantity(h.Of.Formula, "what a histogram is of")
-	if l.log.Add(err) {
+	if err != nil {
+		l.log.Add(err)
 		return
 	}
 	l.requireDistribution(of.At, "make a histogram of", q)
@@ -83,7 +84,8 @@ func (l *loader) checkDataHistogram(fields setting.Fields, of compiler.Definitio
 			Fix("check the formula and the data"))
 	}
 	for _, key := range []string{"method", "draws"} {
-		if v := fields.Get(key); v != nil {
+		v := fields.Get(key)
+		if v != nil {
 			l.log.Add(source.Errorf(v.At, "%s has no effect, since %s is constant", key, of.Text).Fix("remove it"))
 		}
 	}
@@ -110,7 +112,8 @@ func (l *loader) readReference(h *model.Histogram, against, cdf *document.Value)
 // requireDistribution refuses a figure of quantities whose variables have no law, as interval(0, inf) has none.
 func (l *loader) requireDistribution(at source.Pos, purpose string, needed ...compiler.Quantity) {
 	weight, err := l.read.Scope.Weight(needed...)
-	if l.log.Add(err) {
+	if err != nil {
+		l.log.Add(err)
 		return
 	}
 	if len(l.model.Factors) == 0 && weight.LogVolume.Is(math.Inf(1)) {
@@ -123,7 +126,8 @@ func (l *loader) requireDistribution(at source.Pos, purpose string, needed ...co
 // integrand, whatever the file's own methods are.
 func (l *loader) readDraws(fields setting.Fields, limit int64, integrand compiler.Definition) model.Draws {
 	count := l.read.Count(fields.Get("draws"), "draws", 0, limit)
-	if m := l.readMethodName(fields.Get("method")); m != nil {
+	m := l.readMethodName(fields.Get("method"))
+	if m != nil {
 		return model.Draws{Method: m.Name, Sampler: m.Sampler, Traits: m.Traits, Count: count, Of: m}
 	}
 	problem := model.Problem{Model: l.model, Quantities: []model.Quantity{{Definition: integrand}}}
@@ -137,7 +141,8 @@ func (l *loader) readMethodName(v *document.Value) *model.Method {
 		return nil
 	}
 	names := l.methodNames()
-	if i := max(slices.Index(names, v.Text), slices.Index(names, keyword.Choice(v.Text))); i >= 0 {
+	i := max(slices.Index(names, v.Text), slices.Index(names, keyword.Choice(v.Text)))
+	if i >= 0 {
 		return l.methods[i]
 	}
 	if !l.hasNamelessMethod() {

@@ -147,7 +147,8 @@ func (l *loader) readBaseline(hasPlain bool) {
 	if !l.read.Expect(v, document.Text, "baseline", `baseline = "antithetic"`) {
 		return
 	}
-	if i := indexOfName(names, v.Text); i >= 0 {
+	i := indexOfName(names, v.Text)
+	if i >= 0 {
 		d.Baseline = names[i]
 	} else if !l.hasNamelessMethod() {
 		l.log.Add(source.Errorf(v.At, "the baseline %q is not one of the methods", v.Text).

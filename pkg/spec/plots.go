@@ -50,7 +50,8 @@ func (l *loader) readPlots() {
 // resolveAliases gives each key that is another spelling, such as colour, its usual one, unless that is there too.
 func resolveAliases(fields setting.Fields, table keys.Table) {
 	for i, entry := range fields.Entries {
-		if name := table.Resolve(entry.Key); fields.Get(name) == nil {
+		name := table.Resolve(entry.Key)
+		if fields.Get(name) == nil {
 			fields.Entries[i].Key = name
 		}
 	}
@@ -66,7 +67,8 @@ func hasLayers(y *document.Value) bool {
 func (l *loader) readPlot(fields setting.Fields) {
 	errorsBefore := l.log.Errors()
 	p := model.Plot{Title: l.text(fields, "title"), XLabel: l.text(fields, "xlabel"), YLabel: l.text(fields, "ylabel")}
-	if v := fields.Get("log"); v != nil {
+	v := fields.Get("log")
+	if v != nil {
 		axes := l.read.Choice(v, keys.Log)
 		p.LogX = strings.Contains(axes, "x")
 		p.LogY = strings.Contains(axes, "y")
@@ -97,8 +99,11 @@ func (l *loader) readPlot(fields setting.Fields) {
 		l.requireDistribution(fields.Get("y").At, "draw from")
 		mostDraws := min(maxPlotDraws, max(1, maxPlotPoints/int64(longestRandom)))
 		p.Draws = l.readDraws(fields, mostDraws, l.everyVariable())
-	} else if m := l.readMethodName(fields.Get("method")); m != nil {
-		p.Method = m.Name
+	} else {
+		m := l.readMethodName(fields.Get("method"))
+		if m != nil {
+			p.Method = m.Name
+		}
 	}
 	l.point.Plots = append(l.point.Plots, p)
 }
@@ -191,7 +196,8 @@ func (l *loader) readSeries(name string, v *document.Value) model.Series {
 	if l.read.Scope.FollowsOpenPath(f) {
 		return l.asOpenPath(s)
 	}
-	if value := l.valueCalled(text); value != nil {
+	value := l.valueCalled(text)
+	if value != nil {
 		return asConstant(s, value.Numbers)
 	}
 

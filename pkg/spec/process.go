@@ -40,7 +40,7 @@ func (l *loader) readProcesses() bool {
 	errorsBefore := l.log.Errors()
 	l.read.Scope = l.scopeWithoutSweep("max_steps")
 	entries := l.fields.Get("process").AsList()
-	if !l.within(limit{float64(len(entries)), maxProcesses, "the number of processes", "process", "split the file"}) {
+	if !l.within(limit{count: float64(len(entries)), most: maxProcesses, what: "the number of processes", key: "process", remedy: "split the file"}) {
 		return false
 	}
 
@@ -49,7 +49,8 @@ func (l *loader) readProcesses() bool {
 		if len(entries) > 1 {
 			name = fmt.Sprint("process ", i+1)
 		}
-		if p := l.readProcess(name, entry); p != nil {
+		p := l.readProcess(name, entry)
+		if p != nil {
 			l.model.Processes = append(l.model.Processes, p)
 			l.experiment.Description.Processes = append(l.experiment.Description.Processes, describeProcess(p))
 		}

@@ -57,7 +57,8 @@ func (l *loader) readQuantities() {
 		quantities = append(quantities, model.Quantity{Definition: d, Length: l.read.Scope.Length(d.Formula)})
 	}
 	estimates, err := l.read.Scope.Estimates()
-	if l.log.Add(err) {
+	if err != nil {
+		l.log.Add(err)
 		l.unreadable = true
 		return
 	}
@@ -123,7 +124,8 @@ func (l *loader) addValue(q model.Quantity, numbers []float64, exact []results.N
 		if !special.IsFinite(x) {
 			problem := source.Errorf(q.Root.Pos(), "%s is infinite or not a number", q.Name).
 				Fix("check its formula and the data")
-			if cause := l.read.Scope.ConstantFault(); cause != "" {
+			cause := l.read.Scope.ConstantFault()
+			if cause != "" {
 				problem.Message += ": " + cause
 			}
 			l.log.Add(problem)

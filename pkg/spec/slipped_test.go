@@ -19,7 +19,8 @@ func TestAFormulaUnderTheNameOfAKeyIsADefinition(t *testing.T) {
 			"[integrand]\n%[1]s = 'x'\n[exact]\n%[1]s = 0",
 		} {
 			text := slippedTarget + fmt.Sprintf(rest, name)
-			if _, err := spec.Parse("test.toml", []byte(text)); err != nil {
+			_, err := spec.Parse("test.toml", []byte(text))
+			if err != nil {
 				t.Errorf("%s\ngives %v", text, err)
 			}
 		}

@@ -39,8 +39,11 @@ func unreadable(path string, err error) *Error {
 	remedy := "give the path of an experiment's .toml file"
 	if errors.Is(err, source.ErrTooLarge) {
 		remedy = "keep long lists of numbers in a CSV file"
-	} else if similar := source.SimilarPath(path); similar != "" {
-		remedy = "did you mean " + similar + "?"
+	} else {
+		similar := source.SimilarPath(path)
+		if similar != "" {
+			remedy = "did you mean " + similar + "?"
+		}
 	}
 	diagnostic := Diagnostic{File: path, Message: fmt.Sprintf("cannot read the file: %v", err), Remedy: remedy}
 	return &Error{Diagnostics: []Diagnostic{diagnostic}}

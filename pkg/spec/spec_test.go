@@ -76,7 +76,8 @@ func checkMessages(t *testing.T, path string) {
 		archive.Files[i].Data = []byte(input + separator + got)
 	}
 	if *update {
-		if err := os.WriteFile(path, txtar.Format(archive), 0o600); err != nil {
+		err := os.WriteFile(path, txtar.Format(archive), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -89,7 +90,8 @@ func messages(t *testing.T, name, input string) (text string) {
 	input, data, hasData := strings.Cut(input, "== data\n")
 	if hasData {
 		dir = t.TempDir()
-		if err := os.WriteFile(filepath.Join(dir, "data.csv"), []byte(data), 0o600); err != nil {
+		err := os.WriteFile(filepath.Join(dir, "data.csv"), []byte(data), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -154,7 +156,8 @@ integrand = 1.5
 params = { k = 2 }
 target = { x = "interval(0, 1)" }`,
 	} {
-		if got := messages(t, name, text); got != "" {
+		got := messages(t, name, text)
+		if got != "" {
 			t.Errorf("%s:\n%s", name, got)
 		}
 	}
@@ -182,7 +185,8 @@ func TestMessagesAboutOverrides(t *testing.T) {
 		if err == nil {
 			err = &spec.Error{Diagnostics: experiment.Warnings()}
 		}
-		if got, _, _ := strings.Cut(err.Error(), "\n"); got != want {
+		got, _, _ := strings.Cut(err.Error(), "\n")
+		if got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

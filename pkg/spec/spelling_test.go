@@ -50,14 +50,16 @@ Proposal = { θ = "T(3)" }
 
 func TestEverySpellingGivesTheSameTrials(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "über uns")
-	if err := os.MkdirAll(filepath.Join(dir, "my data"), 0o700); err != nil {
+	err := os.MkdirAll(filepath.Join(dir, "my data"), 0o700)
+	if err != nil {
 		t.Fatal(err)
 	}
 	trials := func(text string, in encoding.Encoding, lineEnd string) string {
 		t.Helper()
 		save := func(name, content string) string {
 			encoded, err := in.NewEncoder().String(strings.ReplaceAll(content, "\n", lineEnd))
-			if err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(encoded), 0o600)); err != nil {
+			err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), []byte(encoded), 0o600))
+			if err != nil {
 				t.Fatal(err)
 			}
 			return filepath.Join(dir, name)
@@ -80,13 +82,15 @@ func TestEverySpellingGivesTheSameTrials(t *testing.T) {
 		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
 	} {
 		for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
-			if got := trials(pasted, in, lineEnd); got != want {
+			got := trials(pasted, in, lineEnd)
+			if got != want {
 				t.Errorf("%v with %q gives\n%s\nnot\n%s", in, lineEnd, got, want)
 			}
 		}
 	}
 	western := strings.ReplaceAll(typed, "θ", "ø")
-	if got := trials(strings.NewReplacer("^2", "²", "* m", "× m", "- 1", "– 1").Replace(western), charmap.Windows1252, "\r\n"); got != trials(western, unicode.UTF8, "\n") {
+	got := trials(strings.NewReplacer("^2", "²", "* m", "× m", "- 1", "– 1").Replace(western), charmap.Windows1252, "\r\n")
+	if got != trials(western, unicode.UTF8, "\n") {
 		t.Errorf("Windows-1252 gives\n%s", got)
 	}
 }

@@ -30,7 +30,8 @@ func (l *loader) readSweep() {
 			err = source.Errorf(swept.At, "the sweep has more points than the limit of %d", maxPoints).
 				Fix("list fewer values, or split the file")
 		}
-		if l.log.Add(err) {
+		if err != nil {
+			l.log.Add(err)
 			l.swept[k].Root = &formula.Bad{Place: formula.Place{At: swept.At}, Err: err}
 			continue
 		}
@@ -98,7 +99,8 @@ func (l *loader) listsFormulas(swept compiler.Definition) bool {
 
 // mayBeRandom reports whether a name is that of a variable, a let, or a result of a process.
 func (l *loader) mayBeRandom(name string) bool {
-	if target := l.fields.Get("target"); target != nil && target.Get(name) != nil {
+	target := l.fields.Get("target")
+	if target != nil && target.Get(name) != nil {
 		return true
 	}
 	for _, p := range l.model.Processes {

@@ -71,7 +71,8 @@ func (l *loader) checkUnused(table string, definitions []compiler.Definition, us
 // unused is the warning for a definition that nothing uses. It is an error if that was surely meant to have an effect.
 func (l *loader) unused(table string, d compiler.Definition) *source.Problem {
 	warning := source.Warningf(d.At, "%s is never used", d.Name)
-	if remedy := setting.Slipped(d.Name, table); remedy != "" {
+	remedy := setting.Slipped(d.Name, table)
+	if remedy != "" {
 		return warning.Fix("%s", remedy)
 	}
 	if remedy := setting.StrayFactor(d.Name); remedy != "" {

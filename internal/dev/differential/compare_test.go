@@ -223,7 +223,10 @@ func (e *experiment) compileGradient(draws []map[string][]float64, literal bool)
 func coefficient(output int) float64 { return 1 + float64(output%7)/4 }
 
 func (t *tally) checkSlope(file *reference.File, draw map[string][]float64, c compiler.Coordinate, got float64) error {
-	const step, tolerance = 1e-6, 1e-4
+	const (
+		step      = 1e-6
+		tolerance = 1e-4
+	)
 	doubted := false
 	totalAt := func(shift float64) (total float64) {
 		values := maps.Clone(draw)
@@ -236,7 +239,9 @@ func (t *tally) checkSlope(file *reference.File, draw map[string][]float64, c co
 		}
 		return total
 	}
-	below, here, above := totalAt(-step), totalAt(0), totalAt(step)
+	below := totalAt(-step)
+	here := totalAt(0)
+	above := totalAt(step)
 	want := (above - below) / (2 * step)
 	// The differences lose the digits that the value shares on both sides.
 	slack := tolerance*(1+math.Abs(want)) + 1e-7*math.Abs(here)

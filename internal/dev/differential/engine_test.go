@@ -49,7 +49,8 @@ func (e *experiment) outputs(scope *compiler.Scope) (nodes []*program.Node, err 
 		if err != nil {
 			return nil, err
 		}
-		quantities, nodes = append(quantities, q), append(nodes, q.Node)
+		quantities = append(quantities, q)
+		nodes = append(nodes, q.Node)
 	}
 	weight, err := scope.Weight(quantities...)
 	return append(nodes, weight.LogFactors), err
@@ -119,7 +120,8 @@ func (e *experiment) leadingInputs(scope *compiler.Scope) (map[int]func(lane int
 			return nil, err
 		}
 		for i, node := range loop.Leading {
-			step, salt := 1+i/len(loop.Salts), loop.Salts[i%len(loop.Salts)]
+			step := 1 + i/len(loop.Salts)
+			salt := loop.Salts[i%len(loop.Salts)]
 			inputs[node.InputIndex()] = func(lane int) float64 { return uniformOfStep(e.seedOf(lane, p.Name), step, salt) }
 		}
 	}
@@ -175,7 +177,11 @@ func uniformOfStep(seed float64, step int, salt uint64) float64 {
 	if seed > 0.5 {
 		return 1 - uniformOfStep(1-seed, step, salt)
 	}
-	const gamma, first, second = 0x9e3779b97f4a7c15, 0xbf58476d1ce4e5b9, 0x94d049bb133111eb
+	const (
+		gamma  = 0x9e3779b97f4a7c15
+		first  = 0xbf58476d1ce4e5b9
+		second = 0x94d049bb133111eb
+	)
 	key := math.Float64bits(seed) * first
 	key = (key ^ key>>32) * second
 	key ^= key >> 29

@@ -102,7 +102,8 @@ func (g *generator) offer(name string, k kind) {
 
 // drawn returns a law, and the kind of its draws.
 func (g *generator) drawn(depth int) (law string, of kind) {
-	switch choice := g.IntN(8); {
+	choice := g.IntN(8)
+	switch {
 	case choice == 0:
 		return g.expand("iid({n}, {L})", min(depth, 1)), vector
 	case choice == 1:
@@ -252,7 +253,8 @@ func (g *generator) addProcess() {
 		if k == anyNumber && !g.smooth && g.oneIn(4) {
 			first = g.formula(continuous, 0)
 		}
-		state, start = append(state, p), append(start, entry{p.name, first})
+		state = append(state, p)
+		start = append(start, entry{p.name, first})
 	}
 	stepCount := g.newName("k")
 	steps, until := g.stopping()

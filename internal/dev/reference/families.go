@@ -100,7 +100,9 @@ var families = map[string]func(p []float64) *law{
 	},
 	"negative_binomial": func(p []float64) *law { return negativeBinomial(p[0], p[1]) },
 	"hypergeometric": func(p []float64) *law {
-		good, bad, draws := p[0], p[1], p[2]
+		good := p[0]
+		bad := p[1]
+		draws := p[2]
 		return counts(0, draws, func(k float64) float64 { return choose(good, k) * choose(bad, draws-k) / choose(good+bad, draws) })
 	},
 }
@@ -196,7 +198,9 @@ func beta(p []float64) *law {
 }
 
 func triangular(p []float64) *law {
-	a, mode, b := p[0], p[1], p[2]
+	a := p[0]
+	mode := p[1]
+	b := p[2]
 	switch {
 	case !(a <= mode && mode <= b):
 		return invalid

@@ -182,7 +182,9 @@ func integral(f func(float64) float64, lo, hi float64) float64 {
 }
 
 func root(d *draw, args []value) value {
-	f, lo, hi := realFunction(args[0]), float(args[1]), float(args[2])
+	f := realFunction(args[0])
+	lo := float(args[1])
+	hi := float(args[2])
 	positiveAtHi := f(hi) > 0
 	return d.result(bisect(lo, hi, func(x float64) bool { return f(x) > 0 == positiveAtHi }))
 }

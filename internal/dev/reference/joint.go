@@ -35,7 +35,8 @@ func multivariateNormal(args []value) *jointLaw {
 
 // brownian has independent normal steps.
 func brownian(args []value) *jointLaw {
-	steps, duration := float(args[0]), float(args[1])
+	steps := float(args[0])
+	duration := float(args[1])
 	step := distuv.Normal{Sigma: math.Sqrt(duration / steps)}
 	return &jointLaw{int(steps), func(path []float64) (log float64) {
 		previous := 0.0
@@ -64,7 +65,8 @@ func dirichlet(args []value) *jointLaw {
 
 // multinomial has the mass size!·Π p^k/k!.
 func multinomial(args []value) *jointLaw {
-	size, probabilities := float(args[0]), floats(args[1])
+	size := float(args[0])
+	probabilities := floats(args[1])
 	return &jointLaw{len(probabilities), func(counts []float64) float64 {
 		if total(counts) != size {
 			return math.Inf(-1)

@@ -128,7 +128,8 @@ func (d *draw) shiftOrScale(op formula.Operator, x, y value) *law {
 	base, isFirst := x.(*law)
 	operand := y
 	if !isFirst {
-		base, operand = y.(*law), x
+		base = y.(*law)
+		operand = x
 	}
 	by := float(operand)
 	switch {

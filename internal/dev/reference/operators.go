@@ -121,7 +121,8 @@ func (d *draw) not(a number) number { return d.compare(formula.Equal, a.x, 0) }
 
 // and is false if either side is, even if the other is NaN.
 func (d *draw) and(a, b number) number {
-	a, b = d.holds(a), d.holds(b)
+	a = d.holds(a)
+	b = d.holds(b)
 	if a.x == 0 || b.x == 0 {
 		return condition(false)
 	}

@@ -72,7 +72,8 @@ func (d *draw) runOf(p *process) *run {
 
 // firstState evaluates the starts, which may use one another. One that is a law is drawn.
 func (d *draw) firstState(p *process) state {
-	names, next := newScope(d.names), &Address{Process: p.index + 1}
+	names := newScope(d.names)
+	next := &Address{Process: p.index + 1}
 	for _, part := range p.start {
 		names.setLazily(part.name, func() value { return d.drawFrom(d.eval(part.formula, names), next) })
 	}

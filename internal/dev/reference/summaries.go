@@ -20,7 +20,8 @@ var summaryFunctions = map[string]builtIn{
 // deviations are exactly 0 if the numbers are all the same.
 func (d *draw) deviations(v value) value {
 	xs := floats(v)
-	least, greatest := slices.Min(xs), slices.Max(xs)
+	least := slices.Min(xs)
+	greatest := slices.Max(xs)
 	d.doubtIfClose(least, greatest)
 	if least == greatest {
 		return d.binary("-", vectorOf(xs), plain(least))
@@ -40,7 +41,8 @@ func (d *draw) correlation(u, v value) number {
 
 // pairwise applies f to two vectors, or to each pair of columns. With one argument, that stands for both.
 func (d *draw) pairwise(args []value, f func(u, v value) number) value {
-	u, v := args[0], args[len(args)-1]
+	u := args[0]
+	v := args[len(args)-1]
 	var results vector
 	switch {
 	case rank(u) == 2:

@@ -47,7 +47,8 @@ func elementsOf(v value) vector {
 }
 
 func sequence(d *draw, args []value) value {
-	from, to := float(args[0]), float(args[1])
+	from := float(args[0])
+	to := float(args[1])
 	by := math.Copysign(1, to-from)
 	if len(args) == 3 {
 		by = float(args[2])
@@ -119,7 +120,8 @@ func (d *draw) order(xs []float64) []float64 {
 		indices[i] = float64(i + 1)
 	}
 	slices.SortStableFunc(indices, func(i, j float64) int {
-		a, b := xs[int(i)-1], xs[int(j)-1]
+		a := xs[int(i)-1]
+		b := xs[int(j)-1]
 		d.doubtIfClose(a, b)
 		return cmp.Compare(a, b)
 	})
@@ -150,7 +152,8 @@ func flattened(_ *draw, args []value) value {
 }
 
 func interpolate(d *draw, args []value) value {
-	xs, ys := floats(args[1]), floats(args[2])
+	xs := floats(args[1])
+	ys := floats(args[2])
 	for i := 1; i < len(xs); i++ {
 		if d.compare("<", xs[i-1], xs[i]).x != 1 {
 			return undefinedLike(args[0])
@@ -174,7 +177,9 @@ func interpolate(d *draw, args []value) value {
 
 // scan takes a function, a start, and one vector or more.
 func scan(args []value) (states vector) {
-	f, state, inputs := args[0].(function), args[1], args[2:]
+	f := args[0].(function)
+	state := args[1]
+	inputs := args[2:]
 	for k := range inputs[0].(vector) {
 		state = f(append([]value{state}, elementsAt(inputs, k)...))
 		states = append(states, state)
@@ -188,7 +193,8 @@ func fold(_ *draw, args []value) value {
 }
 
 func mapped(_ *draw, args []value) value {
-	f, inputs := args[0].(function), args[1:]
+	f := args[0].(function)
+	inputs := args[1:]
 	var results vector
 	for k := range inputs[0].(vector) {
 		results = append(results, f(elementsAt(inputs, k)))

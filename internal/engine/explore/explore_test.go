@@ -23,7 +23,8 @@ func space(dimensions int, at func(z []float64) Probe) Space {
 
 // beyond is the event that the first two scores have a sum of more than 5 standard deviations.
 func beyond(z []float64) (p Probe) {
-	if p.Rank[0] = min(0, (z[0]+z[1])/math.Sqrt2-5); p.Rank[0] == 0 {
+	p.Rank[0] = min(0, (z[0]+z[1])/math.Sqrt2-5)
+	if p.Rank[0] == 0 {
 		p.Values[0], p.Arrived = 1, true
 	}
 	return p
@@ -85,7 +86,8 @@ func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {
 			found := c.integrate(rng.NewKey(seed, name))
 			values = append(values, found.Sums[0].Float())
 		}
-		if s := stats.Describe(values); math.Abs(s.Mean-c.want) > 4*s.StdError() || s.SD > c.want {
+		s := stats.Describe(values)
+		if math.Abs(s.Mean-c.want) > 4*s.StdError() || s.SD > c.want {
 			t.Errorf("%s gives %v ± %v, want %v", name, s.Mean, s.StdError(), c.want)
 		}
 	}

@@ -65,9 +65,11 @@ func TestBattery(t *testing.T) {
 	for i, text := range slices.Concat(slices.Sorted(maps.Keys(readReferences(t))), awkward) {
 		all := subjects(text)
 		family, _, _ := strings.Cut(text, "(")
-		if met[family]++; testing.Short() && met[family] > 3 {
+		met[family]++
+		if testing.Short() && met[family] > 3 {
 			continue
-		} else if testing.Short() {
+		}
+		if testing.Short() {
 			all = all[i%len(all):][:1]
 		}
 		for _, s := range all {
@@ -90,7 +92,9 @@ func TestBattery(t *testing.T) {
 func checkExtremes(t *testing.T, s subject) {
 	inf := math.Inf(1)
 	x := []float64{-inf, -math.MaxFloat64, -1e150, -1e9, -800, -1.5, -1, -1e-300, 0, 1e-320, 1e-300, 0.5, 1, 1.5, 2, 800, 1e9, 1e150, math.MaxFloat64, inf}
-	cdf, sf, pdf := s.at(t, "cdf(L, x)", x...), s.at(t, "sf(L, x)", x...), s.at(t, "pdf(L, x)", x...)
+	cdf := s.at(t, "cdf(L, x)", x...)
+	sf := s.at(t, "sf(L, x)", x...)
+	pdf := s.at(t, "pdf(L, x)", x...)
 	ends := s.at(t, "quantile(L, x)", 0, 1)
 	for i := range x {
 		outside := x[i] < ends[0] || x[i] > ends[1] || math.IsInf(x[i], 0)
@@ -104,7 +108,8 @@ func checkExtremes(t *testing.T, s subject) {
 		}
 	}
 	for _, text := range []string{"cdf(L, x)", "sf(L, x)", "pdf(L, x)", "quantile(L, x)", "quantile(L, -0.1 + 0 * k)", "quantile(L, 1.1 + 0 * k)"} {
-		if got := s.at(t, text, math.NaN())[0]; !math.IsNaN(got) {
+		got := s.at(t, text, math.NaN())[0]
+		if !math.IsNaN(got) {
 			t.Errorf("%s is %v, want NaN", text, got)
 		}
 	}
@@ -119,8 +124,10 @@ func checkDraws(t *testing.T, s subject) {
 	stream.Fill(u)
 	u = append(u, 0x1p-53, 1e-12, 1e-7, 0.5, 1-1e-7, 1-1e-12, 1-0x1p-53)
 	slices.Sort(u)
-	x, atomic := s.draw(t, [][]float64{u})[0], discrete(t, s.text)
-	before, after := make([]float64, len(x)), make([]float64, len(x))
+	x := s.draw(t, [][]float64{u})[0]
+	atomic := discrete(t, s.text)
+	before := make([]float64, len(x))
+	after := make([]float64, len(x))
 	for i := range x {
 		slack := 1e-9*math.Abs(x[i]) + 1e-300
 		if atomic {
@@ -128,7 +135,8 @@ func checkDraws(t *testing.T, s subject) {
 		}
 		before[i], after[i] = x[i]-slack, x[i]+slack
 	}
-	below, reached := s.at(t, "cdf(L, x)", before...), s.at(t, "cdf(L, x)", after...)
+	below := s.at(t, "cdf(L, x)", before...)
+	reached := s.at(t, "cdf(L, x)", after...)
 	for i := range x {
 		if slack := 1e-9; !(below[i] <= u[i]+slack && u[i] <= reached[i]+slack) || i > 0 && after[i] < x[i-1] {
 			t.Errorf("u = %v draws %v, where the CDF goes from %v to %v", u[i], x[i], below[i], reached[i])
@@ -148,16 +156,22 @@ func (s subject) draw(t *testing.T, uniforms [][]float64) [][]float64 {
 // checkDensity integrates the density between quantiles. Nine in ten pieces must
 // agree closely; the others may hold a jump, a kink or a pole, which the rule cannot follow.
 func checkDensity(t *testing.T, s subject) {
-	const pieces, order, share = 50, 20, 0.002
+	const (
+		pieces = 50
+		order  = 20
+		share  = 0.002
+	)
 	levels := floats.Span(make([]float64, pieces), 0.05, 0.95)
 	from := s.at(t, "quantile(L, x)", levels...)
 	floats.AddConst(share, levels)
 	to := s.at(t, "quantile(L, x)", levels...)
-	nodes, weights := make([]float64, pieces*order), make([]float64, pieces*order)
+	nodes := make([]float64, pieces*order)
+	weights := make([]float64, pieces*order)
 	for i := range pieces {
 		quad.Legendre{}.FixedLocations(nodes[i*order:][:order], weights[i*order:][:order], from[i], to[i])
 	}
-	pdf, agreed := s.at(t, "pdf(L, x)", nodes...), 0
+	pdf := s.at(t, "pdf(L, x)", nodes...)
+	agreed := 0
 	for i := range pieces {
 		if math.Abs(floats.Dot(pdf[i*order:][:order], weights[i*order:][:order])/share-1) < 1e-6 {
 			agreed++
@@ -176,13 +190,16 @@ func checkSteps(t *testing.T, s subject) {
 		levels = append(levels, math.Pow(10, -power), 1-math.Pow(10, -min(power, 15)))
 	}
 	atoms := slices.Compact(slices.Sorted(slices.Values(s.at(t, "quantile(L, x)", levels...))))
-	cdf, mass, under := s.at(t, "cdf(L, x)", atoms...), s.at(t, "pdf(L, x)", atoms...), s.at(t, "cdf(L, x - 0.01)", atoms...)
+	cdf := s.at(t, "cdf(L, x)", atoms...)
+	mass := s.at(t, "pdf(L, x)", atoms...)
+	under := s.at(t, "cdf(L, x - 0.01)", atoms...)
 	between := s.at(t, "pdf(L, x + 0.01)", atoms...)
 	above := make([]float64, len(cdf))
 	for i := range cdf {
 		above[i] = math.Nextafter(cdf[i], 2)
 	}
-	back, next := s.at(t, "quantile(L, x)", cdf...), s.at(t, "quantile(L, x)", above...)
+	back := s.at(t, "quantile(L, x)", cdf...)
+	next := s.at(t, "quantile(L, x)", above...)
 	for i, x := range atoms {
 		if !(mass[i] > 0 && between[i] == 0 && math.Abs(cdf[i]-under[i]-mass[i]) <= 1e-11*cdf[i]) {
 			t.Errorf("at %v the CDF goes from %v to %v, but the mass is %v", x, under[i], cdf[i], mass[i])
@@ -211,7 +228,8 @@ func TestTiesOfExactArithmetic(t *testing.T) {
 		"cdf(mixture([0.3, 0.7], discrete([0], [1]), exponential(1)), 0)":              0.3,
 		"quantile(mixture([0.3, 0.7], discrete([0], [1]), normal(0, 1)), 0.6)":         0,
 	} {
-		if got := formulatest.Constant(t, text)[0]; got != want {
+		got := formulatest.Constant(t, text)[0]
+		if got != want {
 			t.Errorf("%s is %v, want %v", text, got, want)
 		}
 	}

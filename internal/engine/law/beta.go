@@ -63,7 +63,8 @@ func newBeta(a, b node) beta {
 func (l beta) Quantile(u Uniform) node { return l.logitQuantile.at(u).Logistic() }
 
 func (l beta) LogPDF(x node) node {
-	zero, one := x.Const(0), x.Const(1)
+	zero := x.Const(0)
+	one := x.Const(1)
 	logX := x.Log()
 	logY := x.Neg().Log1p()
 	logPDF := l.a.Plus(-1).Weigh(logX).Add(l.b.Plus(-1).Weigh(logY)).Sub(opLogBeta.Apply(l.a, l.b))
@@ -82,6 +83,7 @@ func (l beta) LogPDF(x node) node {
 func (l beta) Tail(side Side, x node) node { return l.LogTail(side, x).Exp() }
 
 func (l beta) LogTail(side Side, x node) node {
-	zero, one := x.Const(0), x.Const(1)
+	zero := x.Const(0)
+	one := x.Const(1)
 	return opBetaLogTail.apply(side, l.a, l.b, x.Clamp(zero, one), x.Complement().Clamp(zero, one))
 }

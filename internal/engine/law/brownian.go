@@ -35,7 +35,8 @@ func (l brownian) Draw(u []Uniform) []node {
 	type gap struct{ left, right int }
 	queue := []gap{{0, l.steps}}
 	for len(queue) > 0 {
-		left, right := queue[0].left, queue[0].right
+		left := queue[0].left
+		right := queue[0].right
 		queue = queue[1:]
 		middle := (left + right) / 2
 		if middle == left {

@@ -301,7 +301,8 @@ func (t *truncated) standardized() (standard Law, outer affine, ok bool) {
 // chartOfRange is the table at the top of this file.
 func chartOfRange(lo, hi node, logPDF func(x node) node) scalarChart {
 	withDensity := func(x, logSlope node) (node, node) { return x, logPDF(x).Add(logSlope) }
-	noLo, noHi := lo.Is(math.Inf(-1)), hi.Is(math.Inf(1))
+	noLo := lo.Is(math.Inf(-1))
+	noHi := hi.Is(math.Inf(1))
 	switch {
 	case noLo && noHi:
 		return scalarChart{

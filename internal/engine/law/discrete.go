@@ -88,7 +88,8 @@ func (l finite) LogTail(side Side, x node) node { return l.Tail(side, x).Log() }
 func (l finite) Tail(side Side, x node) node {
 	lower := l.mass(func(value node) node { return side.belowCut(x, value) })
 	upper := l.mass(func(value node) node { return side.belowCut(x, value).Not() })
-	tail, rest := side.of(lower, upper), side.of(upper, lower)
+	tail := side.of(lower, upper)
+	rest := side.of(upper, lower)
 	// The probabilities may not add up to exactly 1, but a tail that holds them all must.
 	return tail.Min(x.Const(1)).Where(rest.Positive(), 1)
 }

@@ -73,7 +73,8 @@ const quantileSlack = 1e-9
 // Inverse returns the least x with CDF(x) ≥ p, the ends of the range for 0 and 1, and NaN outside them.
 // For a discrete law it searches the very CDF that Probability gives, and so inverts it exactly.
 func Inverse(l Law, p *program.Node) *program.Node {
-	zero, one := p.Const(0), p.Const(1)
+	zero := p.Const(0)
+	one := p.Const(1)
 	u := NewUniform(p)
 	if l.Measure() != Discrete {
 		return Draw(l, u).Where(p.Within(zero, one), math.NaN())

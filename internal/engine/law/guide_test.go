@@ -10,22 +10,26 @@ func TestABisectedStaircaseIsItsQuantileFunction(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	var values, probs []float64
 	for i := range 1000 {
-		values, probs = append(values, float64(i*i)), append(probs, 0.001)
+		values = append(values, float64(i*i))
+		probs = append(probs, 0.001)
 	}
-	listed, wide := newTable(values, probs), poissonQuantiles.law(50_000, 50_000)
+	listed := newTable(values, probs)
+	wide := poissonQuantiles.law(50_000, 50_000)
 	for name, s := range map[string]staircase{"table": {quantile: listed.quantileAt, cdf: listed.lower[1:1000]}, "poisson": wide.tabulate()} {
 		p := []float64{0, 1, math.NaN(), 1e-300, 1e-9, 2e-9, 1 - 1e-9, 1 - 2e-9, 1 - 0x1p-53}
 		for _, step := range s.cdf {
 			p = append(p, step, math.Nextafter(step, 1), r.Float64())
 		}
-		q, got := make([]float64, len(p)), make([]float64, len(p))
+		q := make([]float64, len(p))
+		got := make([]float64, len(p))
 		for i := range p {
 			q[i] = 1 - p[i]
 		}
 		p[1], q[1] = 1, 1e-30
 		s.bisection()(got, p, q)
 		for i := range p {
-			if want := s.quantile(p[i], q[i]); got[i] != want && !(math.IsNaN(got[i]) && math.IsNaN(want)) {
+			want := s.quantile(p[i], q[i])
+			if got[i] != want && !(math.IsNaN(got[i]) && math.IsNaN(want)) {
 				t.Fatalf("%s: the quantile at %v is %v, want %v", name, p[i], got[i], want)
 			}
 		}

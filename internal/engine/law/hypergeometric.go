@@ -69,11 +69,11 @@ func (l *hypergeometric) logTail(side Side, k node) node {
 var (
 	opUrnQuantile = &program.Op{Name: "hypergeometric_quantile", Kernel: urnQuantiles}
 	opUrnLogMass  = program.Map4("hypergeometric_log_mass", func(good, bad, draws, k float64) float64 {
-		return urn{good, bad, draws}.logMass(k)
+		return urn{good: good, bad: bad, draws: draws}.logMass(k)
 	})
 	opUrnLogTail = newTailOps(func(upper bool) *program.Op {
 		return program.Map4("hypergeometric_log_tail", func(good, bad, draws, k float64) float64 {
-			return urn{good, bad, draws}.tails(k).Of(upper)
+			return urn{good: good, bad: bad, draws: draws}.tails(k).Of(upper)
 		})
 	})
 )
@@ -144,7 +144,8 @@ func (u urn) tails(k float64) special.LogTails {
 	}
 	sum := 1.0
 	term := 1.0
-	if belowMode := u.ratio(k) > 1; belowMode {
+	belowMode := u.ratio(k) > 1
+	if belowMode {
 		for j := k; j > u.first() && term > negligibleTerm*sum; j-- {
 			term /= u.ratio(j - 1)
 			sum += term

@@ -22,7 +22,8 @@ type Interval struct {
 }
 
 func buildInterval(args *Args) Law {
-	a, b := args.given[0].Scalar, args.given[1].Scalar
+	a := args.given[0].Scalar
+	b := args.given[1].Scalar
 	interval := Interval{a: a, b: b, valid: args.graph.Truth(true)}
 	one := a.Const(1)
 	switch {

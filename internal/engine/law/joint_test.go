@@ -65,7 +65,8 @@ func seededUniforms(name string, columns int) (uniforms [][]float64) {
 func TestArrangementsHaveTheirChances(t *testing.T) {
 	for text, want := range arrangements {
 		for _, s := range subjects(text) {
-			counts, outcomes := map[string]float64{}, map[string][]float64{}
+			counts := map[string]float64{}
+			outcomes := map[string][]float64{}
 			drawn := s.draw(t, seededUniforms(text, want.uniforms))
 			for i := range jointDraws {
 				var x []float64
@@ -73,12 +74,15 @@ func TestArrangementsHaveTheirChances(t *testing.T) {
 					x = append(x, column[i])
 				}
 				name := strings.ReplaceAll(fmt.Sprint(x), " ", ", ")
-				counts[name], outcomes[name] = counts[name]+1, x
+				counts[name] = counts[name] + 1
+				outcomes[name] = x
 			}
 			total := 0.0
 			for name, x := range outcomes {
-				p, stated := want.chance(x), s.at(t, "pdf(L, x * "+name+")", 1)[0]
-				if total += p; math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) || !(math.Abs(stated/p-1) < 1e-12) {
+				p := want.chance(x)
+				stated := s.at(t, "pdf(L, x * "+name+")", 1)[0]
+				total += p
+				if math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) || !(math.Abs(stated/p-1) < 1e-12) {
 					t.Errorf("%v: %s has the chance %v, the mass %v, and %v draws", s, name, p, stated, counts[name])
 				}
 			}
@@ -95,11 +99,14 @@ func TestDirichletAgreesWithGonum(t *testing.T) {
 	reference.CovarianceMatrix(&cov)
 	for _, s := range subjects(dirichlet) {
 		for j, column := range s.draw(t, seededUniforms(dirichlet, 3)) {
-			if got := stat.Mean(column, nil); math.Abs(got-reference.Mean(nil)[j]) > 4.5*math.Sqrt(cov.At(j, j)/jointDraws) {
+			got := stat.Mean(column, nil)
+			if math.Abs(got-reference.Mean(nil)[j]) > 4.5*math.Sqrt(cov.At(j, j)/jointDraws) {
 				t.Errorf("%v: share %d has the mean %v", s, j+1, got)
 			}
 		}
-		if got, want := s.at(t, "logpdf(L, x * [0.125, 0.375, 0.5])", 1)[0], reference.LogProb([]float64{0.125, 0.375, 0.5}); !(math.Abs(got-want) < 1e-12) {
+		got := s.at(t, "logpdf(L, x * [0.125, 0.375, 0.5])", 1)[0]
+		want := reference.LogProb([]float64{0.125, 0.375, 0.5})
+		if !(math.Abs(got-want) < 1e-12) {
 			t.Errorf("%v: got %v, want %v", s, got, want)
 		}
 	}
@@ -143,7 +150,8 @@ func TestVectorDensitiesAgreeWithGonum(t *testing.T) {
 			point[i] = 0.7 * float64((i+1)*(i+1))
 		}
 		for _, s := range subjects(text) {
-			if got := s.at(t, "logpdf(L, x * seq(1, "+strconv.Itoa(size)+")^2)", 0.7)[0]; !(math.Abs(got-reference.LogProb(point)) < 1e-12) {
+			got := s.at(t, "logpdf(L, x * seq(1, "+strconv.Itoa(size)+")^2)", 0.7)[0]
+			if !(math.Abs(got-reference.LogProb(point)) < 1e-12) {
 				t.Errorf("%v: got %v, want %v", s, got, reference.LogProb(point))
 			}
 		}
@@ -153,7 +161,8 @@ func TestVectorDensitiesAgreeWithGonum(t *testing.T) {
 func TestTheFirstUniformAloneSetsTheEndOfABrownianPath(t *testing.T) {
 	uniforms := slices.Repeat([][]float64{{0.1, 0.8}}, 7)
 	uniforms[0] = []float64{special.NormalCDF(1), special.NormalCDF(1)}
-	if end := (subject{text: "brownian(7, 4)"}).draw(t, uniforms)[6]; end[0] != end[1] || math.Abs(end[0]-2) > 1e-14 {
+	end := (subject{text: "brownian(7, 4)"}).draw(t, uniforms)[6]
+	if end[0] != end[1] || math.Abs(end[0]-2) > 1e-14 {
 		t.Errorf("the path ends at %v", end)
 	}
 }

@@ -44,7 +44,8 @@ func (l lattice) LogTail(side Side, x node) node {
 	if !side.cutsAbove() {
 		k = ceil(x).Plus(-1)
 	}
-	all, none := x.Const(0), x.Const(math.Inf(-1))
+	all := x.Const(0)
+	none := x.Const(math.Inf(-1))
 	beforeFirst := k.Less(l.first)
 	fromFirstOn := k.GreaterEqual(l.last).Select(side.of(all, none), l.logTail(side, k))
 	return beforeFirst.Select(side.of(none, all), fromFirstOn)

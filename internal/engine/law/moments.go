@@ -81,7 +81,8 @@ var opWeibullPower = program.Map1("weibull_power", weibullPower)
 // bisects the logarithm of t.
 func weibullPower(wanted float64) float64 {
 	const halvings = 60 // enough for every digit
-	low, high := leastWeibullPower, maxWeibullPower
+	low := leastWeibullPower
+	high := maxWeibullPower
 	for range halvings {
 		t := math.Sqrt(low * high)
 		value := special.LogGamma(1+float64(2*t)) - float64(2*special.LogGamma(1+t))

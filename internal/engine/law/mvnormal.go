@@ -40,7 +40,8 @@ type mvnormal struct {
 }
 
 func buildMVNormal(a *Args) Joint {
-	mean, cov := a.given[0].Vector, a.given[1].Matrix
+	mean := a.given[0].Vector
+	cov := a.given[1].Matrix
 	if len(mean) == 1 {
 		mean = slices.Repeat(mean, len(cov))
 	}

@@ -36,7 +36,8 @@ func (normal) Tail(side Side, x node) node    { return opNormalCDF.Apply(side.of
 
 func (normal) Quantile(u Uniform) node {
 	// The quantile of a uniform that Scored has made is that score.
-	if score := u.P.Operand(opNormalCDF); score != nil && u.Q.Operand(opNormalCDF) != nil {
+	score := u.P.Operand(opNormalCDF)
+	if score != nil && u.Q.Operand(opNormalCDF) != nil {
 		return score
 	}
 	return u.apply(opNormalQuantile)

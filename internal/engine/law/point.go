@@ -82,7 +82,8 @@ func (a *Args) withEdges(l Law) Law {
 		return l
 	}
 	a.waiveAtEdges()
-	reached, point := a.edges[0].reached, a.edges[0].point
+	reached := a.edges[0].reached
+	point := a.edges[0].point
 	for _, e := range a.edges[1:] {
 		reached = reached.Or(e.reached)
 		if e.point != point {

@@ -56,7 +56,8 @@ func readReferences(t *testing.T) map[string][]reference {
 		fields := strings.Split(strings.TrimSpace(line), "\t")
 		var v [4]float64
 		for i := range v {
-			if v[i], err = strconv.ParseFloat(fields[i+1], 64); err != nil {
+			v[i], err = strconv.ParseFloat(fields[i+1], 64)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
@@ -108,7 +109,9 @@ func column(references []reference, field func(reference) float64) (values []flo
 func checkFunctions(t *testing.T, s subject, references []reference) {
 	tolerance, _ := tolerances(s.text)
 	x := column(references, func(r reference) float64 { return r.x })
-	logPDF, cdf, sf := s.at(t, "logpdf(L, x)", x...), s.at(t, "cdf(L, x)", x...), s.at(t, "sf(L, x)", x...)
+	logPDF := s.at(t, "logpdf(L, x)", x...)
+	cdf := s.at(t, "cdf(L, x)", x...)
+	sf := s.at(t, "sf(L, x)", x...)
 	for i, r := range references {
 		if !(math.Abs(logPDF[i]-r.logPDF) <= tolerance) {
 			t.Errorf("logpdf at %v is %v, want %v", r.x, logPDF[i], r.logPDF)

@@ -89,7 +89,8 @@ func (l sample) LogPDF(x []node) node {
 // its value.
 func (l sample) logMasses(args, results [][]float64) {
 	count := len(l.values)
-	population, drawn := args[:count], args[count:]
+	population := args[:count]
+	drawn := args[count:]
 	copiesLeft := map[float64]float64{}
 	for lane := range results[0] {
 		clear(copiesLeft)

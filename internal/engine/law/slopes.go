@@ -82,7 +82,10 @@ func logGammaKernelSlope(_ node, args []node, i int) node {
 
 // logBetaKernelSlope is that of a·log x + b·log y − log B(a, b), where y = 1 − x. Its arguments are (a, b, x, y).
 func logBetaKernelSlope(_ node, args []node, i int) node {
-	a, b, x, y := args[0], args[1], args[2], args[3]
+	a := args[0]
+	b := args[1]
+	x := args[2]
+	y := args[3]
 	switch i {
 	case 0:
 		return x.Log().Sub(LogBetaSlope(nil, args, i))
@@ -96,7 +99,9 @@ func logBetaKernelSlope(_ node, args []node, i int) node {
 
 // logOddsKernelSlope is that of the same function, with the arguments (a, b, odds, log odds), where the odds are x/y.
 func logOddsKernelSlope(_ node, args []node, i int) node {
-	a, b, logOdds := args[0], args[1], args[3]
+	a := args[0]
+	b := args[1]
+	logOdds := args[3]
 	x := logOdds.Logistic()
 	y := logOdds.Neg().Logistic()
 	switch i {

@@ -64,7 +64,8 @@ func (s *solver) run(dst []float64, args [][]float64) {
 	}
 	defer s.searches.Put(b)
 
-	low, high := args[0][:len(dst)], args[1][:len(dst)]
+	low := args[0][:len(dst)]
+	high := args[1][:len(dst)]
 	b.start(low, high, args[2], args[3])
 	for len(b.open) > 0 {
 		b.evaluate(args[2:])
@@ -119,7 +120,9 @@ func (b *blockSearch) evaluate(others [][]float64) {
 
 // advance gives each open lane its result, and closes those that are then done.
 func (b *blockSearch) advance() {
-	points, excesses, atoms := b.args[0], b.results[0], b.results[1]
+	points := b.args[0]
+	excesses := b.results[0]
+	atoms := b.results[1]
 	stillOpen := 0
 	for i := range b.open {
 		l := &b.open[i]

@@ -30,7 +30,8 @@ type truncated struct {
 
 func buildTruncated(a *Args) Law {
 	base := a.given[0].Law
-	lo, hi := a.given[1].Scalar, a.given[2].Scalar
+	lo := a.given[1].Scalar
+	hi := a.given[2].Scalar
 	a.require(2, hi.GreaterEqual(lo), "not be less than lo", hi)
 	if a.broken() {
 		return nil
@@ -73,7 +74,8 @@ func (t *truncated) LogTail(side Side, x node) node {
 	}
 
 	// An end of the range is on the side of x that includes x, if they are equal.
-	all, none := x.Const(0), x.Const(math.Inf(-1))
+	all := x.Const(0)
+	none := x.Const(math.Inf(-1))
 	cutAboveRange := side.belowCut(x, t.hi)
 	cutAboveLo := side.belowCut(x, t.lo)
 	withinRange := logMassOfSide.Sub(t.logMass).Min(all)

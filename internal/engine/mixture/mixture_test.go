@@ -61,7 +61,8 @@ func TestWeightedDrawsAreNormal(t *testing.T) {
 		for i, z := range scores {
 			terms[i] = math.Exp(logWeights[i]) * withMeanOne(z)
 		}
-		if s := stats.Describe(terms); math.Abs(s.Mean-1) > 4.5*s.StdError() {
+		s := stats.Describe(terms)
+		if math.Abs(s.Mean-1) > 4.5*s.StdError() {
 			t.Errorf("the %s gives %v ± %v, not 1", name, s.Mean, s.StdError())
 		}
 	}
@@ -71,7 +72,8 @@ func TestARestoredMixtureWeighsOnePointAsTheOriginalDoesMany(t *testing.T) {
 	logWeights, scores := drawExample(100)
 	restored := Restore(example.Numbers(), 3)
 	for i, z := range scores {
-		if alone := restored.LogWeightAt(z); math.Abs(alone-logWeights[i]) > 1e-12 {
+		alone := restored.LogWeightAt(z)
+		if math.Abs(alone-logWeights[i]) > 1e-12 {
 			t.Fatalf("at %v the log-weight is %v alone, and %v in a block", z, alone, logWeights[i])
 		}
 	}

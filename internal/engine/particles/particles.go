@@ -93,7 +93,8 @@ func (s *Sampler[V]) Advance(level Level[V]) error {
 	accepted := make([]int32, 0, chains)
 	for move := range level.Moves {
 		level.Kernel.Propose(move, proposed, current)
-		if err := s.evaluate(proposed); err != nil {
+		err := s.evaluate(proposed)
+		if err != nil {
 			return err
 		}
 		accepted = level.Kernel.Decide(move, proposed, current, accepted[:0])

@@ -66,7 +66,8 @@ func passLevels(t *testing.T, seed int64, chains int, keepAll bool) (probability
 		offset := make([]float64, 1)
 		stream.Fill(offset)
 		resample.Systematic(level.Seeds, weights, offset[0])
-		if err := s.Advance(level); err != nil || s.Len() != 500 {
+		err := s.Advance(level)
+		if err != nil || s.Len() != 500 {
 			t.Fatalf("the cloud has %d points, and the error is %v", s.Len(), err)
 		}
 	}

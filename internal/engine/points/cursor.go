@@ -151,7 +151,8 @@ func (c *Cursor) convert(input Input, column []float64) {
 
 // draw fills a column with independent uniforms, their mirror images if the plan has those, each in its stratum.
 func (c *Cursor) draw(slot int, dst []float64) {
-	drawn, mirrored := dst[:c.block.Count], dst[c.block.Count:]
+	drawn := dst[:c.block.Count]
+	mirrored := dst[c.block.Count:]
 	c.streams[slot].Fill(drawn)
 	if len(mirrored) > 0 {
 		vec.Affine(mirrored, drawn, 1, -1)

@@ -14,7 +14,8 @@ func draw(plan *Plan, inputs ...Input) (all [][2]float64) {
 			cursor.Start(plan, rng.NewKey(1, ""), chunk)
 			for block := range chunk.Split(7) {
 				length := cursor.Advance(block)
-				x, y := make([]float64, length), make([]float64, length)
+				x := make([]float64, length)
+				y := make([]float64, length)
 				cursor.Fill(0, x)
 				cursor.Fill(1, y)
 				for i := range x {
@@ -30,13 +31,15 @@ func TestEveryCellGetsItsPoints(t *testing.T) {
 	for _, units := range []int64{12, 13, 24, 100, 1234} {
 		for _, antithetic := range []bool{false, true} {
 			plan := &Plan{Antithetic: antithetic, Axes: []int64{3, 4}, Runs: Even(12, units)}
-			counts, seen := make([]int64, 12), map[[2]float64]bool{}
+			counts := make([]int64, 12)
+			seen := map[[2]float64]bool{}
 			for _, p := range draw(plan, Input{Stream: 1, Axis: 0}, Input{Stream: 2, Axis: 1}) {
 				counts[int(3*p[0])+3*int(4*p[1])]++
 				seen[p] = true
 			}
 			for cell, count := range counts {
-				if want := (units + 11 - int64(cell)) / 12 * plan.PointsPerUnit(); count != want {
+				want := (units + 11 - int64(cell)) / 12 * plan.PointsPerUnit()
+				if count != want {
 					t.Errorf("%d units, antithetic %v: cell %d has %d points, want %d", units, antithetic, cell, count, want)
 				}
 			}

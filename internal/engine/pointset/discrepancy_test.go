@@ -19,7 +19,8 @@ func TestStarClosedForms(t *testing.T) {
 		{[][]float64{{0.875}, {0.5}}, 0.875},
 		{[][]float64{{0.25, 0.25, 0.75, 0.75}, {0.25, 0.75, 0.25, 0.75}}, 1 - 0.75*0.75},
 	} {
-		if got := StarDiscrepancy(c.points); got != c.want {
+		got := StarDiscrepancy(c.points)
+		if got != c.want {
 			t.Errorf("%v: got %v, want %v", c.points, got, c.want)
 		}
 	}
@@ -34,7 +35,8 @@ func TestStarOfHammersleysPoints(t *testing.T) {
 			points[1] = append(points[1], float64(i)/n)
 		}
 		want := (float64(m)/3 + 13.0/9 - float64(pow(-1, m))*4/(9*n)) / n
-		if got := StarDiscrepancy(points); !(math.Abs(got-want) < 1e-14) {
+		got := StarDiscrepancy(points)
+		if !(math.Abs(got-want) < 1e-14) {
 			t.Errorf("m = %d: got %v, want %v", m, got, want)
 		}
 	}
@@ -42,14 +44,18 @@ func TestStarOfHammersleysPoints(t *testing.T) {
 
 // The points lie on a coarse grid, with many ties, so the worst box ends just before or after its lines.
 func TestStarMatchesBruteForce(t *testing.T) {
-	const lines, nudge = 12, 1e-12
+	const (
+		lines = 12
+		nudge = 1e-12
+	)
 	var ends []float64
 	for k := range lines {
 		ends = append(ends, float64(k)/lines+nudge, float64(k+1)/lines-nudge)
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for n := 1; n <= 60; n++ {
-		xs, ys := make([]float64, n), make([]float64, n)
+		xs := make([]float64, n)
+		ys := make([]float64, n)
 		for i := range n {
 			xs[i], ys[i] = float64(random.IntN(lines))/lines, float64(random.IntN(lines))/lines
 		}
@@ -67,7 +73,8 @@ func TestStarMatchesBruteForce(t *testing.T) {
 				}
 			}
 			points := [][]float64{slices.Clone(xs), slices.Clone(ys)}
-			if got := StarDiscrepancy(points[:axes]); !(math.Abs(got-want) < 3*nudge) {
+			got := StarDiscrepancy(points[:axes])
+			if !(math.Abs(got-want) < 3*nudge) {
 				t.Errorf("%v: got %v, want %v", points[:axes], got, want)
 			}
 			if !slices.Equal(points[0], xs) || !slices.Equal(points[1], ys) {
@@ -81,7 +88,8 @@ func TestStarMatchesBruteForce(t *testing.T) {
 func TestL2StarInManyDimensions(t *testing.T) {
 	const axes = 5000
 	for x, largest := range map[float64]float64{0: 1, 0.5: 0.5, 0.9: 1.0 / 3, 1 - 0x1p-53: 1.0 / 3, 1: 1.0 / 3} {
-		got, want := LogL2StarDiscrepancy(slices.Repeat([][]float64{{x, x, x}}, axes)), axes*math.Log(largest)/2
+		got := LogL2StarDiscrepancy(slices.Repeat([][]float64{{x, x, x}}, axes))
+		want := axes * math.Log(largest) / 2
 		if !(math.Abs(got-want) < 1e-10) {
 			t.Errorf("x = %v: got %v, want %v", x, got, want)
 		}
@@ -95,7 +103,9 @@ func TestL2StarOfMidpoints(t *testing.T) {
 	for i := range points {
 		points[i] = (float64(i) + 0.5) / n
 	}
-	if got, want := LogL2StarDiscrepancy([][]float64{points}), -math.Log(12*n*n)/2; !(math.Abs(got-want) < 1e-7) {
+	got := LogL2StarDiscrepancy([][]float64{points})
+	want := -math.Log(12*n*n) / 2
+	if !(math.Abs(got-want) < 1e-7) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -105,9 +105,11 @@ func TestClassicalSetsIgnoreTheKey(t *testing.T) {
 
 func TestFillDoesNotAllocate(t *testing.T) {
 	eachFamily(t, func(t *testing.T, _ string, family Family) {
-		dst, key := make([]float64, 256), testKey(t)
+		dst := make([]float64, 256)
+		key := testKey(t)
 		for _, set := range []Set{family.New(3, 256, false), family.New(300, 1e6, true)} {
-			if count := testing.AllocsPerRun(5, func() { set.Fill(dst, 2, 0, key) }); count != 0 {
+			count := testing.AllocsPerRun(5, func() { set.Fill(dst, 2, 0, key) })
+			if count != 0 {
 				t.Errorf("%v allocations", count)
 			}
 		}
@@ -124,23 +126,30 @@ func TestPinnedPoints(t *testing.T) {
 		digest := sha256.New()
 		for _, n := range []int64{100, 1e12} {
 			for _, values := range columns(family.New(100, n, true), 100, n-100, 100, rng.NewKey(1, "pinned")) {
-				if err := binary.Write(digest, binary.LittleEndian, values); err != nil {
+				err := binary.Write(digest, binary.LittleEndian, values)
+				if err != nil {
 					t.Fatal(err)
 				}
 			}
 		}
-		if got := fmt.Sprintf("%.8x", digest.Sum(nil)); got != pinned[name] {
+		got := fmt.Sprintf("%.8x", digest.Sum(nil))
+		if got != pinned[name] {
 			t.Errorf("got %q: %q,", name, got)
 		}
 	})
 }
 
 func BenchmarkFill(b *testing.B) {
-	const n, block = 1 << 20, 256
+	const (
+		n     = 1 << 20
+		block = 256
+	)
 	for name, family := range families {
 		for _, axes := range []int{4, 100} {
 			b.Run(fmt.Sprintf("%s/%d", name, axes), func(b *testing.B) {
-				set, key, dst := family.New(axes, n, true), testKey(b), make([]float64, block)
+				set := family.New(axes, n, true)
+				key := testKey(b)
+				dst := make([]float64, block)
 				for i := 0; b.Loop(); i++ {
 					set.Fill(dst, i%axes, int64(i)*block%n, key)
 				}

@@ -27,7 +27,8 @@ func moment(values []float64, power int) (estimate, standardError float64) {
 		for range power {
 			term *= value
 		}
-		sum, squares = sum+term, squares+term*term
+		sum = sum + term
+		squares = squares + term*term
 	}
 	n := float64(len(values))
 	return sum / n, math.Sqrt((squares/n - sum/n*sum/n) / (n - 1))
@@ -35,7 +36,8 @@ func moment(values []float64, power int) (estimate, standardError float64) {
 
 func checkMoment(t *testing.T, what string, values []float64, power int, want float64) {
 	t.Helper()
-	if got, se := moment(values, power); !(math.Abs(got-want) <= allowedErrors*se) {
+	got, se := moment(values, power)
+	if !(math.Abs(got-want) <= allowedErrors*se) {
 		t.Errorf("%s: moment %d is %.5g ± %.2g, want %.5g", what, power, got, se, want)
 	}
 }
@@ -75,7 +77,9 @@ func average(f integrand, points [][]float64) (sum float64) {
 
 // trialErrors averages f over the set's first n points on the given axes, under many keys.
 func trialErrors(t *testing.T, set Set, n, trials int, f integrand, axes ...int) []float64 {
-	errors, points, key := make([]float64, trials), make([][]float64, len(axes)), testKey(t).Child(uint64(n))
+	errors := make([]float64, trials)
+	points := make([][]float64, len(axes))
+	key := testKey(t).Child(uint64(n))
 	for j := range points {
 		points[j] = make([]float64, n)
 	}
@@ -91,10 +95,15 @@ func trialErrors(t *testing.T, set Set, n, trials int, f integrand, axes ...int)
 // One point on two axes, and on one axis under the next key, must fill a cube evenly, in its first digits and in later
 // ones.
 func TestEachPointIsUniformAndKeysAreIndependent(t *testing.T) {
-	const side, cells, trials = 6, 6 * 6 * 6, 4000
+	const (
+		side   = 6
+		cells  = 6 * 6 * 6
+		trials = 4000
+	)
 	eachFamily(t, func(t *testing.T, _ string, family Family) {
 		for _, c := range []struct{ n, index int64 }{{1, 0}, {3, 2}, {257, 256}, {1e12, 1}, {1e12, 1e12 - 1}} {
-			set, key := family.New(3, c.n, true), testKey(t).Child(uint64(c.index+c.n))
+			set := family.New(3, c.n, true)
+			key := testKey(t).Child(uint64(c.index + c.n))
 			counts := map[float64]*[cells]float64{1: {}, 1e3: {}, 1e9: {}}
 			for trial := range uint64(trials) {
 				var x [3]float64
@@ -138,7 +147,8 @@ func TestOneAxisActsAsStratifiedSampling(t *testing.T) {
 	} {
 		for _, n := range c.sizes {
 			errors := trialErrors(t, families[c.family].New(5, int64(n), true), n, min(40_000, max(4000, 1_000_000/n)), centredProduct, c.axis)
-			what, variance := fmt.Sprintf("%s, axis %d, n = %d", c.family, c.axis, n), 1/(12*math.Pow(float64(n), 3))
+			what := fmt.Sprintf("%s, axis %d, n = %d", c.family, c.axis, n)
+			variance := 1 / (12 * math.Pow(float64(n), 3))
 			checkMoment(t, what, errors, 1, 0)
 			checkMoment(t, what, errors, 2, variance)
 			checkKurtosis(t, what, errors, variance, 3-1.2/float64(n))
@@ -159,7 +169,8 @@ func checkKurtosis(t *testing.T, what string, errors []float64, variance, want f
 func TestLargeBaseHasLightTails(t *testing.T) {
 	for _, c := range []struct{ axis, base, n int }{{10, 31, 16}, {99, 541, 200}} {
 		errors := trialErrors(t, Halton.New(c.axis+1, int64(c.n), true), c.n, 8000, centredProduct, c.axis)
-		p, n := float64(c.base), float64(c.n)
+		p := float64(c.base)
+		n := float64(c.n)
 		variance := ((1-1/(p*p))*(p-n)/(p-1) + 1/(p*p)) / (12 * n)
 		checkMoment(t, fmt.Sprint(c), errors, 2, variance)
 		checkKurtosis(t, fmt.Sprint(c), errors, variance, 3-1.2/n-1.2/(p-n)+1.2/p)
@@ -199,11 +210,14 @@ func TestScramblesMatchOwensDefinition(t *testing.T) {
 		{"sobol", []int{2, 2}, 64}, {"sobol", []int{2, 2, 2}, 24}, {"sobol", []int{2, 2, 2, 2}, 32},
 		{"niederreiter", []int{2, 2, 2, 2}, 32}, {"halton", []int{2, 3, 5, 7}, 40}, {"faure", []int{5, 5, 5, 5}, 50},
 	} {
-		axes, integrands := len(c.bases), []integrand{centredProduct, smoothProduct, halfCube}
+		axes := len(c.bases)
+		integrands := []integrand{centredProduct, smoothProduct, halfCube}
 		classical := columns(families[c.family].New(axes, int64(c.n), false), axes, 0, c.n, testKey(t))
-		set, random := families[c.family].New(axes, int64(c.n), true), rand.New(rand.NewPCG(1, 2))
+		set := families[c.family].New(axes, int64(c.n), true)
+		random := rand.New(rand.NewPCG(1, 2))
 		everyPoint := random.Perm(c.n)
-		hashed, defined := make([][]float64, len(integrands)), make([][]float64, len(integrands))
+		hashed := make([][]float64, len(integrands))
+		defined := make([][]float64, len(integrands))
 		for trial := range uint64(trials) {
 			points := columns(set, axes, 0, c.n, testKey(t).Child(trial))
 			for k, f := range integrands {
@@ -236,7 +250,8 @@ func TestLatinVariance(t *testing.T) {
 	for _, n := range []int{2, 3, 5, 100, 257, 1024} {
 		for _, axes := range [][]int{{0, 1}, {0, 1, 2}} {
 			errors := trialErrors(t, LatinHypercube.New(3, int64(n), true), n, min(40_000, 1_000_000/n), centredProduct, axes...)
-			size, d := float64(n), float64(len(axes))
+			size := float64(n)
+			d := float64(len(axes))
 			variance := (math.Pow(12, -d) + (size-1)*math.Pow(-(size+1)/(12*size*size), d)) / size
 			checkMoment(t, fmt.Sprint(n, axes), errors, 1, 0)
 			checkMoment(t, fmt.Sprint(n, axes), errors, 2, variance)
@@ -255,7 +270,10 @@ func keister(x []float64) float64 {
 }
 
 func TestKeisterVarianceReduction(t *testing.T) {
-	const n, trials = 16384, 100
+	const (
+		n      = 16384
+		trials = 100
+	)
 	// E cos² r = (1 + E cos 2r)/2, where r has the density 2r³exp(−r²).
 	meanSquare := 0.0
 	for r, step := 0.0, 1e-3; r < 8; r += step {

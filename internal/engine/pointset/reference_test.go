@@ -27,7 +27,8 @@ func parseNumbers(t *testing.T, fields []string) []float64 {
 	numbers := make([]float64, len(fields))
 	for i, field := range fields {
 		var err error
-		if numbers[i], err = strconv.ParseFloat(field, 64); err != nil {
+		numbers[i], err = strconv.ParseFloat(field, 64)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -37,7 +38,9 @@ func parseNumbers(t *testing.T, fields []string) []float64 {
 func TestPointsMatchIndependentSources(t *testing.T) {
 	sets := map[[2]string]Set{}
 	for _, row := range readRows(t, "testdata/points.tsv") {
-		name, numbers, id := row[0], parseNumbers(t, row[1:]), [2]string(row)
+		name := row[0]
+		numbers := parseNumbers(t, row[1:])
+		id := [2]string(row)
 		if sets[id] == nil {
 			sets[id] = families[name].New(int(numbers[0]), 1e12, false)
 		}
@@ -45,8 +48,10 @@ func TestPointsMatchIndependentSources(t *testing.T) {
 		tolerance := map[string]float64{"halton": 1e-15, "faure": 4e-16}[name]
 		index := int64(numbers[1])
 		for pairs := numbers[2:]; len(pairs) > 0; pairs = pairs[2:] {
-			axis, want := int(pairs[0]), max(pairs[1], 0x1p-53)
-			if got := column(sets[id], axis, index, 1, rng.Key{})[0]; !(math.Abs(got-want) <= tolerance*want) {
+			axis := int(pairs[0])
+			want := max(pairs[1], 0x1p-53)
+			got := column(sets[id], axis, index, 1, rng.Key{})[0]
+			if !(math.Abs(got-want) <= tolerance*want) {
 				t.Errorf("%v, point %d, axis %d: got %v, want %v", id, index, axis, got, want)
 			}
 		}
@@ -62,7 +67,9 @@ func TestL2StarMatchesSciPy(t *testing.T) {
 				points[j] = append(points[j], float64(pow(i+1, 2)*pow(j+3, 3)%1009)/1009)
 			}
 		}
-		if got, want := LogL2StarDiscrepancy(points), math.Log(numbers[2]); !(math.Abs(got-want) < 1e-10) {
+		got := LogL2StarDiscrepancy(points)
+		want := math.Log(numbers[2])
+		if !(math.Abs(got-want) < 1e-10) {
 			t.Errorf("%v: got %v, want %v", row, got, want)
 		}
 	}

@@ -127,7 +127,8 @@ func TestLatticeIsAGroup(t *testing.T) {
 				var member [axes]int
 				for j, values := range points {
 					steps := (values[i] - values[0] + 1) * float64(n)
-					if member[j] = int(math.Round(steps)) % n; math.Abs(steps-math.Round(steps)) > 1e-12 {
+					member[j] = int(math.Round(steps)) % n
+					if math.Abs(steps-math.Round(steps)) > 1e-12 {
 						t.Fatalf("point %d of %d is off the grid", i, n)
 					}
 				}
@@ -170,7 +171,10 @@ func TestLatticeBeatsRandomVectors(t *testing.T) {
 	if testing.Short() {
 		t.Skip("make test-long runs this")
 	}
-	const axes, rivals = 12, 9
+	const (
+		axes   = 12
+		rivals = 9
+	)
 	worstCase := func(set Set, n int) float64 {
 		products := slices.Repeat([]float64{1}, n)
 		for j, values := range columns(set, axes, 0, n, testKey(t)) {
@@ -190,7 +194,8 @@ func TestLatticeBeatsRandomVectors(t *testing.T) {
 			errors[r] = worstCase(rival, n)
 		}
 		slices.Sort(errors)
-		if got := worstCase(Lattice.New(axes, int64(n), false), n); got >= errors[rivals/2] {
+		got := worstCase(Lattice.New(axes, int64(n), false), n)
+		if got >= errors[rivals/2] {
 			t.Errorf("n = %d: %v, against a median of %v", n, got, errors[rivals/2])
 		}
 	}
@@ -204,7 +209,8 @@ func TestPrimes(t *testing.T) {
 		}
 		next = p + 1
 	}
-	if last := firstPrimes(maxPrimeAxes)[maxPrimeAxes-1]; last != 1_299_709 {
+	last := firstPrimes(maxPrimeAxes)[maxPrimeAxes-1]
+	if last != 1_299_709 {
 		t.Errorf("the last prime is %d", last)
 	}
 }

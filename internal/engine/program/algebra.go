@@ -65,7 +65,8 @@ func (x *Node) Div(y *Node) *Node {
 	}
 
 	// The logistic function, as textbooks write it out, would overflow, and 1 minus it would cancel.
-	if exponential := y.exponentialBesideOne(); exponential != nil {
+	exponential := y.exponentialBesideOne()
+	if exponential != nil {
 		t := exponential.args[0]
 		switch {
 		case x == exponential: // eᵗ / (1 + eᵗ)

@@ -242,7 +242,8 @@ func (d *differentiation) throughProduct(a adjoint, first, second *Node) {
 
 // throughQuotient serves a quotient that is not absorbed. Its slopes are 1/divisor and −quotient/divisor.
 func (d *differentiation) throughQuotient(quotient *Node, a adjoint) {
-	dividend, divisor := quotient.args[0], quotient.args[1]
+	dividend := quotient.args[0]
+	divisor := quotient.args[1]
 	if d.varies[dividend] {
 		d.addTerm(dividend, a.Div(divisor), false)
 	}
@@ -287,7 +288,8 @@ func (d *differentiation) throughSort(group *Node) {
 // throughGather gives each candidate the adjoints of the results that have chosen it.
 func (d *differentiation) throughGather(group *Node) {
 	count := len(group.args) - group.ResultCount()
-	candidates, positions := group.args[:count], group.args[count:]
+	candidates := group.args[:count]
+	positions := group.args[count:]
 	for _, member := range d.members[group] {
 		for j, candidate := range candidates {
 			if d.varies[candidate] {

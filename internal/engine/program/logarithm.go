@@ -25,7 +25,8 @@ func (x *Node) Log() *Node {
 // LogOfProduct returns log x, taken factor by factor. Like Log, it is NaN where x is negative.
 func (x *Node) LogOfProduct() *Node {
 	parts := x.signedLog()
-	if inside := parts.logAbs.Operand(OpLog); inside != nil && inside.Operand(OpAbs) == x {
+	inside := parts.logAbs.Operand(OpLog)
+	if inside != nil && inside.Operand(OpAbs) == x {
 		return OpLog.Apply(x) // x has no factors
 	}
 	valid := parts.sign.Negative().Not()
@@ -38,13 +39,15 @@ func (x *Node) LogOfProduct() *Node {
 
 // Log1p returns log(1 + x).
 func (x *Node) Log1p() *Node {
-	if p := x.Operand(OpNeg); p != nil {
+	p := x.Operand(OpNeg)
+	if p != nil {
 		complement := p.exactComplement()
 		if complement != nil {
 			return p.Complement().Log()
 		}
 	}
-	if t := x.Operand(OpExp); t != nil {
+	t := x.Operand(OpExp)
+	if t != nil {
 		x.graph.noteExponentialSum()
 		return x.Const(0).LogAddExp(t)
 	}
@@ -109,7 +112,8 @@ func (x *Node) logRoute(depth int) logRoute {
 // firstLogRoute returns the route of the first node for which that is not logOfValue, if there is one.
 func firstLogRoute(nodes []*Node, depth int) logRoute {
 	for _, node := range nodes {
-		if route := node.logRoute(depth); route != logOfValue {
+		route := node.logRoute(depth)
+		if route != logOfValue {
 			return route
 		}
 	}
@@ -172,7 +176,8 @@ func (x *Node) signedLog() signedLog {
 	stack := []*Node{x}
 	for unknown(x) {
 		top := stack[len(stack)-1]
-		if i := slices.IndexFunc(top.factors(), unknown); i >= 0 {
+		i := slices.IndexFunc(top.factors(), unknown)
+		if i >= 0 {
 			stack = append(stack, top.args[i])
 			continue
 		}
@@ -293,7 +298,8 @@ func (g *Graph) foldedConstant(op *Op, args []*Node, value float64) *Node {
 		return g.Const(value)
 	}
 	// Factors that are out of range may have a product that is not, as exp(800) and exp(-799) have.
-	if fromLogs := parts.sign.value * special.Exp(parts.logAbs.value); inRange(fromLogs) {
+	fromLogs := parts.sign.value * special.Exp(parts.logAbs.value)
+	if inRange(fromLogs) {
 		return g.Const(fromLogs)
 	}
 	return g.constantWithLog(value, parts)

@@ -47,7 +47,9 @@ func (m margins) build(x *Node) *Node {
 			}
 		}
 	case OpSelect:
-		condition, yes, no := x.args[0], x.args[1], x.args[2]
+		condition := x.args[0]
+		yes := x.args[1]
+		no := x.args[2]
 		if no.Is(0) {
 			return m.of(condition)
 		}

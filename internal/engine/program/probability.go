@@ -26,7 +26,8 @@ func (x *Node) AsProbability(log, complement func() *Node) *Node {
 
 // exactComplement builds 1 − x if there is a way to it that does not cancel, and otherwise returns nil.
 func (x *Node) exactComplement() *Node {
-	if t := x.Operand(OpLogistic); t != nil {
+	t := x.Operand(OpLogistic)
+	if t != nil {
 		return t.Neg().Logistic()
 	}
 	if known := x.graph.probabilities[x]; x.hasLog && known != nil {

@@ -99,7 +99,9 @@ func (p *probe) argumentsThatCount(x *Node) []*Node {
 	if x.op != OpSelect {
 		return x.args
 	}
-	condition, yes, no := x.args[0], x.args[1], x.args[2]
+	condition := x.args[0]
+	yes := x.args[1]
+	no := x.args[2]
 	if p.value(condition) == 0 {
 		return []*Node{no}
 	}

@@ -12,7 +12,8 @@ import (
 // throughRescue passes an adjoint on along the ordinary way, and along the careful one in the samples that have needed
 // it.
 func (d *differentiation) throughRescue(x *Node, a adjoint) {
-	ordinary, inputs := x.args[0], x.args[1:]
+	ordinary := x.args[0]
+	inputs := x.args[1:]
 	careful := x.op.rescue
 	isInput := func(node *Node) bool { return slices.Contains(careful.inputs, node) }
 	carefulSlopes, err := careful.value.gradientUpTo(careful.inputs, isInput)

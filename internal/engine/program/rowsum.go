@@ -15,7 +15,8 @@ type Term struct {
 
 // SumRows returns Σ term over all the rows of the terms. A sum of densities keeps its logarithm.
 func SumRows(terms []Term) *Node {
-	if values := terms[0].Entries(); len(terms) == 1 && values != nil {
+	values := terms[0].Entries()
+	if len(terms) == 1 && values != nil {
 		// They are added in order, as a short vector's constants are.
 		total := 0.0
 		for _, value := range values {

@@ -9,7 +9,8 @@ func TestCongruentialAgreesWithBigIntegers(t *testing.T) {
 	for _, g := range []Congruential{{A: 65539, M: 1 << 31}, {A: 6364136223846793005, C: 1442695040888963407}, {A: 1<<64 - 70, C: 1<<64 - 61, M: 1<<64 - 59}, {A: 5, C: 3, M: 7}} {
 		g.Start, g.Axes = 6, 3
 		m := new(big.Int).Add(new(big.Int).SetUint64(g.M-1), big.NewInt(1))
-		x, got := big.NewInt(6), make([]float64, 20)
+		x := big.NewInt(6)
+		got := make([]float64, 20)
 		g.Fill(got, 1, 10, Key{})
 		for i := range 90 {
 			x.Mul(x, new(big.Int).SetUint64(g.A)).Add(x, new(big.Int).SetUint64(g.C)).Mod(x, m)
@@ -24,7 +25,9 @@ func TestCongruentialAgreesWithBigIntegers(t *testing.T) {
 func TestPeriodsAgreeWithWalking(t *testing.T) {
 	for m := uint64(2); m < 70; m++ {
 		for a := range m {
-			g, met, step := Congruential{A: a, C: a % 3, M: m, Start: 1}, map[uint64]uint64{}, uint64(1)
+			g := Congruential{A: a, C: a % 3, M: m, Start: 1}
+			met := map[uint64]uint64{}
+			step := uint64(1)
 			x := g.Start
 			for ; met[x] == 0; step, x = step+1, (a*x+g.C)%m {
 				met[x] = step
@@ -34,7 +37,8 @@ func TestPeriodsAgreeWithWalking(t *testing.T) {
 			}
 		}
 	}
-	if got := (Congruential{A: 65539, M: 1 << 31, Start: 1}).Period(1 << 31); got != 1<<29 {
+	got := (Congruential{A: 65539, M: 1 << 31, Start: 1}).Period(1 << 31)
+	if got != 1<<29 {
 		t.Errorf("RANDU has the period %d", got)
 	}
 }

@@ -11,7 +11,8 @@ import (
 
 func TestSplitMixMatchesItsReference(t *testing.T) {
 	for i, want := range []uint64{6457827717110365317, 3203168211198807973, 9817491932198370423, 4593380528125082431} {
-		if got := splitMix(1234567, uint64(i)); got != want {
+		got := splitMix(1234567, uint64(i))
+		if got != want {
 			t.Errorf("output %d is %d, want %d", i, got, want)
 		}
 	}
@@ -73,14 +74,16 @@ func TestNeighbouringStreamsAreIndependent(t *testing.T) {
 		columns = append(columns, outputs[:]...)
 	}
 	for i, column := range columns {
-		if z := (stat.Mean(column, nil) - 0.5) * math.Sqrt(12*count); math.Abs(z) > 4.5 {
+		z := (stat.Mean(column, nil) - 0.5) * math.Sqrt(12*count)
+		if math.Abs(z) > 4.5 {
 			t.Errorf("the mean of column %d is %.1f standard errors off", i, z)
 		}
 		if z := stat.Correlation(column[1:], column[:count-1], nil) * math.Sqrt(count); math.Abs(z) > 4.5 {
 			t.Errorf("column %d follows itself, by %.1f standard errors", i, z)
 		}
 		for j, other := range columns[:i] {
-			if z := stat.Correlation(column, other, nil) * math.Sqrt(count); math.Abs(z) > 4.5 {
+			z := stat.Correlation(column, other, nil) * math.Sqrt(count)
+			if math.Abs(z) > 4.5 {
 				t.Errorf("columns %d and %d correlate, by %.1f standard errors", i, j, z)
 			}
 		}
@@ -88,12 +91,14 @@ func TestNeighbouringStreamsAreIndependent(t *testing.T) {
 }
 
 func TestStreamsAbreastAreTheStreamsAlone(t *testing.T) {
-	keys, alone := make([]Key, 37), make([]Stream, 37)
+	keys := make([]Key, 37)
+	alone := make([]Stream, 37)
 	for k := range keys {
 		keys[k] = NewKey(int64(k), "abreast")
 		alone[k].Seed(keys[k])
 	}
-	abreast, got := NewAbreast(keys), make([]float64, len(keys))
+	abreast := NewAbreast(keys)
+	got := make([]float64, len(keys))
 	for _, count := range []int{16, 3, 21, 1, 8} {
 		want := make([]float64, len(keys)*count)
 		for k := range alone {

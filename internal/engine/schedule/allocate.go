@@ -289,7 +289,8 @@ func (a *allocator) emitGroup(group node) {
 	s := step{kind: opStep, op: group.Op(), dst: scrap}
 	a.addOperands(&s, group.Args())
 
-	if loop := group.Op().Loop(); loop != nil {
+	loop := group.Op().Loop()
+	if loop != nil {
 		// A loop has just the results that are read.
 		s.kind = loopStep
 		s.loop = a.planLoop(group, loop)

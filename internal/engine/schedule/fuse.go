@@ -84,13 +84,15 @@ func (g *subgraph) asDistance(x node) (a node, centre float64) {
 
 // linearCall joins sums and products.
 func (g *subgraph) linearCall(x node) call {
-	if factor, scale, ok := g.asMultiple(x); ok {
+	factor, scale, ok := g.asMultiple(x)
+	if ok {
 		return affineCall(factor, scale, noShift)
 	}
 	switch x.Op() {
 	case program.OpMask:
 		// A mask gives +0 where its guard is false. So does a product, once +0 is added to it.
-		guard, value := x.Arg(0), x.Arg(1)
+		guard := x.Arg(0)
+		value := x.Arg(1)
 		if value.IsFiniteConst() && !value.Is(0) {
 			return affineCall(guard, valueOf(value), 0)
 		}

@@ -26,7 +26,8 @@ func stepByStep(x node, inputs [][]float64, lane int) float64 {
 	case program.InputNode:
 		return inputs[x.InputIndex()][lane]
 	default:
-		result, args := make([]float64, 1), make([][]float64, len(x.Args()))
+		result := make([]float64, 1)
+		args := make([][]float64, len(x.Args()))
 		for i, arg := range x.Args() {
 			args[i] = []float64{stepByStep(arg, inputs, lane)}
 		}
@@ -49,7 +50,8 @@ func TestFusingChangesNoBit(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	number := func() float64 {
 		awkward := []float64{0, math.Copysign(0, -1), 1, -1, 2, -0.25, 0x1p-1074, 0x1p1023, math.Inf(1), math.Inf(-1), math.NaN()}
-		if i := r.IntN(3 * len(awkward)); i < len(awkward) {
+		i := r.IntN(3 * len(awkward))
+		if i < len(awkward) {
 			return awkward[i]
 		}
 		return r.NormFloat64()
@@ -62,7 +64,8 @@ func TestFusingChangesNoBit(t *testing.T) {
 		}
 		return nodes[max(r.IntN(len(nodes)), r.IntN(len(nodes)))]
 	}
-	score, logRest := program.Binary("score", vec.NormalQuantile).WithDraw(false, vec.NormalScore), program.Binary("log", vec.LogProbability).WithDraw(true, vec.LogComplement)
+	score := program.Binary("score", vec.NormalQuantile).WithDraw(false, vec.NormalScore)
+	logRest := program.Binary("log", vec.LogProbability).WithDraw(true, vec.LogComplement)
 	operations := []func(x, y node) node{
 		node.Add, node.Sub, node.Mul, node.Mul, node.Div, node.Less, func(x, _ node) node { return x.Neg() },
 		func(x, y node) node { return x.Sub(y).Square() }, func(x, y node) node { return x.Add(y).Square() },
@@ -110,7 +113,8 @@ func TestFusingChangesNoBit(t *testing.T) {
 		m.Run(lanes, columns{p.Inputs(), inputs})
 		for j, output := range outputs {
 			for lane, got := range m.Output(j) {
-				if want := stepByStep(output, inputs, lane); math.Float64bits(got) != math.Float64bits(want) && !(math.IsNaN(got) && math.IsNaN(want)) {
+				want := stepByStep(output, inputs, lane)
+				if math.Float64bits(got) != math.Float64bits(want) && !(math.IsNaN(got) && math.IsNaN(want)) {
 					t.Fatalf("the steps\n%v\ngive %v at %v and %v, and the operations one by one %v", p, got, inputs[0][lane], inputs[1][lane], want)
 				}
 			}
@@ -120,12 +124,14 @@ func TestFusingChangesNoBit(t *testing.T) {
 
 func TestAProductJoinsItsSum(t *testing.T) {
 	g := NewGraph()
-	x, y := g.Input(0), g.Input(1)
+	x := g.Input(0)
+	y := g.Input(1)
 	for name, fused := range map[string]node{
 		"3 − x/4": g.Const(3).Sub(x.Div(g.Const(4))), "−x·2 + 1": x.Neg().Times(2).Plus(1), "y − 3x": y.Sub(x.Times(3)), "x·y + x": x.Mul(y).Add(x),
 		"1 − (2 − x)²/2": g.Const(2).Sub(x).Square().Neg().Div(g.Const(2)).Plus(1),
 	} {
-		if p := Compile(fused); p.Steps() != len(p.Inputs())+1 || len(p.resident) > 0 {
+		p := Compile(fused)
+		if p.Steps() != len(p.Inputs())+1 || len(p.resident) > 0 {
 			t.Errorf("%s takes the steps %+v", name, p.steps)
 		}
 	}
@@ -133,7 +139,8 @@ func TestAProductJoinsItsSum(t *testing.T) {
 
 func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 	g := NewGraph()
-	x, y := g.Input(0), g.Input(1)
+	x := g.Input(0)
+	y := g.Input(1)
 	for _, c := range []struct {
 		node  node
 		want  string
@@ -152,15 +159,20 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{x.Sub(y.Div(g.Const(3))), "add_quotient(r0, r1)", 2},
 		{x.Less(y).Select(x, y), "select_less(r0, r1, r0, r1)", 2},
 	} {
-		if p := Compile(c.node); len(p.steps) != len(p.Inputs())+1 || !strings.Contains(p.String(), c.want) || p.Steps() != len(p.Inputs())+c.plain {
+		p := Compile(c.node)
+		if len(p.steps) != len(p.Inputs())+1 || !strings.Contains(p.String(), c.want) || p.Steps() != len(p.Inputs())+c.plain {
 			t.Errorf("want %s in place of %d steps, but %d are counted for\n%v", c.want, c.plain, p.Steps()-len(p.Inputs()), p)
 		}
 	}
 }
 
 func TestAMatrixProductKeepsItsBits(t *testing.T) {
-	const size, lanes = 19, 523
-	r, inputs := rand.New(rand.NewPCG(1, 2)), make([][]float64, size)
+	const (
+		size  = 19
+		lanes = 523
+	)
+	r := rand.New(rand.NewPCG(1, 2))
+	inputs := make([][]float64, size)
 	for j := range size * lanes {
 		inputs[j%size] = append(inputs[j%size], r.NormFloat64())
 	}
@@ -172,19 +184,23 @@ func TestAMatrixProductKeepsItsBits(t *testing.T) {
 			for j := range []int{size, i + 1, 1 + r.IntN(size)}[trial%3] {
 				sum = sum.Add(g.Input(j).Times(r.NormFloat64()))
 			}
-			if sums = append(sums, sum); trial%5 == 0 && i > 0 { // one row waits for another
+			sums = append(sums, sum)
+			if trial%5 == 0 && i > 0 { // one row waits for another
 				sums[i] = sum.Add(sums[i-1].Exp().Min(g.Const(2)))
 			}
 		}
 		r.Shuffle(size, func(i, j int) { sums[i], sums[j] = sums[j], sums[i] })
 		p := Compile(sums...)
 		m := p.NewMachine(lanes)
-		if m.Run(lanes, columns{p.Inputs(), inputs}); !strings.Contains(p.String(), "product(") {
+		m.Run(lanes, columns{p.Inputs(), inputs})
+		if !strings.Contains(p.String(), "product(") {
 			t.Fatalf("no rows go together in\n%v", p)
 		}
 		for i, sum := range sums {
 			for lane := trial; lane < lanes; lane += 30 {
-				if got, want := m.Output(i)[lane], stepByStep(sum, inputs, lane); got != want {
+				got := m.Output(i)[lane]
+				want := stepByStep(sum, inputs, lane)
+				if got != want {
 					t.Fatalf("trial %d: row %d is %v, and term by term %v", trial, i, got, want)
 				}
 			}

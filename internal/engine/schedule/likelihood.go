@@ -22,7 +22,8 @@ func (s *shortcuts) normalTermCall(x node) (c call, ok bool) {
 	if z.Op() != program.OpDiv || !s.isOnlySquared(z) {
 		return call{}, false
 	}
-	a, sd := z.Arg(0), z.Arg(1)
+	a := z.Arg(0)
+	sd := z.Arg(1)
 	if sd.IsConst() && !isTrueDivision(z) {
 		return call{}, false // multiplying by the reciprocal is quicker
 	}
@@ -31,7 +32,8 @@ func (s *shortcuts) normalTermCall(x node) (c call, ok bool) {
 	if s.isFusible(a) {
 		a, centre = s.asDistance(a)
 	}
-	shift, scale := parabola.shift, parabola.scale
+	shift := parabola.shift
+	scale := parabola.scale
 	kernel := func(dst []float64, args [][]float64) {
 		vec.NormalTerm(dst, args[0], args[1], args[2], centre, shift, scale)
 	}
@@ -45,8 +47,11 @@ func (s *shortcuts) checkedSumCall(x node) (c call, ok bool) {
 	if x.Op() != program.OpAdd || !s.isFusibleOp(x.Arg(1), program.OpSelect) {
 		return call{}, false
 	}
-	total, term := x.Arg(0), x.Arg(1)
-	valid, value, otherwise := term.Arg(0), term.Arg(1), term.Arg(2)
+	total := x.Arg(0)
+	term := x.Arg(1)
+	valid := term.Arg(0)
+	value := term.Arg(1)
+	otherwise := term.Arg(2)
 	if !otherwise.IsConst() || !math.IsNaN(valueOf(otherwise)) {
 		return call{}, false
 	}

@@ -9,7 +9,8 @@ import (
 
 func ExampleProgram_String() {
 	g := schedule.NewGraph()
-	x, y := g.Input(0), g.Input(1)
+	x := g.Input(0)
+	y := g.Input(1)
 	fmt.Println(schedule.Compile(x.Times(2).Plus(1).Exp().Greater(y), x.Max(g.Const(3))))
 	// Output:
 	// r0 = input 1

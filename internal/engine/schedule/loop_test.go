@@ -20,14 +20,20 @@ func walk(steps int64) *Program {
 	seed := g.Input(0)
 	scale := seed.Min(seed.Neg().Plus(1)).Plus(0.5)
 	l := g.NewLoop()
-	u, v := l.Uniform(1), l.Uniform(2)
+	u := l.Uniform(1)
+	v := l.Uniform(2)
 	i, x := l.Carry(g.Const(0))
 	j, y := l.Carry(scale)
 	k, z := l.Carry(g.Const(1))
 	moved := x.Mul(scale).Add(u.Log()).Sub(v.Times(3).Plus(-2)).Max(y.Neg()).Min(y.Abs().Plus(2))
 	low := moved.Less(y).And(u.LessEqual(v).Or(x.Equal(y).Not()))
-	l.Next[i], l.Next[j], l.Next[k] = low.Select(moved, x.Sub(y).Square().Times(0.01).Plus(0.25)), x.Div(l.Count).Exp().Add(z.Times(0.1)), x
-	l.Seed, l.Steps, l.Stop, l.MaxSteps = seed, steps, u.Less(g.Const(0.01)), 1000_000
+	l.Next[i] = low.Select(moved, x.Sub(y).Square().Times(0.01).Plus(0.25))
+	l.Next[j] = x.Div(l.Count).Exp().Add(z.Times(0.1))
+	l.Next[k] = x
+	l.Seed = seed
+	l.Steps = steps
+	l.Stop = u.Less(g.Const(0.01))
+	l.MaxSteps = 1000_000
 	l.Close()
 	return Compile(l.Read(program.Reading{Part: i, After: program.Final}), l.Read(program.Reading{Part: j, After: 40}), l.Read(program.Reading{Part: k, After: 60, Ends: true}), l.Read(program.Reading{Part: program.Steps, After: program.Final}))
 }
@@ -43,17 +49,22 @@ func someSeeds(count int) (all seeds) {
 // Alone, a run takes the path for single numbers from its ninth step on. In a block it is moved from lane to lane.
 func TestARunDoesNotDependOnItsNeighbours(t *testing.T) {
 	for _, steps := range []int64{-1, 300} {
-		p, all := walk(steps), someSeeds(500)
-		block, alone := p.NewMachine(len(all)), p.NewMachine(1)
+		p := walk(steps)
+		all := someSeeds(500)
+		block := p.NewMachine(len(all))
+		alone := p.NewMachine(1)
 		block.Run(len(all), all)
 		for lane := range all {
 			alone.Run(1, all[lane:])
 			for j := range p.Outputs() {
-				if a, b := block.Output(j)[lane], alone.Output(j)[0]; math.Float64bits(a) != math.Float64bits(b) && !(math.IsNaN(a) && math.IsNaN(b)) {
+				a := block.Output(j)[lane]
+				b := alone.Output(j)[0]
+				if math.Float64bits(a) != math.Float64bits(b) && !(math.IsNaN(a) && math.IsNaN(b)) {
 					t.Fatalf("output %d of lane %d is %v in a block, and %v alone", j, lane, a, b)
 				}
 			}
-			if ended := block.Output(3)[lane] < 60; ended != math.IsNaN(block.Output(2)[lane]) {
+			ended := block.Output(3)[lane] < 60
+			if ended != math.IsNaN(block.Output(2)[lane]) {
 				t.Fatalf("lane %d takes %v steps, and reads %v after 60", lane, block.Output(3)[lane], block.Output(2)[lane])
 			}
 		}
@@ -62,7 +73,8 @@ func TestARunDoesNotDependOnItsNeighbours(t *testing.T) {
 
 // The steps are geometric, with mean 100 and a standard deviation just under that.
 func TestTheWorkFollowsTheMeanLength(t *testing.T) {
-	p, all := walk(-1), someSeeds(1024)
+	p := walk(-1)
+	all := someSeeds(1024)
 	m := p.NewMachine(len(all))
 	m.Run(len(all), all)
 	total := 0.0
@@ -73,35 +85,51 @@ func TestTheWorkFollowsTheMeanLength(t *testing.T) {
 		t.Errorf("a run takes %v steps on average", total/1024)
 	}
 	// The longest of so many runs is about seven times the mean.
-	if each := float64(p.Steps()) / guessedSteps; float64(m.Spent()) > 2*each*total {
+	each := float64(p.Steps()) / guessedSteps
+	if float64(m.Spent()) > 2*each*total {
 		t.Errorf("%v steps of %v operations have cost %d", total, each, m.Spent())
 	}
 }
 
 func TestALongRunObeysItsSupervision(t *testing.T) {
 	g := NewGraph()
-	seed, l := g.Input(0), g.NewLoop()
+	seed := g.Input(0)
+	l := g.NewLoop()
 	u := l.Uniform(1)
 	i, x := l.Carry(g.Const(0))
 	overrun := errors.New("overrun")
-	l.Next[i], l.Seed, l.Steps, l.MaxSteps, l.Overrun = x.Add(u), seed, 3_000_000, 4_000_000, func([]float64) error { return overrun }
+	l.Next[i] = x.Add(u)
+	l.Seed = seed
+	l.Steps = 3_000_000
+	l.MaxSteps = 4_000_000
+	l.Overrun = func([]float64) error { return overrun }
 	l.Close()
-	m, halt, told, most := Compile(l.Read(program.Reading{Part: i, After: program.Final})).NewMachine(1), errors.New("halt"), 0.0, 0.0
-	m.Underway = func(runs float64) { told, most = told+runs, max(most, told+runs) }
-	if m.Run(1, seeds{0.3}); told != 0 || most < 0.5 || most > 1 || math.Abs(m.Output(0)[0]-1.5e6) > 4.5*500 {
+	m := Compile(l.Read(program.Reading{Part: i, After: program.Final})).NewMachine(1)
+	halt := errors.New("halt")
+	told := 0.0
+	most := 0.0
+	m.Underway = func(runs float64) {
+		most = max(most, told+runs)
+		told = told + runs
+	}
+	m.Run(1, seeds{0.3})
+	if told != 0 || most < 0.5 || most > 1 || math.Abs(m.Output(0)[0]-1.5e6) > 4.5*500 {
 		t.Errorf("the sum is %v; its progress reached %v, and ended at %v", m.Output(0)[0], most, told)
 	}
 	m.Supervise(Supervision{Interrupted: func() error { return halt }})
-	if m.Run(1, seeds{0.3}); !errors.Is(m.Fault, halt) || !math.IsNaN(m.Output(0)[0]) {
+	m.Run(1, seeds{0.3})
+	if !errors.Is(m.Fault, halt) || !math.IsNaN(m.Output(0)[0]) {
 		t.Errorf("interrupted, it gives %v, %v", m.Output(0)[0], m.Fault)
 	}
 	l.Steps = -1
 	m.Supervise(Supervision{StepLimit: 100})
-	if m.Run(1, seeds{0.3}); m.Fault != nil || m.Abandoned != 1 || !math.IsNaN(m.Output(0)[0]) {
+	m.Run(1, seeds{0.3})
+	if m.Fault != nil || m.Abandoned != 1 || !math.IsNaN(m.Output(0)[0]) {
 		t.Errorf("impatient, it gives %v, %v", m.Output(0)[0], m.Fault)
 	}
 	m.Supervise(Supervision{})
-	if m.Run(1, seeds{0.3}); !errors.Is(m.Fault, overrun) {
+	m.Run(1, seeds{0.3})
+	if !errors.Is(m.Fault, overrun) {
 		t.Errorf("endless, it gives %v", m.Fault)
 	}
 }
@@ -156,7 +184,8 @@ func TestAllPartsOfTheStateChangeAtOnce(t *testing.T) {
 			m := p.NewMachine(length)
 			m.Run(length, nil)
 			for part := range parts {
-				if got := m.Output(part)[length-1]; got != want[part] {
+				got := m.Output(part)[length-1]
+				if got != want[part] {
 					t.Fatalf("in %d lanes, part %d is %v and not %v after\n%v", length, part, got, want[part], p)
 				}
 			}

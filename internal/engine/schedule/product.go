@@ -89,7 +89,8 @@ func (s *shortcuts) findMatrixRows() []*matrixRow {
 		if link.kind != addScaledStep {
 			continue
 		}
-		before, term := link.args[0], link.args[1]
+		before := link.args[0]
+		term := link.args[1]
 		if !s.isFusible(before) || !s.isShared(term) {
 			continue
 		}

@@ -22,14 +22,16 @@ func firstLane(p *Program) float64 {
 
 func TestConstantsFoldSubexpressionsShareAndDeadCodeGoes(t *testing.T) {
 	g := NewGraph()
-	x, unused := g.Input(4), g.Input(7)
+	x := g.Input(4)
+	unused := g.Input(7)
 	unused.Exp()
 	two := g.Const(16).Sqrt().Sqrt()
 	p := Compile(x.Mul(two).Log().Add(x.Mul(two).Log()))
 	if p.Steps() != 4 || len(p.Inputs()) != 1 { // the input, a product, a logarithm and a sum
 		t.Errorf("%d steps on the inputs %v", p.Steps(), p.Inputs())
 	}
-	if got := firstLane(p); got != 2*math.Log(10) {
+	got := firstLane(p)
+	if got != 2*math.Log(10) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -45,7 +47,9 @@ func TestALongSumReusesItsBuffers(t *testing.T) {
 	if p.registers > maxResident+4 || p.Lanes() != maxLanes {
 		t.Errorf("%d registers, %d lanes", p.registers, p.Lanes())
 	}
-	if got, want := firstLane(p), float64(terms*(terms+1)*(2*terms+1)/6); got != want {
+	got := firstLane(p)
+	want := float64(terms * (terms + 1) * (2*terms + 1) / 6)
+	if got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -56,7 +60,8 @@ func TestManyLiveColumnsShrinkTheBlock(t *testing.T) {
 	for i := range 50_000 {
 		outputs = append(outputs, g.Input(i))
 	}
-	if p := Compile(outputs...); p.Lanes()*p.registers > memoryBudget {
+	p := Compile(outputs...)
+	if p.Lanes()*p.registers > memoryBudget {
 		t.Errorf("%d lanes of %d registers", p.Lanes(), p.registers)
 	}
 }

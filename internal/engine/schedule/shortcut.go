@@ -146,7 +146,8 @@ func (s *shortcuts) drawCall(x node, shift, scale float64) (c call, ok bool) {
 	if op == nil || op.Traits.Draw == nil {
 		return call{}, false
 	}
-	u, complement := x.Arg(0), x.Arg(1)
+	u := x.Arg(0)
+	complement := x.Arg(1)
 	if op.Traits.Reflected {
 		u, complement = complement, u
 	}
@@ -182,14 +183,16 @@ func asBounded(x node, op *program.Op) (a node, bound float64, ok bool) {
 
 // clampCall takes the maximum with one constant, the minimum with another, or both in that order.
 func (s *shortcuts) clampCall(x node) (c call, ok bool) {
-	low, high := math.Inf(-1), math.Inf(1)
+	low := math.Inf(-1)
+	high := math.Inf(1)
 	inside := x
 	if a, bound, ok := asBounded(inside, program.OpMin); ok {
 		inside = a
 		high = bound
 	}
 	if inside == x || s.isFusible(inside) {
-		if a, bound, ok := asBounded(inside, program.OpMax); ok {
+		a, bound, ok := asBounded(inside, program.OpMax)
+		if ok {
 			inside = a
 			low = bound
 		}
@@ -282,7 +285,8 @@ func (s *shortcuts) addQuotientCall(x node) (c call, ok bool) {
 		return call{}, false
 	}
 	fits := func(a, quotient node) bool { return !a.IsConst() && isTrueDivision(quotient) && s.isFusible(quotient) }
-	a, quotient := x.Arg(0), x.Arg(1)
+	a := x.Arg(0)
+	quotient := x.Arg(1)
 	if isSum && !fits(a, quotient) {
 		a, quotient = quotient, a
 	}

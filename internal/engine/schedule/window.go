@@ -204,7 +204,9 @@ func (s *shortcuts) selectCall(x node) (c call, ok bool) {
 		return call{}, false
 	}
 
-	condition, yes, no := x.Arg(0), x.Arg(1), x.Arg(2)
+	condition := x.Arg(0)
+	yes := x.Arg(1)
+	no := x.Arg(2)
 	if w, ok := s.insideTest(condition); ok {
 		return s.selectWithinCall(w, yes, no), true
 	}
@@ -221,7 +223,8 @@ func (s *shortcuts) selectCall(x node) (c call, ok bool) {
 	case program.OpLessEqual: // a ≤ b is the opposite of b < a
 		return s.selectLessCall(condition.Arg(1), condition.Arg(0), no, yes), true
 	case program.OpAnd: // a ≤ b and c, as in the quantile of a finite law
-		if atMost := condition.Arg(0); s.isFusibleOp(atMost, program.OpLessEqual) {
+		atMost := condition.Arg(0)
+		if s.isFusibleOp(atMost, program.OpLessEqual) {
 			args := []node{atMost.Arg(0), atMost.Arg(1), condition.Arg(1), yes, no}
 			return s.kernelCall("select_at_most_if", constants{}, selectAtMostIf, args...), true
 		}

@@ -82,7 +82,8 @@ func Find(name string) *Function { return functionsByName[strings.ToLower(name)]
 
 // MakesLaw reports whether a built-in of that name gives a law.
 func MakesLaw(name string) bool {
-	if f := Find(name); f != nil {
+	f := Find(name)
+	if f != nil {
 		return f.MakesLaw
 	}
 	return law.Find(strings.ToLower(name)) != nil

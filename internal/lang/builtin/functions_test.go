@@ -29,9 +29,11 @@ func referenceLines(t *testing.T) []string {
 func TestFunctionsAgainstMpmath(t *testing.T) {
 	for _, line := range referenceLines(t) {
 		fields := strings.Fields(line)
-		name, args := fields[0], fields[2:]
+		name := fields[0]
+		args := fields[2:]
 		want, _ := strconv.ParseFloat(fields[1], 64)
-		variables, names := formulatest.Columns{}, []string{"a", "b", "c"}[:len(args)]
+		variables := formulatest.Columns{}
+		names := []string{"a", "b", "c"}[:len(args)]
 		for i, arg := range args {
 			value, _ := strconv.ParseFloat(arg, 64)
 			variables[names[i]] = []float64{value}
@@ -45,7 +47,10 @@ func TestFunctionsAgainstMpmath(t *testing.T) {
 	}
 }
 
-var nan, inf = math.NaN(), math.Inf(1)
+var (
+	nan = math.NaN()
+	inf = math.Inf(1)
+)
 
 // exact holds formulas with their exact values, where x is −2 and v is [3, 1, 2].
 var exact = map[string][]float64{
@@ -146,7 +151,8 @@ func TestLogarithmsOfWhatIsOutOfRange(t *testing.T) {
 
 func TestTheComplementOfARandomProbabilityDoesNotCancel(t *testing.T) {
 	const text = "[log(1 - logistic(400 * x)), log1p(-logistic(400 * x)), logpdf(bernoulli(cdf(exponential(x), 400)), 0), log(1 - sf(-exponential(x), -400))]"
-	if got := slices.Concat(formulatest.Evaluate(t, text, formulatest.Columns{"x": {2}})...); !slices.Equal(got, []float64{-800, -800, -800, -800}) {
+	got := slices.Concat(formulatest.Evaluate(t, text, formulatest.Columns{"x": {2}})...)
+	if !slices.Equal(got, []float64{-800, -800, -800, -800}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -185,7 +191,8 @@ var calculus = map[string]float64{
 
 func TestIntegralsAndRootsHaveTenDigits(t *testing.T) {
 	for text, want := range calculus {
-		if got := formulatest.Constant(t, text)[0]; !(math.Abs(got/want-1) < 1e-10) {
+		got := formulatest.Constant(t, text)[0]
+		if !(math.Abs(got/want-1) < 1e-10) {
 			t.Errorf("%s is %v, want %v", text, got, want)
 		}
 	}
@@ -193,7 +200,8 @@ func TestIntegralsAndRootsHaveTenDigits(t *testing.T) {
 		"integral(t -> 1 / t, 0, 1)", "integral(t -> 1 / t, 1, inf)", "integral(t -> sin(t) / t, 0, inf)", "integral(log, -1, 1)", "integral(t -> t / (1 + t^2), -inf, inf)",
 		"root(t -> 1 / t, -1, 2)", "root(t -> floor(t) - 0.5, 0, 3)", "root(t -> t^2, -1, 1)",
 	} {
-		if got, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).Constants(formulatest.Define(t, "x", text).Formula, "it"); err == nil {
+		got, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).Constants(formulatest.Define(t, "x", text).Formula, "it")
+		if err == nil {
 			t.Errorf("%s is %v", text, got)
 		}
 	}

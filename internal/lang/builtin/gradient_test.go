@@ -98,7 +98,8 @@ func TestSlopesAgainstFiniteDifferences(t *testing.T) {
 			}
 		}
 	}
-	all, wanted := fmt.Sprint(formulas, slopeLines(t), unsloped, "flatten("), []string{}
+	all := fmt.Sprint(formulas, slopeLines(t), unsloped, "flatten(")
+	wanted := []string{}
 	for _, family := range law.Families {
 		wanted = append(wanted, family.Name)
 	}

@@ -175,7 +175,8 @@ func sampleArg(c call, i int) []node {
 		return flatArg(c, i)
 	}
 	example := c.Name + "(x)"
-	if kind := FindSummary(c.Name); kind.Pairs {
+	kind := FindSummary(c.Name)
+	if kind.Pairs {
 		example = c.Name + "(x, y)"
 	} else if kind.Ranks {
 		example = c.Name + "(x, 0.95)"

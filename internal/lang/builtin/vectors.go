@@ -201,7 +201,8 @@ func dotOfRows(c call, u, v value) node {
 
 func matrixTimesVector(c call) value {
 	matrix := c.Args[0].Value
-	if sides := eval.Shape(matrix); len(sides) == 2 && !eval.IsLaw(matrix) && sides[1] == eval.Size(c.Args[1].Value) {
+	sides := eval.Shape(matrix)
+	if len(sides) == 2 && !eval.IsLaw(matrix) && sides[1] == eval.Size(c.Args[1].Value) {
 		v := c.Vector(1)
 		looped := c.MapRows(c.At, []value{matrix}, func(row []value) value {
 			return number(dot(eval.AsVector(row[0], c.At, ""), v))

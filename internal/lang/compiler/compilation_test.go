@@ -46,10 +46,12 @@ func TestACompilationAddsUpItsScopesUntilItIsClosed(t *testing.T) {
 	}
 
 	found := part.Close()
-	if got := evaluatedNames(found); got != "b c x" || found.Atoms.Present {
+	got := evaluatedNames(found)
+	if got != "b c x" || found.Atoms.Present {
 		t.Errorf("the part has evaluated %q, and its atoms are %+v", got, found.Atoms)
 	}
-	if err := compile(t, kept, "d"); err != nil {
+	err := compile(t, kept, "d")
+	if err != nil {
 		t.Fatal(err)
 	}
 	if got := evaluatedNames(file.Findings()); got != "a b c x" {
@@ -74,11 +76,13 @@ func TestALimitStopsEveryScopeOfItsCompilation(t *testing.T) {
 		"an earlier scope": earlier,
 		"a later scope":    file.NewScope(compiler.Model{}, compiler.Sampling{}),
 	} {
-		if err := compile(t, scope, "1"); !errors.Is(err, passed) {
+		err := compile(t, scope, "1")
+		if !errors.Is(err, passed) {
 			t.Errorf("%s gives %v", name, err)
 		}
 	}
-	if err := compile(t, file.NewScopeAside(compiler.Model{}, compiler.Sampling{}), "1"); err != nil {
+	err := compile(t, file.NewScopeAside(compiler.Model{}, compiler.Sampling{}), "1")
+	if err != nil {
 		t.Errorf("a scope aside gives %v", err)
 	}
 }

@@ -30,7 +30,8 @@ func (s *Scope) Constants(f formula.Formula, what string) (values []float64, err
 	if !slices.ContainsFunc(values, math.IsNaN) {
 		return values, nil
 	}
-	if fault := s.ConstantFault(); fault != "" {
+	fault := s.ConstantFault()
+	if fault != "" {
 		return nil, source.Errorf(at, "%s is not a number: %s", what, fault).Fix("check the formulas of that step")
 	}
 	return values, nil
@@ -45,7 +46,8 @@ func (s *Scope) evalConstant(at source.Pos, what string, evaluate func()) {
 
 func (s *Scope) requireConstant(used *eval.Dependencies, at source.Pos, what string) {
 	s.ev.MarkUsed(used)
-	if name := s.ev.RandomName(used); name != "" {
+	name := s.ev.RandomName(used)
+	if name != "" {
 		panic(source.Errorf(at, "%s must be constant, but it uses the random variable %s", what, name).
 			Fix("use only numbers and names from [params]"))
 	}

@@ -31,7 +31,8 @@ func (s *Scope) integer(e formula.Expr, text, what string) *big.Int {
 	var exact *big.Int
 	switch e := e.(type) {
 	case *formula.Name:
-		if b := s.ev.Names().Binding(e.Name); b != nil {
+		b := s.ev.Names().Binding(e.Name)
+		if b != nil {
 			exact = s.integer(b.Root, b.Text, what)
 		}
 	case *formula.Number:

@@ -62,7 +62,8 @@ func (m Model) MayBeLaw(d Definition) (found bool) {
 			found = found || isCall && builtin.MakesLaw(call.Name)
 		})
 		formula.EachName(pending[0], func(name string) {
-			if used := resolve.Find(named, name); used != nil && !visited[name] {
+			used := resolve.Find(named, name)
+			if used != nil && !visited[name] {
 				visited[name] = true
 				pending = append(pending, used.Root)
 			}
@@ -108,7 +109,8 @@ func (m Model) DrawOf(name string) *Process { return resolve.DrawOf(m.Processes,
 
 // Owner returns the variable that holds what a proposal names: itself, or the process whose draw it is.
 func (m Model) Owner(name string) string {
-	if p := m.DrawOf(name); p != nil {
+	p := m.DrawOf(name)
+	if p != nil {
 		return p.Name
 	}
 	return name

@@ -54,7 +54,10 @@ type compiled struct {
 	inputs []*program.Node
 }
 
-const looped, unrolled = 20, math.MaxInt32
+const (
+	looped   = 20
+	unrolled = math.MaxInt32
+)
 
 func compileOverRows(t testing.TB, text string, rows, leastRows int) (c compiled, err error) {
 	t.Helper()
@@ -79,7 +82,8 @@ func (f slotFeed) Fill(slot int, dst []float64) { copy(dst, f[slot]) }
 // at returns the outputs at each of some points.
 func (c compiled) at(points [][]float64, outputs ...*program.Node) [][]float64 {
 	p := schedule.Compile(outputs...)
-	feed, results := make(slotFeed, len(p.Inputs())), make([][]float64, len(points))
+	feed := make(slotFeed, len(p.Inputs()))
+	results := make([][]float64, len(points))
 	for slot, input := range p.Inputs() {
 		for _, point := range points {
 			feed[slot] = append(feed[slot], point[slices.IndexFunc(c.inputs, func(x *program.Node) bool { return x.InputIndex() == input })])
@@ -180,7 +184,8 @@ var loopingFormulas = []string{
 
 func TestLoopsOverRowsAgreeWithTheirUnrolledForms(t *testing.T) {
 	for _, text := range loopingFormulas {
-		if loop, copies := compareForms(t, text, 300); loop > copies/3 {
+		loop, copies := compareForms(t, text, 300)
+		if loop > copies/3 {
 			t.Errorf("%s: %d steps, and unrolled %d", text, loop, copies)
 		}
 	}
@@ -215,7 +220,8 @@ func TestConstantsOfRowsKeepTheirBits(t *testing.T) {
 			t.Fatal(err)
 		}
 		value, constant := c.value.Node.Value()
-		if values = append(values, value); !constant {
+		values = append(values, value)
+		if !constant {
 			t.Errorf("with rows from %d it is no constant", leastRows)
 		}
 	}
@@ -231,7 +237,8 @@ func TestASampleHasTheSameBitsInAnyBlock(t *testing.T) {
 	}
 	points := somePoints()
 	for lane, together := range c.valueAndGradient(t, points) {
-		if alone := c.valueAndGradient(t, points[lane:lane+1])[0]; !slices.Equal(alone, together) {
+		alone := c.valueAndGradient(t, points[lane:lane+1])[0]
+		if !slices.Equal(alone, together) {
 			t.Errorf("point %d gives %v alone, and %v in a block", lane, alone, together)
 		}
 	}
@@ -249,7 +256,8 @@ func TestRowsAreRefusedInTheSameWords(t *testing.T) {
 		"sum(logpdf(truncated(mixture([w, 1 - w], normal(mu, 1), normal(0, 1)), 0, 1), y))",
 	} {
 		_, got := compileOverRows(t, text, 300, looped)
-		if _, want := compileOverRows(t, text, 300, unrolled); got == nil || want == nil || got.Error() != want.Error() {
+		_, want := compileOverRows(t, text, 300, unrolled)
+		if got == nil || want == nil || got.Error() != want.Error() {
 			t.Errorf("%s: got %v, and unrolled %v", text, got, want)
 		}
 	}
@@ -268,7 +276,8 @@ func TestAnyRowCanFailACheck(t *testing.T) {
 				failed = append(failed, check.Fault)
 			}
 		}
-		if value := c.at(point, c.value.Node)[0][0]; !slices.Equal(failed, want) || math.IsNaN(value) != (want != nil) {
+		value := c.at(point, c.value.Node)[0][0]
+		if !slices.Equal(failed, want) || math.IsNaN(value) != (want != nil) {
 			t.Errorf("a = %v gives %v, and fails %q", a, value, failed)
 		}
 	}
@@ -283,7 +292,8 @@ func TestColumnsAreSnappedToAtoms(t *testing.T) {
 		t.Fatal(err)
 	}
 	m := schedule.Compile(q.Node).NewMachine(1)
-	if m.Run(1, slotFeed{{0.3}}); m.Output(0)[0] != 1 {
+	m.Run(1, slotFeed{{0.3}})
+	if m.Output(0)[0] != 1 {
 		t.Errorf("0.3 is equal to %v of the tenths", m.Output(0)[0])
 	}
 }

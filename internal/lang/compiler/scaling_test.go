@@ -61,7 +61,9 @@ func TestALoopOverRowsIsOneProgramForAnyLength(t *testing.T) {
 	lines := func(length int) int {
 		return strings.Count(compileLong(t, longProblems["likelihood"], length, looped).String(), "\n")
 	}
-	if short, long := lines(1000), lines(100_000); long != short {
+	short := lines(1000)
+	long := lines(100_000)
+	if long != short {
 		t.Errorf("100,000 rows take %d lines, and 1,000 take %d", long, short)
 	}
 }

@@ -12,7 +12,7 @@ type defaults struct{}
 
 // Uniform implements Coordinates.
 func (defaults) Uniform(inputs Inputs, variable string, index int) (law.Uniform, *program.Node) {
-	return law.NewUniform(inputs.Input(Coordinate{variable, index, points.Uniform})), nil
+	return law.NewUniform(inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Uniform})), nil
 }
 
 // Variable implements Coordinates.
@@ -26,7 +26,7 @@ func (defaults) RunUniform(run Run, role points.Role) law.Uniform {
 		return run.NextUniform()
 	}
 	const noIndex = -1 // a seed is not one of the uniforms that a point set places
-	return law.NewUniform(run.Input(Coordinate{run.Name(), noIndex, points.Seed}))
+	return law.NewUniform(run.Input(Coordinate{Variable: run.Name(), Index: noIndex, Role: points.Seed}))
 }
 
 // Step implements Coordinates.

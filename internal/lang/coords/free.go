@@ -46,7 +46,7 @@ func (c Free) Variable(v Variable) Value {
 	maps := law.ChartOf(own, v.Graph(), levels.centre)
 	theta := make([]*program.Node, maps.Coordinates)
 	for i := range theta {
-		theta[i] = v.Input(Coordinate{v.Name(), i, points.Value})
+		theta[i] = v.Input(Coordinate{Variable: v.Name(), Index: i, Role: points.Value})
 	}
 	components, logDensity := maps.To(theta)
 	return Value{Components: components, Chart: Chart{Theta: theta, LogDensity: logDensity, Levels: levels.found}}
@@ -76,8 +76,8 @@ func (l *hierarchy) centre(
 ) (shift, stretch *program.Node, pass func(*program.Node) *program.Node) {
 	setting := l.settings
 	l.settings += 2
-	q := l.inputs.Input(Coordinate{l.variable, setting, points.Setting})
-	h := l.inputs.Input(Coordinate{l.variable, setting + 1, points.Setting})
+	q := l.inputs.Input(Coordinate{Variable: l.variable, Index: setting, Role: points.Setting})
+	h := l.inputs.Input(Coordinate{Variable: l.variable, Index: setting + 1, Role: points.Setting})
 
 	variance := q.Mul(scale.Square()).Plus(1).Reciprocal()
 	shift = variance.Mul(scale).Mul(h.Sub(q.Mul(location)))

@@ -13,8 +13,8 @@ type FromTarget struct{ defaults }
 
 // Uniform implements Coordinates.
 func (FromTarget) Uniform(inputs Inputs, variable string, index int) (law.Uniform, *program.Node) {
-	u := law.NewUniform(inputs.Input(Coordinate{variable, index, points.Uniform}))
-	u.Q = inputs.Input(Coordinate{variable, index, points.Complement})
+	u := law.NewUniform(inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Uniform}))
+	u.Q = inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Complement})
 	return u, nil
 }
 

@@ -26,7 +26,7 @@ func (c placed) Variable(v Variable) Value {
 	}
 	components := make([]*program.Node, len(v.OwnLaw().Measures()))
 	for i := range components {
-		components[i] = v.Input(Coordinate{v.Name(), i, points.Value})
+		components[i] = v.Input(Coordinate{Variable: v.Name(), Index: i, Role: points.Value})
 	}
 	return Value{Components: components}
 }
@@ -35,5 +35,5 @@ func (c placed) RunUniform(run Run, role points.Role) law.Uniform {
 	if !slices.Contains(c.names, run.Name()) {
 		return c.Coordinates.RunUniform(run, role)
 	}
-	return law.NewUniform(run.Input(Coordinate{run.Name(), run.Count(), points.Value}))
+	return law.NewUniform(run.Input(Coordinate{Variable: run.Name(), Index: run.Count(), Role: points.Value}))
 }

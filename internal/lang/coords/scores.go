@@ -19,7 +19,7 @@ type Scores struct {
 
 // Uniform implements Coordinates.
 func (Scores) Uniform(inputs Inputs, variable string, index int) (law.Uniform, *program.Node) {
-	return law.Scored(inputs.Input(Coordinate{variable, index, points.Score})), nil
+	return law.Scored(inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Score})), nil
 }
 
 // LogWeight implements Coordinates.

@@ -21,14 +21,14 @@ type Uniforms struct {
 
 // Uniform implements Coordinates.
 func (c Uniforms) Uniform(inputs Inputs, variable string, index int) (law.Uniform, *program.Node) {
-	u := law.NewUniform(inputs.Input(Coordinate{variable, index, points.Uniform}))
+	u := law.NewUniform(inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Uniform}))
 	if variable == c.ExactTail && index == 0 {
-		u.Q = inputs.Input(Coordinate{variable, index, points.Complement})
+		u.Q = inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.Complement})
 	}
 	if !c.Weighted {
 		return u, nil
 	}
-	return u, inputs.Input(Coordinate{variable, index, points.LogWeight})
+	return u, inputs.Input(Coordinate{Variable: variable, Index: index, Role: points.LogWeight})
 }
 
 // Needs implements Coordinates.

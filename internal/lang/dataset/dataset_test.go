@@ -70,7 +70,8 @@ func TestFilesAsProgramsWriteThem(t *testing.T) {
 		"\"5\",\"9\"\n12,3\n7,1\n":                 {"1", "5"},
 	} {
 		for _, column := range columns {
-			if got, err := read(text, column); err != nil || !slices.Equal(got, []float64{12, 7}) {
+			got, err := read(text, column)
+			if err != nil || !slices.Equal(got, []float64{12, 7}) {
 				t.Errorf("column %s of %q: %v, %v", column, text, got, err)
 			}
 		}
@@ -79,15 +80,18 @@ func TestFilesAsProgramsWriteThem(t *testing.T) {
 
 func TestARowOfDataNeverBecomesTheHeader(t *testing.T) {
 	for text, want := range map[string][]float64{"0\n1\n1\n": {0, 1, 1}, "1\n0\n": {1, 0}, "1,2\n5,1\n": {1, 5}, "TRUE\nFalse\n": {1, 0}, "1,5\n2\n": {1.5, 2}, "1,05\n2,5\n": {1.05, 2.5}} {
-		if got, err := read(text, "1"); err != nil || !slices.Equal(got, want) {
+		got, err := read(text, "1")
+		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
-	if got, err := read("group,x\ny,5\nz,6\n", "y"); err == nil {
+	got, err := read("group,x\ny,5\nz,6\n", "y")
+	if err == nil {
 		t.Errorf("a label is read as a column: %v", got)
 	}
 	for header, want := range map[Header][]float64{Present: {4}, Absent: {2020, 4}} {
-		if got, err := ask("2019,2020\n3,4\n", Request{Header: header}, "2"); err != nil || !slices.Equal(got.Values[0], want) || got.Warnings != nil {
+		got, err := ask("2019,2020\n3,4\n", Request{Header: header}, "2")
+		if err != nil || !slices.Equal(got.Values[0], want) || got.Warnings != nil {
 			t.Errorf("header %v: %v, %v", header, got, err)
 		}
 	}
@@ -101,17 +105,20 @@ func TestMissingValuesDropTheSameRowsOfEveryColumn(t *testing.T) {
 	if err != nil || !slices.Equal(got.Values[0], []float64{1, 5}) || !slices.Equal(got.Values[1], []float64{2, 1, 6, 0}) {
 		t.Fatal(got, err)
 	}
-	if want := []string{"3 of its 5 rows are left out for a missing value (lines 3, 4 and 6)", "1 of its 6 rows is commented out with # (line 7)"}; !slices.Equal(got.Notes, want) {
+	want := []string{"3 of its 5 rows are left out for a missing value (lines 3, 4 and 6)", "1 of its 6 rows is commented out with # (line 7)"}
+	if !slices.Equal(got.Notes, want) {
 		t.Errorf("the notes are %q", got.Notes)
 	}
-	if _, err := ask("y\nno\nmaybe\n", Request{Levels: []string{"no", "yes"}}, "y"); err == nil {
+	_, err = ask("y\nno\nmaybe\n", Request{Levels: []string{"no", "yes"}}, "y")
+	if err == nil {
 		t.Error("a word that is no level is read")
 	}
 }
 
 func TestTheLikelierOfTwoReadingsIsWarnedOf(t *testing.T) {
 	for text, column := range map[string]string{"x,note\n1,10.5,\n2,20.25,\n": "x", "0,1\n0.5,0.3\n": "1", "3,5\n4,25\n": "1", "y\n9,5\n4,1\n12,3\n7,7\n3,1\n20,4\n": "y"} {
-		if got, err := ask(text, Request{}, column); err != nil || len(got.Warnings) != 1 {
+		got, err := ask(text, Request{}, column)
+		if err != nil || len(got.Warnings) != 1 {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
@@ -129,16 +136,19 @@ func TestTheSameNumbersHoweverSaved(t *testing.T) {
 		"Body Mass,body mass\u200b\n1,1.5\n2,-2.25\n3,400\n",
 		"sep=;\nbody mass;day\n+1.5;1\n-2.250;2\n400;3\n",
 	} {
-		if got, err := read(text, "body mass"); err != nil || !slices.Equal(got, []float64{1.5, -2.25, 400}) {
+		got, err := read(text, "body mass")
+		if err != nil || !slices.Equal(got, []float64{1.5, -2.25, 400}) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
 	for _, text := range []string{"t;y\n0,5;1,234\n1;2\n", "t;y\n0.5;1.234\n1;2\n", "t,y\nGood,1.234\nAverage,2\nSD,2\nPoor,2\n", "y,\n1.234,5\n2,a\n"} {
-		if got, err := read(text, "y"); err != nil || !slices.Equal(got[:2], []float64{1.234, 2}) {
+		got, err := read(text, "y")
+		if err != nil || !slices.Equal(got[:2], []float64{1.234, 2}) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
-	if got, err := read("a,b,c\n1,2,3\n4,5,6\n", "c", "a"); err != nil || !slices.Equal(got, []float64{3, 1, 6, 4}) {
+	got, err := read("a,b,c\n1,2,3\n4,5,6\n", "c", "a")
+	if err != nil || !slices.Equal(got, []float64{3, 1, 6, 4}) {
 		t.Errorf("two columns: %v, %v", got, err)
 	}
 }
@@ -196,7 +206,8 @@ func FuzzCSV(f *testing.F) {
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		file := source.NewFile("data.csv", raw)
 		for _, column := range []string{"1", "2"} {
-			if _, err := ask(string(raw), Request{Drop: true}, column); err != nil && err.(*source.Problem).Remedy == "" { //nolint:errorlint // it is never wrapped
+			_, err := ask(string(raw), Request{Drop: true}, column)
+			if err != nil && err.(*source.Problem).Remedy == "" { //nolint:errorlint // it is never wrapped
 				t.Fatal(err)
 			}
 		}

@@ -60,16 +60,19 @@ func TestNoColumnShiftsInSilence(t *testing.T) {
 		"\ty\tz\n0\t\t5\n1\t\t6\n",
 		"x\ty\n1 12\n2\n",
 	} {
-		if got, err := read(text, "y"); err == nil {
+		got, err := read(text, "y")
+		if err == nil {
 			t.Errorf("%q is read as %v", text, got)
 		}
 	}
 	for _, text := range []string{"\ty\tz\n1\t2\n3\t4\n", "site\ty\nA\t12\nPlot 7\n", "y\ta b\n1 2\t3\n4 5\t6\n"} {
-		if got, err := ask(text, Request{}, "y"); err != nil || len(got.Warnings) != 1 {
+		got, err := ask(text, Request{}, "y")
+		if err != nil || len(got.Warnings) != 1 {
 			t.Errorf("%q has two readings, but gives %v, %v", text, got, err)
 		}
 	}
-	if got, err := ask("Plot 7\t3\nPlot 8\t4\n", Request{}, "2"); err != nil || len(got.Warnings) != 1 {
+	got, err := ask("Plot 7\t3\nPlot 8\t4\n", Request{}, "2")
+	if err != nil || len(got.Warnings) != 1 {
 		t.Errorf("a position with two readings gives %v, %v", got, err)
 	}
 }

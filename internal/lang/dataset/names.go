@@ -27,7 +27,8 @@ func loosen(name string) string { return strings.ToLower(strings.ReplaceAll(tidy
 
 // matches returns the indices of the fields with just that name, or failing those, of the fields with a name like it.
 func matches(header []cell, name string) []int {
-	if exact := matchesUnder(tidy, header, name); exact != nil {
+	exact := matchesUnder(tidy, header, name)
+	if exact != nil {
 		return exact
 	}
 	return matchesUnder(loosen, header, name)

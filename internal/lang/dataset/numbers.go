@@ -83,8 +83,11 @@ func (t *table) replaceWords(cells []cell) error {
 
 		if code != noCode {
 			cells[i].text = strconv.Itoa(code)
-		} else if match := remarked.FindStringSubmatch(c.text); match != nil {
-			cells[i].text = match[1]
+		} else {
+			match := remarked.FindStringSubmatch(c.text)
+			if match != nil {
+				cells[i].text = match[1]
+			}
 		}
 	}
 	return nil
@@ -201,7 +204,8 @@ func (t *table) unreadable(cells []cell, index int) error {
 		problem.Remedy = "write digits with at most a decimal mark: no units, and no separators of thousands"
 	}
 
-	if lines := linesWithoutNumber(cells[index+1:]); lines != nil {
+	lines := linesWithoutNumber(cells[index+1:])
+	if lines != nil {
 		problem.Remedy += ". The next lines without a number: " + strings.Join(lines, ", ")
 	}
 	return problem

@@ -46,7 +46,8 @@ func (t *table) readRows(incomplete map[int]bool) error {
 	if reader.summaries.err != nil {
 		return reader.summaries.err
 	}
-	if warning := reader.tail.warning(); warning != nil {
+	warning := reader.tail.warning()
+	if warning != nil {
 		t.warn(warning)
 	}
 	return nil

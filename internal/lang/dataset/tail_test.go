@@ -6,7 +6,10 @@ import (
 )
 
 func TestWhatStandsBelowATableIsWarnedOf(t *testing.T) {
-	const numbered, named = "id,y\n1,3\n2,4\n3,5\n", "name,y\nAnn,3\nBo,4\nCy,5\n"
+	const (
+		numbered = "id,y\n1,3\n2,4\n3,5\n"
+		named    = "name,y\nAnn,3\nBo,4\nCy,5\n"
+	)
 	for text, line := range map[string]int{
 		numbered + "\nTable 2: settings\nalpha,0.05\nB,1000\n": 7,
 		numbered + "\nTable 2,\n1,0.05\n":                      7,

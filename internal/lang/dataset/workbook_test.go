@@ -195,7 +195,8 @@ func TestOtherFormatsAndBombsAreRefused(t *testing.T) {
 		var out bytes.Buffer
 		writer := zip.NewWriter(&out)
 		part, _ := writer.Create(name)
-		if _, err := part.Write(make([]byte, size)); err != nil || writer.Close() != nil {
+		_, err := part.Write(make([]byte, size))
+		if err != nil || writer.Close() != nil {
 			t.Fatal("cannot write the archive")
 		}
 		return out.Bytes()

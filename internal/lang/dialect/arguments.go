@@ -190,7 +190,8 @@ func Extra(call string) string {
 	if remedy := extras[call]; remedy != "" {
 		return strings.ReplaceAll(remedy, "NAME", call)
 	}
-	if remedy := advise(foreignLaws(call)); remedy != "" {
+	remedy := advise(foreignLaws(call))
+	if remedy != "" {
 		return remedy + "; NumPy's next argument is the number of draws, and " + severalDraws
 	}
 	return ""

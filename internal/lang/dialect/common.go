@@ -144,7 +144,8 @@ func Function(name string) string {
 			return "write " + usage
 		}
 	}
-	if remedy := advise(find(name, undotted...)); remedy != "" {
+	remedy := advise(find(name, undotted...))
+	if remedy != "" {
 		return remedy
 	}
 	if remedy := advise(find(strings.ToLower(name), undotted...)); remedy != "" && len(name) > 2 {

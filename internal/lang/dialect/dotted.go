@@ -44,17 +44,20 @@ func Dotted(name string) string {
 
 	// The longest module comes first, so that np.random.power is not taken for np.power.
 	for end := dot; end > 0; end = strings.LastIndex(name[:end], ".") {
-		if libraries := imported(name[:end]); libraries != nil {
+		libraries := imported(name[:end])
+		if libraries != nil {
 			return inModule(name[:end], name[end+1:], libraries)
 		}
 	}
 
 	// R's which.max, or SciPy's norm.cdf after "from scipy.stats import norm".
-	if remedy := advise(find(name, rLanguage, scipyStats)); remedy != "" {
+	remedy := advise(find(name, rLanguage, scipyStats))
+	if remedy != "" {
 		return remedy
 	}
 	// A spreadsheet's NORM.S.DIST.
-	if usage := commonFunctions[key(strings.ReplaceAll(name, ".", ""))]; usage != "" {
+	usage := commonFunctions[key(strings.ReplaceAll(name, ".", ""))]
+	if usage != "" {
 		return "write " + usage
 	}
 	return nameOrMethod(name)
@@ -72,7 +75,8 @@ func imported(module string) []library {
 
 // inModule never advises a name only because it is built in, for that of the module may mean something else.
 func inModule(module, name string, libraries []library) string {
-	if remedy := advise(find(name, libraries...)); remedy != "" {
+	remedy := advise(find(name, libraries...))
+	if remedy != "" {
 		return remedy
 	}
 	if slices.Contains(libraries[0].alike, name) {
@@ -97,10 +101,12 @@ func nameOrMethod(name string) string {
 	if method == "T" { // and T(m) would be Student's law
 		method = "transpose"
 	}
-	if remedy := advise(find(method, numpy, numpyRandom)); remedy != "" {
+	remedy := advise(find(method, numpy, numpyRandom))
+	if remedy != "" {
 		return asName + "; otherwise, " + remedy
 	}
-	if usage := commonFunctions[key(method)]; usage != "" && len(method) > 1 {
+	usage := commonFunctions[key(method)]
+	if usage != "" && len(method) > 1 {
 		return asName + "; otherwise, write " + usage
 	}
 	return withDifference(asName+", or "+method+"("+receiver+") for a function", method)

@@ -97,7 +97,8 @@ func follow(t *testing.T, pasted string) (text, takenFor string) {
 	if remedy == "" {
 		return pasted, ""
 	}
-	if match := alone.FindStringSubmatch(remedy); match != nil {
+	match := alone.FindStringSubmatch(remedy)
+	if match != nil {
 		return strings.TrimPrefix(pasted, match[1]), ""
 	}
 	choices := choice.FindAllStringSubmatch(remedy, -1)
@@ -181,7 +182,10 @@ func substitute(text string, values map[string]string) string {
 // quantilesOfDraws is that of the scripts.
 func quantilesOfDraws(t *testing.T, law string) []float64 {
 	t.Helper()
-	const draws, mostUniforms = 100_000, 6
+	const (
+		draws        = 100_000
+		mostUniforms = 6
+	)
 	generator := rand.New(rand.NewPCG(1, 2))
 	uniforms := make([][]float64, mostUniforms)
 	for i := range uniforms {
@@ -214,12 +218,14 @@ func TestAPastedCallKeepsItsNumber(t *testing.T) {
 		}
 		text, _ := follow(t, r.call)
 		if r.random {
-			if got := quantilesOfDraws(t, text); !sameQuantiles(got, r.want) {
+			got := quantilesOfDraws(t, text)
+			if !sameQuantiles(got, r.want) {
 				t.Errorf("%s has the quantiles %v, but leads to %s, which has %v", r.call, r.want, text, got)
 			}
 			continue
 		}
-		if got := formulatest.Constant(t, "flatten("+text+")", data(t)...); !sameValues(got, r.want) {
+		got := formulatest.Constant(t, "flatten("+text+")", data(t)...)
+		if !sameValues(got, r.want) {
 			t.Errorf("%s is %v, but leads to %s, which is %v", r.call, r.want, text, got)
 		}
 	}
@@ -367,14 +373,16 @@ func TestAForeignArgumentKeepsItsNumber(t *testing.T) {
 			values{"v": "vec"}, "", []float64{21.1},
 		},
 	} {
-		if remedy := remedyFor(t, c.pasted); !strings.Contains(remedy, c.advised) {
+		remedy := remedyFor(t, c.pasted)
+		if !strings.Contains(remedy, c.advised) {
 			t.Errorf("the remedy for %s lacks %s: %s", c.pasted, c.advised, remedy)
 		}
 		text := substitute(c.advised, c.values)
 		if c.use != "" {
 			text = strings.Replace(c.use, "LAW", text, 1)
 		}
-		if got := formulatest.Constant(t, "flatten("+text+")", data(t)...); !sameValues(got, c.want) {
+		got := formulatest.Constant(t, "flatten("+text+")", data(t)...)
+		if !sameValues(got, c.want) {
 			t.Errorf("%s is %v, but leads to %s, which is %v", c.pasted, c.want, text, got)
 		}
 	}

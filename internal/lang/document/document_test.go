@@ -49,7 +49,8 @@ mean = -inf`})
 		"/list[0][0] 4:11 1.5", "/list[0][1] 4:16 true", "/list[1]/k 5:9 ]", "/long 6:8 one \"\"\"\ntwo\"\"",
 		"/method[0]/kind 9:8 first", "/method[1]/kind 11:8 second", "/method[1]/proposal/x 13:5 law", "/method[1]/controls[0]/mean 15:8 -inf",
 	}
-	if got := flatten("", root); !slices.Equal(got, want) {
+	got := flatten("", root)
+	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s", strings.Join(got, "\n"))
 	}
 }
@@ -67,7 +68,9 @@ func TestPlacesInsideStringsAllowForQuotesAndEscapes(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got, want := parsed.Root.(*formula.Binary).Y.Pos().Offset, strings.Index(text, "‸"); got != want {
+		got := parsed.Root.(*formula.Binary).Y.Pos().Offset
+		want := strings.Index(text, "‸")
+		if got != want {
 			t.Errorf("%s: b is at %d, want %d", text, got, want)
 		}
 	}
@@ -91,7 +94,8 @@ func TestBadFilesGetAPlace(t *testing.T) {
 func parse(file *source.File) (*Value, error) {
 	var log source.Log
 	root := Parse(file, &log)
-	if problems := log.Problems(); len(problems) > 0 {
+	problems := log.Problems()
+	if len(problems) > 0 {
 		return nil, &problems[0]
 	}
 	return root, nil

@@ -116,7 +116,8 @@ func (l *locator) path(table *Value) (*Value, Entry) {
 
 	for _, key := range keys[:len(keys)-1] {
 		// A path through a list of tables goes on in the last of them.
-		if list := table.Get(key.Key); list != nil && len(list.Items) > 0 {
+		list := table.Get(key.Key)
+		if list != nil && len(list.Items) > 0 {
 			table = list.Items[len(list.Items)-1]
 		} else {
 			table = table.child(key, Table)
@@ -170,7 +171,8 @@ func (l *locator) value() *Value {
 func (l *locator) elements(closing string, readElement func()) {
 	l.take()
 	for l.peek().text != closing {
-		if next := l.peek().text; next == "," || next == "\n" {
+		next := l.peek().text
+		if next == "," || next == "\n" {
 			l.take()
 		} else {
 			readElement()

@@ -27,7 +27,8 @@ const (
 // Parse reads a TOML file and returns its top-level table. It logs each faulty line, and goes on with an empty text as
 // its value; what later goes wrong on that line is not logged. The table is nil if the file's structure is in doubt.
 func Parse(file *source.File, log *source.Log) *Value {
-	if problem := wrongFile(file); problem != nil {
+	problem := wrongFile(file)
+	if problem != nil {
 		log.Add(problem)
 		return nil
 	}

@@ -94,7 +94,8 @@ func syntaxProblem(at source.Pos, message string) *source.Problem {
 			Fix(`add one; text of several lines stands between ''' and '''`)
 	}
 
-	if problem := statementProblem(at, line); problem != nil {
+	problem := statementProblem(at, line)
+	if problem != nil {
 		return problem
 	}
 	return source.Errorf(at, "invalid TOML: %s", message).
@@ -124,7 +125,8 @@ func hasCurlyDelimiter(line string) bool {
 
 // statementProblem explains a line that is meant as key = value, or returns nil.
 func statementProblem(at source.Pos, line string) *source.Problem {
-	if parts := assignment.FindStringSubmatch(line); parts != nil {
+	parts := assignment.FindStringSubmatch(line)
+	if parts != nil {
 		value, _, _ := strings.Cut(line[len(parts[0]):], "#")
 		return valueProblem(at, parts[1], strings.TrimSpace(value))
 	}
@@ -135,7 +137,9 @@ func statementProblem(at source.Pos, line string) *source.Problem {
 		return source.Errorf(at, "a key is one word").Fix("write %s", strings.Join(strings.Fields(parts[1]), "_"))
 	}
 	if parts := function.FindStringSubmatch(line); parts != nil {
-		name, arguments, body := parts[1], parts[2], strings.TrimSpace(parts[3])
+		name := parts[1]
+		arguments := parts[2]
+		body := strings.TrimSpace(parts[3])
 		return source.Errorf(at, "a key cannot have arguments").
 			Fix(`define the function under [let] as %s = "(%s) -> %s"`, name, arguments, body)
 	}
@@ -156,7 +160,8 @@ func valueProblem(at source.Pos, key, value string) *source.Problem {
 	if value == "" {
 		return source.Errorf(at, "%s has no value", key).Fix("put it on this line, after the =")
 	}
-	if problem := numberProblem(at, key, value); problem != nil {
+	problem := numberProblem(at, key, value)
+	if problem != nil {
 		return problem
 	}
 

@@ -82,7 +82,8 @@ func (v *Value) Formula() (formula.Formula, error) {
 func (v *Value) listFormula() (formula.Formula, error) {
 	list := &formula.List{Place: formula.Place{At: v.At}}
 	var warnings []*source.Problem
-	if warning := v.suspectCommas(); warning != nil {
+	warning := v.suspectCommas()
+	if warning != nil {
 		warnings = append(warnings, warning)
 	}
 	for _, item := range v.Items {
@@ -102,7 +103,8 @@ func (v *Value) suspectCommas() *source.Problem {
 	var warning *source.Problem
 	someSpaced := false
 	for i := 1; i < len(v.Items); i++ {
-		before, after := v.Items[i-1], v.Items[i]
+		before := v.Items[i-1]
+		after := v.Items[i]
 		if before.Kind != Number || after.Kind != Number {
 			return nil
 		}
@@ -201,7 +203,8 @@ func escapeWidths(text string) (raw, decoded int) {
 	if rest := strings.TrimLeft(text[1:], " \t\n"); len(rest) < len(text)-1 {
 		return len(text) - len(rest), 0 // a backslash that ends a line swallows the space after it
 	}
-	if char, _, rest, err := strconv.UnquoteChar(text, '"'); err == nil {
+	char, _, rest, err := strconv.UnquoteChar(text, '"')
+	if err == nil {
 		return len(text) - len(rest), utf8.RuneLen(char)
 	}
 	return 2, 1 // an escape that TOML has and Go lacks, such as \e

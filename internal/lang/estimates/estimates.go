@@ -180,7 +180,8 @@ func (s *Set) need(d resolve.Definition) eval.Value {
 func (s *Set) withoutDraws(at source.Pos, evaluate func() eval.Value) (v eval.Value) {
 	used := &eval.Dependencies{}
 	s.ev.Track(used, func() { v = evaluate() })
-	if name := s.ev.RandomName(used); name != "" {
+	name := s.ev.RandomName(used)
+	if name != "" {
 		const format = "the random variable %s stands outside every summary, where it has no single value"
 		panic(source.Errorf(at, format, name).Fix("put it inside a summary, as in mean(%s) or sd(%[1]s)", name))
 	}
@@ -202,7 +203,8 @@ func (s *Set) EvalForm(e formula.Expr, env *eval.Env) eval.Value {
 		if s.sides[e] == notInEstimate {
 			return nil
 		}
-		if kind := s.summaryKind(e, env); kind != nil {
+		kind := s.summaryKind(e, env)
+		if kind != nil {
 			return s.summary(e, kind, env)
 		}
 	}

@@ -102,7 +102,8 @@ func (c *Call) remedyForUnknown(s Signature, argument string) string {
 	if family != nil && slices.ContainsFunc(family.Params, isThisArgument) { // it is mixed with a moment
 		return "write " + usage
 	}
-	if remedy := dialect.Argument(builtIn, argument, usage, names); remedy != "" {
+	remedy := dialect.Argument(builtIn, argument, usage, names)
+	if remedy != "" {
 		return remedy
 	}
 	if meant, ok := source.Mistyped(argument, names); ok && (builtIn == "" || !dialect.NoSlip(argument)) {
@@ -139,14 +140,16 @@ func (c *Call) remedyForTooMany(s Signature) string {
 	if builtIn == "norm" && startsWithNumber {
 		return "that is the length of a vector; the law is " + dialect.Law(builtIn)
 	}
-	if takesOneVector := len(s.Params) == 1 && s.Params[0][0] == "v"; takesOneVector {
+	takesOneVector := len(s.Params) == 1 && s.Params[0][0] == "v"
+	if takesOneVector {
 		if foreign != "" && !startsWithNumber {
 			return remedy
 		}
 		return "put the numbers in square brackets, as in " + c.Name + "([1, 2, 3])"
 	}
 
-	if i := slices.IndexFunc(c.Args, func(arg Argument) bool { return arg.Name != "" }); i >= 0 {
+	i := slices.IndexFunc(c.Args, func(arg Argument) bool { return arg.Name != "" })
+	if i >= 0 {
 		named := c.Args[i].Name
 		// In NumPy's binomial(10, 0.5, size=100) it is the named argument that has to go.
 		if named != "size" || foreign == "" {
@@ -157,7 +160,8 @@ func (c *Call) remedyForTooMany(s Signature) string {
 		}
 	}
 	for _, arg := range slices.Backward(c.Args) {
-		if whole, fraction, ok := decimalCommaBefore(arg.At); ok {
+		whole, fraction, ok := decimalCommaBefore(arg.At)
+		if ok {
 			return fmt.Sprintf("if %s,%s is one number, write it with a point: %[1]s.%[2]s", whole, fraction)
 		}
 	}

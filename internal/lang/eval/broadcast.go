@@ -110,7 +110,8 @@ func onNumbers(at source.Pos, what string, arity int, f Kernel) Leaf {
 // Long vectors give Rows where that is possible, so leaf may be called again later.
 func (ev *Evaluator) BroadcastLazily(at source.Pos, args []Value, leaf Leaf) Value {
 	if slices.ContainsFunc(args, ev.isLong) && !slices.ContainsFunc(args, IsMatrix) {
-		if rows := ev.MapRows(at, args, leaf); rows != nil {
+		rows := ev.MapRows(at, args, leaf)
+		if rows != nil {
 			return rows
 		}
 	}

@@ -73,7 +73,8 @@ func (b *Budget) Charge(at source.Pos) {
 	b.counted = b.graph.Size()
 	b.steps++
 
-	switch spent := b.spent(); {
+	spent := b.spent()
+	switch {
 	case b.limit.passed != nil:
 	case spent.nodes > maxNodes:
 		b.limit.passed = b.overLimit(at, maxNodes, "operations a sample", func(c cost) int { return c.nodes })
@@ -149,7 +150,8 @@ func (b *Budget) overLimit(at source.Pos, limit int, unit string, count func(cos
 	outer := b.loops[0]
 	before := float64(count(outer.before))
 	projected := before + (float64(count(b.spent()))-before)/shareDone
-	if ratio := toTwoDigits(projected / float64(limit)); ratio >= leastShownRatio {
+	ratio := toTwoDigits(projected / float64(limit))
+	if ratio >= leastShownRatio {
 		problem.Message += fmt.Sprintf(": they need about %g times as many", ratio)
 	}
 

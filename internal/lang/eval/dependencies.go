@@ -118,7 +118,8 @@ func (ev *Evaluator) Current() *Dependencies { return ev.current }
 func (ev *Evaluator) VariablesBehind(formulas ...*Dependencies) (variables []*Global) {
 	reached := Reached(formulas...)
 	for _, b := range ev.names.Variables {
-		if g := ev.globals.of(b); reached[g] {
+		g := ev.globals.of(b)
+		if reached[g] {
 			variables = append(variables, g)
 		}
 	}

@@ -149,7 +149,8 @@ func (ev *Evaluator) EvalLazily(e formula.Expr, env *Env) Value {
 func (ev *Evaluator) evalAfresh(e formula.Expr, env *Env) Value {
 	return ev.WithOrigin(e, func() Value {
 		for _, form := range ev.forms {
-			if v := form.EvalForm(e, env); v != nil {
+			v := form.EvalForm(e, env)
+			if v != nil {
 				return v
 			}
 		}
@@ -199,10 +200,12 @@ func (ev *Evaluator) evalAll(exprs []formula.Expr, env *Env) []Value {
 // Name returns the value of a name. A local one hides a definition, but the name as it is written goes before its
 // other spelling, as θ is for theta.
 func (ev *Evaluator) Name(e *formula.Name, env *Env) Value {
-	if v := ev.Local(env, e.Name); v != nil {
+	v := ev.Local(env, e.Name)
+	if v != nil {
 		return v
 	}
-	if b := ev.names.Binding(e.Name); b != nil {
+	b := ev.names.Binding(e.Name)
+	if b != nil {
 		return ev.Need(ev.globals.of(b))
 	}
 	if v := ev.Local(env, formula.OtherSpelling(e.Name)); v != nil {

@@ -91,7 +91,8 @@ func (ev *Evaluator) define(g *Global) (err error) {
 	if g.Role != resolve.Param {
 		return nil
 	}
-	if variables := ev.VariablesBehind(&g.Dependencies); len(variables) > 0 {
+	variables := ev.VariablesBehind(&g.Dependencies)
+	if len(variables) > 0 {
 		return source.Errorf(g.At, "the parameter %s uses the random variable %s", g.Name, variables[0].Name).
 			Fix("[params] holds constants; move %s under [let]", g.Name)
 	}

@@ -24,7 +24,8 @@ func (ev *Evaluator) index(e *formula.Index, x Value, indices []Value) Value {
 	if _, isArray := x.(Array); !isArray {
 		panic(noElements(e.At, x))
 	}
-	if sides := len(Shape(x)); len(indices) > sides {
+	sides := len(Shape(x))
+	if len(indices) > sides {
 		panic(source.Errorf(e.Indices[sides].Pos(), "%d indices are too many for %s", len(indices), x.Describe()).
 			Fix("for several elements give one vector of indices, as in x[[1, 2]]"))
 	}
@@ -110,7 +111,8 @@ func (ev *Evaluator) elementsAt(x Value, sub subscript) Value {
 		inRange := position.Within(position.Const(1), position.Const(float64(len(elements))))
 		valid := inRange.And(position.Equal(position.Floor()))
 		ev.current.Check(valid, fmt.Sprintf("an index must be a whole number from 1 to %d", len(elements)))
-		if isColumn := position.Entries() != nil; isColumn {
+		isColumn := position.Entries() != nil
+		if isColumn {
 			return ev.newPicker(sub.bracket, elements)(position)
 		}
 		if pick == nil {

@@ -77,8 +77,11 @@ func TestGrammar(t *testing.T) {
 		parsed, err := parse(text)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
-		} else if got := shape(parsed.Root); got != want {
-			t.Errorf("%s parsed as %s, want %s", text, got, want)
+		} else {
+			got := shape(parsed.Root)
+			if got != want {
+				t.Errorf("%s parsed as %s, want %s", text, got, want)
+			}
 		}
 	}
 }
@@ -151,7 +154,8 @@ func TestPrintThenParse(t *testing.T) {
 	for seed := range 3000 {
 		tree := trees(4).Example(seed)
 		text := formula.Print(tree)
-		if parsed, err := parse(text); err != nil || shape(parsed.Root) != shape(tree) {
+		parsed, err := parse(text)
+		if err != nil || shape(parsed.Root) != shape(tree) {
 			t.Fatalf("seed %d: %s printed as %s, which parses as %s (%v)", seed, shape(tree), text, shape(parsed.Root), err)
 		}
 	}

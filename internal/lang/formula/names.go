@@ -54,7 +54,8 @@ func IsName(word string) bool { return word != "" && leadingWord(word) == word &
 // Canonical spells a name the one way, of those that look alike: μ for the micro sign, x1 for x₁, é as one character.
 // It leaves any other word alone.
 func Canonical(word string) string {
-	if folded := norm.NFKC.String(word); folded != word && IsName(word) && IsName(folded) {
+	folded := norm.NFKC.String(word)
+	if folded != word && IsName(word) && IsName(folded) {
 		return folded
 	}
 	return word
@@ -106,7 +107,8 @@ func EachName(e Expr, visit func(name string)) {
 			return
 		}
 		visit(name)
-		if other := OtherSpelling(name); other != "" {
+		other := OtherSpelling(name)
+		if other != "" {
 			visit(other)
 		}
 	})

@@ -31,7 +31,8 @@ func Parse(text string, place func(offset int) source.Pos) (Formula, error) {
 		return parsed, nil
 	}
 	// Whatever a pasted loop has stumbled on first, the loop is its real fault.
-	if loop := whileLoop.FindStringIndex(text); loop != nil {
+	loop := whileLoop.FindStringIndex(text)
+	if loop != nil {
 		return Formula{}, source.Errorf(place(loop[0]), "a formula has no loops").Fix("%s", dialect.Function("while"))
 	}
 	return Formula{}, err
@@ -162,7 +163,8 @@ func (p *parser) operand() Expr {
 		return &Unary{Place: at, Op: Not, X: p.expression(bindNot)}
 	}
 
-	if params, length := p.peekLambdaHead(); params != nil {
+	params, length := p.peekLambdaHead()
+	if params != nil {
 		if hasRepeats(params) {
 			panic(source.Errorf(at.At, "two parameters of this function have the same name").Fix("give each its own"))
 		}

@@ -69,7 +69,8 @@ func (t Table) Has(name string) bool { return t.index(name) >= 0 }
 // Only returns the keys with these names, in the order of the names.
 func (t Table) Only(names []string) (some Table) {
 	for _, name := range names {
-		if i := t.index(name); i >= 0 {
+		i := t.index(name)
+		if i >= 0 {
 			some = append(some, t[i])
 		}
 	}

@@ -89,7 +89,8 @@ func (r *reader) checkOtherInfo(info Word) {
 			Fix("write that, or ```toml for code that is only shown"))
 		return
 	}
-	if match := foreignInfo().FindStringSubmatch(info.Text); match != nil {
+	match := foreignInfo().FindStringSubmatch(info.Text)
+	if match != nil {
 		language := match[1]
 		r.warn(source.Warningf(info.At, "this block is shown but not run, for only {mcrun} blocks are").
 			Fix("write ```%s without the braces", language).

@@ -55,7 +55,8 @@ func (r *reader) length(values map[string]string, key string, offset int) string
 		return ""
 	}
 
-	if match := cssLength().FindStringSubmatch(typed); match != nil {
+	match := cssLength().FindStringSubmatch(typed)
+	if match != nil {
 		number := match[1]
 		unit := match[2]
 		if unit == "" {

@@ -105,7 +105,8 @@ func (r *reader) define(defined labelTable, cell *CodeBlock) {
 
 // resolve spells a label as its experiment does. If there is none, the error offers all the labels.
 func (r *reader) resolve(label *Word, defined labelTable, labels []string) {
-	if cell, found := defined[strings.ToLower(norm.NFC.String(label.Text))]; found {
+	cell, found := defined[strings.ToLower(norm.NFC.String(label.Text))]
+	if found {
 		label.Text = cell.Label.Text
 		return
 	}

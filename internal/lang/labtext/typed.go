@@ -75,7 +75,8 @@ func (d *Document) alteredValues() (altered []Word) {
 		textAfter := text[quote.End:min(len(text), quote.End+reach)]
 
 		before := ""
-		if match := altersFromBefore().FindStringSubmatch(textBefore); match != nil {
+		match := altersFromBefore().FindStringSubmatch(textBefore)
+		if match != nil {
 			before = match[1] + match[2]
 		}
 		after := strings.TrimSuffix(altersFromAfter().FindString(textAfter), "`")

@@ -49,7 +49,8 @@ func TestNoTypedNumberEscapesTheList(t *testing.T) {
 }
 
 func TestNumbersInADescription(t *testing.T) {
-	got, want := NumbersIn(`So _0.1_ and .2 and $p\approx0.3$`), []string{"0.1", ".2", "0.3"}
+	got := NumbersIn(`So _0.1_ and .2 and $p\approx0.3$`)
+	want := []string{"0.1", ".2", "0.3"}
 	if !slices.Equal(got, want) {
 		t.Errorf("the numbers are %q, want %q", got, want)
 	}

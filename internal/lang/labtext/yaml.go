@@ -110,7 +110,8 @@ func authors(node *yaml.Node) string {
 	}
 	var names []string
 	for _, item := range node.Content {
-		if name := author(item); name != "" {
+		name := author(item)
+		if name != "" {
 			names = append(names, name)
 		}
 	}

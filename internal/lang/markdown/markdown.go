@@ -171,7 +171,7 @@ func (r *reading) inlineParsers() []util.PrioritizedValue {
 // slip records a warning about a place in the text.
 func (r *reading) slip(offset int, message, remedy string) {
 	if len(r.Slips) < maxSlips {
-		r.Slips = append(r.Slips, Slip{offset, message, remedy})
+		r.Slips = append(r.Slips, Slip{Offset: offset, Message: message, Remedy: remedy})
 	}
 }
 

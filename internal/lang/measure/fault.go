@@ -86,17 +86,20 @@ func (r *stepRecord) describe(fault *program.Fault) string {
 		outcome = " is infinite"
 	}
 	result := "the step"
-	if i := slices.IndexFunc(r.results, func(x labelledNode) bool { return x.node == fault.Result }); i >= 0 {
+	i := slices.IndexFunc(r.results, func(x labelledNode) bool { return x.node == fault.Result })
+	if i >= 0 {
 		result = r.results[i].label
 	}
 
 	text := fmt.Sprintf("in step %d of %s, %s", fault.Step, r.process, r.stateAt(fault))
-	if origin := r.origins.Of(fault.Node); origin != nil {
+	origin := r.origins.Of(fault.Node)
+	if origin != nil {
 		text += formula.Print(origin) + outcome + ", which spoils " + result
 	} else {
 		text += result + outcome
 	}
-	if rule := r.brokenRule(fault); rule != "" {
+	rule := r.brokenRule(fault)
+	if rule != "" {
 		text += ": " + rule
 	}
 	return text
@@ -121,7 +124,8 @@ func (r *stepRecord) stateAt(fault *program.Fault) string {
 
 	var parts []string
 	for _, x := range shown[:min(len(shown), maxShownNumbers)] {
-		if value := fault.ValuesOf([]node{x.node})[0]; !math.IsNaN(value) {
+		value := fault.ValuesOf([]node{x.node})[0]
+		if !math.IsNaN(value) {
 			parts = append(parts, x.show(value))
 		}
 	}

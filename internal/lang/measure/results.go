@@ -116,7 +116,8 @@ func (t *Target) Filter(p *resolve.Process) (f Filter, err error) {
 func (t *Target) Strayed(w Weight) *program.Node {
 	count := t.graph.Const(0)
 	for _, v := range w.Variables {
-		if r := t.named(v.Name).run; r != nil {
+		r := t.named(v.Name).run
+		if r != nil {
 			count = count.Add(r.read(r.outsideProposalPart))
 		}
 	}

@@ -78,13 +78,15 @@ func New(ev *eval.Evaluator, factorDefinitions []resolve.Definition, sampling Sa
 		t.variables = append(t.variables, t.declare(g))
 	}
 	for _, p := range ev.Names().Processes {
-		if g := ev.Global(p.Name); t.byGlobal[g] == nil {
+		g := ev.Global(p.Name)
+		if t.byGlobal[g] == nil {
 			t.declare(g)
 		}
 	}
 	for i, proposal := range sampling.Proposal {
 		belongsToStep := resolve.DrawOf(ev.Names().Processes, proposal.Name) != nil
-		if v := t.named(proposal.Name); v != nil && !belongsToStep {
+		v := t.named(proposal.Name)
+		if v != nil && !belongsToStep {
 			v.proposal = &sampling.Proposal[i]
 		}
 	}

@@ -69,7 +69,7 @@ func (t *Target) draw(v *variable) eval.Value {
 		v.samplingLaw = v.ownLaw
 		return t.drawVariable(v, v.ownLaw)
 	}
-	result := t.sampling.Coordinates.Variable(pendingVariable{t.Inputs, t, v})
+	result := t.sampling.Coordinates.Variable(pendingVariable{Inputs: t.Inputs, target: t, variable: v})
 	v.chart = result.Chart
 	return eval.Reshape(result.Components, eval.Shape(cmp.Or(v.samplingLaw, v.ownLaw)))
 }

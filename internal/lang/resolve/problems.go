@@ -22,7 +22,8 @@ const EstimateRemedy = `for a summary across the draws use the key estimate, as 
 // UnknownName returns the problem of a name whose Value is Unknown.
 func (n *Names) UnknownName(e *formula.Name) *source.Problem {
 	problem := source.Errorf(e.At, "unknown name %s", e.Name)
-	if remedy := n.likelyMeaning(e.Name); remedy != "" {
+	remedy := n.likelyMeaning(e.Name)
+	if remedy != "" {
 		return problem.Fix("%s", remedy)
 	}
 	return problem.Fix("declare it under [params], [target] or [let]").Suggest(e.Name, n.sortedNames())
@@ -82,7 +83,8 @@ func (n *Names) NotCallable(e *formula.Call, isLocal bool) *source.Problem {
 
 func (n *Names) unknownFunction(e *formula.Call) *source.Problem {
 	problem := source.Errorf(e.At, "unknown function or law %s", e.Name)
-	if remedy := dialect.Function(e.Name); remedy != "" {
+	remedy := dialect.Function(e.Name)
+	if remedy != "" {
 		if len(e.Name) == 1 { // one letter may as well be a function that the user has yet to define
 			remedy += "; or define it under [let]"
 		}

@@ -191,10 +191,12 @@ func IsConstant(name string) bool {
 
 // Value returns what a name means as a value, unless a local name hides it.
 func (n *Names) Value(name string) Meaning {
-	if b := n.inEitherSpelling(name); b != nil {
+	b := n.inEitherSpelling(name)
+	if b != nil {
 		return Meaning{Kind: Defined, Binding: b}
 	}
-	if supplied := n.goFunction(name); supplied != "" {
+	supplied := n.goFunction(name)
+	if supplied != "" {
 		return Meaning{Kind: GoFunction, Name: supplied}
 	}
 	for _, spelling := range []string{name, formula.OtherSpelling(name)} {
@@ -231,7 +233,8 @@ func (n *Names) Callee(e *formula.Call) (candidate *Binding, otherwise Meaning) 
 	}
 
 	isLaw := findLaw(e.Name) != nil
-	switch supplied := n.goFunction(e.Name); {
+	supplied := n.goFunction(e.Name)
+	switch {
 	case supplied != "":
 		otherwise = Meaning{Kind: GoFunction, Name: supplied}
 	case n.builtIns.HasFunction(e.Name) && (!isLaw || len(e.Args) == 1): // logistic is both

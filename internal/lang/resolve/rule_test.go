@@ -74,7 +74,8 @@ func outcome(t *testing.T, model compiler.Model, text string) string {
 func TestADefinedValueWins(t *testing.T) {
 	for _, name := range allNames() {
 		model := withProcess(t, compiler.Model{Params: definitions(t, name+" = 7")})
-		if got := outcome(t, model, name+" + 1"); got != "[8] [8]" {
+		got := outcome(t, model, name+" + 1")
+		if got != "[8] [8]" {
 			t.Errorf("%s: got %s", name, got)
 		}
 	}
@@ -85,12 +86,14 @@ func TestADefinedFunctionWins(t *testing.T) {
 	for _, name := range allNames() {
 		for _, text := range []string{"u -> u + 100", "own", "adder(100)", "same(h = same(own))"} {
 			model := withProcess(t, compiler.Model{Lets: definitions(t, append(helpers, name+" = "+text)...)})
-			if got := outcome(t, model, name+"(2)"); got != "[102] [102]" {
+			got := outcome(t, model, name+"(2)")
+			if got != "[102] [102]" {
 				t.Errorf("%s = %s: got %s", name, text, got)
 			}
 		}
 		model := withProcess(t, compiler.Model{Lets: definitions(t, helpers[0], "apply = "+name+" -> "+name+"(2)")})
-		if got := outcome(t, model, "apply(own)"); got != "[102] [102]" {
+		got := outcome(t, model, "apply(own)")
+		if got != "[102] [102]" {
 			t.Errorf("%s as a parameter: got %s", name, got)
 		}
 	}
@@ -124,7 +127,8 @@ func TestADefinedValueLeavesTheCallAlone(t *testing.T) {
 			defined := withProcess(t, compiler.Model{Params: definitions(t, spelling+" = 2 * nothing")})
 			for _, text := range []string{name + "(0.5)", name + "([1, 3], 0.5)", name + "(state)"} {
 				got := outcome(t, defined, text)
-				if want := outcome(t, withProcess(t, compiler.Model{}), text); got != want {
+				want := outcome(t, withProcess(t, compiler.Model{}), text)
+				if got != want {
 					t.Errorf("beside %s, %s gives %s, want %s", spelling, text, got, want)
 				}
 			}
@@ -139,7 +143,8 @@ func TestANameOfAStepLeavesTheCallAlone(t *testing.T) {
 	} {
 		model := withProcess(t, compiler.Model{}, lets...)
 		model.Processes[0].Next = definitions(t, "state = state + added")
-		if got := outcome(t, model, "state"); got != "[4] [4]" {
+		got := outcome(t, model, "state")
+		if got != "[4] [4]" {
 			t.Errorf("%q: got %s", lets, got)
 		}
 	}
@@ -159,7 +164,8 @@ func TestAFunctionWithTheNameOfALawIsNoLawToQuantile(t *testing.T) {
 
 func TestAFunctionCalledIfHasNoDeadBranch(t *testing.T) {
 	model := compiler.Model{Lets: definitions(t, "if = (a, b, c) -> b")}
-	if got := outcome(t, model, "if(0, [5, 6][3], 0)"); !strings.Contains(got, "there is no element 3") {
+	got := outcome(t, model, "if(0, [5, 6][3], 0)")
+	if !strings.Contains(got, "there is no element 3") {
 		t.Errorf("got %s", got)
 	}
 }

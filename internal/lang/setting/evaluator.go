@@ -36,7 +36,8 @@ func (e Evaluator) Numbers(x *Expression) []float64 {
 		return nil
 	}
 	values, err := e.Scope.Constants(x.Use(e.Log), x.what)
-	if e.Log.Add(err) {
+	if err != nil {
+		e.Log.Add(err)
 		return nil
 	}
 
@@ -91,7 +92,8 @@ func (e Evaluator) Counts(x *Expression, limit int64) []int64 {
 	if x == nil {
 		return nil
 	}
-	if match := pointedThousands.FindStringSubmatch(x.written); match != nil {
+	match := pointedThousands.FindStringSubmatch(x.written)
+	if match != nil {
 		e.Log.Add(source.Errorf(x.At, "%s.000 is ambiguous: its point could mark decimals or thousands", match[1]).
 			Fix("write %s000 or %[1]s", match[1]))
 		return nil

@@ -70,7 +70,8 @@ func (f Fields) Allow(table keys.Table, owner string, explain func(key string) s
 		problem := source.Errorf(entry.At, "%s has no key %s", owner, entry.Key).
 			Fix("its keys are %s", source.Join(known, "and")).Suggest(entry.Key, known)
 		if explain != nil {
-			if remedy := explain(entry.Key); remedy != "" {
+			remedy := explain(entry.Key)
+			if remedy != "" {
 				problem.Remedy = remedy
 			}
 		}

@@ -95,7 +95,8 @@ func (r Reader) Formula(v *document.Value) formula.Formula {
 		return r.Table(v)
 	}
 	parsed, err := v.Formula()
-	if r.Log.Add(err) {
+	if err != nil {
+		r.Log.Add(err)
 		return formula.Formula{Text: v.Text, Root: &formula.Bad{Place: formula.Place{At: v.At}, Err: err}}
 	}
 	for _, warning := range parsed.Warnings {

@@ -10,7 +10,8 @@ func TestEncodingsGiveOneText(t *testing.T) {
 		"UTF-16 BE":    "\xfe\xff\x00\xe9\x00\n\x00b",
 		"Windows-1252": "\xe9\rb",
 	} {
-		if got := NewFile("", []byte(raw)).Text; got != "é\nb" {
+		got := NewFile("", []byte(raw)).Text
+		if got != "é\nb" {
 			t.Errorf("%s: %q", name, got)
 		}
 	}

@@ -18,7 +18,8 @@ func Nearest(word string, candidates []string) (nearest string, found bool) {
 		if lengthsDiffer >= leastDistance { // the distance is at least that
 			continue
 		}
-		if distance := editDistance(letters, other); distance < leastDistance {
+		distance := editDistance(letters, other)
+		if distance < leastDistance {
 			nearest = candidate
 			leastDistance = distance
 		}

@@ -28,7 +28,8 @@ func TestRootsRevealTheRankAndSolve(t *testing.T) {
 				t.Errorf("%d vectors of length %d: rank %d, misfit %g", columns, size, root.Rank(), root.Misfit(m))
 			}
 			b := m.Times(normals(size))
-			if back := m.Times(root.Solve(b)); !floats.EqualApprox(back, b, 1e-10) {
+			back := m.Times(root.Solve(b))
+			if !floats.EqualApprox(back, b, 1e-10) {
 				t.Errorf("%d vectors of length %d: got %v, want %v", columns, size, back, b)
 			}
 		}
@@ -39,7 +40,8 @@ func TestTheTriangleIsGonums(t *testing.T) {
 	var want mat.Cholesky
 	want.Factorize(mat.NewSymDense(3, []float64{1, 2, -1, 2, 9, 0, -1, 0, 30}))
 	for i, row := range (Symmetric{{1, 2, -1}, {2, 9, 0}, {-1, 0, 30}}).Triangle().Rows {
-		if column := mat.Col(nil, i, want.RawU()); !floats.EqualApprox(row, column, 1e-15) {
+		column := mat.Col(nil, i, want.RawU())
+		if !floats.EqualApprox(row, column, 1e-15) {
 			t.Errorf("row %d is %v, want %v", i, row, column)
 		}
 	}
@@ -47,7 +49,8 @@ func TestTheTriangleIsGonums(t *testing.T) {
 
 func TestAnIndefiniteMatrixDoesNotFit(t *testing.T) {
 	for _, m := range []Symmetric{{{0, 1}, {1, 0}}, {{1, 0.9, 0.9}, {0.9, 1, -0.9}, {0.9, -0.9, 1}}} {
-		if misfit := m.Root(1e-12).Misfit(m); misfit < 0.5 {
+		misfit := m.Root(1e-12).Misfit(m)
+		if misfit < 0.5 {
 			t.Errorf("%v has a misfit of only %g", m, misfit)
 		}
 	}
@@ -56,7 +59,8 @@ func TestAnIndefiniteMatrixDoesNotFit(t *testing.T) {
 func TestEigenvaluesPowersAndInverses(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for size := 1; size < 30; size += 4 {
-		m, x := NewSymmetric(size), make([]float64, size)
+		m := NewSymmetric(size)
+		x := make([]float64, size)
 		for range 2 * size {
 			for j := range x {
 				x[j] = r.NormFloat64() * float64(1+j)
@@ -75,7 +79,8 @@ func TestEigenvaluesPowersAndInverses(t *testing.T) {
 			}
 		}
 	}
-	if inverse := (Symmetric{{1, 2}, {2, 1}}).Inverse(); inverse != nil {
+	inverse := (Symmetric{{1, 2}, {2, 1}}).Inverse()
+	if inverse != nil {
 		t.Errorf("an indefinite matrix has the inverse %v", inverse)
 	}
 }

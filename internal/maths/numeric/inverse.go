@@ -161,7 +161,8 @@ func (t *Inverse) fit(side int, from, to float64) *cell {
 // interpolate returns the cell with these values at its nodes, which it overwrites. The cell fits if so many of its
 // terms alone would do.
 func (t *Inverse) interpolate(values []float64, terms int) *cell {
-	least, greatest := slices.Min(values), slices.Max(values)
+	least := slices.Min(values)
+	greatest := slices.Max(values)
 
 	// Measured from a value in the middle, a large constant costs no digits.
 	centre := values[inverseNodes/2]

@@ -53,9 +53,11 @@ func (r *Reader) Quantile(p, q float64) float64 {
 	panel := &r.panels[i]
 
 	// excess is the tail's mass over the wanted one, less 1, with the sign that makes it rise with x.
-	logOuterPanels, sign := r.logBelow[i], 1.0
+	logOuterPanels := r.logBelow[i]
+	sign := 1.0
 	if upper {
-		logOuterPanels, sign = r.logAbove[i+1], -1
+		logOuterPanels = r.logAbove[i+1]
+		sign = -1
 	}
 	excess := func(logPart float64) float64 {
 		return sign * special.Expm1(special.LogAddExp(logOuterPanels, logPart)-logWanted)

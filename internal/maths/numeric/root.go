@@ -64,7 +64,8 @@ func (b *Bracket) Next() float64 {
 		return b.Low + float64(width/2)
 	}
 	// Halving the number of float64 values between the ends takes at most 64 steps, at any scale.
-	low, high := rank(b.Low), rank(b.High)
+	low := rank(b.Low)
+	high := rank(b.High)
 	bothOdd := low & high & 1
 	return fromRank(low>>1 + high>>1 + bothOdd) // their mean, without overflow
 }

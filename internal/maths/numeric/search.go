@@ -136,8 +136,10 @@ func (g *integrator) cover(low, high float64) []panel {
 // firstEdges returns, in ascending order, those of the panels between the two caps.
 func firstEdges(low, high float64) []float64 {
 	width := high - low
-	lowCap, highCap := capWidth(low, width), capWidth(high, width)
-	first, last := low+lowCap, high-highCap
+	lowCap := capWidth(low, width)
+	highCap := capWidth(high, width)
+	first := low + lowCap
+	last := high - highCap
 	edges := []float64{first, last}
 
 	// Panels double in width from each end.

@@ -114,7 +114,8 @@ func (b *BFGS) Tell(results []Result) {
 // firstInverse returns the first H. Without a curvature that it can invert, no coordinate moves by more than 1.
 func (b *BFGS) firstInverse(gradient []float64) matrix.Symmetric {
 	if b.Curvature != nil {
-		if inverse := b.Curvature.Inverse(); inverse != nil {
+		inverse := b.Curvature.Inverse()
+		if inverse != nil {
 			return inverse
 		}
 	}
@@ -128,7 +129,7 @@ func (b *BFGS) firstInverse(gradient []float64) matrix.Symmetric {
 // accept moves to the point that was asked for, and sets the next step.
 func (b *BFGS) accept(result Result) {
 	b.Point = b.next
-	b.Result = Result{result.Value, slices.Clone(result.Gradient), slices.Clone(result.Outputs)}
+	b.Result = Result{Value: result.Value, Gradient: slices.Clone(result.Gradient), Outputs: slices.Clone(result.Outputs)}
 	b.direction = b.freeDirection()
 	b.share = 1
 

@@ -60,7 +60,8 @@ func invertLogConcave(p, q, start, spread float64, at func(y float64) (LogTails,
 	logWanted := Log(min(p, q))
 	tolerance := lastNewtonStep * min(spread, 1)
 	maxStep := spread
-	low, high := math.Inf(-1), math.Inf(1)
+	low := math.Inf(-1)
+	high := math.Inf(1)
 
 	y := start
 	for range maxNewtonSteps {

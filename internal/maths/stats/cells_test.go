@@ -15,7 +15,8 @@ func TestCellsOfSingleDrawsInvertAsSortingDoes(t *testing.T) {
 		var sorted []float64
 		for range 1 + random.IntN(60) {
 			x := math.Round(4 * random.NormFloat64())
-			cells, sorted = append(cells, Cell{x, x, 1, 1}), append(sorted, x)
+			cells = append(cells, Cell{x, x, 1, 1})
+			sorted = append(sorted, x)
 		}
 		slices.Sort(sorted)
 		for rank, want := range sorted {
@@ -38,18 +39,22 @@ func TestThinnedSketchesPoolToTheQuantileOfAllTheDraws(t *testing.T) {
 			var pooled Cells
 			truth := 1e9 - math.Log1p(-p)
 			for range size.trials {
-				sketch, x := NewSketch(Fine, truth+0.05*p), make([]float64, size.n)
+				sketch := NewSketch(Fine, truth+0.05*p)
+				x := make([]float64, size.n)
 				for i := range x {
 					x[i] = 1e9 + random.ExpFloat64()
 				}
 				sketch.Add(x, nil, Widen(1))
 				thinned := new(SketchReader).Read(sketch, false).Thin(p, 1, math.Sqrt(float64(size.n)*p*(1-p)), FineSpacing)
-				if all, pooled = append(all, x...), append(pooled, thinned.Times(1/float64(size.trials))...); len(thinned) > 100 {
+				all = append(all, x...)
+				pooled = append(pooled, thinned.Times(1/float64(size.trials))...)
+				if len(thinned) > 100 {
 					t.Fatalf("%+v: a trial keeps %d cells", size, len(thinned))
 				}
 			}
 			slices.Sort(all)
-			want, stdError := all[int(math.Ceil(p*float64(len(all))))-1], math.Sqrt(p/(1-p)/float64(len(all)))
+			want := all[int(math.Ceil(p*float64(len(all))))-1]
+			stdError := math.Sqrt(p / (1 - p) / float64(len(all)))
 			if got, _ := pooled.Invert(p * (1 - 1e-10)); !(math.Abs(got-want) < stdError/10) {
 				t.Errorf("%+v, p = %v: it is %.2f standard errors off", size, p, (got-want)/stdError)
 			}
@@ -62,14 +67,16 @@ func TestASketchTakesWeightsOfAnySize(t *testing.T) {
 	s.Add([]float64{5, math.NaN(), 7}, []float64{1, 1, 0}, FromLog(-3000))
 	s.Add([]float64{1, 2, math.Inf(1)}, []float64{1, 2, 1}, FromLog(2000))
 	got := new(SketchReader).Read(s, false).Thin(0.5, 1, 0, FineSpacing)
-	if want := (Cells{{1, 1, 0.25, 1}, {2, 2, 0.5, 1}, {math.MaxFloat64, math.MaxFloat64, 0.25, 1}}); !slices.Equal(got, want) {
+	want := (Cells{{1, 1, 0.25, 1}, {2, 2, 0.5, 1}, {math.MaxFloat64, math.MaxFloat64, 0.25, 1}})
+	if !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
 	}
 }
 
 func TestAreaIsThatUnderTheDistributionFunction(t *testing.T) {
 	cells := Cells{{1, 1, 0.5, 1}, {2, 4, 0.5, 4}} // a quarter of the second at each end, and half between
-	if got := cells.Area(0, 5); got != 0.5*4+0.5*2 || cells.Area(3, 2) != -(0.5+0.5*0.375) {
+	got := cells.Area(0, 5)
+	if got != 0.5*4+0.5*2 || cells.Area(3, 2) != -(0.5+0.5*0.375) {
 		t.Errorf("got %v and %v", got, cells.Area(3, 2))
 	}
 }

@@ -14,7 +14,8 @@ func TestRankRHatIsStans(t *testing.T) {
 		for k := 1.0; k <= 4; k++ {
 			var draws []float64
 			for i := 1.0; i <= 64; i++ {
-				if draws = append(draws, math.Tan(1.5*math.Sin(i*i*0.37+k))); k == 1 {
+				draws = append(draws, math.Tan(1.5*math.Sin(i*i*0.37+k)))
+				if k == 1 {
 					draws[len(draws)-1] = draws[len(draws)-1]*c.scale + c.shift
 				}
 			}
@@ -24,7 +25,8 @@ func TestRankRHatIsStans(t *testing.T) {
 				outlines = append(outlines, thinned.AppendQuantiles(nil))
 			}
 		}
-		if got := RankRHat(outlines, QuantilesPerHalf); math.Abs(got-c.want) > 1e-6 {
+		got := RankRHat(outlines, QuantilesPerHalf)
+		if math.Abs(got-c.want) > 1e-6 {
 			t.Errorf("%+v: R-hat is %v", c, got)
 		}
 	}

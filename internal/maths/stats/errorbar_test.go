@@ -9,7 +9,8 @@ import (
 
 func TestTwoErrorBarsAreStudentsInterval(t *testing.T) {
 	for df, critical := range map[float64]float64{1: 12.7062, 2: 4.3027, 9: 2.2622, 199: 1.9720} {
-		if got := NormalCritical * ErrorBar(1, df); math.Abs(got-critical) > 1e-4 {
+		got := NormalCritical * ErrorBar(1, df)
+		if math.Abs(got-critical) > 1e-4 {
 			t.Errorf("with %v degrees of freedom two bars are %v, want %v", df, got, critical)
 		}
 	}

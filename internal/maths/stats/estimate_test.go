@@ -36,11 +36,13 @@ func TestParetoShapesAreRecovered(t *testing.T) {
 			values[i] = 5 + (math.Pow(r.Float64(), -k)-1)/k
 		}
 		slices.Sort(values)
-		if tail := FitTail(values); math.Abs(tail.K-k) > 4*tail.StdError(k) {
+		tail := FitTail(values)
+		if math.Abs(tail.K-k) > 4*tail.StdError(k) {
 			t.Errorf("k = %v is fitted as %v", k, tail.K)
 		}
 	}
-	if tail := FitTail(slices.Repeat([]float64{1}, count)); !math.IsNaN(tail.K) {
+	tail := FitTail(slices.Repeat([]float64{1}, count))
+	if !math.IsNaN(tail.K) {
 		t.Errorf("a constant has the shape %v", tail.K)
 	}
 }
@@ -51,17 +53,21 @@ func TestTheErrorOfAChangeAllowsForPairs(t *testing.T) {
 	for _, correlation := range []float64{-0.9, 0.99} {
 		var changes, errors []float64
 		for range repeats {
-			before, after := make([]float64, 40), make([]float64, 50)
+			before := make([]float64, 40)
+			after := make([]float64, 50)
 			for i := range after {
 				x := r.NormFloat64()
-				if after[i] = correlation*x + math.Sqrt(1-correlation*correlation)*r.NormFloat64(); i < len(before) {
+				after[i] = correlation*x + math.Sqrt(1-correlation*correlation)*r.NormFloat64()
+				if i < len(before) {
 					before[i] = x
 				}
 			}
 			change := Change(before, after, true)
-			changes, errors = append(changes, change.Value), append(errors, change.StdError)
+			changes = append(changes, change.Value)
+			errors = append(errors, change.StdError)
 		}
-		if ratio := RootMeanSquare(errors) / Describe(changes).SD; math.Abs(ratio-1) > 4/math.Sqrt(2*repeats) {
+		ratio := RootMeanSquare(errors) / Describe(changes).SD
+		if math.Abs(ratio-1) > 4/math.Sqrt(2*repeats) {
 			t.Errorf("at a correlation of %v the standard error is %.2f times the spread", correlation, ratio)
 		}
 	}

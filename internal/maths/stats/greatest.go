@@ -85,7 +85,8 @@ func (t *TopK) Offer(values []float64, least, greatest float64, factor Wide) {
 	if t.limit == 0 {
 		return
 	}
-	if size := factor.Times(max(-least, greatest)); !size.IsZero() {
+	size := factor.Times(max(-least, greatest))
+	if !size.IsZero() {
 		t.raiseExponent(size.exponent)
 	}
 

@@ -8,7 +8,8 @@ import (
 )
 
 func TestTopKKeepsTheGreatestHoweverTheyArrive(t *testing.T) {
-	r, values := rand.New(rand.NewPCG(1, 2)), make([]float64, 3000)
+	r := rand.New(rand.NewPCG(1, 2))
+	values := make([]float64, 3000)
 	for i := range values {
 		values[i] = r.NormFloat64() * float64(i)
 	}
@@ -63,7 +64,8 @@ func TestATailWithTiesHasItsShape(t *testing.T) {
 			values[i] = math.Exp2(k * math.Floor(r.ExpFloat64()/math.Ln2))
 		}
 		slices.Sort(values)
-		if tail := FitTail(SpreadTies(values[len(values)-1000:])); !(math.Abs(tail.K-k) < 4*tail.StdError(k)) {
+		tail := FitTail(SpreadTies(values[len(values)-1000:]))
+		if !(math.Abs(tail.K-k) < 4*tail.StdError(k)) {
 			t.Errorf("k is %v, want %v", tail.K, k)
 		}
 	}

@@ -19,9 +19,14 @@ func normalDraws(random *rand.Rand, count int) []float64 {
 
 // Sifted, sketched coarsely and thinned coarsely, the trials must still pool to about the quantile that sorting gives.
 func TestSiftedSketchesPoolToTheQuantilesOfAllTheDraws(t *testing.T) {
-	const n, trials = 8192, 100
-	probabilities, anchors := []float64{0.01, 0.5, 0.9}, []float64{-2.3, 0.01, 1.28}
-	random, reader := rand.New(rand.NewPCG(3, 1)), &SketchReader{}
+	const (
+		n      = 8192
+		trials = 100
+	)
+	probabilities := []float64{0.01, 0.5, 0.9}
+	anchors := []float64{-2.3, 0.01, 1.28}
+	random := rand.New(rand.NewPCG(3, 1))
+	reader := &SketchReader{}
 	sketch := NewSketch(Coarse, anchors...)
 	sketch.Add(normalDraws(random, n), nil, Widen(1))
 	sieve := NewSieve(reader.Read(sketch, false), probabilities)
@@ -32,7 +37,8 @@ func TestSiftedSketchesPoolToTheQuantilesOfAllTheDraws(t *testing.T) {
 	var all []float64
 	pooled := make([]Cells, len(probabilities))
 	for range trials {
-		x, counts := normalDraws(random, n), make([]float64, sieve.Zones())
+		x := normalDraws(random, n)
+		counts := make([]float64, sieve.Zones())
 		all = append(all, x...)
 		sketch.Reset()
 		for block := range slices.Chunk(x, 1000) {
@@ -52,7 +58,8 @@ func TestSiftedSketchesPoolToTheQuantilesOfAllTheDraws(t *testing.T) {
 	for k, p := range probabilities {
 		got, _ := pooled[k].Invert(p)
 		rank, _ := slices.BinarySearch(all, got)
-		if miss := (float64(rank) - p*n*trials) / math.Sqrt(n*trials*p*(1-p)); math.Abs(miss) > 0.2 {
+		miss := (float64(rank) - p*n*trials) / math.Sqrt(n*trials*p*(1-p))
+		if math.Abs(miss) > 0.2 {
 			t.Errorf("p = %v: it is %.2f standard errors off", p, miss)
 		}
 		focus := pooled[k].FocusOn(got, 0.001)
@@ -77,7 +84,8 @@ func TestThinningKeepsAGapNearTheQuantile(t *testing.T) {
 	sketch := NewSketch(Fine, 0.5)
 	sketch.Add(x, nil, Widen(1))
 	cells := new(SketchReader).Read(sketch, false).Thin(0.5, 1, 50, CoarseSpacing)
-	if gap := cells.LongestGap(0, 1); gap < 0.05 || gap > 0.051 {
+	gap := cells.LongestGap(0, 1)
+	if gap < 0.05 || gap > 0.051 {
 		t.Errorf("the gap is %v long", gap)
 	}
 }

@@ -232,7 +232,8 @@ func (s *Sketch) inOwnUnits(mass Wide) float64 {
 		s.hasUnits = true
 	}
 
-	if rise := mass.Exponent() - s.exponent; rise > mostMassExponent {
+	rise := mass.Exponent() - s.exponent
+	if rise > mostMassExponent {
 		for i := range s.bins {
 			s.bins[i].Mass = math.Ldexp(s.bins[i].Mass, -rise)
 		}

@@ -35,20 +35,26 @@ func observe(group, exponent int, columns ...[]float64) *Moments {
 	for _, values := range columns {
 		scaled := slices.Clone(values)
 		floats.Scale(math.Ldexp(1, -exponent), scaled)
-		blocks, scratch = append(blocks, NewColumn(scaled, exponent)), append(scratch, scaled)
+		blocks = append(blocks, NewColumn(scaled, exponent))
+		scratch = append(scratch, scaled)
 	}
 	m.Observe(blocks, group, scratch)
 	return &m
 }
 
-var first, second = []Wide{Widen(1), {}}, []Wide{{}, Widen(1)}
+var (
+	first  = []Wide{Widen(1), {}}
+	second = []Wide{{}, Widen(1)}
+)
 
 func TestPoolingMatchesTheTwoPassFormulas(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var x, y, shifted []float64
 	for range 20_000 {
 		a := math.Round(random.NormFloat64()*1024) / 1024 // so that adding 1e9 is exact
-		x, y, shifted = append(x, a), append(y, a+random.Float64()), append(shifted, 1e9+a)
+		x = append(x, a)
+		y = append(y, a+random.Float64())
+		shifted = append(shifted, 1e9+a)
 	}
 	m := NewMoments(2)
 	for start := 0; start < len(x); {
@@ -57,7 +63,9 @@ func TestPoolingMatchesTheTwoPassFormulas(t *testing.T) {
 		start = end
 	}
 	df := float64(len(x) - 1)
-	if got, want := m.Mean(0).Float(), 1e9+stat.Mean(x, nil); got != want {
+	got := m.Mean(0).Float()
+	want := 1e9 + stat.Mean(x, nil)
+	if got != want {
 		t.Errorf("mean %v, want %v", got, want)
 	}
 	if got, want := m.Covariance(first, first).Float()/df, stat.Variance(x, nil); !near(got, want, 1e-12) {
@@ -73,8 +81,10 @@ func TestStrataFollowTheTextbookFormula(t *testing.T) {
 	m := NewMoments(1)
 	m.AddStrata(observe(2, 0, []float64{1, 3, 10, 16}), 0.2, 2)
 	m.AddStrata(observe(3, 7, []float64{4, 5, 9}), 0.8, 1)
-	mean, variance := 0.1*2+0.1*13+0.8*6, 0.01*2/2+0.01*18/2+0.64*7/3
-	if got := m.Mean(0).Float(); !near(got, mean, 1e-14) {
+	mean := 0.1*2 + 0.1*13 + 0.8*6
+	variance := 0.01*2/2 + 0.01*18/2 + 0.64*7/3
+	got := m.Mean(0).Float()
+	if !near(got, mean, 1e-14) {
 		t.Errorf("mean %v, want %v", got, mean)
 	}
 	if got := m.SD(first[:1]).Float(); !near(got, math.Sqrt(variance), 1e-14) {
@@ -89,7 +99,8 @@ func TestDescribeAtAnyScale(t *testing.T) {
 		if !near(s.Mean, 5*scale, 1e-15) || !near(s.SD, math.Sqrt(12)*scale, 1e-15) || !near(s.Kurtosis, 4*708.0/(36*36), 1e-14) {
 			t.Errorf("scale %v: %+v", scale, s)
 		}
-		if got := RootMeanSquare(values); !near(got, math.Sqrt(34)*scale, 1e-15) {
+		got := RootMeanSquare(values)
+		if !near(got, math.Sqrt(34)*scale, 1e-15) {
 			t.Errorf("scale %v: root mean square %v", scale, got)
 		}
 	}
@@ -108,7 +119,8 @@ func TestStudentCritical(t *testing.T) {
 		{0.999999, 3, 130.1545894},
 		{0.95, 1e+09, 1.959963987},
 	} {
-		if got := StudentCritical(c[0], c[1]); !near(got, c[2], 1e-7) {
+		got := StudentCritical(c[0], c[1])
+		if !near(got, c[2], 1e-7) {
 			t.Errorf("level %v, df %v: got %v, want %v", c[0], c[1], got, c[2])
 		}
 	}
@@ -123,7 +135,8 @@ func TestRatioIntervalIsTheFIntervalForNormalTrials(t *testing.T) {
 		{1e+06, 200, 0.8131826, 1.2058534},
 		{1e+06, 1e+06, 0.99608774, 1.0039276},
 	} {
-		if low, high := RatioFactors(0.95, normal(c[0]), normal(c[1])); !near(low, c[2], 1e-6) || !near(high, c[3], 1e-6) {
+		low, high := RatioFactors(0.95, normal(c[0]), normal(c[1]))
+		if !near(low, c[2], 1e-6) || !near(high, c[3], 1e-6) {
 			t.Errorf("%v: got %v, %v", c, low, high)
 		}
 	}
@@ -142,9 +155,11 @@ func TestRatioIntervalAllowsForKurtosis(t *testing.T) {
 	}
 	covered := 0.0
 	for range repeats {
-		a, b := sample(), sample()
+		a := sample()
+		b := sample()
 		ratio := a.SD * a.SD / (b.SD * b.SD)
-		if low, high := RatioFactors(0.95, a.VarianceError(), b.VarianceError()); ratio*low <= 1 && 1 <= ratio*high {
+		low, high := RatioFactors(0.95, a.VarianceError(), b.VarianceError())
+		if ratio*low <= 1 && 1 <= ratio*high {
 			covered++
 		}
 	}
@@ -156,7 +171,8 @@ func TestRatioIntervalAllowsForKurtosis(t *testing.T) {
 // Anderson and Darling (1954) give the points for 10% and 5%. Far out, the tail tends to √3·erfc(√z).
 func TestAndersonDarlingTail(t *testing.T) {
 	for _, c := range [][3]float64{{0.031, 1, 1e-9}, {1.933, 0.10, 1e-3}, {2.492, 0.05, 1e-3}, {200, math.Sqrt(3) * math.Erfc(math.Sqrt(200)), 3e-3}, {math.Inf(1), 0, 0}} {
-		if got := AndersonDarlingTail(c[0]); !near(got, c[1], c[2]) {
+		got := AndersonDarlingTail(c[0])
+		if !near(got, c[1], c[2]) {
 			t.Errorf("the tail at %v is %v, want %v", c[0], got, c[1])
 		}
 	}

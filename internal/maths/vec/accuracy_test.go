@@ -30,22 +30,28 @@ func TestFunctionsAreWithinTwoUlpOfMpmath(t *testing.T) {
 	worst := map[string]float64{}
 	for line := range strings.Lines(string(text)) {
 		fields := strings.Fields(line)
-		name, numbers := fields[0], make([]float64, len(fields)-1)
+		name := fields[0]
+		numbers := make([]float64, len(fields)-1)
 		for i := range numbers {
-			if numbers[i], err = strconv.ParseFloat(fields[1+i], 64); err != nil {
+			numbers[i], err = strconv.ParseFloat(fields[1+i], 64)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
-		nearest, rest, args := numbers[0], numbers[1], numbers[2:]
+		nearest := numbers[0]
+		rest := numbers[1]
+		args := numbers[2:]
 		ulp := math.Nextafter(math.Abs(nearest), math.Inf(1)) - math.Abs(nearest)
 		unit, allowed := ulp, 2.0
 		if name == "NormalQuantile" {
-			unit, allowed = 1e-15*math.Abs(nearest), 1
+			unit = 1e-15 * math.Abs(nearest)
+			allowed = 1
 		}
 		atEachLevel(func(set string) {
 			got := evaluate(name, args...)
 			miss := math.Abs((got-nearest)/ulp-rest) * (ulp / unit)
-			if worst[name] = max(worst[name], miss); !(miss <= allowed) {
+			worst[name] = max(worst[name], miss)
+			if !(miss <= allowed) {
 				t.Errorf("%s%v is %v with %s, want %v: %.2f units off", name, args, got, set, nearest, miss)
 			}
 		})
@@ -77,7 +83,9 @@ func TestLimitsAreThoseOfTheStandard(t *testing.T) {
 					continue // math overflows early
 				}
 				atEachLevel(func(set string) {
-					if got, want := evaluate(name, args...), f(x, y); (isLimit(got) || isLimit(want)) && !identical(got, want) {
+					got := evaluate(name, args...)
+					want := f(x, y)
+					if (isLimit(got) || isLimit(want)) && !identical(got, want) {
 						t.Errorf("%s%v is %v with %s, want %v", name, args, got, set, want)
 					}
 				})
@@ -90,7 +98,8 @@ func TestLimitsAreThoseOfTheStandard(t *testing.T) {
 }
 
 func TestLimitsOfTheOtherFunctions(t *testing.T) {
-	inf, nan := math.Inf(1), math.NaN()
+	inf := math.Inf(1)
+	nan := math.NaN()
 	rows := map[string][][]float64{ // the arguments, and then the result
 		"Logistic":       {{-inf, 0}, {inf, 1}, {0, 0.5}, {nan, nan}},
 		"LogLogistic":    {{-inf, -inf}, {inf, 0}, {nan, nan}},
@@ -115,9 +124,11 @@ func TestLimitsOfTheOtherFunctions(t *testing.T) {
 	}
 	for name, cases := range rows {
 		for _, row := range cases {
-			args, want := row[:len(row)-1], row[len(row)-1]
+			args := row[:len(row)-1]
+			want := row[len(row)-1]
 			atEachLevel(func(set string) {
-				if got := evaluate(name, args...); got != want && !identical(got, want) {
+				got := evaluate(name, args...)
+				if got != want && !identical(got, want) {
 					t.Errorf("%s%v is %v with %s, want %v", name, args, got, set, want)
 				}
 			})
@@ -132,17 +143,20 @@ func TestWholePowersAndTheirLogarithmsAreExact(t *testing.T) {
 		}
 	}
 	for k := -307; k <= 308; k++ {
-		if power, _ := strconv.ParseFloat("1e"+strconv.Itoa(k), 64); evaluate("Log10", power) != float64(k) {
+		power, _ := strconv.ParseFloat("1e"+strconv.Itoa(k), 64)
+		if evaluate("Log10", power) != float64(k) {
 			t.Errorf("the logarithm of 1e%d is %v", k, evaluate("Log10", power))
 		}
 	}
 	for base := 3.0; base < 200; base++ {
 		for k, want := 0.0, 1.0; want < 0x1p53; k, want = k+1, want*base {
-			if got := evaluate("Pow", base, k); got != want {
+			got := evaluate("Pow", base, k)
+			if got != want {
 				t.Errorf("%v^%v is %v, want %v", base, k, got, want)
 			}
 		}
-		if got := evaluate("Pow", base*base, 0.5); got != base {
+		got := evaluate("Pow", base*base, 0.5)
+		if got != base {
 			t.Errorf("the root of %v² is %v", base, got)
 		}
 	}
@@ -158,12 +172,14 @@ func TestReductionsOfWholeNumbers(t *testing.T) {
 			sum, size, nonZero := Survey(a)
 			_, squares := Centre(make([]float64, len(a)), a, 0)
 			got := []float64{sum, Sum(a), size, nonZero, squares, Dot(a, a), Greatest(a)}
-			alternating, pyramid := math.Pow(-1, n)*math.Ceil(n/2), n*(n+1)*(2*n+1)/6
+			alternating := math.Pow(-1, n) * math.Ceil(n/2)
+			pyramid := n * (n + 1) * (2*n + 1) / 6
 			want := []float64{alternating, alternating, n * (n + 1) / 2, n, pyramid, pyramid, 2 * math.Floor(n/2)}
 			if !slices.Equal(got, want) {
 				t.Errorf("up to %v with %s: got %v, want %v", n, set, got, want)
 			}
-			if a[int(n)/2] = math.NaN(); !math.IsNaN(Greatest(a)) {
+			a[int(n)/2] = math.NaN()
+			if !math.IsNaN(Greatest(a)) {
 				t.Errorf("with %s, a NaN among %v numbers is lost", set, n)
 			}
 		}

@@ -96,8 +96,12 @@ func (f *Counting) Quantile(dst, first, second, p, q []float64, exact func(first
 
 // fromZero walks from 0 where that is short, and hands the other lanes to fromGuess.
 func (f *Counting) fromZero(w *workspace, dst []float64, c columns) {
-	first, second, p, q := c[0], c[1], c[2], c[3]
-	a, b := w.like(dst), w.like(dst)
+	first := c[0]
+	second := c[1]
+	p := c[2]
+	q := c[3]
+	a := w.like(dst)
+	b := w.like(dst)
 	logZero := w.like(dst)
 	last := w.like(dst)
 	f.recursion(a, b, logZero, last, first, second)
@@ -113,8 +117,13 @@ func (f *Counting) fromZero(w *workspace, dst []float64, c columns) {
 }
 
 func (f *Counting) fromGuess(w *workspace, dst []float64, c columns) {
-	first, second, p, q := c[0], c[1], c[2], c[3]
-	a, b, last := c[4], c[5], c[6]
+	first := c[0]
+	second := c[1]
+	p := c[2]
+	q := c[3]
+	a := c[4]
+	b := c[5]
+	last := c[6]
 	k := w.like(dst)
 	w.guess(k, a, b, last, p, q)
 
@@ -131,7 +140,8 @@ func (f *Counting) fromGuess(w *workspace, dst []float64, c columns) {
 func (w *workspace) guess(k, a, b, last, p, q []float64) {
 	defer w.release(w.used)
 	shape := w.like(k)
-	lower, upper := w.like(k), w.like(k)
+	lower := w.like(k)
+	upper := w.like(k)
 	matchGamma(shape, lower, upper, a, b, p, q)
 
 	logGamma := k

@@ -129,7 +129,10 @@ func (w *workspace) gammaTails(a, x, peak []float64, tolerance float64) tails {
 
 // fractionOfLargeShape gives the value that the fraction would come to, from an asymptotic formula for the tail.
 func fractionOfLargeShape(w *workspace, fraction []float64, c columns) {
-	a, x, side, logKernel := c[0], c[1], c[2], c[3]
+	a := c[0]
+	x := c[1]
+	side := c[2]
+	logKernel := c[3]
 	tail := w.like(fraction)
 	LargeGammaTail(tail, a, x, side)
 	Exp(fraction, logKernel)
@@ -175,7 +178,9 @@ func exactGammaQuantile(v laneArguments) float64 { return special.LogGammaQuanti
 
 // gammaQuantile computes y = log x from (a, p, q). For most lanes a fitted polynomial is all that it takes.
 func gammaQuantile(w *workspace, y []float64, c columns) {
-	a, p, q := c[0], c[1], c[2]
+	a := c[0]
+	p := c[1]
+	q := c[2]
 	z := w.like(y)
 	beyondFit := w.like(y)
 	NormalQuantile(z, p, q)
@@ -189,7 +194,10 @@ func refineGammaQuantile(w *workspace, y []float64, c columns) {
 }
 
 func (w *workspace) stepGamma(y, open []float64, c columns, tolerance float64) {
-	a, p, q, peak := c[0], c[1], c[2], c[3]
+	a := c[0]
+	p := c[1]
+	q := c[2]
+	peak := c[3]
 	x := w.like(y)
 	Exp(x, y)
 	t := w.gammaTails(a, x, peak, tolerance)
@@ -300,7 +308,10 @@ func LogitBetaQuantile(dst, a, b, p, q []float64) {
 
 // betaQuantile computes the logit of x from (a, b, p, q).
 func betaQuantile(w *workspace, logit []float64, c columns) {
-	a, b, p, q := c[0], c[1], c[2], c[3]
+	a := c[0]
+	b := c[1]
+	p := c[2]
+	q := c[3]
 	z := logit
 	NormalQuantile(z, p, q)
 	guessBetaQuantile(logit, a, b, z)
@@ -308,7 +319,11 @@ func betaQuantile(w *workspace, logit []float64, c columns) {
 }
 
 func (w *workspace) stepBeta(logit, open []float64, c columns) {
-	a, b, p, q, peak := c[0], c[1], c[2], c[3], c[4]
+	a := c[0]
+	b := c[1]
+	p := c[2]
+	q := c[3]
+	peak := c[4]
 	x := w.like(logit)
 	y := w.like(logit)
 	splitLogit(x, y, logit)

@@ -63,7 +63,8 @@ func checkBlocks(t *testing.T, name string, kernel func(dst []float64, args colu
 		}
 	})
 	for i, got := range first {
-		if value, tolerance := want(i); !identical(got, value) && !(math.Abs(got-value) <= tolerance) {
+		value, tolerance := want(i)
+		if !identical(got, value) && !(math.Abs(got-value) <= tolerance) {
 			var at []float64
 			for j := 0; args[j] != nil; j++ {
 				at = append(at, args[j][i])
@@ -83,7 +84,8 @@ func withAwkward(r *rand.Rand, column []float64) []float64 {
 
 func TestWholeGammaFunctionsHaveTheScalarBits(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 1))
-	a, b := withAwkward(r, logUniform(r, 1e-3, 1e3)), withAwkward(r, logUniform(r, 1e-2, 1e6))
+	a := withAwkward(r, logUniform(r, 1e-3, 1e3))
+	b := withAwkward(r, logUniform(r, 1e-2, 1e6))
 	for i := range 60 {
 		a[i] = float64(i-10) / 2
 	}
@@ -120,13 +122,15 @@ func TestWholeGammaLawAgreesWithItsScalarForm(t *testing.T) {
 func TestWholeBetaLawAgreesWithItsScalarForm(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 3))
 	for _, largest := range []float64{200, 1e6} {
-		a, b := logUniform(r, 0.05, largest), logUniform(r, 0.05, largest)
+		a := logUniform(r, 0.05, largest)
+		b := logUniform(r, 0.05, largest)
 		a[1], a[2], b[3], b[4] = 0, math.NaN(), -1, math.Inf(1)
 		p, q := probabilities(r)
 		logit := drawn(func(i int) float64 { return special.LogitBetaQuantile(a[i], b[i], p[i], q[i]) })
 		checkBlocks(t, "LogitBetaQuantile", func(dst []float64, c columns) { LogitBetaQuantile(dst, c[0], c[1], c[2], c[3]) }, columns{a, b, p, q},
 			func(i int) (float64, float64) { return logit[i], 2e-10 })
-		x, y := drawn(func(i int) float64 { return special.Logistic(logit[i]) }), drawn(func(i int) float64 { return special.Logistic(-logit[i]) })
+		x := drawn(func(i int) float64 { return special.Logistic(logit[i]) })
+		y := drawn(func(i int) float64 { return special.Logistic(-logit[i]) })
 		checkBlocks(t, "LogBetaKernel", func(dst []float64, c columns) { ByComplement.LogBetaKernel(dst, c[0], c[1], c[2], c[3]) }, columns{a, b, x, y},
 			func(i int) (float64, float64) {
 				return ofLog(special.LogBetaKernel(a[i], b[i], ByComplement.ofLane(x[i], y[i])))
@@ -145,8 +149,10 @@ func TestWholeBetaLawAgreesWithItsScalarForm(t *testing.T) {
 
 func TestWholeCountsAreTheLeastThatReachP(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 4))
-	size, mean := logUniform(r, 0.3, 1e5), logUniform(r, 1e-3, 1e8)
-	whole, chance := drawn(func(i int) float64 { return math.Ceil(size[i]) }), drawn(func(int) float64 { return special.Logistic(3 * r.NormFloat64()) })
+	size := logUniform(r, 0.3, 1e5)
+	mean := logUniform(r, 1e-3, 1e8)
+	whole := drawn(func(i int) float64 { return math.Ceil(size[i]) })
+	chance := drawn(func(int) float64 { return special.Logistic(3 * r.NormFloat64()) })
 	for _, c := range []struct {
 		name          string
 		family        *Counting
@@ -171,7 +177,8 @@ func TestWholeCountsAreTheLeastThatReachP(t *testing.T) {
 		kernel := func(dst []float64, args columns) {
 			c.family.Quantile(dst, args[0], args[1], args[2], args[3], func(_, _, _, _ float64) float64 { return unserved })
 		}
-		got, missed := make([]float64, sampleLanes), 0
+		got := make([]float64, sampleLanes)
+		missed := 0
 		kernel(got, columns{c.first, c.second, p, q})
 		checkBlocks(t, c.name, kernel, columns{c.first, c.second, p, q}, func(i int) (float64, float64) {
 			reached := func(k float64) bool {
@@ -195,11 +202,14 @@ func TestWholeCountsAreTheLeastThatReachP(t *testing.T) {
 
 func BenchmarkRandomParameters(b *testing.B) {
 	r := rand.New(rand.NewPCG(2, 5))
-	p, dst := drawn(func(int) float64 { return r.Float64() }), make([]float64, sampleLanes)
-	q, chance := drawn(func(i int) float64 { return 1 - p[i] }), logUniform(r, 0.1, 0.9)
+	p := drawn(func(int) float64 { return r.Float64() })
+	dst := make([]float64, sampleLanes)
+	q := drawn(func(i int) float64 { return 1 - p[i] })
+	chance := logUniform(r, 0.1, 0.9)
 	none := func(_, _, _, _ float64) float64 { return 0 }
 	for _, size := range []float64{0.3, 5, 100, 10000} {
-		first, second := logUniform(r, size, 3*size), logUniform(r, size, 3*size)
+		first := logUniform(r, size, 3*size)
+		second := logUniform(r, size, 3*size)
 		whole := drawn(func(i int) float64 { return math.Ceil(first[i]) })
 		for _, c := range []struct {
 			name string

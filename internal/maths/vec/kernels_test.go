@@ -71,7 +71,8 @@ var awkward = []float64{
 
 // anyNumber is mostly a probability or of ordinary size, and now and then anything at all.
 func anyNumber(r *rand.Rand, wild bool) float64 {
-	switch kind := r.IntN(8); {
+	kind := r.IntN(8)
+	switch {
 	case !wild || kind < 3:
 		return r.Float64()
 	case kind < 5:
@@ -94,7 +95,8 @@ const tableLength = 2 * 10 << CellBits * CellEntries
 
 // newCall makes the same arguments whenever r is the same. Each column has a spare element after it.
 func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
-	c, kind := call{kernel: kernels[name]}, kernels[name].Type()
+	c := call{kernel: kernels[name]}
+	kind := kernels[name].Type()
 	tabulated := kind.In(kind.NumIn()-1).Kind() == reflect.Func
 	for i := range kind.NumIn() {
 		arg := reflect.New(kind.In(i))
@@ -106,12 +108,14 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 			}
 			column := make([]float64, count+1)
 			for j := range column {
-				if column[j] = anyNumber(r, wild); i == 2 && j < length && (!wild || r.IntN(4) > 0) {
+				column[j] = anyNumber(r, wild)
+				if i == 2 && j < length && (!wild || r.IntN(4) > 0) {
 					column[j] = 1 - c.columns[1][j]
 				}
 			}
 			if inPlace && i == 1 {
-				c.columns[0], c.args[0] = column, reflect.ValueOf(column[:count])
+				c.columns[0] = column
+				c.args[0] = reflect.ValueOf(column[:count])
 			}
 			*into, c.columns = column[:count], append(c.columns, column)
 		case *[]uint64:
@@ -122,7 +126,8 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 			*into = slices.Repeat([]byte{0xa5}, length/8+2)
 			c.flags = *into
 		case *float64:
-			if *into = anyNumber(r, wild); tabulated {
+			*into = anyNumber(r, wild)
+			if tabulated {
 				*into = []float64{2: -3, 3: 0x1p-11}[i] + pick(name == "LookUp" && i == 3, 40, 0) // the table's range
 			}
 		case *uint64:
@@ -190,7 +195,8 @@ func TestFirstAboveFindsEachPlace(t *testing.T) {
 			for want := range length + 1 {
 				a := slices.Repeat([]float64{9, -1, math.NaN(), 0}, 21)
 				a[want], a[want+2] = -1.5, -3
-				if got := FirstAbove(a[:length], -2, 2); got != want {
+				got := FirstAbove(a[:length], -2, 2)
+				if got != want {
 					t.Fatalf("%s finds place %d of %d, want %d", set, got, length, want)
 				}
 			}
@@ -199,7 +205,8 @@ func TestFirstAboveFindsEachPlace(t *testing.T) {
 }
 
 func TestLogNormalCDFIsItsScalarForm(t *testing.T) {
-	r, x := rand.New(rand.NewPCG(1, 3)), slices.Clone(awkward)
+	r := rand.New(rand.NewPCG(1, 3))
+	x := slices.Clone(awkward)
 	for range 500 {
 		x = append(x, 20*r.NormFloat64())
 	}
@@ -215,16 +222,20 @@ func TestLogNormalCDFIsItsScalarForm(t *testing.T) {
 }
 
 func TestTheFarNormalTailIsItsScalarForm(t *testing.T) {
-	r, p := rand.New(rand.NewPCG(1, 7)), slices.Clone(awkward)
+	r := rand.New(rand.NewPCG(1, 7))
+	p := slices.Clone(awkward)
 	for i := range 3000 {
-		if p = append(p, math.Pow(r.Float64(), float64(1+i/5))); i%3 == 0 {
+		p = append(p, math.Pow(r.Float64(), float64(1+i/5)))
+		if i%3 == 0 {
 			p[i] = 1 - p[i]
 		}
 	}
 	q := make([]float64, len(p))
 	Not(q, p)
 	atEachLevel(func(set string) {
-		lower, upper, moved := slices.Clone(p), slices.Clone(p), slices.Clone(p)
+		lower := slices.Clone(p)
+		upper := slices.Clone(p)
+		moved := slices.Clone(p)
 		NormalQuantile(lower, lower, q)
 		NormalQuantile(upper, q, upper)
 		NormalScore(moved, moved, 3, -7)
@@ -243,7 +254,8 @@ func TestModIsExactBesideAMultiple(t *testing.T) {
 	for range 5000 {
 		y := math.Ldexp(r.NormFloat64(), r.IntN(2100)-1075)
 		x := math.Round(math.Ldexp(r.NormFloat64(), r.IntN(56))) * y
-		a, b = append(a, x, math.Nextafter(x, 0), math.Nextafter(x, 2*x)), append(b, y, y, y)
+		a = append(a, x, math.Nextafter(x, 0), math.Nextafter(x, 2*x))
+		b = append(b, y, y, y)
 	}
 	atEachLevel(func(set string) {
 		got := make([]float64, len(a))
@@ -281,14 +293,16 @@ func BenchmarkKernels(b *testing.B) {
 }
 
 func TestLogLogisticHasTheBitsOfItsFormula(t *testing.T) {
-	r, x := rand.New(rand.NewPCG(1, 9)), slices.Clone(awkward)
+	r := rand.New(rand.NewPCG(1, 9))
+	x := slices.Clone(awkward)
 	for i := range 20000 {
 		x = append(x, math.Ldexp(r.NormFloat64(), r.IntN(20)-10), math.Log(math.Sqrt2-1)+float64(i-10000)*0x1p-53)
 	}
 	got := make([]float64, len(x))
 	LogLogistic(got, x)
 	for i, at := range x {
-		if want := min(at, 0) - special.Log1p(special.Exp(-math.Abs(at))); !identical(got[i], want) {
+		want := min(at, 0) - special.Log1p(special.Exp(-math.Abs(at)))
+		if !identical(got[i], want) {
 			t.Fatalf("at %v it is %v, want %v", at, got[i], want)
 		}
 	}

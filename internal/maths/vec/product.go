@@ -34,12 +34,24 @@ func Transpose(dst [][]float64, at int, from [][]float64) {
 	j := 0
 	for ; j+Line <= len(from); j += Line {
 		rows := (*[Line][]float64)(from[j:])
-		a, b, c, d := rows[0][:len(dst)], rows[1][:len(dst)], rows[2][:len(dst)], rows[3][:len(dst)]
-		e, f, g, h := rows[4][:len(dst)], rows[5][:len(dst)], rows[6][:len(dst)], rows[7][:len(dst)]
+		a := rows[0][:len(dst)]
+		b := rows[1][:len(dst)]
+		c := rows[2][:len(dst)]
+		d := rows[3][:len(dst)]
+		e := rows[4][:len(dst)]
+		f := rows[5][:len(dst)]
+		g := rows[6][:len(dst)]
+		h := rows[7][:len(dst)]
 		for i, row := range dst {
 			line := (*[Line]float64)(row[at+j:])
-			line[0], line[1], line[2], line[3] = a[i], b[i], c[i], d[i]
-			line[4], line[5], line[6], line[7] = e[i], f[i], g[i], h[i]
+			line[0] = a[i]
+			line[1] = b[i]
+			line[2] = c[i]
+			line[3] = d[i]
+			line[4] = e[i]
+			line[5] = f[i]
+			line[6] = g[i]
+			line[7] = h[i]
 		}
 	}
 	for ; j < len(from); j++ {

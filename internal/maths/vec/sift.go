@@ -29,7 +29,9 @@ func (windows Windows) Sift(values, counts []float64, scratch *SiftScratch) []fl
 	for first := 0; first < len(windows); first += windowsAPass {
 		taken := windows[first:min(first+windowsAPass, len(windows))]
 		// A window that is missing is a copy of the last, which leaves an empty zone.
-		one, two, three := taken[0], taken[min(1, len(taken)-1)], taken[len(taken)-1]
+		one := taken[0]
+		two := taken[min(1, len(taken)-1)]
+		three := taken[len(taken)-1]
 		sum := flagWindows(values, one.Low, one.High, two.Low, two.High, three.Low, three.High, scratch.flags[:])
 		packedCounts := uint64(sum)
 

@@ -70,7 +70,8 @@ func BenchmarkSift(b *testing.B) {
 		values[i] = random.Float64()
 	}
 	windows := Windows{{0.04, 0.06}, {0.475, 0.525}, {0.94, 0.96}}
-	counts, scratch := make([]float64, len(windows)+1), new(SiftScratch)
+	counts := make([]float64, len(windows)+1)
+	scratch := new(SiftScratch)
 	for b.Loop() {
 		windows.Sift(values, counts, scratch)
 	}

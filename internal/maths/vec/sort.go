@@ -172,7 +172,8 @@ func (n *Network) Sort(results, args [][]float64) {
 			sortFour(x[:w], x[w:], x[2*w:], x[3*w:])
 		}
 		for _, m := range n.merges {
-			x, y := group(int(m.lesser)), group(int(m.greater))
+			x := group(int(m.lesser))
+			y := group(int(m.greater))
 			mergeFours(x[:w], x[w:], x[2*w:], x[3*w:], y, y[w:], y[2*w:], y[3*w:])
 		}
 		for i, want := range n.wanted {

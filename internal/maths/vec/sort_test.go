@@ -36,7 +36,8 @@ func orderedByHand(x []float64) (sorted, ranks, order []float64) {
 	sorted = slices.Sorted(slices.Values(x))
 	for i, value := range x {
 		atMost := sort.Search(len(x), func(k int) bool { return sorted[k] > value })
-		ranks, order = append(ranks, float64(sort.SearchFloat64s(sorted, value)+1+atMost)/2), append(order, float64(i+1))
+		ranks = append(ranks, float64(sort.SearchFloat64s(sorted, value)+1+atMost)/2)
+		order = append(order, float64(i+1))
 	}
 	slices.SortStableFunc(order, func(i, j float64) int { return cmp.Compare(x[int(i)-1], x[int(j)-1]) })
 	return sorted, ranks, order
@@ -45,9 +46,11 @@ func orderedByHand(x []float64) (sorted, ranks, order []float64) {
 func TestOrderingAgreesWithTheLibrary(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 4))
 	for trial := range 75 {
-		count, lanes := 1+trial, 1+r.IntN(150)
+		count := 1 + trial
+		lanes := 1 + r.IntN(150)
 		if trial >= 70 {
-			count, lanes = 100+r.IntN(200), 35
+			count = 100 + r.IntN(200)
+			lanes = 35
 		}
 		args := grid(count, lanes, func() float64 {
 			if r.IntN(4*count) == 0 {
@@ -56,17 +59,22 @@ func TestOrderingAgreesWithTheLibrary(t *testing.T) {
 			return math.Round(r.NormFloat64() * float64(1+trial%3*50))
 		})
 		atEachLevel(func(set string) {
-			sorted, ranks, order := grid(count, lanes, r.Float64), grid(count, lanes, r.Float64), grid(count, lanes, r.Float64)
+			sorted := grid(count, lanes, r.Float64)
+			ranks := grid(count, lanes, r.Float64)
+			order := grid(count, lanes, r.Float64)
 			Ranks(ranks, args)
 			Order(order, args)
 			for j := range args {
 				copy(sorted[j], args[count-1-j])
 			}
 			NewNetwork(slices.Repeat([]bool{true}, count)).Sort(sorted, sorted)
-			wanted, picked := make([]bool, count), grid(count, lanes, r.Float64)
+			wanted := make([]bool, count)
+			picked := grid(count, lanes, r.Float64)
 			place := r.IntN(count)
-			wanted[place], wanted[r.IntN(count)] = true, true
-			if NewNetwork(wanted).Sort(picked, args); slices.Compare(picked[place], sorted[place]) != 0 {
+			wanted[place] = true
+			wanted[r.IntN(count)] = true
+			NewNetwork(wanted).Sort(picked, args)
+			if slices.Compare(picked[place], sorted[place]) != 0 {
 				t.Fatalf("%s finds %v at place %d of %d, want %v", set, picked[place], place, count, sorted[place])
 			}
 			for lane := range lanes {
@@ -84,11 +92,13 @@ func TestAPlaceCountsTheEntriesUnderIt(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 5))
 	whole := func() float64 { return float64(r.IntN(60)) }
 	for length := range 70 {
-		table, x := slices.Sorted(slices.Values(grid(1, length, whole)[0])), slices.Concat(grid(1, 300, whole)[0], awkward)
+		table := slices.Sorted(slices.Values(grid(1, length, whole)[0]))
+		x := slices.Concat(grid(1, 300, whole)[0], awkward)
 		got := make([]float64, len(x))
 		AtPlaces(got, x, table, func(_ float64, place int) float64 { return float64(place) })
 		for i, at := range x {
-			if want := len(slices.DeleteFunc(slices.Clone(table), func(entry float64) bool { return !(entry < at) })); got[i] != float64(want) {
+			want := len(slices.DeleteFunc(slices.Clone(table), func(entry float64) bool { return !(entry < at) }))
+			if got[i] != float64(want) {
 				t.Fatalf("%v has the place %v in %v, want %d", at, got[i], table, want)
 			}
 		}
@@ -98,7 +108,8 @@ func TestAPlaceCountsTheEntriesUnderIt(t *testing.T) {
 func TestTranspose(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 6))
 	for rows := range 20 {
-		from, dst := grid(rows, 9, r.Float64), grid(5, rows+2, r.Float64)
+		from := grid(rows, 9, r.Float64)
+		dst := grid(5, rows+2, r.Float64)
 		Transpose(dst, 2, from)
 		for i := range dst {
 			if !slices.Equal(dst[i][2:], laneOf(from, i)) {

@@ -132,7 +132,8 @@ func (l *learner) startsFromPosterior(k int) bool {
 // Learn implements pipeline.Learner.
 func (l *learner) Learn(t *pipeline.Trial, plan pipeline.TrialPlan, figure *[]results.Series) error {
 	p := l.newPilot(t, int(plan.Spent))
-	if err := p.run(); err != nil {
+	err := p.run()
+	if err != nil {
 		return err
 	}
 	learnt := p.mixture()

@@ -83,7 +83,8 @@ func (p *pilot) run() error {
 	if p.problem.Dimensions == 0 { // there is nothing to learn
 		return p.spend(p.left)
 	}
-	if err := p.seed(); err != nil {
+	err := p.seed()
+	if err != nil {
 		return err
 	}
 
@@ -97,7 +98,8 @@ func (p *pilot) run() error {
 			size = p.left
 		}
 		p.lastRound = p.draw(size, evaluator)
-		if err := p.spend(size); err != nil {
+		err := p.spend(size)
+		if err != nil {
 			return err
 		}
 		allInSight := p.learnFrom(p.lastRound, evaluator)

@@ -46,7 +46,8 @@ const (
 // seed gives each goal its first parts, for up to half of the pilot.
 func (p *pilot) seed() error {
 	for k, f := range p.fits {
-		if err := p.findParts(k); err != nil {
+		err := p.findParts(k)
+		if err != nil {
 			return err
 		}
 		if f.parts == nil {
@@ -111,7 +112,8 @@ func (p *pilot) runWave(evaluator *pipeline.ScoreEvaluator, climbs []climb, allo
 		}
 		evaluator.EvaluateAt(method.Clip(nil, columns, 0, int64(len(climbs))), &p.stream)
 		allowed -= len(climbs)
-		if err := p.spend(len(climbs)); err != nil {
+		err := p.spend(len(climbs))
+		if err != nil {
 			return 0, err
 		}
 

@@ -144,7 +144,8 @@ func (r *Runner) compilePilot(anchors model.Anchors) (trial.Estimator, error) {
 	// The method's options may refuse a pilot's size, if they ask for more points or for just so many.
 	for _, n := range []int64{pilotSize(r.job), r.job.N} {
 		problem.OnlyN = n
-		if pilot := model.CompileQuietly(r.method.Config, problem); pilot != nil {
+		pilot := model.CompileQuietly(r.method.Config, problem)
+		if pilot != nil {
 			return pilot.Jobs[0].Estimator, nil
 		}
 	}

@@ -93,7 +93,8 @@ func TestATrialFarFromItsAnchorsRunsAgain(t *testing.T) {
 	runner := find(t, m)
 
 	outcome := runTrial(t, runner, 0)[0]
-	if shared := runner.Method().Problem.Anchors[0][0]; !(math.Abs(shared) < 1) {
+	shared := runner.Method().Problem.Anchors[0][0]
+	if !(math.Abs(shared) < 1) {
 		t.Errorf("the job's anchor is %v, and so has not stayed the pilot's", shared)
 	}
 	if own := outcome.Sums.Anchors[0]; !(math.Abs(own-1e9) < 1) {

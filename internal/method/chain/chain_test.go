@@ -39,7 +39,8 @@ func TestBatchMeansFindTheErrorOfAnAutoregression(t *testing.T) {
 		}
 
 		for name, ratios := range map[string][]float64{"variance": varianceRatios, "effective size": essRatios} {
-			if s := stats.Describe(ratios); math.Abs(s.Mean-1) > 4*s.StdError() {
+			s := stats.Describe(ratios)
+			if math.Abs(s.Mean-1) > 4*s.StdError() {
 				t.Errorf("with ρ = %v the %s is %v ± %v times the truth", rho, name, s.Mean, s.StdError())
 			}
 		}
@@ -103,7 +104,8 @@ func TestUnvisitedPartsAreNamed(t *testing.T) {
 		{func() float64 { return 2 * math.Ceil(die()/2) }, die, "x is odd"},
 	} {
 		got := ""
-		if part := findUnvisited(features, draws(c.visited), draws(c.target)); part != nil {
+		part := findUnvisited(features, draws(c.visited), draws(c.target))
+		if part != nil {
 			got = part.Where
 		}
 		if got != c.want {

@@ -77,7 +77,8 @@ func (e *Ensemble) climb(ctx context.Context) {
 			continue
 		}
 		e.setState(lane, search.Peak.Outputs)
-		if covariance := search.Covariance(); covariance != nil {
+		covariance := search.Covariance()
+		if covariance != nil {
 			m.precision = covariance.Inverse()
 		}
 	}
@@ -101,7 +102,8 @@ func (e *Ensemble) newSearches() []*optimize.Laplace {
 func (e *Ensemble) advanceSearches(searches []*optimize.Laplace, evaluator *GradientEvaluator) bool {
 	var going []int
 	for lane, search := range searches {
-		if asked := search.Ask(); asked != nil {
+		asked := search.Ask()
+		if asked != nil {
 			evaluator.SetTheta(lane, asked[0])
 			going = append(going, lane)
 		}

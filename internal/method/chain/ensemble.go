@@ -199,7 +199,8 @@ func (e *Ensemble) showDraws(ctx context.Context, r *record, first int64, span i
 		if m.err == nil {
 			m.err = m.visit(first, int64(span), states)
 		}
-		if err := ctx.Err(); err != nil {
+		err := ctx.Err()
+		if err != nil {
 			m.err = err
 		}
 		anyGoesOn = anyGoesOn || m.err == nil

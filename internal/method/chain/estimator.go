@@ -139,7 +139,8 @@ func (l *chainLog) visit(first, span int64, states [][]float64) error {
 		half := s.halfOf(first + from)
 
 		l.observer.states = method.Clip(l.observer.states, states, from, min(to, int64(len(states[0]))))
-		if err := l.add(l.observer.states, half); err != nil {
+		err := l.add(l.observer.states, half)
+		if err != nil {
 			return err
 		}
 		if to == batchEnd {

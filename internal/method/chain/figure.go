@@ -155,7 +155,8 @@ func (t *tracer) finish() {
 func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results.MethodFigure, error) {
 	var drawn results.MethodFigure
 	count := min(replicates, f.chains())
-	if err := f.traceMissing(ctx, key, count); err != nil {
+	err := f.traceMissing(ctx, key, count)
+	if err != nil {
 		return drawn, err
 	}
 	first := f.traceOf(f.keyOf(key, 0))

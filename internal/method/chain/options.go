@@ -113,7 +113,8 @@ func (c *Chain) PerComponent(option *componentOption, what string) []float64 {
 
 	for _, entry := range option.Entries {
 		err := setup.Model.RequireVariable(entry.Name, entry.At)
-		if setup.Log.Add(err) {
+		if err != nil {
+			setup.Log.Add(err)
 			continue
 		}
 		i := slices.Index(c.Weight.Names(), entry.Name)

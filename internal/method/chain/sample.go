@@ -54,7 +54,8 @@ func (s sampler) Sample(
 		block := trial.Block{Names: names, Columns: method.Clip(nil, columns, from, to), LogWeights: logWeights[from:to]}
 		evaluator.Bind(transform, method.Clip(nil, states, from, to), uniforms)
 		evaluator.Into(block.Columns...)
-		if err := visit(block); err != nil {
+		err := visit(block)
+		if err != nil {
 			return err
 		}
 

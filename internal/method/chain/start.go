@@ -199,7 +199,8 @@ func (c *Chain) findStart(ctx context.Context, s *stateSampler, key rng.Key, n i
 				Remedy: "give start, a point where the target is not 0",
 			}
 		}
-		if err := ctx.Err(); err != nil {
+		err := ctx.Err()
+		if err != nil {
 			return nil, Schedule{}, err
 		}
 		state = s.pick(key.Child(method.StartStreams), searched, count)

@@ -77,7 +77,8 @@ func (c *Chain) placedScope() *compiler.Scope {
 func (c *Chain) NewTransform(scope *compiler.Scope, outputs method.Outputs) method.Transform {
 	t := method.NewTransform(scope, method.Geometry{}, outputs)
 	for slot, input := range t.Program.Inputs() {
-		if coordinate := scope.Coordinate(input); coordinate.Role == points.Value {
+		coordinate := scope.Coordinate(input)
+		if coordinate.Role == points.Value {
 			t.Inputs[slot].Place = c.Offsets[coordinate.Variable] + coordinate.Index
 		}
 	}

@@ -73,7 +73,8 @@ func newUpdates(moves []compiler.Definition, each bool) *Updates {
 
 // Moved returns the definition of a variable's move, or nil.
 func (u *Updates) Moved(variable string) *compiler.Definition {
-	if m := u.moveOf(variable); m != nil {
+	m := u.moveOf(variable)
+	if m != nil {
 		return &m.Definition
 	}
 	return nil
@@ -92,7 +93,8 @@ func (u *Updates) moveOf(variable string) *move {
 func (u *Updates) Needs(c *Chain) []compiler.Quantity {
 	var needed []compiler.Quantity
 	for _, m := range u.moves {
-		if err := u.evaluateMove(c, m); err != nil {
+		err := u.evaluateMove(c, m)
+		if err != nil {
 			c.Setup.Log.Add(err)
 			continue
 		}
@@ -144,7 +146,8 @@ func (u *Updates) Compile(c *Chain, variables [][]string) {
 	if len(u.groups) > 0 && !c.Setup.Failed() {
 		c.prepareClimb(walks.ownLogWeights)
 	}
-	if labels := u.monitoredWalkers(c); labels != nil {
+	labels := u.monitoredWalkers(c)
+	if labels != nil {
 		c.Diagnostics = append(c.Diagnostics, trial.Diagnostic{Name: trial.StepSize, Elements: labels})
 	}
 	u.density = c.Scope.Density(c.Weight)
@@ -165,7 +168,8 @@ func (u *Updates) addGroups(c *Chain, walks walkBuilder, variables []string) {
 	}
 
 	for _, name := range variables {
-		if m := u.moveOf(name); m != nil {
+		m := u.moveOf(name)
+		if m != nil {
 			for _, part := range m.parts {
 				nextGroup().addProposal(c, name, part)
 			}

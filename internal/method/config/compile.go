@@ -93,7 +93,8 @@ func layOutJobs(setup *method.Setup, built method.Method, budgets []int64) []tri
 	var jobs []trial.Job
 	for _, n := range budgets {
 		job, err := built.Job(n)
-		if setup.Log.Add(err) {
+		if err != nil {
+			setup.Log.Add(err)
 			return nil
 		}
 		job.Looped = len(setup.Model.Processes) > 0

@@ -84,8 +84,11 @@ func TestAConfigHoldsNoTOMLAndCompilesAlikeEachTime(t *testing.T) {
 					again := model.CompileQuietly(first.Config, first.Problem)
 					if again == nil || again.Fingerprint != first.Fingerprint {
 						t.Error("it compiles to another method")
-					} else if got := firstOutcome(t, again).Estimate; got != want {
-						t.Errorf("the estimate is %v, and was %v", got, want)
+					} else {
+						got := firstOutcome(t, again).Estimate
+						if got != want {
+							t.Errorf("the estimate is %v, and was %v", got, want)
+						}
 					}
 				})
 			}
@@ -131,7 +134,8 @@ method = { kind = "stratified", strata = "2 * k" }`)
 		t.Error("the method has been parsed twice")
 	}
 	for i, want := range []int{4, 6} {
-		if strata := len(firstOutcome(t, methods[i]).Allocation); strata != want {
+		strata := len(firstOutcome(t, methods[i]).Allocation)
+		if strata != want {
 			t.Errorf("point %d has %d strata, want %d", i+1, strata, want)
 		}
 	}
@@ -164,7 +168,8 @@ func TestEveryCompilationReportsTheFaultsOfParsing(t *testing.T) {
 		for range 2 {
 			var log source.Log
 			m := faulty.Compile(problem, &log, nil)
-			if problems := log.Problems(); m.Jobs != nil || len(problems) != 1 || problems[0].Message != want {
+			problems := log.Problems()
+			if m.Jobs != nil || len(problems) != 1 || problems[0].Message != want {
 				t.Errorf("%q gives %v, want %s", table, problems, want)
 			}
 		}

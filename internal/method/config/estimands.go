@@ -50,7 +50,8 @@ func listEstimands(setup *method.Setup, quantities []model.Quantity, anchors mod
 		if err == nil && setup.HasOwnProblem {
 			err = estimand.RequireLaw(setup.Eval.Scope, len(setup.Model.Factors), q)
 		}
-		if setup.Log.Add(err) {
+		if err != nil {
+			setup.Log.Add(err)
 			return
 		}
 

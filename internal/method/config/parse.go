@@ -95,7 +95,8 @@ func parseKinds(read setting.Reader, listed *document.Value) []*method.Kind {
 
 func findKind(word string, at source.Pos) (*method.Kind, error) {
 	names := kindNames(kinds)
-	if i := slices.Index(names, keyword.Choice(word)); i >= 0 {
+	i := slices.Index(names, keyword.Choice(word))
+	if i >= 0 {
 		return kinds[i], nil
 	}
 
@@ -113,7 +114,8 @@ func requireCombinable(chosen []*method.Kind, kind *method.Kind, at source.Pos) 
 		if earlier == kind {
 			return source.Errorf(at, "%s is listed twice", kind.Name).Fix("list it once")
 		}
-		if reason := clash(earlier, kind); reason != "" {
+		reason := clash(earlier, kind)
+		if reason != "" {
 			return source.Errorf(at, "%s and %s cannot be combined: %s", earlier.Name, kind.Name, reason).
 				Fix("to compare them, give each its own [[method]]")
 		}

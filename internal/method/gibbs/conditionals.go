@@ -65,7 +65,8 @@ func (s *sweep) checkConditionals(c *chain.Chain) {
 			before := p.measure(logConditional)
 			copy(p.state[r.place:], drawn)
 			after := p.measure(logConditional)
-			if fault := disagreement(before, after, hasSettled); fault != "" {
+			fault := disagreement(before, after, hasSettled)
+			if fault != "" {
 				c.Warnings = append(c.Warnings, wrongConditional(r.label(c), fault))
 				return
 			}

@@ -47,7 +47,8 @@ func (o options) Build(setup *method.Setup, _ method.Method) method.Method {
 	rest := o.rest.NewUpdates(setup)
 	var conditionals []compiler.Definition
 	for _, conditional := range o.conditionals.Use(setup.Log) {
-		if move := rest.Moved(conditional.Name); move != nil {
+		move := rest.Moved(conditional.Name)
+		if move != nil {
 			setup.Log.Add(source.Errorf(move.At, "%s has both a conditional and a move", move.Name).
 				Fix("keep one; a conditional is never refused, and so is the better"))
 			continue

@@ -209,7 +209,8 @@ func TestTheMetricLearnsACorrelation(t *testing.T) {
 	m := newMetric(2)
 	for range 100_000 { // so many that the ridge, which falls as 1/count, moves the result by 0.2%
 		// The draws need not follow the target.
-		x, y := random.NormFloat64(), random.Float64()
+		x := random.NormFloat64()
+		y := random.Float64()
 		m.observe([]float64{x, y}, []float64{(rho*y - x) / (1 - rho*rho), (rho*x - y) / (1 - rho*rho)})
 	}
 	m.improve()

@@ -31,7 +31,8 @@ const (
 // compileSmoothTarget returns the target in free coordinates, or the reason why its gradient is of no use.
 func compileSmoothTarget(c *chain.Chain) (*chain.FreeDensity, error) {
 	setup := c.Setup
-	if err := requireContinuous(c); err != nil {
+	err := requireContinuous(c)
+	if err != nil {
 		return nil, err
 	}
 

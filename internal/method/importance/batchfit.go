@@ -181,7 +181,8 @@ func (b *batchFit) newtonStep(theta, gradient []float64, curvature matrix.Symmet
 	}
 
 	delta := right
-	if root := system.Triangle(); root.Rank() == len(theta) {
+	root := system.Triangle()
+	if root.Rank() == len(theta) {
 		delta = root.Solve(right)
 	}
 	length := math.Sqrt(vec.Dot(delta, b.fisher.Times(delta)))

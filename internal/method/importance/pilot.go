@@ -83,7 +83,8 @@ func (t *tuning) Learn(run *pipeline.Trial, plan pipeline.TrialPlan, figure *[]r
 		approaching: true,
 	}
 	for p.spent < p.budget {
-		if err := p.step(); err != nil {
+		err := p.step()
+		if err != nil {
 			return err
 		}
 	}

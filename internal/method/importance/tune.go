@@ -178,7 +178,8 @@ func evaluateBounds(setup *method.Setup, given *setting.Expression, what string,
 	if err == nil {
 		err = method.RequireLength(bounds, length, given.At, what)
 	}
-	if setup.Log.Add(err) {
+	if err != nil {
+		setup.Log.Add(err)
 		return unbounded
 	}
 	return slices.Repeat(bounds, length/len(bounds))

@@ -68,7 +68,8 @@ func (b *bootstrap) add(c *Chunk) error {
 	span := points.Span{Run: c.span.Run, Start: c.span.End() - int64(size), Count: int64(size)}
 	for _, tallies := range b.resamples {
 		b.resample(tallies, span)
-		if err := b.interrupted(); err != nil {
+		err := b.interrupted()
+		if err != nil {
 			return err
 		}
 	}

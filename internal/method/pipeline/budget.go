@@ -66,8 +66,11 @@ func (recipe *Recipe) Estimator(p *Pipeline, n int64, learns bool) (*Estimator, 
 
 	if recipe.Source == nil {
 		e.Plan.Runs = points.Even(1, b.Main/e.Plan.PointsPerUnit())
-	} else if err := recipe.Source.Fill(recipe, e, b); err != nil {
-		return e, err
+	} else {
+		err := recipe.Source.Fill(recipe, e, b)
+		if err != nil {
+			return e, err
+		}
 	}
 	if b.Share > 0 { // the pilot also gets what the plan has left over
 		_, units := e.Plan.Size()

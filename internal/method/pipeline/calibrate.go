@@ -85,7 +85,8 @@ func centre(values, logWeights []float64, heaviest float64) float64 {
 
 // finiteRange returns +∞ and −∞ if no value is finite.
 func finiteRange(values []float64) (least, greatest float64) {
-	least, greatest = math.Inf(1), math.Inf(-1)
+	least = math.Inf(1)
+	greatest = math.Inf(-1)
 	for _, x := range values {
 		if special.IsFinite(x) {
 			least = min(least, x)

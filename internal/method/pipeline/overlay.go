@@ -154,7 +154,8 @@ func (o *Overlay) exactDensities(h results.HistogramFigure) (curves densities, k
 	proposal := scope.LogDrawn(weight.Variables[0]).Exp()
 	p := schedule.Compile(target, proposal)
 
-	low, high := h.Bars[0].X, h.Bars[len(h.Bars)-1].X
+	low := h.Bars[0].X
+	high := h.Bars[len(h.Bars)-1].X
 	overhang := (high - low) / curveOverhang
 	curves = newDensities(vec.Span(make([]float64, curvePoints), low-overhang, high+overhang))
 	e := method.NewEvaluator(p, p.Lanes())

@@ -217,7 +217,8 @@ func InParts[T any](
 		})
 
 		for i := range queued {
-			if err := cmp.Or(t.Interrupted(), faults[i]); err != nil {
+			err := cmp.Or(t.Interrupted(), faults[i])
+			if err != nil {
 				return err
 			}
 			merge(found[i])

@@ -75,7 +75,8 @@ func (recipe *Recipe) compileProgram() *Pipeline {
 	if stratifier, stratifies := recipe.Source.(Stratifier); stratifies {
 		axes = stratifier.Axes(recipe, scope, p.Program)
 		// By default the cut variable is the first that the program reads, so it is known only now.
-		if cut := stratifier.CutVariable(); cut != "" && !recipe.Failed() {
+		cut := stratifier.CutVariable()
+		if cut != "" && !recipe.Failed() {
 			p, scope = recipe.build(cut)
 			if p != nil {
 				recipe.Log.Add(stratifier.LocateBreaks(scope))

@@ -74,7 +74,8 @@ func (s Sampler) SampleBy(
 			if machine.Fault != nil {
 				return method.RunFault(machine.Fault)
 			}
-			if err := ctx.Err(); err != nil {
+			err := ctx.Err()
+			if err != nil {
 				return err
 			}
 
@@ -84,7 +85,8 @@ func (s Sampler) SampleBy(
 			block.Abandoned = machine.Abandoned
 			block.LogWeights = logWeights[:length]
 			vec.Affine(block.LogWeights, machine.Output(len(names)), logShare, 1)
-			if err := visit(block); err != nil {
+			err = visit(block)
+			if err != nil {
 				return err
 			}
 		}

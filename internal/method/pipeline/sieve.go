@@ -58,7 +58,8 @@ func (e *Estimator) findSieves(t *Trial) (sieves, error) {
 	defer e.sieves.mutex.Unlock()
 	if e.sieves.made == nil {
 		found := e.sampleSieves(t)
-		if err := t.Interrupted(); err != nil {
+		err := t.Interrupted()
+		if err != nil {
 			return sieves{}, err
 		}
 		e.sieves.made = &found

@@ -26,11 +26,14 @@ target = { x = "cauchy(0, 1)" }`, centre)
 
 func TestAQuantileOutsideItsWindowIsStillFound(t *testing.T) {
 	request := trial.Request{Key: rng.NewKey(1, "plain"), Team: trial.Alone{}}
-	misleading, misled := medians(t, 1), medians(t, 0)
-	if _, err := misleading.Run(t.Context(), request); err != nil {
+	misleading := medians(t, 1)
+	misled := medians(t, 0)
+	_, err := misleading.Run(t.Context(), request)
+	if err != nil {
 		t.Fatal(err)
 	}
-	if count := misled.TakeSieves(misleading); count < 30 {
+	count := misled.TakeSieves(misleading)
+	if count < 30 {
 		t.Fatalf("only %d outputs have a sieve", count)
 	}
 

@@ -109,7 +109,8 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 		return t.sampleTraced(plan.Runs[0], chunkUnits)
 	}
 	for _, run := range plan.Runs {
-		if err := t.enqueue(run.All(), chunkUnits); err != nil {
+		err := t.enqueue(run.All(), chunkUnits)
+		if err != nil {
 			return err
 		}
 	}
@@ -122,10 +123,12 @@ func (t *Trial) sampleTraced(run points.Run, chunkUnits int64) error {
 	done := int64(0)
 	for mark := int64(firstMark); done < run.Units; mark = trial.NextMark(mark) {
 		span := points.Span{Run: run, Start: done, Count: min(mark, run.Units) - done}
-		if err := t.enqueue(span, chunkUnits); err != nil {
+		err := t.enqueue(span, chunkUnits)
+		if err != nil {
 			return err
 		}
-		if err := t.flush(); err != nil {
+		err = t.flush()
+		if err != nil {
 			return err
 		}
 		t.record()
@@ -156,7 +159,8 @@ func (t *Trial) enqueue(span points.Span, chunkUnits int64) error {
 		if t.queued < t.waveLength(chunkUnits) {
 			continue
 		}
-		if err := t.flush(); err != nil {
+		err := t.flush()
+		if err != nil {
 			return err
 		}
 	}
@@ -189,10 +193,12 @@ func (t *Trial) flush() error {
 	t.queued = 0
 	t.faulty.Store(math.MaxInt64)
 	t.Team.Each(len(wave), t.work)
-	if err := t.Interrupted(); err != nil {
+	err := t.Interrupted()
+	if err != nil {
 		return err
 	}
-	if err := t.firstFault(wave); err != nil {
+	err = t.firstFault(wave)
+	if err != nil {
 		return err
 	}
 
@@ -209,7 +215,8 @@ func (t *Trial) flush() error {
 		return nil
 	}
 	for k := range wave {
-		if err := t.Watch(&wave[k]); err != nil {
+		err := t.Watch(&wave[k])
+		if err != nil {
 			return err
 		}
 	}

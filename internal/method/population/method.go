@@ -76,7 +76,8 @@ func (m *Method) Compile() {
 		return
 	}
 	const forProcess = `use kind = "adaptive", or kind = "importance" with a proposal for the steps`
-	if err := m.RequireUnseeded(m.Draws().Pipeline, m.At, m.Name, forProcess); err != nil {
+	err := m.RequireUnseeded(m.Draws().Pipeline, m.At, m.Name, forProcess)
+	if err != nil {
 		m.Log.Add(err)
 		return
 	}
@@ -166,7 +167,8 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	request.Team = trial.Uncounted{Team: request.Team} // the points have been counted as evaluations already
 	if r.faults.found != nil {
 		// The pipeline puts the fault at that point into words.
-		if _, err := e.average(ctx, request, r.faults.found, sample.size()); err != nil {
+		_, err := e.average(ctx, request, r.faults.found, sample.size())
+		if err != nil {
 			return nil, err
 		}
 	}

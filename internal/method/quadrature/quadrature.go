@@ -45,11 +45,13 @@ func (r productRule) Build(setup *method.Setup, base method.Method) method.Metho
 
 // Fill implements pipeline.PointSource. It takes the largest grid that the budget allows.
 func (r productRule) Fill(recipe *pipeline.Recipe, e *pipeline.Estimator, b pipeline.Budget) error {
-	if err := recipe.RequireUnseeded(e.Pipeline, recipe.At, "a quadrature rule", `use kind = "sobol"`); err != nil {
+	err := recipe.RequireUnseeded(e.Pipeline, recipe.At, "a quadrature rule", `use kind = "sobol"`)
+	if err != nil {
 		return err
 	}
 	dimensions := max(1, len(e.Cube))
-	if err := r.requireBudget(recipe, b.N, dimensions); err != nil {
+	err = r.requireBudget(recipe, b.N, dimensions)
+	if err != nil {
 		return err
 	}
 

@@ -150,7 +150,8 @@ func (s sampler) Sample(
 			}
 		}
 
-		if err := visit(accepted.Take(block, logWeight)); err != nil {
+		err := visit(accepted.Take(block, logWeight))
+		if err != nil {
 			return err
 		}
 		if wanted == 0 {

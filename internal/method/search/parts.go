@@ -95,7 +95,8 @@ func (g *scoredIntegrand) findStructure() structure {
 	if g.hasFactors {
 		found = g.findModes()
 	}
-	if branches := g.rareBranches(); g.isWorthRecounting(len(branches)) {
+	branches := g.rareBranches()
+	if g.isWorthRecounting(len(branches)) {
 		causes := g.findCauses(branches)
 		found.complete = causes.complete && (found.complete || !g.hasLikelihood)
 		found.parts = append(found.parts, causes.parts...)

@@ -85,7 +85,8 @@ func (g *scoredIntegrand) newProber(seen model.Seen, t method.Transform) *prober
 	summands := seen.Summands
 	p.low = summands.Low.Float()
 	p.high = summands.High.Float()
-	if size := summands.High.Abs().Add(summands.Low.Abs()); g.weighted && !size.IsZero() {
+	size := summands.High.Abs().Add(summands.Low.Abs())
+	if g.weighted && !size.IsZero() {
 		p.low = summands.Low.Div(size).Float()
 		p.high = summands.High.Div(size).Float()
 		p.logScale = size.Log()

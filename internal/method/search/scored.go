@@ -181,7 +181,8 @@ func (g *scoredIntegrand) listOutputs(w method.Weighed) {
 		g.height = height
 	}
 
-	if margin := g.scope.Margin(integrand); margin != nil {
+	margin := g.scope.Margin(integrand)
+	if margin != nil {
 		g.margin = g.outputs.Add(margin)
 	}
 	for _, control := range w.Quantities[1:][:len(g.controlMeans)] {

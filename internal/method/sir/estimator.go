@@ -54,7 +54,8 @@ func (e estimator) Run(ctx context.Context, request trial.Request) ([]trial.Outc
 	if !keepsDraws {
 		t.Team = chunks
 		t.Watch = chunks.add
-		if _, err := e.weighted.Compute(t); err != nil {
+		_, err := e.weighted.Compute(t)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -45,7 +45,8 @@ func (p *picker) pick(logWeights []float64, take func(*method.Selection) error) 
 			if len(p.selection.Indices) < pickBatch {
 				continue
 			}
-			if err := take(&p.selection); err != nil {
+			err := take(&p.selection)
+			if err != nil {
 				return err
 			}
 		}

@@ -56,7 +56,8 @@ func (r *blockRunner) run(from, to int, visit func(from int, outputs blockOutput
 		for j := range r.outputs {
 			r.outputs[j] = r.machine.Output(j)
 		}
-		if err := visit(r.from, r.outputs); err != nil {
+		err := visit(r.from, r.outputs)
+		if err != nil {
 			return err
 		}
 	}

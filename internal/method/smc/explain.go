@@ -53,7 +53,8 @@ func (r *blockRunner) findFault() *program.Fault {
 		// A second run of the block notes that lane's inputs.
 		recorder := schedule.Recorder{Source: r, Slots: r.piece.inputs, Lane: lane, Sample: program.Sample{}}
 		r.machine.Run(len(column), recorder)
-		if fault := s.TraceStep(s.loopNext[j], s.steps, recorder.Sample); fault != nil {
+		fault := s.TraceStep(s.loopNext[j], s.steps, recorder.Sample)
+		if fault != nil {
 			return fault
 		}
 	}

@@ -30,7 +30,8 @@ func (m *particleFilter) figure(n int64) trial.Illustrator {
 		for replicate := range min(replicates, shownTrials) {
 			f := m.programs.newFilter(ctx, method.Alone(key.Child(uint64(replicate))), int(particles))
 			f.keepsHistory = true
-			if err := f.runUnread(); err != nil {
+			err := f.runUnread()
+			if err != nil {
 				return results.MethodFigure{}, err
 			}
 			lines = append(lines, troughs(f.history))

@@ -59,7 +59,8 @@ func (p *programs) newFilter(ctx context.Context, request trial.Request, n int) 
 
 // run takes the steps, and calls visit with the index of each readout when that is due.
 func (f *filter) run(visit func(readout int) error) error {
-	if err := f.begin(); err != nil {
+	err := f.begin()
+	if err != nil {
 		return err
 	}
 	defer func() { f.request.Team.Underway(-f.reported) }()
@@ -74,7 +75,8 @@ func (f *filter) run(visit func(readout int) error) error {
 		f.keepPast()
 
 		ended := f.haveEnded() || ess == 0
-		if err := f.visitDue(ended, visit); err != nil {
+		err = f.visitDue(ended, visit)
+		if err != nil {
 			return err
 		}
 		if ended || len(f.waiting) == 0 && !f.keepsHistory {
@@ -87,7 +89,8 @@ func (f *filter) run(visit func(readout int) error) error {
 		if ess < leastEffectiveShare*float64(f.n) {
 			f.resample(logMeanWeight)
 		}
-		if err := f.advance(); err != nil {
+		err = f.advance()
+		if err != nil {
 			return err
 		}
 		f.reportProgress()
@@ -133,7 +136,8 @@ func (f *filter) visitDue(ended bool, visit func(readout int) error) error {
 		if next.after == atEnd {
 			f.traceBack()
 		}
-		if err := visit(index); err != nil {
+		err := visit(index)
+		if err != nil {
 			return err
 		}
 		f.waiting = f.waiting[1:]

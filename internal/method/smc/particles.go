@@ -114,7 +114,8 @@ func (s *particleSet) advance() error {
 	s.request.Team.Each(len(faults), func(chunk int) {
 		faults[chunk] = s.advanceChunk(chunk*chunkLength, min(s.n, (chunk+1)*chunkLength))
 	})
-	if err := cmp.Or(faults...); err != nil {
+	err := cmp.Or(faults...)
+	if err != nil {
 		return err
 	}
 	if s.Stop != nil && math.IsNaN(vec.Sum(s.columns[s.stopped])) {
@@ -132,7 +133,8 @@ func (s *particleSet) advanceChunk(from, to int) error {
 
 	return stepper.run(from, to, func(from int, outputs blockOutputs) error {
 		if s.seeksNaN {
-			if fault := stepper.findFault(); fault != nil {
+			fault := stepper.findFault()
+			if fault != nil {
 				return stepFault{fault}
 			}
 		}
@@ -160,7 +162,8 @@ func (s *particleSet) logWeights(dst []float64) {
 func (s *particleSet) replace(parents []int32, logWeight float64) {
 	for node, column := range s.columns {
 		resample.Gather(s.spare, column, parents)
-		s.columns[node], s.spare = s.spare, column
+		s.columns[node] = s.spare
+		s.spare = column
 	}
 	if len(s.past) > 0 {
 		s.ancestry = append(s.ancestry, generation{after: s.steps, parents: slices.Clone(parents)})
@@ -215,7 +218,8 @@ func (s *particleSet) overrun() error {
 	particle := slices.Index(s.columns[s.stopped], 0)
 	state := method.Unknown(s.Shown)
 	for part := range state {
-		if column := s.statePart(part); column != nil {
+		column := s.statePart(part)
+		if column != nil {
 			state[part] = column[particle]
 		}
 	}

@@ -141,7 +141,8 @@ func (m *particleFilter) requireBudget(n int64) error {
 	if n < leastParticles {
 		return m.TooSmall(n, leastParticles)
 	}
-	if most := m.programs.mostParticles(); n > most {
+	most := m.programs.mostParticles()
+	if n > most {
 		return source.Errorf(m.At, "%s particles would not fit in memory", digits.Count(n)).
 			Fix("lower n to %d, and raise replicates", most)
 	}

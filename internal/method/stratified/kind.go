@@ -113,7 +113,8 @@ func (o options) checkBesideOthers(recipe *pipeline.Recipe, s *stratification) {
 
 func (s *stratification) addVariable(setup *method.Setup, variable variableName) {
 	err := setup.Model.RequireVariable(variable.name, variable.at)
-	if setup.Log.Add(err) {
+	if err != nil {
+		setup.Log.Add(err)
 		return
 	}
 	if slices.Contains(s.by, variable.name) {

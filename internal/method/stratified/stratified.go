@@ -93,7 +93,8 @@ func (s *stratification) Axes(
 ) []compiler.Coordinate {
 	firstUniform := map[string]compiler.Coordinate{}
 	for _, input := range slices.Backward(p.Inputs()) {
-		if c := scope.Coordinate(input); c.Role == points.Uniform {
+		c := scope.Coordinate(input)
+		if c.Role == points.Uniform {
 			firstUniform[c.Variable] = c
 		}
 	}
@@ -156,7 +157,8 @@ func (s *stratification) LocateBreaks(scope *compiler.Scope) error {
 			band.Mass = from.Upper - to.Upper
 		}
 		if band.Mass <= leastMass || math.IsNaN(band.Mass) {
-			low, high := formula.FormatNumber(ends[i]), formula.FormatNumber(ends[i+1])
+			low := formula.FormatNumber(ends[i])
+			high := formula.FormatNumber(ends[i+1])
 			return source.Errorf(s.at, "%s is never drawn between %s and %s, so that stratum is empty", s.by[0], low, high).
 				Fix("breaks are the interior cut points only; leave out the ends of the range")
 		}
@@ -179,7 +181,8 @@ func (s *stratification) plan(b pipeline.Budget, antithetic bool) (*points.Plan,
 		const message = "%g strata are over the limit of %d for breaks or optimal allocation"
 		return nil, source.Errorf(s.at, message, strata, maxListedStrata).Fix("use fewer strata")
 	}
-	if least := s.unitsNeeded(strata); float64(units) < least {
+	least := s.unitsNeeded(strata)
+	if float64(units) < least {
 		reason := ""
 		if s.optimal {
 			reason = " and their pilot"

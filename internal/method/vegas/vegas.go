@@ -102,7 +102,8 @@ func (v *vegasGrid) Learn(t *pipeline.Trial, c pipeline.TrialPlan, paths *[]resu
 		end := c.Spent * (round + 1) / rounds
 		plan := &points.Plan{Warps: warps}
 		sumPart := func(span points.Span) (binSums, error) { return v.sum(t, plan, span, bins), nil }
-		if err := pipeline.InParts(t, v.sampler, start, end-start, sumPart, sums.add); err != nil {
+		err := pipeline.InParts(t, v.sampler, start, end-start, sumPart, sums.add)
+		if err != nil {
 			return err
 		}
 

@@ -86,7 +86,8 @@ func (note *footnote) withLinksBack(body string) string {
 	}
 
 	const paragraphEnd = "</p>\n"
-	if open, endsWithParagraph := strings.CutSuffix(body, paragraphEnd); endsWithParagraph {
+	open, endsWithParagraph := strings.CutSuffix(body, paragraphEnd)
+	if endsWithParagraph {
 		return open + arrows.String() + paragraphEnd
 	}
 	return body + arrows.String()

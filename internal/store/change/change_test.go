@@ -23,10 +23,12 @@ func TestHowFarAFileHasChanged(t *testing.T) {
 		"":                                   change.Content,
 		before + strings.Repeat("2\n", 1000): change.Content,
 	} {
-		if err := os.WriteFile(path, []byte(now), 0o600); err != nil {
+		err := os.WriteFile(path, []byte(now), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
-		if got := change.OfFile(path, []byte(before)); got != want {
+		got := change.OfFile(path, []byte(before))
+		if got != want {
 			t.Errorf("%.20q has changed by %d, want %d", now, got, want)
 		}
 
@@ -37,7 +39,8 @@ func TestHowFarAFileHasChanged(t *testing.T) {
 	}
 
 	for _, noFile := range []string{path + ".gone", filepath.Dir(path)} {
-		if got := change.OfFile(noFile, nil); got != change.Missing {
+		got := change.OfFile(noFile, nil)
+		if got != change.Missing {
 			t.Errorf("%s has changed by %d", noFile, got)
 		}
 	}

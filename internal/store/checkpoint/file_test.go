@@ -20,7 +20,8 @@ import (
 // fill gives every field a value of its own, so a field that is added to an outcome but not to the coder fails the test.
 func fill(t testing.TB, v reflect.Value, next *int) {
 	*next++
-	switch kind := v.Kind(); {
+	kind := v.Kind()
+	switch {
 	case v.Type() == reflect.TypeFor[results.Number]():
 		v.Set(reflect.ValueOf(results.NumberOf(float64(*next) / 7)))
 	case v.Type() == reflect.TypeFor[stats.Wide]():
@@ -55,7 +56,8 @@ func fill(t testing.TB, v reflect.Value, next *int) {
 
 // sample returns a whole file with trials of two jobs, by turns full and empty.
 func sample(t testing.TB, count int) (content []byte, trials []Trial) {
-	path, next := filepath.Join(t.TempDir(), "sample"), 0
+	path := filepath.Join(t.TempDir(), "sample")
+	next := 0
 	root, err := os.OpenRoot(filepath.Dir(path))
 	if err != nil {
 		t.Fatal(err)
@@ -72,7 +74,8 @@ func sample(t testing.TB, count int) (content []byte, trials []Trial) {
 		}
 		w.Add(trial.Fingerprint{byte(1 + 2*i/count)}, &trials[i])
 	}
-	if err = w.end(); err == nil {
+	err = w.end()
+	if err == nil {
 		content, err = os.ReadFile(path)
 	}
 	if err != nil {
@@ -82,7 +85,8 @@ func sample(t testing.TB, count int) (content []byte, trials []Trial) {
 }
 
 func readAll(t testing.TB, path string, content []byte) (trials []Trial, err error) {
-	if err := os.WriteFile(path, content, 0o600); err != nil {
+	err = os.WriteFile(path, content, 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	file := File{folder.At(filepath.Dir(path)), filepath.Base(path)}
@@ -92,14 +96,16 @@ func readAll(t testing.TB, path string, content []byte) (trials []Trial, err err
 
 func TestEveryFieldOfATrialIsStored(t *testing.T) {
 	content, want := sample(t, 450)
-	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), content); err != nil || !reflect.DeepEqual(got, want) || len(content) < 4*frameSize {
+	got, err := readAll(t, filepath.Join(t.TempDir(), "f"), content)
+	if err != nil || !reflect.DeepEqual(got, want) || len(content) < 4*frameSize {
 		t.Errorf("%v: %d of %d trials came back from %d bytes, or they differ", err, len(got), len(want), len(content))
 	}
 }
 
 func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 	content, written := sample(t, 2)
-	path, salvaged := filepath.Join(t.TempDir(), "f"), 0
+	path := filepath.Join(t.TempDir(), "f")
+	salvaged := 0
 	for at := range content {
 		flipped := slices.Clone(content)
 		flipped[at] ^= 1 << (at % 8)
@@ -119,7 +125,8 @@ func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 
 func TestANewerFormatIsTold(t *testing.T) {
 	content, _ := sample(t, 2)
-	if got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1)); got != nil || !errors.Is(err, ErrNewer) {
+	got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1))
+	if got != nil || !errors.Is(err, ErrNewer) {
 		t.Errorf("%v, %v", got, err)
 	}
 }
@@ -136,13 +143,15 @@ func FuzzTrials(f *testing.F) {
 		var read, again Trial
 		var once, twice coder
 		in := coder{reading: true, bytes: content}
-		if in.trial(&read); in.exhausted {
+		in.trial(&read)
+		if in.exhausted {
 			return
 		}
 		once.trial(&read)
 		back := coder{reading: true, bytes: once.bytes}
 		back.trial(&again)
-		if twice.trial(&again); back.exhausted || len(back.bytes) > 0 || !bytes.Equal(twice.bytes, once.bytes) {
+		twice.trial(&again)
+		if back.exhausted || len(back.bytes) > 0 || !bytes.Equal(twice.bytes, once.bytes) {
 			t.Errorf("%+v came back as %+v", read, again)
 		}
 	})
@@ -155,7 +164,8 @@ func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
 	for i, length := range lengths {
 		trials[i] = Trial{Replicate: i, Outcomes: []trial.Outcome{{Allocation: slices.Repeat([]float64{math.Pi + float64(i)}, length)}}}
 	}
-	job, header := trial.Fingerprint{1}, Header{Numerics: version.Numerics, Replicates: len(trials)}
+	job := trial.Fingerprint{1}
+	header := Header{Numerics: version.Numerics, Replicates: len(trials)}
 	finish := func(journalled []int) (content []byte, copied []int) {
 		store := Store{Folder: t.TempDir(), Header: header}
 		err := store.Append(func(w *Writer) {
@@ -174,7 +184,8 @@ func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
 			return nil
 		}))
 		content, unread := os.ReadFile(Finished(store.resultFolder()).Path())
-		if err = errors.Join(err, unread); err != nil {
+		err = errors.Join(err, unread)
+		if err != nil {
 			t.Fatal(err)
 		}
 		return content, copied

@@ -153,7 +153,8 @@ func floatAt(record []byte, index int) float64 {
 
 func (s *Shelf) write(records []byte) error {
 	if s.file == nil {
-		if err := s.create(); err != nil {
+		err := s.create()
+		if err != nil {
 			return err
 		}
 	}
@@ -216,7 +217,8 @@ func (s *Shelf) pageFrom(offset int64) ([]byte, error) {
 		p.start = pageNumber * pageSize
 		length := int(min(pageSize, s.size-p.start))
 		p.bytes = slices.Grow(p.bytes[:0], length)[:length]
-		if _, err := s.file.ReadAt(p.bytes, p.start); err != nil {
+		_, err := s.file.ReadAt(p.bytes, p.start)
+		if err != nil {
 			p.bytes = nil
 			return nil, err
 		}

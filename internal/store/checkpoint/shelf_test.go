@@ -30,7 +30,10 @@ func shelve(shelf *Shelf, replicates, rows int) (trials [][]trial.Outcome) {
 }
 
 func TestAShelfKeepsOnlyItsAllowanceInMemory(t *testing.T) {
-	const replicates, rows = 5, 3
+	const (
+		replicates = 5
+		rows       = 3
+	)
 	shelf := &Shelf{Folder: t.TempDir(), Allowance: rows * recordSize(outlinesOf(0, 0))}
 	trials := shelve(shelf, replicates, rows)
 	check := func(replicate, row int) {
@@ -38,7 +41,8 @@ func TestAShelfKeepsOnlyItsAllowanceInMemory(t *testing.T) {
 		if inMemory := sums.Cells[0] != nil; inMemory != (replicate == 0) {
 			t.Errorf("trial %d in memory: %v", replicate, inMemory)
 		}
-		if loaded, err := sums.Loaded(); err != nil || !reflect.DeepEqual(loaded.Cells, outlinesOf(replicate, row)) {
+		loaded, err := sums.Loaded()
+		if err != nil || !reflect.DeepEqual(loaded.Cells, outlinesOf(replicate, row)) {
 			t.Errorf("trial %d, row %d: got %v, %v", replicate, row, loaded.Cells, err)
 		}
 	}
@@ -50,20 +54,24 @@ func TestAShelfKeepsOnlyItsAllowanceInMemory(t *testing.T) {
 	}
 
 	shelf.Close()
-	if left := filesIn(folder.At(shelf.Folder), Dir, ""); left != nil {
+	left := filesIn(folder.At(shelf.Folder), Dir, "")
+	if left != nil {
 		t.Errorf("it leaves %v", left)
 	}
-	if _, err := trials[1][0].Sums.Loaded(); err == nil || shelf.Err() == nil {
+	_, err := trials[1][0].Sums.Loaded()
+	if err == nil || shelf.Err() == nil {
 		t.Error("a closed shelf reports no error")
 	}
 }
 
 func TestOutlinesStayInMemoryIfTheShelfCannotBeWritten(t *testing.T) {
 	notAFolder := filepath.Join(t.TempDir(), "file")
-	if err := os.WriteFile(notAFolder, nil, 0o666); err != nil {
+	err := os.WriteFile(notAFolder, nil, 0o666)
+	if err != nil {
 		t.Fatal(err)
 	}
-	if sums := shelve(&Shelf{Folder: notAFolder}, 2, 1)[1][0].Sums; !reflect.DeepEqual(sums.Cells, outlinesOf(1, 0)) {
+	sums := shelve(&Shelf{Folder: notAFolder}, 2, 1)[1][0].Sums
+	if !reflect.DeepEqual(sums.Cells, outlinesOf(1, 0)) {
 		t.Errorf("got %v", sums.Cells)
 	}
 }

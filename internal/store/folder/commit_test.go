@@ -27,7 +27,8 @@ func TestAKillLeavesTheFilesOfOneRun(t *testing.T) {
 		must(t, err)
 		t.Cleanup(func() { root.Close() })
 		must(t, c.stage(root, [][]byte{[]byte("new"), []byte("new"), []byte("new"), []byte("new")}))
-		staging, want := filepath.Join(dir, stagings(root)[0]), "new"
+		staging := filepath.Join(dir, stagings(root)[0])
+		want := "new"
 		for i := range renamed {
 			must(t, os.Rename(filepath.Join(staging, strconv.Itoa(i)), filepath.Join(dir, c.Names[i])))
 		}
@@ -37,7 +38,8 @@ func TestAKillLeavesTheFilesOfOneRun(t *testing.T) {
 			must(t, err)
 			want = "old"
 		}
-		if must(t, At(dir).Settle()); !holds(t, dir, want) {
+		must(t, At(dir).Settle())
+		if !holds(t, dir, want) {
 			t.Errorf("after %d renamings the folder holds %v", renamed, contents(t, dir))
 		}
 	}
@@ -49,12 +51,14 @@ func TestWritersTakeTurns(t *testing.T) {
 		var writers sync.WaitGroup
 		for i := range 4 {
 			writers.Go(func() {
-				if err := At(dir).Replace(generation(fmt.Sprint("run", i))); err != nil {
+				err := At(dir).Replace(generation(fmt.Sprint("run", i)))
+				if err != nil {
 					t.Error(err)
 				}
 			})
 		}
-		if writers.Wait(); !holds(t, dir, contents(t, dir)["results.json"]) {
+		writers.Wait()
+		if !holds(t, dir, contents(t, dir)["results.json"]) {
 			t.Fatalf("the folder holds %v", contents(t, dir))
 		}
 	}

@@ -123,7 +123,8 @@ func openFolder(
 // results, such as checkpoints. Results go through Replace.
 func (d Dir) CreateRoot() (*os.Root, error) {
 	if d.inner == "" {
-		if err := os.MkdirAll(d.named, 0o777); err != nil {
+		err := os.MkdirAll(d.named, 0o777)
+		if err != nil {
 			return nil, err
 		}
 		return d.open()

@@ -27,11 +27,13 @@ func TestNoLinkLeadsOutOfAFolder(t *testing.T) {
 	dir := At(filepath.Join(top, "named")).Sub("ann")
 
 	for _, name := range []string{"absolute", "relative", "neighbour", "label/lab.md", "../bob/lab.md", links["absolute"]} {
-		if content, err := dir.ReadFile(name); !errors.Is(err, ErrLeadsOut) {
+		content, err := dir.ReadFile(name)
+		if !errors.Is(err, ErrLeadsOut) {
 			t.Errorf("%s gives %q, %v", name, content, err)
 		}
 	}
-	if content, err := dir.ReadFile("inside"); string(content) != "Ann's" {
+	content, err := dir.ReadFile("inside")
+	if string(content) != "Ann's" {
 		t.Errorf("a link that stays inside gives %q, %v", content, err)
 	}
 
@@ -43,10 +45,12 @@ func TestNoLinkLeadsOutOfAFolder(t *testing.T) {
 			t.Errorf("change %d of a linked folder gives %v", i, err)
 		}
 	}
-	if err := dir.Replace(map[string][]byte{"label/a.png": nil}); err == nil {
+	err = dir.Replace(map[string][]byte{"label/a.png": nil})
+	if err == nil {
 		t.Error("a file was written through a link")
 	}
-	if left := At(filepath.Join(top, "class", "bob")).List(); len(left) != 1 || label.List() != nil {
+	left := At(filepath.Join(top, "class", "bob")).List()
+	if len(left) != 1 || label.List() != nil {
 		t.Errorf("the folder outside holds %v, and is listed as %v", left, label.List())
 	}
 }
@@ -77,14 +81,17 @@ func TestPipesAndHugeFilesAreRefused(t *testing.T) {
 	d := At(dir)
 
 	for name, want := range map[string]string{"results.json": "not an ordinary file", "figures/a.png": "not a directory", LabSource: "limit of 64 MB"} {
-		if _, err := d.ReadFile(name); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := d.ReadFile(name)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v", name, err)
 		}
 	}
-	if err := d.Sub("label").Settle(); !errors.Is(err, errNotFolder) {
+	err := d.Sub("label").Settle()
+	if !errors.Is(err, errNotFolder) {
 		t.Errorf("a pipe as a folder gives %v", err)
 	}
-	if _, err := Find(filepath.Join(dir, "a.zip")); !errors.Is(err, errNotRegular) {
+	_, err = Find(filepath.Join(dir, "a.zip"))
+	if !errors.Is(err, errNotRegular) {
 		t.Errorf("a pipe as a zip gives %v", err)
 	}
 	must(t, d.Settle())

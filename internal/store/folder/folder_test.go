@@ -38,7 +38,8 @@ func TestReplaceRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 	must(t, At(dir).Replace(map[string][]byte{"results.json": []byte("1"), "report.md": nil, "figures/a.png": nil}))
 	must(t, os.WriteFile(filepath.Join(dir, "figures", "mine.png"), []byte("mine"), 0o600))
 	must(t, At(dir).Replace(map[string][]byte{"results.json": []byte("2")}))
-	if got := contents(t, dir); !maps.Equal(got, map[string]string{"results.json": "2", "figures/mine.png": "mine"}) {
+	got := contents(t, dir)
+	if !maps.Equal(got, map[string]string{"results.json": "2", "figures/mine.png": "mine"}) {
 		t.Errorf("the folder holds %v", got)
 	}
 }
@@ -56,7 +57,8 @@ func TestAFailedWriteLeavesTheEarlierFiles(t *testing.T) {
 	must(t, At(dir).Replace(map[string][]byte{"a": []byte("old")}))
 	must(t, os.WriteFile(filepath.Join(dir, "figures"), nil, 0o600)) // in the way of the folder
 	err := At(dir).Replace(map[string][]byte{"a": []byte("new"), "figures/b.png": nil})
-	if got := contents(t, dir); err == nil || !maps.Equal(got, map[string]string{"a": "old", "figures": ""}) {
+	got := contents(t, dir)
+	if err == nil || !maps.Equal(got, map[string]string{"a": "old", "figures": ""}) {
 		t.Errorf("the error is %v, and the folder holds %v", err, got)
 	}
 }
@@ -92,7 +94,8 @@ func TestAnEditedReportIsSetAside(t *testing.T) {
 	}
 	must(t, At(dir).Replace(map[string][]byte{"results.json": nil}))
 	want := map[string]string{"results.json": "", "report.edited-1.md": "my essay", "report.edited-2.md": "my second"}
-	if got := contents(t, dir); !maps.Equal(got, want) {
+	got := contents(t, dir)
+	if !maps.Equal(got, want) {
 		t.Errorf("the folder holds %q", got)
 	}
 }

@@ -21,7 +21,8 @@ func TestAFullDiskLeavesTheEarlierResults(t *testing.T) {
 	err := At(dir).Replace(map[string][]byte{"results.json": []byte("new"), "trials.csv": make([]byte, 2<<20)})
 	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit))
 
-	if after := contents(t, dir); !errors.Is(err, syscall.EFBIG) || !maps.Equal(after, before) {
+	after := contents(t, dir)
+	if !errors.Is(err, syscall.EFBIG) || !maps.Equal(after, before) {
 		t.Errorf("%v, and the folder holds %d files", err, len(after))
 	}
 }

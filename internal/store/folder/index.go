@@ -68,7 +68,8 @@ func (d Dir) CheckIndex() error {
 
 // WriteIndex replaces the folder's index atomically.
 func (d Dir) WriteIndex(page []byte) error {
-	if err := d.CheckIndex(); err != nil {
+	err := d.CheckIndex()
+	if err != nil {
 		return err
 	}
 	root, err := d.open()
@@ -94,7 +95,8 @@ func replaceFile(root *os.Root, name string, content []byte) error {
 	}
 	defer func() { _ = root.RemoveAll(staging) }() // it is empty, unless the write has failed
 	draft := path.Join(staging, path.Base(name))
-	if err := writeSynced(root, draft, content); err != nil {
+	err = writeSynced(root, draft, content)
+	if err != nil {
 		return err
 	}
 	return root.Rename(draft, name)

@@ -105,7 +105,8 @@ func HoldsExperiment(path string) bool {
 
 // Written returns the files that mcrun wrote in the folder.
 func (d Dir) Written() []string {
-	if digests := d.recorded(); digests != nil {
+	digests := d.recorded()
+	if digests != nil {
 		return slices.Sorted(maps.Keys(digests))
 	}
 	return d.inferWritten()

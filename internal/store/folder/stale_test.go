@@ -47,14 +47,16 @@ func TestAFileThatCannotBeRemovedIsToldOfAndStaysListed(t *testing.T) {
 		if !IsStale(err) || !strings.Contains(err.Error(), "cannot remove "+filepath.Join(dir, "report.pdf")) {
 			t.Fatalf("the error is %v", err)
 		}
-		if listed := At(dir).Written(); !slices.Equal(listed, []string{"report.pdf", "results.json"}) {
+		listed := At(dir).Written()
+		if !slices.Equal(listed, []string{"report.pdf", "results.json"}) {
 			t.Errorf("the manifest lists %v", listed)
 		}
 		must(t, At(dir).Settle())
 	}
 	release()
 	must(t, At(dir).Replace(filesSaying("new", "results.json")))
-	if got := contents(t, dir); !maps.Equal(got, map[string]string{"results.json": "new"}) {
+	got := contents(t, dir)
+	if !maps.Equal(got, map[string]string{"results.json": "new"}) {
 		t.Errorf("the folder holds %v", got)
 	}
 }
@@ -68,11 +70,13 @@ func TestAFileThatCannotBeReplacedHoldsUpNoOther(t *testing.T) {
 		t.Fatalf("the error is %v, and the folder holds %v", err, contents(t, dir))
 	}
 	release()
-	if edits := At(dir).Edits(); edits != nil {
+	edits := At(dir).Edits()
+	if edits != nil {
 		t.Errorf("the old file is taken for an edited one: %v", edits)
 	}
 	must(t, At(dir).Settle())
-	if got := contents(t, dir); !maps.Equal(got, map[string]string{"report.html": "new", "results.json": "new"}) {
+	got := contents(t, dir)
+	if !maps.Equal(got, map[string]string{"report.html": "new", "results.json": "new"}) {
 		t.Errorf("the folder holds %v", got)
 	}
 }

@@ -70,7 +70,8 @@ func unpack(zipFile *os.File, into Dir, left *allowance) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // each name is checked below
 		return err
 	}
-	if err := left.take(archive.File); err != nil {
+	err = left.take(archive.File)
+	if err != nil {
 		return err
 	}
 	names, err := entryNames(archive.File)
@@ -84,7 +85,8 @@ func unpack(zipFile *os.File, into Dir, left *allowance) error {
 	}
 	defer root.Close()
 	for i, file := range archive.File {
-		if err := extract(root, file, names[i]); err != nil {
+		err := extract(root, file, names[i])
+		if err != nil {
 			return fmt.Errorf("its entry %q: %w", names[i], reason(err))
 		}
 	}
@@ -130,7 +132,8 @@ func extract(root *os.Root, file *zip.File, name string) error {
 		return err
 	}
 	defer func() { _ = content.Close() }() // it was only read
-	if err := root.MkdirAll(path.Dir(name), 0o777); err != nil {
+	err = root.MkdirAll(path.Dir(name), 0o777)
+	if err != nil {
 		return err
 	}
 

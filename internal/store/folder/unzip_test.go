@@ -43,7 +43,8 @@ func TestZipsOfWindowsAndMacOS(t *testing.T) {
 	} {
 		found, err := Find(zipped(t, named(names...)...))
 		must(t, err)
-		if got := contents(t, onDisk(found.Dirs[folder])); !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
+		got := contents(t, onDisk(found.Dirs[folder]))
+		if !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
 			t.Errorf("%q gives %v, with %v", names, found.Dirs, got)
 		}
 		found.Close()
@@ -60,7 +61,8 @@ func TestAZipStaysInItsFolderAndItsLimit(t *testing.T) {
 		"more than 4 GB": {{Name: "large", UncompressedSize64: maxUnpacked + 1}},
 	} {
 		for _, header := range headers {
-			if _, err := Find(zipped(t, zip.FileHeader{Name: "results.json"}, header)); err == nil || !strings.Contains(err.Error(), want) {
+			_, err := Find(zipped(t, zip.FileHeader{Name: "results.json"}, header))
+			if err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s gives %v", header.Name, err)
 			}
 		}

@@ -50,11 +50,13 @@ func entryNames(files []*zip.File) ([]string, error) {
 	}
 
 	for _, e := range entries {
-		if err := e.checkOtherReadings(pages, known); err != nil {
+		err := e.checkOtherReadings(pages, known)
+		if err != nil {
 			return nil, err
 		}
 	}
-	if err := checkFoldersAgree(entries, known); err != nil {
+	err := checkFoldersAgree(entries, known)
+	if err != nil {
 		return nil, err
 	}
 	return names, checkLetterCase(names)

@@ -73,7 +73,8 @@ func labIndex(t *testing.T, labels ...string) string {
 
 func wantContent(t *testing.T, dir Dir, name, want string) {
 	t.Helper()
-	if content, err := dir.ReadFile(name); string(content) != want {
+	content, err := dir.ReadFile(name)
+	if string(content) != want {
 		t.Errorf("%s holds %q, not %q: %v", dir.Path(name), content, want, err)
 	}
 }
@@ -113,7 +114,8 @@ func TestLabelsInTheCodePagesOfWindows(t *testing.T) {
 				wantContent(t, found.Dirs[label], "results.json", label)
 				wantContent(t, found.Labs[""], "tables/"+label+"-estimates.tex", label)
 			}
-			if name := filepath.Base(found.Labs[""].String()); name != labels[0]+"1" {
+			name := filepath.Base(found.Labs[""].String())
+			if name != labels[0]+"1" {
 				t.Errorf("the lab's folder is called %s", name)
 			}
 		})
@@ -167,7 +169,8 @@ func TestAZipCannotShowOneFileAndVerifyAnother(t *testing.T) {
 		{"capitals", "but for capitals", []packed{index, {raw: "lab/report.html"}, {raw: "lab/Report.html"}}},
 	}
 	for _, c := range cases {
-		if _, err := findPacked(t, c.entries...); err == nil || !strings.Contains(err.Error(), c.want) {
+		_, err := findPacked(t, c.entries...)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s gives %v", c.name, err)
 		}
 	}

@@ -256,9 +256,12 @@ func (d *drawing) rangeOfX(layers []results.Layer, point int) (low, high float64
 		for _, p := range d.experiment.Points {
 			include(p.Params[d.sweptName()])
 		}
-	} else if ownX := d.atPoint(point).X; ownX != nil {
-		for _, x := range ownX.Numbers {
-			include(x)
+	} else {
+		ownX := d.atPoint(point).X
+		if ownX != nil {
+			for _, x := range ownX.Numbers {
+				include(x)
+			}
 		}
 	}
 

@@ -159,7 +159,8 @@ func (p *Phase) AsRun(job Job, outcomes []trial.Outcome) (Job, error) {
 		return job, nil
 	}
 	latest := job.Method
-	if runner := p.runners[job.key()]; runner != nil {
+	runner := p.runners[job.key()]
+	if runner != nil {
 		latest = runner.Method()
 	}
 	m, err := anchor.AsRun(latest, job.N, outcomes)

@@ -31,7 +31,8 @@ histogram = { of = "u", method = "auto" }`))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := phase.Figures(t.Context()); err != nil {
+	err = phase.Figures(t.Context())
+	if err != nil {
 		t.Fatal(err)
 	}
 
@@ -56,7 +57,8 @@ func TestAFigureTakesTheAnchorsOfItsJob(t *testing.T) {
 		t.Fatal(err)
 	}
 	forJob := compilations.Load()
-	if err := phase.Figures(t.Context()); err != nil {
+	err = phase.Figures(t.Context())
+	if err != nil {
 		t.Fatal(err)
 	}
 
@@ -74,7 +76,8 @@ func TestStoredTrialsNeedNoPilots(t *testing.T) {
 
 	var counts []int64
 	for range 2 {
-		if _, err := run.Experiment(t.Context(), experiment, options); err != nil {
+		_, err := run.Experiment(t.Context(), experiment, options)
+		if err != nil {
 			t.Fatal(err)
 		}
 		counts = append(counts, compilations.Swap(0))

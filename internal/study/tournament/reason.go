@@ -43,7 +43,8 @@ func (t *tournament) reason(winner *entrant) string {
 // whyMixture says what about a problem suits a learnt mixture, from the mixture's first row.
 func whyMixture(row *summary.Row, hasFactor bool) string {
 	parts := "one part"
-	if components := row.Details.Named[trial.Components].Float64(); components >= 1.5 {
+	components := row.Details.Named[trial.Components].Float64()
+	if components >= 1.5 {
 		parts = fmt.Sprintf("about %.0f parts", components)
 	}
 	if hasFactor {

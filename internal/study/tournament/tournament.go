@@ -99,16 +99,20 @@ func Hold(ctx context.Context, auto *model.Method, budget int64, workers trial.W
 
 // findWinner returns nil if no candidate is sound.
 func (t *tournament) findWinner(ctx context.Context) (*entrant, error) {
-	if _, err := t.enter(ctx, suitable(t.auto)); err != nil {
+	_, err := t.enter(ctx, suitable(t.auto))
+	if err != nil {
 		return nil, err
 	}
-	if err := t.play(ctx, t.entrants, heatTrials); err != nil {
+	err = t.play(ctx, t.entrants, heatTrials)
+	if err != nil {
 		return nil, err
 	}
-	if err := t.play(ctx, t.leaders(semifinalists, semifinalReach), semifinalTrials); err != nil {
+	err = t.play(ctx, t.leaders(semifinalists, semifinalReach), semifinalTrials)
+	if err != nil {
 		return nil, err
 	}
-	if err := t.play(ctx, t.leaders(finalists, finalReach), finalTrials); err != nil {
+	err = t.play(ctx, t.leaders(finalists, finalReach), finalTrials)
+	if err != nil {
 		return nil, err
 	}
 	winner, err := t.bestSound(ctx)

@@ -37,7 +37,8 @@ func TestTheWinnerIsTheMethodThatItsTableStates(t *testing.T) {
 	if choice.Traits.Plain || choice.Tournament.Evaluations > tournament.MostEvaluations(256) {
 		t.Errorf("%s has won a smooth integrand, in %d evaluations", choice.Table, choice.Tournament.Evaluations)
 	}
-	if stated := loneMethod(t, smooth+choice.Table+"\nname = 'auto'"); stated.Fingerprint != choice.Fingerprint {
+	stated := loneMethod(t, smooth+choice.Table+"\nname = 'auto'")
+	if stated.Fingerprint != choice.Fingerprint {
 		t.Errorf("the winner is %+v, but its table states %+v", choice.Method.Method, stated.Method)
 	}
 }

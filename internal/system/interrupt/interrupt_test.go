@@ -16,7 +16,8 @@ func TestWorkThatDoesNotStopIsLeftBehind(t *testing.T) {
 				time.Sleep(takes)
 				return 7, nil
 			})
-			if cancel(); !errors.Is(err, want) || (got == 7) != (want == nil) {
+			cancel()
+			if !errors.Is(err, want) || (got == 7) != (want == nil) {
 				t.Errorf("work of %v gives %d, %v", takes, got, err)
 			}
 			time.Sleep(time.Second)
@@ -26,7 +27,8 @@ func TestWorkThatDoesNotStopIsLeftBehind(t *testing.T) {
 
 func TestAPanicReachesTheCaller(t *testing.T) {
 	defer func() {
-		if recovered := recover(); recovered != "fault" {
+		recovered := recover()
+		if recovered != "fault" {
 			t.Errorf("recovered %v", recovered)
 		}
 	}()

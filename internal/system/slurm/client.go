@@ -78,7 +78,8 @@ const defaultMaxArraySize = 1001
 // longestArray is the most tasks that an array may have, counting from 1.
 func longestArray(config string) (int, error) {
 	size := defaultMaxArraySize
-	if match := maxArraySize().FindStringSubmatch(config); match != nil {
+	match := maxArraySize().FindStringSubmatch(config)
+	if match != nil {
 		size, _ = strconv.Atoi(match[1]) // it is all digits
 	}
 	longest := size - 1 // an index is below MaxArraySize

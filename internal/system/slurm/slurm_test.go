@@ -34,11 +34,13 @@ func TestTheLongestArray(t *testing.T) {
 		"": 1000, "MaxArraySize            = 100001\n": 100000, "MaxArraySize = 1": 0, "MaxArraySize = 0": 0,
 		"MaxArraySize = 100001\nSchedulerParameters     = defer,max_array_tasks=250,bf_continue\n": 250,
 	} {
-		if got, err := longestArray(config); got != want || (err != nil) != (want == 0) {
+		got, err := longestArray(config)
+		if got != want || (err != nil) != (want == 0) {
 			t.Errorf("%q gives %d, %v", config, got, err)
 		}
 	}
-	if got := ranges([]int{1001, 1002, 1003, 1007, 1009, 1010}, 1000); got != "1-3,7,9-10" {
+	got := ranges([]int{1001, 1002, 1003, 1007, 1009, 1010}, 1000)
+	if got != "1-3,7,9-10" {
 		t.Errorf("the indices are %s", got)
 	}
 }
@@ -46,7 +48,8 @@ func TestTheLongestArray(t *testing.T) {
 func TestWorkersFollowTheAllocation(t *testing.T) {
 	for want, variables := range map[int][2]string{0: {"", ""}, 4: {"4", "128"}, 16: {"", "16"}, 2: {"8", "2"}} {
 		t.Setenv("SLURM_CPUS_PER_TASK", variables[0])
-		if t.Setenv("SLURM_CPUS_ON_NODE", variables[1]); AllocatedCPUs() != want {
+		t.Setenv("SLURM_CPUS_ON_NODE", variables[1])
+		if AllocatedCPUs() != want {
 			t.Errorf("%q gives %d", variables, AllocatedCPUs())
 		}
 	}

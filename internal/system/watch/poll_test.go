@@ -14,7 +14,8 @@ func TestAFolderThatIsPutBackIsStillFollowed(t *testing.T) {
 	save := func(text string) error {
 		return errors.Join(os.MkdirAll(dir, 0o700), os.WriteFile(filepath.Join(dir, "a.toml"), []byte(text), 0o600))
 	}
-	if err := save("first"); err != nil {
+	err := save("first")
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(dir)

@@ -14,7 +14,8 @@ func TestEveryWayOfSavingIsSeen(t *testing.T) {
 	dir := t.TempDir()
 	at := func(name string) string { return filepath.Join(dir, filepath.FromSlash(name)) }
 	write := func(name string) error { return os.WriteFile(at(name), []byte(name), 0o600) }
-	if err := errors.Join(os.Mkdir(at("data"), 0o700), write("a.toml"), write("b.toml")); err != nil {
+	err := errors.Join(os.Mkdir(at("data"), 0o700), write("a.toml"), write("b.toml"))
+	if err != nil {
 		t.Fatal(err)
 	}
 	w, err := watch.New([]string{at("a.toml"), at("b.toml")})
@@ -34,19 +35,23 @@ func TestEveryWayOfSavingIsSeen(t *testing.T) {
 		{"a rename", func() error { return errors.Join(write("new"), os.Rename(at("new"), at("a.toml"))) }, 0},
 		{"a new data file", func() error { return write("data/y.csv") }, 1},
 	} {
-		if err := step.do(); err != nil {
+		err := step.do()
+		if err != nil {
 			t.Fatal(err)
 		}
-		if got, _, err := w.Next(t.Context()); got != step.want || err != nil {
+		got, _, err := w.Next(t.Context())
+		if got != step.want || err != nil {
 			t.Fatalf("after %s comes experiment %d, %v", step.what, got, err)
 		}
 	}
 
-	if err := write("a.toml"); err != nil {
+	err = write("a.toml")
+	if err != nil {
 		t.Fatal(err)
 	}
 	_, run, err := w.Next(t.Context())
-	if err = errors.Join(err, write("a.toml")); err != nil {
+	err = errors.Join(err, write("a.toml"))
+	if err != nil {
 		t.Fatal(err)
 	}
 	<-run.Done() // a save ends the run of the older text

@@ -12,23 +12,27 @@ var awkwardWords = map[string]string{ // with their forms on Windows
 }
 
 func TestCommandsSuitWindows(t *testing.T) {
-	if got := commandOn("windows", []string{"rm", "a"}); got != "del a" {
+	got := commandOn("windows", []string{"rm", "a"})
+	if got != "del a" {
 		t.Errorf("cmd has no %s", got)
 	}
 	for word, want := range awkwardWords {
-		if got := commandOn("windows", []string{"mcrun", word}); got != "mcrun "+want {
+		got := commandOn("windows", []string{"mcrun", word})
+		if got != "mcrun "+want {
 			t.Errorf("%s gives %s, want %s", word, got, want)
 		}
 	}
 }
 
 func TestAPOSIXShellReadsEachWordBack(t *testing.T) {
-	if _, err := exec.LookPath("sh"); err != nil {
+	_, err := exec.LookPath("sh")
+	if err != nil {
 		t.Skip("there is no sh")
 	}
 	for word := range awkwardWords {
 		for _, quoted := range []string{commandOn("linux", []string{word}), PortableWord(word)} {
-			if got, err := exec.Command("sh", "-c", "printf '[%s]' "+quoted).Output(); err != nil || string(got) != "["+word+"]" {
+			got, err := exec.Command("sh", "-c", "printf '[%s]' "+quoted).Output()
+			if err != nil || string(got) != "["+word+"]" {
 				t.Errorf("%s is read as %s, %v", quoted, got, err)
 			}
 		}

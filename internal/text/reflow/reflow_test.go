@@ -20,7 +20,8 @@ func TestMarkdown(t *testing.T) {
 			"      |x|\n" +
 			"      z\n",
 	} {
-		if got := reflow.Markdown(markdown, 20); got != want {
+		got := reflow.Markdown(markdown, 20)
+		if got != want {
 			t.Errorf("%q gives\n%s\nnot\n%s", markdown, got, want)
 		}
 	}
