@@ -3,7 +3,8 @@ package experiments
 
 import "embed"
 
-// Files holds the examples, their data, and in README.md their order. Which there are may change from release to release.
+// Files holds the examples, their data, and in README.md their order. Which there are may change from release to
+// release.
 //
 //go:embed *.toml *.csv *.md
 var Files embed.FS

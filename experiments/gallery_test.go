@@ -84,7 +84,9 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 		}
 	}
 	for _, row := range r.Rows {
-		if row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool { return !slices.Contains(allowed, w.Code) }) {
+		if row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool {
+			return !slices.Contains(allowed, w.Code)
+		}) {
 			t.Errorf("%s at %v has the warnings %v, or has failed", row.Method, row.Params, row.Warnings)
 		}
 	}
@@ -105,7 +107,8 @@ func TestTheLabsRunWithoutAWarning(t *testing.T) {
 			}
 		}
 		page, faults, err := lab.Page()
-		if err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) || bytes.Contains(page, []byte(`<code class="tex"`)) {
+		if err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) ||
+			bytes.Contains(page, []byte(`<code class="tex"`)) {
 			t.Errorf("%s has a note, maths that is not typeset, or the faults %v, %v", path, faults, err)
 		}
 	}

@@ -10,8 +10,9 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// numerics2Copy returns a copy of a folder that mcrun 0.2.0 has written, with its checkpoint and its shards, and of its experiment file.
-// In two-heads that release overwrote a state too early, and stored 2 where the answer is 6. In spread it made no mistake.
+// numerics2Copy returns a copy of a folder that mcrun 0.2.0 has written, with its checkpoint and its shards, and of its
+// experiment file. In two-heads that release overwrote a state too early, and stored 2 where the answer is 6. In spread
+// it made no mistake.
 func numerics2Copy(t *testing.T, name string) (dir, file string) {
 	t.Helper()
 	dir = filepath.Join(t.TempDir(), name)
@@ -72,12 +73,14 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 	told += command(t, statusFine, "merge", dir, "--no-report")
 	told += command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
 	told += command(t, statusFine, "verify", dir)
-	if strings.Contains(told, "may be wrong") || !strings.Contains(told, "6 of 6 trials are in") || contentOf(t, dir, "trials.csv") != trials {
+	if strings.Contains(told, "may be wrong") || !strings.Contains(told, "6 of 6 trials are in") ||
+		contentOf(t, dir, "trials.csv") != trials {
 		t.Errorf("the commands say %s", told)
 	}
 }
 
-// The gradient of this chain now has other last digits. They swap a few of the ranks behind its R-hat, which is no edit, and hides none.
+// The gradient of this chain now has other last digits. They swap a few of the ranks behind its R-hat, which is no
+// edit, and hides none.
 func TestLastDigitsMaySwapRanks(t *testing.T) {
 	skipIfShort(t)
 	dir, _ := numerics2Copy(t, "floods")

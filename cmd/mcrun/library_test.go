@@ -62,14 +62,16 @@ func TestSampleGivesWhatTheCommandPrints(t *testing.T) {
 		}
 		lines := strings.Fields(printed)
 		if lines[0] != strings.Join(draws.Names, ",")+",weight,log_weight" || len(lines)-1 != len(draws.LogWeights) {
-			t.Fatalf("%v: %d draws of %v, and the command has %d of %s", options, len(draws.LogWeights), draws.Names, len(lines)-1, lines[0])
+			t.Fatalf("%v: %d draws of %v, and the command has %d of %s", options, len(draws.LogWeights), draws.Names,
+				len(lines)-1, lines[0])
 		}
 		for i, line := range lines[1:] {
 			cells := slices.Delete(strings.Split(line, ","), len(draws.Names), len(draws.Names)+1)
 			for j, column := range append(slices.Clone(draws.Columns), draws.LogWeights) {
 				x, err := strconv.ParseFloat(cells[j], 64)
 				if err != nil || x != column[i] {
-					t.Fatalf("%v: draw %d has %v in column %d, and the command prints %s", options, i, column[i], j, line)
+					t.Fatalf("%v: draw %d has %v in column %d, and the command prints %s", options, i, column[i], j,
+						line)
 				}
 			}
 		}
@@ -108,7 +110,8 @@ func TestSampleHasTheErrorsOfTheCommand(t *testing.T) {
 
 func TestCommandsOnTheFolderOfAGoFunction(t *testing.T) {
 	folderOf := func(shift float64) string {
-		_, experiment := savedExperiment(t, "integrand = 'cost(x)'\nn = 1000\nreplicates = 20\ntarget = { x = 'normal(0, 1)' }",
+		_, experiment := savedExperiment(t,
+			"integrand = 'cost(x)'\nn = 1000\nreplicates = 20\ntarget = { x = 'normal(0, 1)' }",
 			spec.WithFunction("cost", 1, func(dst []float64, args [][]float64) {
 				for i, x := range args[0] {
 					dst[i] = x + shift
@@ -137,7 +140,8 @@ func TestCommandsOnTheFolderOfAGoFunction(t *testing.T) {
 	expect(statusFine, "Report:", "report", dir)
 	expect(statusFine, "identical", "compare", dir, folderOf(0))
 	expect(statusFailed, "", "compare", dir, folderOf(1))
-	printed := expect(statusFailed, "NOT verified\n  the run used the Go function cost, which the command does not have", "verify", dir)
+	printed := expect(statusFailed,
+		"NOT verified\n  the run used the Go function cost, which the command does not have", "verify", dir)
 	if strings.Count(printed, "\n") != 3 {
 		t.Errorf("an untouched folder has other faults:\n%s", printed)
 	}

@@ -61,13 +61,15 @@ func editFile(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s has no %s", args[0], args[1])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]+".before"), []byte(text), 0o600))
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]), append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]),
+		append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
 }
 
 func sameFolders(ts *testscript.TestScript, _ bool, args []string) {
 	for i, dir := range args {
 		ts.Check(fs.WalkDir(os.DirFS(ts.MkAbs(dir)), ".", func(name string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && ts.ReadFile(filepath.Join(dir, name)) != ts.ReadFile(filepath.Join(args[1-i], name)) {
+			if err == nil && !entry.IsDir() &&
+				ts.ReadFile(filepath.Join(dir, name)) != ts.ReadFile(filepath.Join(args[1-i], name)) {
 				ts.Fatalf("%s differs", name)
 			}
 			return err
@@ -87,7 +89,8 @@ func TestAnInterruptedRunWritesNothing(t *testing.T) {
 	cancel()
 	dir := t.TempDir()
 	output := &bytes.Buffer{}
-	status := execute(ctx, []string{"run", "../../experiments/six-sigma.toml", "-o", dir, "--n", strconv.Itoa(1e11)}, output, output)
+	status := execute(ctx, []string{"run", "../../experiments/six-sigma.toml", "-o", dir, "--n", strconv.Itoa(1e11)},
+		output, output)
 	left, _ := filepath.Glob(filepath.Join(dir, "*"))
 	if status != statusInterrupted || len(left) > 0 {
 		t.Errorf("status %d, files %v, output %s", status, left, output)

@@ -102,7 +102,12 @@ func (f *mergeFlags) loadShards(command *cobra.Command, paths []string) (folders
 }
 
 // merge is a run that finds all its trials done.
-func (f *outputFlags) merge(ctx context.Context, command *cobra.Command, dir string, experiment *spec.Experiment) error {
+func (f *outputFlags) merge(
+	ctx context.Context,
+	command *cobra.Command,
+	dir string,
+	experiment *spec.Experiment,
+) error {
 	options := run.Options{Workers: usableCores(0), NoTiming: f.noTiming, Folder: dir, Resume: true}
 	r, err := run.Experiment(ctx, experiment, options)
 	if err != nil {

@@ -95,11 +95,15 @@ func TestPreviewServesOnlyItsOwnPage(t *testing.T) {
 	}{
 		{"GET", "", "localhost" + port, "", 200}, {"GET", "", "", own, 200},
 		{"GET", "", "localhost:9000", "http://localhost:9000", 200}, {"GET", "", "[::1]:9000", "", 200},
-		{"GET", "", "hub.example.edu", "https://hub.example.edu", 200}, {"GET", "", "hub.example.edu", "https://example.org", 403},
-		{"GET", "", "example.org" + port, "", 403}, {"GET", "", "example.org", "http://example.org", 403}, {"GET", "state", "example.org", "", 403},
+		{"GET", "", "hub.example.edu", "https://hub.example.edu", 200},
+		{"GET", "", "hub.example.edu", "https://example.org", 403},
+		{"GET", "", "example.org" + port, "", 403}, {"GET", "", "example.org", "http://example.org", 403},
+		{"GET", "state", "example.org", "", 403},
 		{"GET", "", "localhost.example.org", "", 403}, {"GET", "", "127.0.0.1.example.org" + port, "", 403},
-		{"GET", "", "", "http://example.org", 403}, {"GET", "", "", "null", 403}, {"GET", "state", "", "http://127.0.0.1:1", 403},
-		{"GET", "a.toml", "", "", 404}, {"GET", "../a.toml", "", "", 404}, {"GET", "%2e%2e/a.toml", "", "", 404}, {"POST", "", "", "", 405},
+		{"GET", "", "", "http://example.org", 403}, {"GET", "", "", "null", 403},
+		{"GET", "state", "", "http://127.0.0.1:1", 403},
+		{"GET", "a.toml", "", "", 404}, {"GET", "../a.toml", "", "", 404}, {"GET", "%2e%2e/a.toml", "", "", 404},
+		{"POST", "", "", "", 405},
 	} {
 		status, body := get(t, c.method, address+c.path, c.host, c.origin)
 		if status != c.want || bytes.Contains(body, []byte("Secret")) != (c.want == 200) {
@@ -116,13 +120,15 @@ func TestALabIsPrinted(t *testing.T) {
 	browsertest.Need(t)
 	dir := t.TempDir()
 	screen := &bytes.Buffer{}
-	status := execute(t.Context(), []string{"run", "../../experiments/lab.md", "--pdf", "--replicates", "4", "-o", dir}, screen, screen)
+	status := execute(t.Context(),
+		[]string{"run", "../../experiments/lab.md", "--pdf", "--replicates", "4", "-o", dir}, screen, screen)
 	printed, err := os.ReadFile(filepath.Join(dir, "lab", "report.pdf"))
 	if status != statusFine || err != nil {
 		t.Fatal(status, err, screen)
 	}
 	// A4 is 595 points wide, and the lab has one figure.
-	if !regexp.MustCompile(`/MediaBox \[0 0 59[45]`).Match(printed) || !bytes.Contains(printed, []byte("/Subtype /Image")) || bytes.Contains(printed, []byte("CreationDate")) {
+	if !regexp.MustCompile(`/MediaBox \[0 0 59[45]`).Match(printed) ||
+		!bytes.Contains(printed, []byte("/Subtype /Image")) || bytes.Contains(printed, []byte("CreationDate")) {
 		t.Error("the PDF is not on A4, lacks its figure, or has a date")
 	}
 }

@@ -60,7 +60,8 @@ func (b tab) await(text, banner string) {
 
 // labWith has a figure above its last words, and is far longer than a window.
 func labWith(integrand, words string) string {
-	return "# Long\n\n```{mcrun}\n#| label: a\n#| show: [running]\nreplicates = 2\ntarget = { u = 'uniform()' }\nintegrand = '" + integrand + "'\n```\n" +
+	return "# Long\n\n```{mcrun}\n#| label: a\n#| show: [running]\nreplicates = 2\ntarget = { u = 'uniform()' }\n" +
+		"integrand = '" + integrand + "'\n```\n" +
 		strings.Repeat("\nA line.\n", 80) + "\n" + words + " `{mcrun} a estimate`.\n"
 }
 
@@ -185,7 +186,8 @@ func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
-	const slow = "description = 'My words.'\ntarget = { z = 'iid(2000, gamma(0.7, rate = 1))' }\n[[histogram]]\ndraws = 1e7\nof = "
+	const slow = "description = 'My words.'\ntarget = { z = 'iid(2000, gamma(0.7, rate = 1))' }\n[[histogram]]\n" +
+		"draws = 1e7\nof = "
 	address, save := previewOf(t, "a.toml", slow+"'sum(z'")
 	page := openTab(browser, t, address)
 	page.await("", `a\.toml:5:`)
@@ -202,7 +204,8 @@ func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
 		for i := range added {
 			fmt.Fprintf(&above, "Added %d.\n\n", i)
 		}
-		return above.String() + labWith(integrand, "Gives") + "\n" + mine + "\n\nThe next.\n" + strings.Repeat("\nA line.\n", 80)
+		return above.String() + labWith(integrand, "Gives") + "\n" + mine + "\n\nThe next.\n" +
+			strings.Repeat("\nA line.\n", 80)
 	}
 	address, save := previewOf(t, "lab.md", lab(0, always42, "Here I am."))
 	page := openTab(browser, t, address)

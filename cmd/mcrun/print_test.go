@@ -36,7 +36,8 @@ func TestCtrlCWhilePrintingLeavesAllAsItWas(t *testing.T) {
 				t.Fatalf("%v gives %v: %s", args, err, output)
 			}
 		}
-		// A command that went on to store its report would remove the folder of tables, for the later ones do not ask for it.
+		// A command that went on to store its report would remove the folder of tables, for the later ones do not ask
+		// for it.
 		mustRun(statusFine, "run", name, "--latex")
 		stored := filepath.Join(dir, "reports", "a", "*")
 		before, _ := filepath.Glob(stored)

@@ -11,8 +11,8 @@ import (
 	"testing"
 )
 
-// pullRequest makes a repository called origin. Its pull request has a merge commit, as on GitHub, and main has moved on since.
-// $CHANGE is the command that makes the change.
+// pullRequest makes a repository called origin. Its pull request has a merge commit, as on GitHub, and main has moved
+// on since. $CHANGE is the command that makes the change.
 const pullRequest = `set -e
 git init --quiet --initial-branch main origin
 cd origin
@@ -76,8 +76,10 @@ func TestThePullRequestRecipe(t *testing.T) {
 					shell := exec.Command("sh", "-c", script)
 					shell.Dir = filepath.Join(root, dir)
 					shell.Env = []string{
-						"PATH=" + os.Getenv("PATH"), "HOME=" + root, "TMPDIR=" + root, "CHANGE=" + c.change, "GIT_CONFIG_NOSYSTEM=1",
-						"GIT_AUTHOR_NAME=A", "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME=A", "GIT_COMMITTER_EMAIL=a@example.org",
+						"PATH=" + os.Getenv("PATH"), "HOME=" + root, "TMPDIR=" + root, "CHANGE=" + c.change,
+						"GIT_CONFIG_NOSYSTEM=1",
+						"GIT_AUTHOR_NAME=A", "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME=A",
+						"GIT_COMMITTER_EMAIL=a@example.org",
 					}
 					output, err := shell.CombinedOutput()
 					if shell.ProcessState.ExitCode() != want {

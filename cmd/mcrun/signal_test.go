@@ -144,14 +144,17 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 		if signal == os.Kill {
 			p.ends(-1)
 		} else {
-			p.ends(statusInterrupted, `and [1-9][\d,]* of 2,000,000 trials are kept\n +go on with: mcrun run slow.toml --workers 1 --replicates 1000000 --resume\n`)
+			p.ends(statusInterrupted,
+				`and [1-9][\d,]* of 2,000,000 trials are kept\n +go on with: `+
+					`mcrun run slow.toml --workers 1 --replicates 1000000 --resume\n`)
 		}
 		if w.results("reports") != earlier {
 			t.Errorf("%v has changed the earlier results", signal)
 		}
 	}
 	// With n this large, 1,000 replicates keep as many summands each as a million do.
-	w.start("run", "slow.toml", "--no-report", "--replicates", "1000", "--resume").ends(statusFine, `[1-9][\d,]* of 2,000 trials are in the checkpoint`)
+	w.start("run", "slow.toml", "--no-report", "--replicates", "1000", "--resume").
+		ends(statusFine, `[1-9][\d,]* of 2,000 trials are in the checkpoint`)
 	w.mustEqualOneRun("reports", "--replicates", "1000")
 }
 

@@ -14,7 +14,8 @@ import (
 	"testing"
 )
 
-// cluster is a workshop beside the Slurm of .ci/with-slurm, whose arrays have at most three tasks. Its jobs have the test's name.
+// cluster is a workshop beside the Slurm of .ci/with-slurm, whose arrays have at most three tasks. Its jobs have the
+// test's name.
 type cluster struct{ workshop }
 
 func newCluster(t *testing.T) cluster {
@@ -25,7 +26,8 @@ func newCluster(t *testing.T) cluster {
 }
 
 func (c cluster) submit(flags ...string) *process {
-	return c.start(append([]string{"run", "slow.toml", "--no-report", "--sbatch-arg=--job-name=" + c.Name()}, flags...)...)
+	return c.start(append([]string{"run", "slow.toml", "--no-report", "--sbatch-arg=--job-name=" + c.Name()},
+		flags...)...)
 }
 
 // long is an unbroken run that takes this machine five seconds of one core: time enough to break into half of it.
@@ -65,7 +67,8 @@ func (c cluster) slurm(name string, args ...string) string {
 }
 
 func (c cluster) queued(flags ...string) []string {
-	return strings.Fields(c.slurm("squeue", append(flags, "--noheader", "--array", "--format=%i", "--name="+c.Name())...))
+	return strings.Fields(c.slurm("squeue",
+		append(flags, "--noheader", "--array", "--format=%i", "--name="+c.Name())...))
 }
 
 func (c cluster) untilIdle() { c.until("an empty queue", func() bool { return len(c.queued()) == 0 }) }
@@ -93,7 +96,8 @@ func TestSlurmKeepsPathsAndValuesAsText(t *testing.T) {
 	c := newCluster(t)
 	const out = `it's "%j" \a $(touch hit) ;`
 	flags := []string{"--n", "100", "--set", "c=(1 > 0) * 2"}
-	c.submit(append(flags, "--slurm", "5", "-o", out, "--sbatch-arg", "-c 2", "--sbatch-arg=--comment=$(touch hit)")...).
+	c.submit(append(flags, "--slurm", "5", "-o", out, "--sbatch-arg", "-c 2",
+		"--sbatch-arg=--comment=$(touch hit)")...).
 		ends(statusFine, "submitted shards 1-3 of 5", "submitted shards 4-5 of 5", "antithetic")
 	c.mustEqualOneRun(out, flags...)
 	c.mustHaveLogged(out, `shard \d/5 of slow, workers: [12]\n`, 5)
@@ -135,7 +139,9 @@ func TestSlurmGivesUpAndSaysWhy(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
 	c.must(os.MkdirAll(filepath.Join(c.dir, "reports", "slow", "shards", "shard-2-of-2.trials", "in the way"), 0o700))
-	c.submit("--slurm", "2", "--n", "10").ends(statusFailed, "shard 2 of 2 did not finish within 4 tries", "cannot write .*shard-2-of-2", "go on with: .* --resume")
+	c.submit("--slurm", "2", "--n", "10").
+		ends(statusFailed, "shard 2 of 2 did not finish within 4 tries", "cannot write .*shard-2-of-2",
+			"go on with: .* --resume")
 	c.mustHaveLogged("reports", "shard 2/2 of slow", 4)
 
 	c.must(os.RemoveAll(filepath.Join(c.dir, "reports", "slow", "shards", "shard-2-of-2.trials")))
@@ -170,7 +176,9 @@ func TestSlurmRetriesAPreemptedTask(t *testing.T) {
 // startBehind runs mcrun with a shell script in the place of sbatch, which finds the real one in $real.
 func (c cluster) startBehind(script string, flags ...string) *process {
 	genuine, err := exec.LookPath("sbatch")
-	c.must(errors.Join(err, os.WriteFile(filepath.Join(c.dir, "sbatch"), fmt.Appendf(nil, "#!/bin/sh\ncd '%s'\nreal=%s\n%s\n", c.dir, genuine, script), 0o700)))
+	c.must(errors.Join(err,
+		os.WriteFile(filepath.Join(c.dir, "sbatch"),
+			fmt.Appendf(nil, "#!/bin/sh\ncd '%s'\nreal=%s\n%s\n", c.dir, genuine, script), 0o700)))
 	c.env = []string{"PATH=" + c.dir + ":" + os.Getenv("PATH")}
 	return c.submit(flags...)
 }
@@ -181,7 +189,8 @@ func TestSlurmFindsAJobWhoseSubmissionTimedOut(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
 	// The first request is lost, and the second gets no answer.
-	c.startBehind(`[ -e lost ] && $real "$@" >/dev/null; touch lost; `+timeOut, "--slurm", "2", "--n", "10").ends(statusFine, "queued all the same")
+	c.startBehind(`[ -e lost ] && $real "$@" >/dev/null; touch lost; `+timeOut, "--slurm", "2", "--n", "10").
+		ends(statusFine, "queued all the same")
 	c.mustEqualOneRun("reports", "--n", "10")
 	c.mustHaveLogged("reports", "shard 1/2 of slow", 1)
 }
@@ -189,7 +198,8 @@ func TestSlurmFindsAJobWhoseSubmissionTimedOut(t *testing.T) {
 func TestSlurmDetachedRetriesPastARefusalAndMerges(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
-	c.startBehind(`[ -n "$SLURM_JOB_ID" ] && mkdir refused 2>/dev/null && { echo QOSMaxSubmitJobPerUserLimit >&2; exit 1; }; exec $real "$@"`,
+	c.startBehind(`[ -n "$SLURM_JOB_ID" ] && mkdir refused 2>/dev/null && { echo QOSMaxSubmitJobPerUserLimit >&2; `+
+		`exit 1; }; exec $real "$@"`,
 		"--slurm", "2", "--detach", c.longEnough()).ends(statusFine, `job \d+ will merge.*scancel --name=`+c.Name())
 	c.signalTask("reports", "1", "KILL")
 	c.untilIdle()

@@ -128,7 +128,8 @@ func describeKept(stopped *checkpoint.Interrupted) string {
 	case stopped.Total:
 		return "all trials are kept"
 	}
-	return fmt.Sprintf("%s of %s trials are kept", digits.Count(int64(stopped.Kept)), digits.Count(int64(stopped.Total)))
+	return fmt.Sprintf("%s of %s trials are kept", digits.Count(int64(stopped.Kept)),
+		digits.Count(int64(stopped.Total)))
 }
 
 // interruptedAfterTrials is the error for an interrupt that comes while the results are being stored.

@@ -15,7 +15,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// The folders under testdata/stored are what released versions wrote, less their images. They are never rewritten: a new format adds its own.
+// The folders under testdata/stored are what released versions wrote, less their images. They are never rewritten: a
+// new format adds its own.
 func storedCopy(t *testing.T, format int) string {
 	dir := t.TempDir()
 	err := os.CopyFS(dir, os.DirFS(fmt.Sprint("testdata/stored/format-", format)))
@@ -96,7 +97,8 @@ func TestStoredCheckpointsAndShardsStillServe(t *testing.T) {
 			dir := filepath.Join(storedCopy(t, format), "stopped")
 			trials := contentOf(t, dir, "trials.csv")
 			file := filepath.Join(t.TempDir(), "stopped.toml")
-			err := errors.Join(os.RemoveAll(filepath.Join(dir, gone)), os.WriteFile(file, []byte(contentOf(t, dir, "experiment.toml")), 0o600))
+			err := errors.Join(os.RemoveAll(filepath.Join(dir, gone)),
+				os.WriteFile(file, []byte(contentOf(t, dir, "experiment.toml")), 0o600))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -116,7 +118,8 @@ func TestStoredCheckpointsAndShardsStillServe(t *testing.T) {
 
 func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
 	dir := filepath.Join(storedCopy(t, 1), "stopped")
-	newer := strings.Replace(contentOf(t, dir, "results.json"), `"format": 1`, fmt.Sprint(`"format": `, folder.Format+1), 1)
+	newer := strings.Replace(contentOf(t, dir, "results.json"), `"format": 1`,
+		fmt.Sprint(`"format": `, folder.Format+1), 1)
 	err := os.WriteFile(filepath.Join(dir, "results.json"), []byte(newer), 0o600)
 	if err != nil {
 		t.Fatal(err)

@@ -25,7 +25,8 @@ func TestWatchSurvivesABadEdit(t *testing.T) {
 	reader, writer := io.Pipe()
 	status := make(chan int, 1)
 	go func() {
-		status <- execute(ctx, []string{"run", "--watch", "--no-report", filepath.Join(dir, "a.toml"), "-o", dir}, writer, writer)
+		status <- execute(ctx, []string{"run", "--watch", "--no-report", filepath.Join(dir, "a.toml"), "-o", dir},
+			writer, writer)
 		_ = writer.Close()
 	}()
 	lines := bufio.NewScanner(reader)

@@ -17,7 +17,8 @@ type sampler func(r *rand.Rand) (x, logWeight float64)
 
 func fixedLaw(t *testing.T, text string) *compiler.FixedLaw {
 	t.Helper()
-	law, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).FixedLaw(formulatest.Define(t, "law", text).Formula, "the law")
+	law, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).
+		FixedLaw(formulatest.Define(t, "law", text).Formula, "the law")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +43,8 @@ var samplers = []struct {
 	draw                     sampler
 }{
 	{"continuous", "normal(0, 1)", "t(10)", andersonDarlingTest, normal},
-	{"with an atom", "mixture([0.5, 0.5], discrete([0], [1]), truncated(normal(), 0, inf))", "truncated(normal(), 0, inf)", andersonDarlingTest,
+	{"with an atom", "mixture([0.5, 0.5], discrete([0], [1]), truncated(normal(), 0, inf))",
+		"truncated(normal(), 0, inf)", andersonDarlingTest,
 		func(r *rand.Rand) (float64, float64) { return max(0, r.NormFloat64()), 0 }},
 	{"discrete", "0.1 * geometric(1 - exp(-0.2))", "0.1 * geometric(0.2)", chiSquareTest,
 		func(r *rand.Rand) (float64, float64) { return math.Ceil(5*r.ExpFloat64()) / 10, 0 }},
@@ -50,10 +52,11 @@ var samplers = []struct {
 		x := 1.5 * r.NormFloat64()
 		return x, x*x/4.5 - (x-1)*(x-1)/2
 	}},
-	{"weighted and discrete", "discrete([1, 2, 3], [1/6, 2/6, 3/6])", "discrete([1, 2, 3], [0.2, 0.3, 0.5])", weightedTest, func(r *rand.Rand) (float64, float64) {
-		x := float64(1 + r.IntN(3))
-		return x, math.Log(x * r.ExpFloat64())
-	}},
+	{"weighted and discrete", "discrete([1, 2, 3], [1/6, 2/6, 3/6])", "discrete([1, 2, 3], [0.2, 0.3, 0.5])",
+		weightedTest, func(r *rand.Rand) (float64, float64) {
+			x := float64(1 + r.IntN(3))
+			return x, math.Log(x * r.ExpFloat64())
+		}},
 }
 
 // Under the right law, p-values must be uniform. Under a slightly wrong one, tiny.

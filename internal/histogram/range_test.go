@@ -22,11 +22,13 @@ func TestTheBarsKeepAFarModeAndCutALongTail(t *testing.T) {
 		further     []float64
 		least, most float64 // of the share that is shown
 	}{
-		"a far mode":         {gridOf(1000, distuv.Normal{Mu: 100, Sigma: 1}.Quantile), 0.998, 1},
-		"a near one":         {gridOf(1000, distuv.Normal{Mu: 7, Sigma: 1}.Quantile), 0.998, 1},
-		"a wide one below":   {gridOf(1000, distuv.Uniform{Min: -100, Max: -50}.Quantile), 0.998, 1},
-		"a small one":        {gridOf(150, distuv.Normal{Mu: 40, Sigma: 2}.Quantile), 0.998, 1},
-		"a Cauchy law's end": {gridOf(9000, func(u float64) float64 { return math.Tan(math.Pi * (u - 0.5)) }), 0.9, 0.98},
+		"a far mode":       {gridOf(1000, distuv.Normal{Mu: 100, Sigma: 1}.Quantile), 0.998, 1},
+		"a near one":       {gridOf(1000, distuv.Normal{Mu: 7, Sigma: 1}.Quantile), 0.998, 1},
+		"a wide one below": {gridOf(1000, distuv.Uniform{Min: -100, Max: -50}.Quantile), 0.998, 1},
+		"a small one":      {gridOf(150, distuv.Normal{Mu: 40, Sigma: 2}.Quantile), 0.998, 1},
+		"a Cauchy law's end": {gridOf(9000, func(u float64) float64 {
+			return math.Tan(math.Pi * (u - 0.5))
+		}), 0.9, 0.98},
 	} {
 		figure := Bars(append(c.further, bulk...), true)
 		shown := 0.0

@@ -22,7 +22,8 @@ const (
 func load(t *testing.T, text string) (*lab.Lab, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "lab.md")
-	err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600))
+	err := errors.Join(os.WriteFile(path, []byte(text), 0o600),
+		os.WriteFile(strings.TrimSuffix(path, "md")+"svg", []byte("<svg ></svg>"), 0o600))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,20 +57,23 @@ func wide(text string) string {
 }
 
 var readings = []struct{ name, text, want string }{
-	{"Windows", "\ufeff" + strings.ReplaceAll("---\ntitle: T\n---\n"+block+"Is "+value+".", "\n", "\r\n"), "<p>Is 42.</p>"},
+	{"Windows", "\ufeff" + strings.ReplaceAll("---\ntitle: T\n---\n"+block+"Is "+value+".", "\n", "\r\n"),
+		"<p>Is 42.</p>"},
 	{"UTF-16", wide(block + "Café " + value), "Café 42"},
 	{"Windows-1252", block + "Caf\xe9 " + value, "Café 42"},
 	{"a colon in the title", "---\ntitle: Lab 3: tails\n---\n" + block, ">Lab 3: tails</h1>"},
 	{"a lone heading", "# Mine\n\n" + block, ">Mine</h1>"},
 	{"knitr's header", "~~~{mcrun a, echo=TRUE}\n" + toml + "~~~\n" + value, "41 + (u &lt; 2)"},
-	{"loose spelling", "``` { MCRun }\n# | Label : \"a\"\n" + toml + "```\nIs `{ mcrun }  A  Estimate  method = “plain”`.", "Is 42."},
+	{"loose spelling", "``` { MCRun }\n# | Label : \"a\"\n" + toml +
+		"```\nIs `{ mcrun }  A  Estimate  method = “plain”`.", "Is 42."},
 	{"a value before its block", "Is " + value + ".\n\n" + block, "Is 42."},
 	{"a value in maths", block + "$x = " + value + "$", "<mn>42</mn>"},
 	{"prices", block + "From $" + value + " to $" + value + ".", "From $42 to $42."},
 	{"a value in a heading", block + "## Is " + value, "Is 42</h2>"},
 	{"a block that is only shown", block + "````markdown\n```{mcrun}\nnonsense\n```\n`{mcrun} b c`\n````", "nonsense"},
 	{"a block in a comment", block + "<!--\n```{mcrun}\nnonsense\n```\n-->\nEnd", "<p>End</p>"},
-	{"a block in a quotation", "> " + strings.ReplaceAll(strings.Replace(block, "[]", "summary", 1), "\n", "\n> "), "<blockquote>\n<figure class=\"table\">"},
+	{"a block in a quotation", "> " + strings.ReplaceAll(strings.Replace(block, "[]", "summary", 1), "\n", "\n> "),
+		"<blockquote>\n<figure class=\"table\">"},
 	{"a second look", block + "```{mcrun}\n#| label: a\n#| show: estimates\n```", "Table 1."},
 	{"a comment before the text", block + "<!-- check --> Is " + value + ".", "Is 42."},
 	{"a bar in a cell", block + "| a | b |\n|---|---|\n| $P(A|B)$ | " + value + " |", "<td>42</td>"},
@@ -108,7 +112,8 @@ var slips = []struct{ text, want string }{
 	{block + "`mcrun a estimate`", "lab.md:10:1: an inline value starts with {mcrun}"},
 	{block + "`{mcrun} a`", "lab.md:10:1: an inline value needs a label and a field"},
 	{"```python\nx = 1\n\n" + block, "lab.md:1:1: this code is not closed before the next block"},
-	{strings.Replace(block, "n = 16", "n = 16\nmethod = 'simpson'", 1) + "`{mcrun} a replicates`", "add method=plain or method=simpson"},
+	{strings.Replace(block, "n = 16", "n = 16\nmethod = 'simpson'", 1) + "`{mcrun} a replicates`",
+		"add method=plain or method=simpson"},
 	{block + "![A](lab.svg){#fig-a}\n\n![B](lab.svg){#fig-a}", "lab.md:12:1: #fig-a is given twice"},
 	{block + "See @fig-b.", "lab.md:10:5: @fig-b names no figure or table"},
 }
@@ -143,8 +148,10 @@ func TestAFailedExpectationFollowsItsValue(t *testing.T) {
 }
 
 func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
-	lab, err := load(t, "```{mcrun}\nintegrand = 'exp(u) / 1e9'\ntarget = { u = 'uniform()' }\nmethod = 'antithetic'\nreplicates = 20\n```\n\n"+
-		"Quoted `{mcrun} block-1 estimate_and_error method=antithetic`;`{mcrun} block-1 variance_ratio method=antithetic`;`{mcrun} block-1 coverage method=plain`;")
+	lab, err := load(t, "```{mcrun}\nintegrand = 'exp(u) / 1e9'\ntarget = { u = 'uniform()' }\n"+
+		"method = 'antithetic'\nreplicates = 20\n```\n\n"+
+		"Quoted `{mcrun} block-1 estimate_and_error method=antithetic`;`{mcrun} block-1 variance_ratio "+
+		"method=antithetic`;`{mcrun} block-1 coverage method=plain`;")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -165,7 +172,8 @@ func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
 	for _, step := range []struct {
 		text string
 		kept bool
-	}{{block, false}, {"Words\n\n" + strings.Replace(block, "[]", "all", 1), true}, {strings.Replace(block, "41", "40", 1), false}} {
+	}{{block, false}, {"Words\n\n" + strings.Replace(block, "[]", "all", 1),
+		true}, {strings.Replace(block, "41", "40", 1), false}} {
 		err := os.WriteFile(path, []byte(step.text), 0o600)
 		if err != nil {
 			t.Fatal(err)
@@ -189,7 +197,8 @@ func FuzzProse(f *testing.F) {
 	for _, c := range warnings {
 		f.Add(ticks(c.text))
 	}
-	f.Add("| a | b |\n|---|---|\n| " + value + " | [x](javascript:f()) |\n\n: Mine {#tbl-m}\n\n@tbl-m ![" + value + "](http://example.org/a.png)[^1]\n\n[^1]: $x$ <script>")
+	f.Add("| a | b |\n|---|---|\n| " + value + " | [x](javascript:f()) |\n\n: Mine {#tbl-m}\n\n@tbl-m ![" + value +
+		"](http://example.org/a.png)[^1]\n\n[^1]: $x$ <script>")
 	f.Fuzz(func(t *testing.T, text string) {
 		lab, err := load(t, block+text)
 		if _, placed := errors.AsType[*spec.Error](err); err != nil && !placed {
@@ -198,7 +207,8 @@ func FuzzProse(f *testing.F) {
 			return
 		}
 		page := body(t, lab)
-		if strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) || strings.Contains(page, `src="http`) {
+		if strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) ||
+			strings.Contains(page, `src="http`) {
 			t.Errorf("the page is %s", page)
 		}
 	})

@@ -25,8 +25,8 @@ type Setup struct {
 	At   source.Pos
 	// HasOwnProblem says that the method has a target or an integrand of its own.
 	HasOwnProblem bool
-	// Representatives has, for each estimand, the index of the one that represents it in costly checks, such as the fit of a
-	// tail. An estimand represents itself, unless it is in a long curve, of which only a few elements are checked.
+	// Representatives has, for each estimand, the index of the one that represents it in costly checks, such as the fit
+	// of a tail. An estimand represents itself, unless it is in a long curve, of which only a few elements are checked.
 	Representatives []int
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int

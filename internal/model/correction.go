@@ -22,7 +22,8 @@ var corrections = []Correction{
 	{findings.Submatrix, 3, "m[rows, column] with a vector of rows gave a row"},
 	{findings.MatrixSpread, 3, "var, cov and cor took a matrix for one long vector"},
 	{findings.ShuffledVector, 3, "permutation did not shuffle a vector"},
-	{findings.ConstantSample, 3, "a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
+	{findings.ConstantSample, 3,
+		"a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
 	{findings.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
 	{findings.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
 }

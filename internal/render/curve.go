@@ -121,7 +121,8 @@ func (c *curve) doubtSentence() doc.Text {
 	for _, s := range c.series {
 		count := s.count(verdict.InDoubt)
 		if count > 0 {
-			doubted = append(doubted, doc.Format("%s by %s%s", digits.Count(int64(count)), s.name(), marksText(s.marks)))
+			doubted = append(doubted,
+				doc.Format("%s by %s%s", digits.Count(int64(count)), s.name(), marksText(s.marks)))
 		}
 	}
 	if doubted == nil {
@@ -148,7 +149,8 @@ func (c *curve) rangeTable() *doc.Table {
 	table := newTable(1, "method", "estimates", "standard errors", "variance ratios",
 		"intervals that hold the exact value")
 	for _, s := range c.series {
-		addRow(table, marked(plain(s.label()), s.marks), s.estimateRange(), s.errorRange(), c.ratioRange(s), s.covered())
+		addRow(table, marked(plain(s.label()), s.marks), s.estimateRange(), s.errorRange(), c.ratioRange(s),
+			s.covered())
 	}
 	dropMissingColumns(table)
 	return table

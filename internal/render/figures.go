@@ -31,7 +31,8 @@ func plotNotes(plots []results.Plot) []string {
 			notes = append(notes, fmt.Sprintf("Plot %d failed: %s.", plot.Number, *plot.Error))
 		}
 		for _, warning := range plot.Warnings {
-			notes = append(notes, fmt.Sprintf("Plot %d has the warning %s. %s", plot.Number, warning.Code, warning.Message))
+			notes = append(notes, fmt.Sprintf("Plot %d has the warning %s. %s", plot.Number, warning.Code,
+				warning.Message))
 		}
 	}
 	return notes

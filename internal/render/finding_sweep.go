@@ -95,7 +95,8 @@ func (w sweep) winnerSentences() doc.Text {
 	var sentences []doc.Text
 	if len(wins) > 0 {
 		sentences = append(sentences,
-			doc.Format("Of the methods that can be trusted, the least variance is that of %s.", wins.text(w.pointCount)),
+			doc.Format("Of the methods that can be trusted, the least variance is that of %s.",
+				wins.text(w.pointCount)),
 			w.gainRangeSentence(),
 		)
 	}

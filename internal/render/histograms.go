@@ -81,7 +81,8 @@ func fitTable(histograms []results.Histogram) *doc.Table {
 
 	table := newTable(2, "histogram of", "against", "test", "p-value", "verdict")
 	for _, h := range histograms {
-		addRow(table, orMissing(histogramName(h)), orMissing(h.Against), orMissing(h.Test), pValueCell(h.PValue), fitCell(h))
+		addRow(table, orMissing(histogramName(h)), orMissing(h.Against), orMissing(h.Test), pValueCell(h.PValue),
+			fitCell(h))
 	}
 	return table
 }

@@ -11,9 +11,12 @@ import (
 
 // markupPieces are what the random texts are made of. None ends a comment, so that the word in the last one is always
 // within one.
-var markupPieces = strings.Split("\n¦\n¦\n\n¦\n\n¦ ¦ ¦    ¦\t¦a¦é¦1¦- ¦1. ¦(a) ¦> ¦# ¦: ¦Table: ¦|¦| a | b |\n¦|---|---|\n¦--- ---\n¦------\n¦+--+--+\n¦+==+==+\n¦===\n¦"+
-	"::: a\n¦::: {#fig-a}\n¦::: {.callout-tip}\n¦::: {.hidden}\n¦:::\n¦$¦$$¦\\[¦\\]¦\\begin{align}¦\\end{align}¦\\begin{table}¦\\end{table}¦\\label{a}¦\\ref{a}¦\\textbf{¦\\newpage¦\\def\\a{¦\\a¦"+
-	"{¦}¦{#eq-a}¦{.b}¦[¦]¦^[¦[^1]¦[^1]: ¦![¦](a b.png)¦](#a)¦@fig-a¦*¦**¦_¦~~¦~¦^¦<sub>¦</sub>¦<br>¦<script>¦http://a.org¦`r a`¦ <!-- secret --> ", "¦")
+var markupPieces = strings.Split("\n¦\n¦\n\n¦\n\n¦ ¦ ¦    ¦\t¦a¦é¦1¦- ¦1. ¦(a) ¦> ¦# ¦: ¦Table: ¦|¦| a | b |\n"+
+	"¦|---|---|\n¦--- ---\n¦------\n¦+--+--+\n¦+==+==+\n¦===\n¦"+
+	"::: a\n¦::: {#fig-a}\n¦::: {.callout-tip}\n¦::: {.hidden}\n¦:::\n"+
+	"¦$¦$$¦\\[¦\\]¦\\begin{align}¦\\end{align}¦\\begin{table}¦\\end{table}¦\\label{a}¦\\ref{a}¦\\textbf{¦\\newpage¦\\def\\a{¦\\a¦"+
+	"{¦}¦{#eq-a}¦{.b}¦[¦]¦^[¦[^1]¦[^1]: "+
+	"¦![¦](a b.png)¦](#a)¦@fig-a¦*¦**¦_¦~~¦~¦^¦<sub>¦</sub>¦<br>¦<script>¦http://a.org¦`r a`¦ <!-- secret --> ", "¦")
 
 // No text may make the report fail, or put a tag of its own into the page. A comment may be printed only as code.
 func TestRandomMarkupIsRendered(t *testing.T) {

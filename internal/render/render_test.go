@@ -172,5 +172,6 @@ func TestAMethodsNameStaysText(t *testing.T) {
 	}
 	mustContain(t, string(texts["report.md"]), `by *\<i\>\*a\*\|\\b`, `| \<i\>\*a\*\|\\b`)
 	mustContain(t, string(texts["report.html"]), `by <em>&lt;i&gt;*a*|\b`, `">&lt;i&gt;*a*|\b`)
-	mustContain(t, string(texts["tables/estimates.tex"]), `\textless{}i\textgreater{}{*}a{*}\textbar{}\textbackslash{}b`)
+	mustContain(t, string(texts["tables/estimates.tex"]),
+		`\textless{}i\textgreater{}{*}a{*}\textbar{}\textbackslash{}b`)
 }

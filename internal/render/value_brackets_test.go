@@ -16,14 +16,18 @@ func TestAValueKeepsItsMeaningInAFormula(t *testing.T) {
 		formula, cell string
 		want          bool
 	}{
-		{`$2\,V$`, negative, true}, {`$\betaV$`, negative, true}, {`$a - V$`, negative, true}, {`$(a)V$`, negative, true},
+		{`$2\,V$`, negative, true}, {`$\betaV$`, negative, true}, {`$a - V$`, negative, true},
+		{`$(a)V$`, negative, true},
 		{`${V}^2$`, negative, true}, {`$\mathbf{V}^2$`, negative, true}, {`$a \cdot \mathbf{V}$`, negative, true},
 		{`$1/\,V$`, tiny, true}, {`$1/{V}$`, tiny, true}, {`$1 \div V$`, tiny, true}, {`$V^2$`, tiny, true},
 		{`$3 V$`, plain, true}, {`$V\,x$`, sum, true}, {`$V \times 2$`, sum, true},
 
-		{`$x = V$`, negative, false}, {`$x \approx V$`, sum, false}, {`$\frac{1}{V}$`, negative, false}, {`$\sqrt{V}$`, sum, false},
-		{`$e^{V}$`, negative, false}, {`$[V, 2]$`, negative, false}, {`$\text{it is } V$`, negative, false}, {`$V x$`, negative, false},
-		{`$V^2$`, plain, false}, {`$2 \cdot V$`, tiny, false}, {`$x = \mathbf{V}$`, negative, false}, {`$V\text{ m}$`, sum, false},
+		{`$x = V$`, negative, false}, {`$x \approx V$`, sum, false}, {`$\frac{1}{V}$`, negative, false},
+		{`$\sqrt{V}$`, sum, false},
+		{`$e^{V}$`, negative, false}, {`$[V, 2]$`, negative, false}, {`$\text{it is } V$`, negative, false},
+		{`$V x$`, negative, false},
+		{`$V^2$`, plain, false}, {`$2 \cdot V$`, tiny, false}, {`$x = \mathbf{V}$`, negative, false},
+		{`$V\text{ m}$`, sum, false},
 	} {
 		before, after, _ := strings.Cut(c.formula, "V")
 		left, right := neighboursInMaths(before, after)

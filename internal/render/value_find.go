@@ -163,7 +163,12 @@ func candidatesFor(q *labtext.Quote, r *results.Results) (field, []candidate, *s
 }
 
 // narrow keeps the candidates that fit a selector as the author has typed it. owner is the experiment's label.
-func narrow(all []candidate, selectors []selector, typed labtext.Selector, owner string) ([]candidate, *source.Problem) {
+func narrow(
+	all []candidate,
+	selectors []selector,
+	typed labtext.Selector,
+	owner string,
+) ([]candidate, *source.Problem) {
 	s, problem := findSelector(selectors, typed, owner)
 	if problem != nil {
 		return nil, problem

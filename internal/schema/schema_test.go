@@ -112,7 +112,8 @@ func TestItTakesTheParsersOtherSpellings(t *testing.T) {
 		"method = ['lhs', ['stratified', 'antithetic'], { kind = 'auto' }]",
 		"[Method]\nkind = 'halton'\nRandomise = 'False'",
 		"[[method]]\nkind = 'metropolis'\n'burn-in' = 0\nupdate = 'EACH'\nstart = [{ x = 0 }, { x = 1 }]",
-		"[[method]]\nkind = 'importance'\nproposal.x = 'normal(m, 1)'\ntune.m = { start = 0, max = inf }\ntuner = 'cross entropy'",
+		"[[method]]\nkind = 'importance'\nproposal.x = 'normal(m, 1)'\ntune.m = { start = 0, max = inf }\n" +
+			"tuner = 'cross entropy'",
 		"[[method]]\nkind = 'plain'\ngenerator = { a = 65539, m = '2^31' }",
 		"[plot]\ny = 'x'\ncolour = 'x > 0'\npoints = true",
 	} {

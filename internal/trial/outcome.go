@@ -54,7 +54,15 @@ type Outcome struct {
 // Undefined returns an outcome in which nothing is defined yet.
 func Undefined() Outcome {
 	nan := math.NaN()
-	return Outcome{Estimate: nan, StdError: nan, DF: nan, LogSize: nan, ESS: nan, LogNormalization: nan, PlainSquare: nan}
+	return Outcome{
+		Estimate:         nan,
+		StdError:         nan,
+		DF:               nan,
+		LogSize:          nan,
+		ESS:              nan,
+		LogNormalization: nan,
+		PlainSquare:      nan,
+	}
 }
 
 // Checks is what a trial has seen that may cast doubt on its estimate.

@@ -128,7 +128,8 @@ func TestOtherProseIsAllowedAndPointedOut(t *testing.T) {
 	}{
 		{reportEdit{"report.md", `times smaller`, "times larger"}, nil},
 		{reportEdit{"report.md", `For a plain average`, "For an average"}, nil},
-		{reportEdit{"report.md", `## Problem\n`, "$0\nMine is _1.71828_ ± .00001, or `2.5`.\n"}, []string{"1.71828", ".00001", "2.5"}},
+		{reportEdit{"report.md", `## Problem\n`, "$0\nMine is _1.71828_ ± .00001, or `2.5`.\n"},
+			[]string{"1.71828", ".00001", "2.5"}},
 		{reportEdit{"report.md", `## Problem\n`, "$0\na | b\n--|--\n7.5 | 8\n"}, []string{"7.5", "8"}},
 		{reportEdit{"report.md", `I expect 1.75`, "I expect 1.72"}, []string{"1.72"}},
 		{reportEdit{"report.md", `# Sheet 3`, "# Sheet 4"}, []string{"4"}},
@@ -154,7 +155,8 @@ func TestOtherProseIsAllowedAndPointedOut(t *testing.T) {
 
 func TestAnEditorsWrappingIsNoEdit(t *testing.T) {
 	r, texts := reportedResults(t)
-	rewrap := strings.NewReplacer("The estimate is ", "The estimate\nis ", "One trial says", "One trial\nsays", "The methods ", "The\nmethods ",
+	rewrap := strings.NewReplacer("The estimate is ", "The estimate\nis ", "One trial says", "One trial\nsays",
+		"The methods ", "The\nmethods ",
 		"| plain |", "| plain     |", "*antithetic* (", "_antithetic_ (", "mcrun 0.", "mcrun 1.", "\n", "\r\n")
 	for _, file := range []string{"report.md", "report.html", "tables/accuracy.tex"} {
 		v := verdictOf(t, r, file, rewrap.Replace(string(texts[file])))

@@ -28,20 +28,24 @@ func compiled(t *testing.T, text string) *model.Experiment {
 
 func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 	const (
-		normal    = "\ntarget.x = 'normal(0, 1)'"
-		gamma     = "integrand = 'x'\nmethod = 'metropolis'\ntarget.x = 'gamma(2, rate = 1)'"
-		tuned     = "integrand = 'x'\nmethod = { kind = 'importance', proposal.x = 'normal(m, 1)', tune.m = 0, tuner = '%s' }"
+		normal = "\ntarget.x = 'normal(0, 1)'"
+		gamma  = "integrand = 'x'\nmethod = 'metropolis'\ntarget.x = 'gamma(2, rate = 1)'"
+		tuned  = "integrand = 'x'\nmethod = { kind = 'importance', proposal.x = 'normal(m, 1)', tune.m = 0, " +
+			"tuner = '%s' }"
 		summaries = "integrand.m = 'x'\nestimate.s = '%s(x)'\nmethod = 'metropolis'" + normal
 	)
 	for _, c := range []struct {
 		text, method, integrand string
 		since1, since2          effect
 	}{
-		{"# gamma(2), vegas\nintegrand = 'gamma * exp(x)'\nparams.gamma = 2" + normal, "plain", "value", sameBits, sameBits},
-		{"integrand = 'x'\nmethod = { name = 'vegas', kind = 'metropolis' }" + normal, "vegas", "value", sameBits, sameBits},
+		{"# gamma(2), vegas\nintegrand = 'gamma * exp(x)'\nparams.gamma = 2" + normal, "plain", "value", sameBits,
+			sameBits},
+		{"integrand = 'x'\nmethod = { name = 'vegas', kind = 'metropolis' }" + normal, "vegas", "value", sameBits,
+			sameBits},
 		{"integrand = 'x'\nmethod = 'vegas'" + normal, "vegas", "value", otherDraws, sameBits},
 		{"integrand = 'x'\nmethod = 'vegas'" + normal, "plain", "value", sameBits, sameBits},
-		{"integrand = 'x'\nmethod = 'sir'\ntolerance.abs = 0.1\nproposal.x = 'normal(0, 2)'" + normal, "sir", "value", otherDraws, sameBits},
+		{"integrand = 'x'\nmethod = 'sir'\ntolerance.abs = 0.1\nproposal.x = 'normal(0, 2)'" + normal, "sir", "value",
+			otherDraws, sameBits},
 		{"integrand = 'x'\nmethod = 'nuts'" + normal, "nuts", "value", otherDraws, otherDraws},
 		{"integrand = 'x > 3'\nmethod = 'subset'" + normal, "subset", "value", otherDraws, otherDraws},
 		{fmt.Sprintf(tuned, "Cross_Entropy") + normal, "importance", "value", otherDraws, otherDraws},

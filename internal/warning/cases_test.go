@@ -85,7 +85,11 @@ var countCases = []threshold{
 		make: func(x float64) run { return lostTrials(int(x)) },
 	},
 	{
-		name: "accepted proposals", code: results.FewHits, says: "Only 99 of the 40,000 proposals", fires: 99, quiet: 101,
+		name:  "accepted proposals",
+		code:  results.FewHits,
+		says:  "Only 99 of the 40,000 proposals",
+		fires: 99,
+		quiet: 101,
 		make: func(x float64) run {
 			method := rowtest.Method{Traits: trial.Traits{Rejects: true}}
 			job := method.Trials(withStatistic(sound(), trial.Acceptance, x/(trials*n)))
@@ -245,15 +249,23 @@ var pilotCases = []threshold{
 		make: func(x float64) run { return pilots(x, trial.Ending, trial.Incomplete) },
 	},
 	{
-		name: "pilots that ended elsewhere", code: results.NotConverged, says: "far from one another", fires: 3, quiet: 2,
-		make: func(x float64) run { return pilots(x, trial.Reach, 5, 6) },
+		name:  "pilots that ended elsewhere",
+		code:  results.NotConverged,
+		says:  "far from one another",
+		fires: 3,
+		quiet: 2,
+		make:  func(x float64) run { return pilots(x, trial.Reach, 5, 6) },
 	},
 	{
 		name: "pilots that found no end", code: results.HeavyTail, says: "had not faded", fires: 5, quiet: 4,
 		make: func(x float64) run { return pilots(x, trial.Ending, trial.Unbounded) },
 	},
 	{
-		name: "trials that reached their cap", code: results.NotConverged, says: "1 of the 40 trials", fires: 1, quiet: 0,
+		name:  "trials that reached their cap",
+		code:  results.NotConverged,
+		says:  "1 of the 40 trials",
+		fires: 1,
+		quiet: 0,
 		make: func(x float64) run {
 			outcomes := sound()
 			outcomes[0].FellShort = x == 1
@@ -262,7 +274,11 @@ var pilotCases = []threshold{
 	},
 	{
 		// Of 40 trials that each end within it 85.5 times in 100, at most 24 do once in 16,000, and 25 once in 4,000.
-		name: "trials outside the tolerance", code: results.NotConverged, says: "16 ended further", fires: 16, quiet: 15,
+		name:  "trials outside the tolerance",
+		code:  results.NotConverged,
+		says:  "16 ended further",
+		fires: 16,
+		quiet: 15,
 		make: func(x float64) run {
 			outcomes := sound()
 			for i := range int(x) {
@@ -406,8 +422,12 @@ var chainCases = []threshold{
 		make: func(x float64) run { return of(chains{ess: x}.trials()) },
 	},
 	{
-		name: "correlation of batch means", code: results.NotConverged, says: "Consecutive batch", fires: 0.56, quiet: 0.54,
-		make: func(x float64) run { return of(chains{batchCorrelation: x}.trials()) },
+		name:  "correlation of batch means",
+		code:  results.NotConverged,
+		says:  "Consecutive batch",
+		fires: 0.56,
+		quiet: 0.54,
+		make:  func(x float64) run { return of(chains{batchCorrelation: x}.trials()) },
 	},
 	{
 		name: "divergences in 40,000 paths", code: results.Divergent, says: "81 in all", fires: 81, quiet: 80,
@@ -483,7 +503,11 @@ var tailCases = []threshold{
 		},
 	},
 	{
-		name: "share of the tail that is far out", code: results.HeavyTail, says: "k = 0.80", fires: 0.011, quiet: 0.009,
+		name:  "share of the tail that is far out",
+		code:  results.HeavyTail,
+		says:  "k = 0.80",
+		fires: 0.011,
+		quiet: 0.009,
 		make: func(x float64) run {
 			const aboveAllDraws = 20_000
 			method := plain
@@ -498,7 +522,11 @@ var tailCases = []threshold{
 	},
 	{
 		// The limit of 4.5 grows by Student's t over the normal law's, to 4.64.
-		name: "standard errors from a pole", code: results.NearPole, says: "within 4.5 standard", fires: 4.5, quiet: 4.8,
+		name:  "standard errors from a pole",
+		code:  results.NearPole,
+		says:  "within 4.5 standard",
+		fires: 4.5,
+		quiet: 4.8,
 		make: func(x float64) run {
 			return ofRatios(rowtest.Ratio, n, rowtest.NormalValues(trials, x*stdError, trialSD))
 		},
@@ -548,7 +576,11 @@ var searchCases = []threshold{
 	},
 	{
 		// The search is told to let pass Student's t, which is 2.02, times the standard error.
-		name: "standard errors that are unseen", code: results.Support, says: "too low by about 0.03", fires: 2.05, quiet: 2,
+		name:  "standard errors that are unseen",
+		code:  results.Support,
+		says:  "too low by about 0.03",
+		fires: 2.05,
+		quiet: 2,
 		make: func(x float64) run {
 			return searched(rowtest.Search{Unseen: func(seen model.Seen) model.Unseen {
 				if x*stdError <= seen.Limit {
@@ -567,11 +599,19 @@ var searchCases = []threshold{
 		make: func(x float64) run { return searched(finds(model.Unseen{MissedShare: x})) },
 	},
 	{
-		name: "a last draw of a flat integrand", code: results.ZeroVariance, says: "was 7 at every", fires: 7, quiet: 7.001,
-		make: func(x float64) run { return searched(finds(model.Unseen{FlatValue: 7}), 7, 7, 7, x) },
+		name:  "a last draw of a flat integrand",
+		code:  results.ZeroVariance,
+		says:  "was 7 at every",
+		fires: 7,
+		quiet: 7.001,
+		make:  func(x float64) run { return searched(finds(model.Unseen{FlatValue: 7}), 7, 7, 7, x) },
 	},
 	{
-		name: "standard errors that ties move", code: results.Rounding, says: "as in 0.3 <= 0.3", fires: 1.01, quiet: 0.99,
+		name:  "standard errors that ties move",
+		code:  results.Rounding,
+		says:  "as in 0.3 <= 0.3",
+		fires: 1.01,
+		quiet: 0.99,
 		make: func(x float64) run {
 			return searched(rowtest.Search{Ties: model.Ties{Share: 0.1, Shift: x * stdError, Example: "0.3 <= 0.3"}})
 		},
@@ -617,7 +657,11 @@ var comparisonCases = []threshold{
 		make: func(x float64) run { return apart(rowtest.Method{}, rowtest.Method{}, x) },
 	},
 	{
-		name: "which rival has restated the problem", code: results.Biased, says: "likelier to be wrong", fires: 1, quiet: 2,
+		name:  "which rival has restated the problem",
+		code:  results.Biased,
+		says:  "likelier to be wrong",
+		fires: 1,
+		quiet: 2,
 		make: func(x float64) run {
 			return apart(rowtest.Method{Restated: x == 1}, rowtest.Method{Restated: x == 2}, 10)
 		},

@@ -5,8 +5,8 @@
 // says what has happened and what to do. For example, a row whose 40,000 draws have all given 0 gets no-hits.
 //
 // This file has the one table of rules, in the order in which they are applied. Each rule's comment says when it
-// fires, why, and what the user should do. docs/reference/thresholds.md lists the same thresholds for users, and package
-// caution says how each code is shown.
+// fires, why, and what the user should do. docs/reference/thresholds.md lists the same thresholds for users, and
+// package caution says how each code is shown.
 //
 // A run takes its rows through these steps:
 //

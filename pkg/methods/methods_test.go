@@ -174,7 +174,8 @@ func (p problem) checkCombination(t *testing.T, kinds []string) {
 		return
 	}
 
-	row := &runtest.Run(t, p.with(kinds), spec.WithN(combinationBudget), spec.WithReplicates(p.replicates(kinds))).Rows[0]
+	row := &runtest.Run(t, p.with(kinds), spec.WithN(combinationBudget),
+		spec.WithReplicates(p.replicates(kinds))).Rows[0]
 	warnings := unexpectedWarnings(row, kinds)
 	if among(kinds, "rectangle", "trapezoid", "simpson", "gauss") {
 		// With 63 or 64 nodes an axis, not even a jump costs more than a node's weight.
@@ -293,7 +294,8 @@ func TestSmallBudgets(t *testing.T) {
 				enough := advice.FindStringSubmatch(fmt.Sprint(err))
 				if enough != nil {
 					n, _ = strconv.ParseInt(enough[1], 10, 64)
-					experiment, err = spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n), spec.WithReplicates(12))
+					experiment, err = spec.Parse("test.toml", []byte(p.with(kinds)), spec.WithN(n),
+						spec.WithReplicates(12))
 				}
 			}
 			if err != nil {

@@ -175,8 +175,9 @@ func TestKeptDrawsFollowTheTarget(t *testing.T) {
 	for method, effective := range map[string]float64{
 		"kind = 'rejection', proposal = { x = 'uniform(0, 1)' }, bound = 2": n,
 		"kind = 'sir', proposal = { x = 'uniform(0, 1)' }":                  n / 1.2,
-		"kind = 'metropolis', proposal = { x = 'uniform(0, 1)' }":           n / 3, // its autocorrelations are under 2⁻ᵏ
-		"kind = 'gibbs', conditionals = { x = 'beta(2, 1)' }":               n,
+		// Its autocorrelations are under 2⁻ᵏ.
+		"kind = 'metropolis', proposal = { x = 'uniform(0, 1)' }": n / 3,
+		"kind = 'gibbs', conditionals = { x = 'beta(2, 1)' }":     n,
 	} {
 		draws := sample(t, "integrand = 'x'\ntarget = { x = 'beta(2, 1)' }\nmethod = { name = 'plain', "+method+" }", n)
 		floats.Mul(draws, slices.Clone(draws)) // x² is uniform

@@ -98,7 +98,8 @@ func (o outliner) FillString(face font.Face, at vg.Point, line string) {
 			path.Move(points[0])
 		case ot.SegmentOpLineTo:
 			path.Line(points[0])
-		case ot.SegmentOpQuadTo: // PDF has only cubics. The same curve has its controls two thirds of the way to this one.
+		// PDF has only cubics. The same curve has its controls two thirds of the way to this one.
+		case ot.SegmentOpQuadTo:
 			towards := func(end vg.Point) vg.Point { return end.Add(points[0].Sub(end).Scale(2.0 / 3)) }
 			path.CubeTo(towards(path[len(path)-1].Pos), towards(points[1]), points[1])
 		case ot.SegmentOpCubeTo:

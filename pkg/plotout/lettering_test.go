@@ -61,7 +61,8 @@ func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
 func TestWideLettersStayOnTheSheet(t *testing.T) {
 	for _, figure := range withMethodCalled(t, strings.Repeat("Ẅ⟹", 40)) {
 		var record recorder.Canvas
-		err := figure.drawing.sheet.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.sheet.height()), figure.Title)
+		err := figure.drawing.sheet.drawOn(draw.NewCanvas(&record, sheetWidth, figure.drawing.sheet.height()),
+			figure.Title)
 		if err != nil {
 			t.Fatal(err)
 		}

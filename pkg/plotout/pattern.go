@@ -22,7 +22,8 @@ func patternChart(s subject) *chart {
 	for _, method := range shown {
 		f := s.rows[method].Figures.Method
 		name := s.name(method, nameLength)
-		panels = append(panels, patternPanel(name, methodColour(method), f.Pattern, f.Discrepancy.Kind, f.Discrepancy.Value))
+		panels = append(panels,
+			patternPanel(name, methodColour(method), f.Pattern, f.Discrepancy.Kind, f.Discrepancy.Value))
 	}
 
 	// The heights make the panels about square.

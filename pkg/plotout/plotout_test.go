@@ -58,7 +58,8 @@ proposal = { x = "normal(6, 1)" }`) {
 		plainInk, plain := inked(t, figure, methodColour(0))
 		importanceInk, importance := inked(t, figure, methodColour(1))
 		if plainInk < 100 || importanceInk < 100 || importance-plain < 0.25 {
-			t.Errorf("%s: %d pixels of plain at %.2f, and %d of importance at %.2f", figure.Name, plainInk, plain, importanceInk, importance)
+			t.Errorf("%s: %d pixels of plain at %.2f, and %d of importance at %.2f", figure.Name, plainInk, plain,
+				importanceInk, importance)
 		}
 	}
 	if !slices.Equal(names, []string{"draws", "running", "trials", "ratios", "efficiency"}) {
@@ -75,7 +76,8 @@ integrand = "exp(x)"
 method = ["importance", "self-normalized"]
 target = { x = "normal(0, 1)" }
 proposal = { x = "normal(0.5, 1.5)" }`)
-	if d := figures[0].Description; !strings.Contains(d, "ideal proposal: target × |integrand|;") || !strings.Contains(figures[0].Caption, "less their mean where") {
+	if d := figures[0].Description; !strings.Contains(d, "ideal proposal: target × |integrand|;") ||
+		!strings.Contains(figures[0].Caption, "less their mean where") {
 		t.Errorf("the figure shows %s", d)
 	}
 }

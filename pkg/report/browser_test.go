@@ -103,7 +103,8 @@ func inspect(browser context.Context, t *testing.T, url string) {
 	for _, view := range []struct {
 		width         int64
 		media, scheme string
-	}{{1280, "screen", "light"}, {320, "screen", "dark"}, {672, "print", "dark"}} { // 672 pixels are A4 less its margins
+	}{{1280, "screen", "light"}, {320, "screen", "dark"}, {672, "print", "dark"}} {
+		// 672 pixels are A4 less its margins.
 		_, err := chromedp.Call(browser, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 			Media: view.media, Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: view.scheme}},
 		})

@@ -20,7 +20,9 @@ import (
 func TestALongCurveLeavesTheReportShort(t *testing.T) {
 	lines := func(integrand string) (int, string) {
 		dir := t.TempDir()
-		err := report.Write(dir, runtest.Run(t, "n = 200\nreplicates = 5\nmethod = 'lhs'\ntarget = { w = 'brownian(300, 1)' }\nintegrand = "+integrand))
+		err := report.Write(dir,
+			runtest.Run(t, "n = 200\nreplicates = 5\nmethod = 'lhs'\ntarget = { w = 'brownian(300, 1)' }\nintegrand = "+
+				integrand))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -37,7 +39,9 @@ func TestALongCurveLeavesTheReportShort(t *testing.T) {
 
 func TestAFileOfConstantsNeedsNoTarget(t *testing.T) {
 	dir := t.TempDir()
-	err := report.Write(dir, runtest.Run(t, "params = { y = [2, 4, 4, 5, 10] }\nestimate = { error = 'sd(y) / sqrt(5)', twice = '2 * error' }\nhistogram = { of = 'y' }"))
+	err := report.Write(dir,
+		runtest.Run(t, "params = { y = [2, 4, 4, 5, 10] }\n"+
+			"estimate = { error = 'sd(y) / sqrt(5)', twice = '2 * error' }\nhistogram = { of = 'y' }"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +50,8 @@ func TestAFileOfConstantsNeedsNoTarget(t *testing.T) {
 		t.Fatal(err)
 	}
 	page, _, err := report.Text(r)
-	if h := r.Histograms[0]; err != nil || !bytes.Contains(page, []byte("twice is **2.683281573**")) || h.SD.Float64() != 3 || h.Quartiles[2].Float64() != 5 {
+	if h := r.Histograms[0]; err != nil || !bytes.Contains(page, []byte("twice is **2.683281573**")) ||
+		h.SD.Float64() != 3 || h.Quartiles[2].Float64() != 5 {
 		t.Errorf("%v, %+v:\n%s", err, h, page)
 	}
 }
@@ -60,7 +65,8 @@ target = { z = "normal(0, 1)", likelihood = "dnorm(2, z, 1)" }
 let = { s = "z * t" }
 plot = [{ x = "t", y = { paths = "s", mean = "mean", theory = "t" }, draws = 7 }, { x = "z", y = "2 * z", color = "z > 1" }]`)
 	layers := r.Plots[0].Chart.Panels[0].Layers
-	if len(layers) != 3 || len(layers[0].Lines) != 7 || len(layers[1].Band) != 5 || layers[2].Style != results.StyleReference || layers[1].Lines[0][4].Y != r.Rows[4].Estimate.Float64() {
+	if len(layers) != 3 || len(layers[0].Lines) != 7 || len(layers[1].Band) != 5 ||
+		layers[2].Style != results.StyleReference || layers[1].Lines[0][4].Y != r.Rows[4].Estimate.Float64() {
 		t.Errorf("got %+v", layers)
 	}
 	// The posterior is normal(1, √½), so the resampled draws fall evenly about 1.
@@ -87,7 +93,8 @@ plot = [
 ]`, y))
 		_, encodeErr := r.Encode()
 		figures, err := plotout.Figures(r)
-		if err != nil || encodeErr != nil || len(slices.DeleteFunc(figures, func(f plotout.Figure) bool { return !f.Plot })) != 5 {
+		if err != nil || encodeErr != nil ||
+			len(slices.DeleteFunc(figures, func(f plotout.Figure) bool { return !f.Plot })) != 5 {
 			t.Errorf("%s: %v, %v", y, err, encodeErr)
 		}
 	}
@@ -95,7 +102,8 @@ plot = [
 
 // The elements are about 4, 4,000 and so on. The error of the last is far more than the first element.
 func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
-	r := runtest.Run(t, "n = 100\nreplicates = 10\nintegrand = '(4 + u) * [1, 1e3, 1e6, 1e9]'\ntarget.u = 'uniform(-0.01, 0.01)'")
+	r := runtest.Run(t, "n = 100\nreplicates = 10\nintegrand = '(4 + u) * [1, 1e3, 1e6, 1e9]'\n"+
+		"target.u = 'uniform(-0.01, 0.01)'")
 	var text strings.Builder
 	err := report.Summary(&text, r)
 	if err != nil {
@@ -109,7 +117,8 @@ func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
 // Both baselines have under 100 hits. Only one event is rare.
 func TestFewDrawsAreNoRareEvent(t *testing.T) {
 	for design, rare := range map[string]bool{"n = 10\nintegrand = 'x > -0.075'": false, "n = 1000\nintegrand = 'x > 3'": true} {
-		r := runtest.Run(t, design+"\nreplicates = 10\ntarget.x = 'normal(0, 1)'\nmethod = { kind = 'importance', proposal.x = 'normal(1, 1.5)' }")
+		r := runtest.Run(t, design+
+			"\nreplicates = 10\ntarget.x = 'normal(0, 1)'\nmethod = { kind = 'importance', proposal.x = 'normal(1, 1.5)' }")
 		var text strings.Builder
 		err := report.Summary(&text, r)
 		if err != nil {

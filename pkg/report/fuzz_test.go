@@ -17,14 +17,17 @@ func FuzzStoredResults(f *testing.F) {
 	runtest.FuzzStored(f, func(t *testing.T, r *results.Results) {
 		runs := map[string]*results.Results{"": r}
 		_, _, err := report.Text(r)
-		err = errors.Join(err, report.Summary(io.Discard, r), report.Comparison(io.Discard, results.Compare(runs, runs, 0.01)))
+		err = errors.Join(err, report.Summary(io.Discard, r),
+			report.Comparison(io.Discard, results.Compare(runs, runs, 0.01)))
 		if err != nil {
 			t.Error(err)
 		}
 	})
 }
 
-var activeMarkup = regexp.MustCompile(`(?i)<(script|iframe|object|embed|form|svg|link|base|style|img)\b|<[^<>]*\s(on\w+=|href="javascript)`)
+var activeMarkup = regexp.MustCompile(
+	`(?i)<(script|iframe|object|embed|form|svg|link|base|style|img)\b|<[^<>]*\s(on\w+=|href="javascript)`,
+)
 
 // No text of the author's brings markup into the page, or costs the report its later sections.
 func FuzzProse(f *testing.F) {
@@ -40,7 +43,8 @@ func FuzzProse(f *testing.F) {
 		_, page, err := report.Text(&r)
 		_, body, _ := strings.Cut(string(page), "<body>")
 		unquoted := regexp.MustCompile(`(title|alt)="[^"]*"`).ReplaceAllString(body, "")
-		if err != nil || activeMarkup.MatchString(unquoted) || !strings.Contains(body, ">Reproducing this report</h2>") {
+		if err != nil || activeMarkup.MatchString(unquoted) ||
+			!strings.Contains(body, ">Reproducing this report</h2>") {
 			t.Errorf("%v in %s", err, body)
 		}
 	})

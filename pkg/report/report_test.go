@@ -87,7 +87,8 @@ integrand = "u"
 method = { name = "twin", kind = "plain" }
 target = { u = "uniform(0, 1)" }`)
 	mustMatch(t, r.text, `twin .* \(no clear difference\)`)
-	mustMatch(t, r.markdown, `twin .* \| no clear difference \|`, `no clear gain|do not show \*plain\* to be better than \*twin\*`)
+	mustMatch(t, r.markdown, `twin .* \| no clear difference \|`,
+		`no clear gain|do not show \*plain\* to be better than \*twin\*`)
 }
 
 func TestDoubtsShowInEveryRendering(t *testing.T) {
@@ -102,7 +103,8 @@ method = [
   { name = "broken", kind = "plain", integrand = "log(x)" },
 ]`)
 	for _, text := range []string{r.text, r.markdown, r.html} {
-		mustMatch(t, text, `plain(<sup>)? \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`, `failed.*log\(x\) is not a number`)
+		mustMatch(t, text, `plain(<sup>)? \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`,
+			`failed.*log\(x\) is not a number`)
 	}
 	// The partial proposal has by far the least error, and must not be the headline.
 	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
@@ -133,9 +135,10 @@ func TestTheReportDoesNotMislead(t *testing.T) {
 	for text, want := range map[string]string{
 		"integrand = 'x'\ntarget = { x = 'cauchy(3, 1)' }\nmethod = 'antithetic'": `## Finding\n\n\*\*The mean may not exist`,
 		// The true ratio is e/(e − 1) = 1.58.
-		"replicates = 20\nintegrand = '1e5 * exp(x)'\ntarget = { x = 'normal(0, 1)' }\nmethod = 'antithetic'":                     `interval: 1\.\d+×10⁵ to 1\.\d+×10⁵\).*\*\*1\.[56]\d* ± 0\.0\d+ times smaller`,
-		"n = 100\nintegrand = 'mean(x)'\ntarget = { x = 'normal(0, 1)' }":                                                         `with \*plain\*\.\n\n\*\*The file has a warning|\)\.\n\n\*\*The file has a warning`,
-		"n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1000)', likelihood = 'dnorm(3, x, 0.2)' }\nhistogram = { of = 'x' }": "histogram of `x` \\*\\*rests on too few draws",
+		"replicates = 20\nintegrand = '1e5 * exp(x)'\ntarget = { x = 'normal(0, 1)' }\nmethod = 'antithetic'": `interval: 1\.\d+×10⁵ to 1\.\d+×10⁵\).*\*\*1\.[56]\d* ± 0\.0\d+ times smaller`,
+		"n = 100\nintegrand = 'mean(x)'\ntarget = { x = 'normal(0, 1)' }":                                     `with \*plain\*\.\n\n\*\*The file has a warning|\)\.\n\n\*\*The file has a warning`,
+		"n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1000)', likelihood = 'dnorm(3, x, 0.2)' }\n" +
+			"histogram = { of = 'x' }": "histogram of `x` \\*\\*rests on too few draws",
 	} {
 		mustMatch(t, render(t, text).markdown, want)
 	}
@@ -147,7 +150,8 @@ func TestTheFindingNamesAHistogramThatDoesNotFit(t *testing.T) {
 integrand = "u"
 target = { u = "uniform(0, 1)" }
 histogram = [{ of = "u^2", against = "beta(2, 1)" }, { of = "u" }]`)
-	mustMatch(t, r.markdown, "The draws of `u\\^2` do not fit `beta\\(2, 1\\)` \\(1 of the 1 tested\\)", `histogram-2\.png`)
+	mustMatch(t, r.markdown, "The draws of `u\\^2` do not fit `beta\\(2, 1\\)` \\(1 of the 1 tested\\)",
+		`histogram-2\.png`)
 }
 
 func TestRoundingNoiseIsPrintedAsZero(t *testing.T) {
@@ -177,7 +181,8 @@ target = { x = "normal(0, 1)" }`)
 	if strings.Contains(r.text+r.html, "\x1b") {
 		t.Error("an escape character got through")
 	}
-	mustMatch(t, r.html, `&lt;script&gt;alert\(2\)`, `costs \$5 or \$6`, `a_1 \* b_2 \* c`, `>x \| &lt;i&gt;y&lt;/i&gt; # z</td>`,
+	mustMatch(t, r.html, `&lt;script&gt;alert\(2\)`, `costs \$5 or \$6`, `a_1 \* b_2 \* c`,
+		`>x \| &lt;i&gt;y&lt;/i&gt; # z</td>`,
 		`<h2[^>]*>Reproducing`, `target = \{ x = &quot;normal\(0, 1\)&quot; \}\n</code></pre>`)
 }
 
@@ -192,7 +197,8 @@ method = "rectangle"
 target = { u = "uniform(0, 1)" }
 expect = [{ method = "rectangle", slope = -2 }, { method = "plain", slope = -1 }]`)
 	// The midpoint rule errs by 1/(12n²), which is 1e-6 at n = 289.
-	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 \|`, `The cost of ± 1×10⁻⁶`, `\| rectangle \S+ \| [\d.]+ .s \| 290 \|`, `figures/rates.png`,
+	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 \|`, `The cost of ± 1×10⁻⁶`,
+		`\| rectangle \S+ \| [\d.]+ .s \| 290 \|`, `figures/rates.png`,
 		`1 of the 2 expectations FAILED`, `\| rectangle: slope = .*holds`)
 	mustMatch(t, got.text, `rectangle \[1\] +-2\.000`, `rectangle \[1\] +290 `, `plain: slope = -1 .*FAILED`)
 
@@ -203,7 +209,8 @@ exact = "pnorm(-3)"
 method = { kind = "importance", proposal = { x = "normal(mu, 1)" } }
 sweep = { mu = [1, 3, 5.5] }
 target = { x = "normal(0, 1)" }`)
-	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3\.`, `\| method \| mu \|`, `\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
+	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3\.`, `\| method \| mu \|`,
+		`\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
 }
 
 func renderFile(t *testing.T, path string) rendered {
@@ -229,8 +236,10 @@ func mustContain(t *testing.T, text string, parts ...string) {
 func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/maths.toml")
-	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\n\nWith $´X", `costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
-		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso", "- In a list:\n\n  $´\\displaystyle \\max", "´$x$ <b>´",
+	mustContain(t, r.markdown, `# Estimating $´\theta = P(X \gt 1)´$ in`, "\n### Background\n\nWith $´X",
+		`costs \$5 or \$6`, `$´a_1 * b_2 * c´$`,
+		"We have\n\n´´´math\n\\mathop{\\mathrm{Var}}", "\\right).\n´´´\n\nAlso",
+		"- In a list:\n\n  $´\\displaystyle \\max", "´$x$ <b>´",
 		`{array}{l\|r}`, "mm&#8288;$´^2´$†, or not[^2-", "\n\n† That is $´10^{-6}´$\nsquare metres.",
 		`| $´\vert x\vert´$ |`, `So $´\beta = \frac{\nu}{\rho} \times \epsilon´$.`+"\nunder a new line.")
 	left := regexp.MustCompile(`<code class="tex".*?</code>`).FindAllString(r.html, -1)
@@ -262,7 +271,8 @@ func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
 
 func TestEachMethodShowsItsEstimator(t *testing.T) {
 	t.Parallel()
-	const target = "\nn = 1000\nreplicates = 2\nintegrand = 'x^2'\ntarget = { x = 'normal(0, 1)' }\nproposal = { x = 'cauchy(0, 1)' }"
+	const target = "\nn = 1000\nreplicates = 2\nintegrand = 'x^2'\ntarget = { x = 'normal(0, 1)' }\n" +
+		"proposal = { x = 'cauchy(0, 1)' }"
 	for method, want := range map[string]string{
 		`"importance"`:            `\frac{1}{n} \sum_{i = 1}^{n} w(X_i)\,g(X_i)`,
 		`"self-normalized"`:       `\frac{\sum_{i = 1}^{n} w(X_i)\,g(X_i)}{\sum_{i = 1}^{n} w(X_i)}`,
@@ -282,20 +292,23 @@ func TestEachMethodShowsItsEstimator(t *testing.T) {
 func TestTheFindingClaimsNoMoreThanTheTrialsShow(t *testing.T) {
 	t.Parallel()
 	// The true ratio is about 1e17, of which plain sampling's trials show nothing.
-	mustContain(t, renderFile(t, "../../experiments/hidden-mass.toml").markdown, "How much it gains over *plain* cannot be told")
+	mustContain(t, renderFile(t, "../../experiments/hidden-mass.toml").markdown,
+		"How much it gains over *plain* cannot be told")
 	mustMatch(t, render(t, `n = 100
 level = 0.0001
 integrand = "u^2"
 exact = "1/3"
 method = [{ name = "a", kind = "stratified", strata = 1 }, "lhs", { name = "twin", kind = "stratified", strata = "n" }]
-target = { u = "uniform(0, 1)" }`).markdown, `do not show \S+ to be better than \*(lhs|twin)\*\.`, `The exact value is 0\.3333333333, which is [\d.]+ standard errors away`)
+target = { u = "uniform(0, 1)" }`).markdown, `do not show \S+ to be better than \*(lhs|twin)\*\.`,
+		`The exact value is 0\.3333333333, which is [\d.]+ standard errors away`)
 }
 
 func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/hostile.toml")
 	body, _, _ := strings.Cut(r.markdown, "```toml")
-	found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, ""))
+	found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).
+		FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, ""))
 	if found != "" {
 		t.Errorf("report.md holds %s", found)
 	}
@@ -305,16 +318,20 @@ func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 func TestFindingsOfAwkwardResults(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
-		`integrand = "c^2 + x"` + "\nsweep.c = [-2, 0, 1]":                                       `ranges from \S+ ± \S+ at c = 0 to \S+ ± \S+ at c = -2\.`,
-		`integrand = "c * x"` + "\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `At 2 of the points, no method clearly beats \*plain\*`,
-		`integrand = "1 + 1e6 * (x > 7)"`:                                                        `leaves out a part of the integral`,
-		`integrand = "1 + 0 * x"`:                                                                `either exact or has missed something rare`,
-		`integrand = "x^2"` + "\nexact = 2":                                                      `trials point to [01]\.\d+ ± .*contradicts the exact value`,
-		`integrand = "x^2"` + "\ntolerance.abs = 1e-6":                                           `No method met the tolerance.* [01]\.\d+ ± `,
-		`integrand = "x^2"` + "\nmethod = 'gauss'":                                               `\*gauss\* gives 0\.9999`,
-		`integrand = "1e9 + 0.5 + x"` + "\nexact = '1e9 + 0.5'":                                  `The exact value is 1,000,000,000\.5`,
+		`integrand = "c^2 + x"` +
+			"\nsweep.c = [-2, 0, 1]": `ranges from \S+ ± \S+ at c = 0 to \S+ ± \S+ at c = -2\.`,
+		`integrand = "c * x"` +
+			"\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `At 2 of the points, no method clearly beats \*plain\*`,
+		`integrand = "1 + 1e6 * (x > 7)"`:              `leaves out a part of the integral`,
+		`integrand = "1 + 0 * x"`:                      `either exact or has missed something rare`,
+		`integrand = "x^2"` + "\nexact = 2":            `trials point to [01]\.\d+ ± .*contradicts the exact value`,
+		`integrand = "x^2"` + "\ntolerance.abs = 1e-6": `No method met the tolerance.* [01]\.\d+ ± `,
+		`integrand = "x^2"` + "\nmethod = 'gauss'":     `\*gauss\* gives 0\.9999`,
+		`integrand = "1e9 + 0.5 + x"` +
+			"\nexact = '1e9 + 0.5'": `The exact value is 1,000,000,000\.5`,
 	} {
-		markdown, _, err := report.Text(runtest.Run(t, text+"\nn = 2048\nreplicates = 50\nlevel = 0.9999\ntarget.x = 'normal(0, 1)'"))
+		markdown, _, err := report.Text(runtest.Run(t,
+			text+"\nn = 2048\nreplicates = 50\nlevel = 0.9999\ntarget.x = 'normal(0, 1)'"))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -130,7 +130,12 @@ func matchRows(old, recent *Results) []rowPair {
 	var pairs []rowPair
 	places := map[identity]int{}
 	pairOf := func(row *Row) *rowPair {
-		id := identity{method: row.Method, integrand: row.Integrand, point: label.Point(row.Params, row.Labels), n: row.N}
+		id := identity{
+			method:    row.Method,
+			integrand: row.Integrand,
+			point:     label.Point(row.Params, row.Labels),
+			n:         row.N,
+		}
 		if _, isMet := places[id]; !isMet {
 			places[id] = len(pairs)
 			pairs = append(pairs, rowPair{})

@@ -13,7 +13,9 @@ func TestVerdicts(t *testing.T) {
 	type verdicts = []results.Verdict
 	experiment := func(change string) map[string]*results.Results {
 		method, settings, _ := strings.Cut(change, ";")
-		text := strings.ReplaceAll(settings, ";", "\n") + "\nn = 256\nintegrand = 'exp(u)'\ntarget = { u = 'uniform(0, 1)' }\nmethod = [{ name = 'plain', " + method + " }]"
+		text := strings.ReplaceAll(settings, ";", "\n") +
+			"\nn = 256\nintegrand = 'exp(u)'\ntarget = { u = 'uniform(0, 1)' }\nmethod = [{ name = 'plain', " +
+			method + " }]"
 		return map[string]*results.Results{"": runtest.Run(t, text)}
 	}
 	const (
@@ -35,7 +37,8 @@ func TestVerdicts(t *testing.T) {
 		{plain, plain + ", integrand = 'exp(u) + 0.03';seed = 2", verdicts{results.Moved}},
 		// Paired trials show a shift of a twentieth of a standard error.
 		{plain, plain + ", integrand = 'exp(u) + 1e-4'", verdicts{results.Moved}},
-		{plain + ", integrand = '1e9 + u'", plain + ", integrand = '1e9 + 0.5 + 2 * (u - 0.5)'", verdicts{results.VarianceGrew}},
+		{plain + ", integrand = '1e9 + u'", plain + ", integrand = '1e9 + 0.5 + 2 * (u - 0.5)'",
+			verdicts{results.VarianceGrew}},
 		{plain, plain + doubled + ";seed = 2", verdicts{results.VarianceGrew}},
 		{sobol, sobol + doubled, verdicts{results.VarianceGrew}},
 		{plain, "kind = 'antithetic'", verdicts{results.VarianceShrank}},
@@ -44,7 +47,8 @@ func TestVerdicts(t *testing.T) {
 		{plain + ";replicates = 1", plain + ";replicates = 1;seed = 2", verdicts{results.Unclear}},
 		{simpson, simpson + ";seed = 2", verdicts{results.Identical}},
 		{simpson, "kind = 'trapezoid'", verdicts{results.Moved}},
-		{"kind = 'antithetic', integrand = 'u'", "kind = 'antithetic', integrand = 'u';seed = 2", verdicts{results.NoDifference}},
+		{"kind = 'antithetic', integrand = 'u'", "kind = 'antithetic', integrand = 'u';seed = 2",
+			verdicts{results.NoDifference}},
 		{"kind = 'antithetic', integrand = 'u'", plain + ", integrand = 'u'", verdicts{results.VarianceGrew}},
 		{plain, plain + ", integrand = 'log(u - 0.5)'", verdicts{results.Lost}},
 		{plain, plain + ", integrand = 'u > 1'", verdicts{results.Lost}},
@@ -52,7 +56,8 @@ func TestVerdicts(t *testing.T) {
 		{plain + ", integrand = 'u > 2'", plain + ", integrand = 'u > 0.5'", verdicts{results.Moved}},
 		{plain + ", integrand = 'u * (u > 2)'", plain, verdicts{results.Moved}},
 		{plain + ", integrand = 'u^-0.85'", plain + ", integrand = 'u * (u > 2)'", verdicts{results.Lost}},
-		{plain + ", integrand = 'u';replicates = 1", plain + ", integrand = '100 * u - 49.5';replicates = 1", verdicts{results.VarianceGrew}},
+		{plain + ", integrand = 'u';replicates = 1", plain + ", integrand = '100 * u - 49.5';replicates = 1",
+			verdicts{results.VarianceGrew}},
 		{plain + ", integrand = 'log(u - 0.5)'", plain, verdicts{results.Added}},
 	} {
 		comparison := results.Compare(experiment(c.before), experiment(c.after), 0.01)
@@ -60,8 +65,10 @@ func TestVerdicts(t *testing.T) {
 		regressed := slices.ContainsFunc(c.want, func(v results.Verdict) bool {
 			return v == results.Moved || v == results.VarianceGrew || v == results.Lost
 		})
-		if !slices.Equal(row.Verdicts, c.want) || comparison.Regressed != regressed || (row.Replicates > 0) != (c.want[0] == results.Unclear) {
-			t.Errorf("%s → %s: %v with %d replicates needed, want %v", c.before, c.after, row.Verdicts, row.Replicates, c.want)
+		if !slices.Equal(row.Verdicts, c.want) || comparison.Regressed != regressed ||
+			(row.Replicates > 0) != (c.want[0] == results.Unclear) {
+			t.Errorf("%s → %s: %v with %d replicates needed, want %v", c.before, c.after, row.Verdicts, row.Replicates,
+				c.want)
 		}
 	}
 }

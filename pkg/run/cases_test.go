@@ -188,7 +188,8 @@ func evaluateClaim(
 	case "honest":
 		estimate := row.Estimate.Float64()
 		stdError := row.StdError.Float64()
-		return !row.Sound() || math.Abs(estimate-parse(t, args[0])) < 4.5*stdError, fmt.Sprint(estimate, " ± ", stdError)
+		return !row.Sound() || math.Abs(estimate-parse(t, args[0])) < 4.5*stdError,
+			fmt.Sprint(estimate, " ± ", stdError)
 	case "quiet":
 		return len(row.Warnings) == 0, fmt.Sprint(row.Warnings)
 	case "fails":

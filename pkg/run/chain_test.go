@@ -70,8 +70,9 @@ func TestAPartThatChainsCannotReachIsNamed(t *testing.T) {
 			integrand: "a * b",
 			target:    "a = 'poisson(2)', b = 'poisson(2)'",
 			trapped:   walk + "start = 0, move = { a = 'discrete([a - 1, a + 1])', b = 'discrete([b - 1, b + 1])' }",
-			sound:     walk + "start = 0, update = 'each', move = { a = 'discrete([a - 1, a + 1])', b = 'discrete([b - 1, b + 1])' }",
-			part:      "a + b is odd",
+			sound: walk + "start = 0, update = 'each', move = { a = 'discrete([a - 1, a + 1])', " +
+				"b = 'discrete([b - 1, b + 1])' }",
+			part: "a + b is odd",
 		},
 		{
 			name:      "a sum that a shuffle keeps",
@@ -93,9 +94,10 @@ func TestAPartThatChainsCannotReachIsNamed(t *testing.T) {
 			name:      "conditionals that cannot cross",
 			integrand: "x + y",
 			target:    "x = 'uniform(0, 2)', y = 'uniform(floor(x), floor(x) + 1)'",
-			trapped:   "kind = 'gibbs', start = 0.5, conditionals = { x = 'uniform(floor(y), floor(y) + 1)', y = 'uniform(floor(x), floor(x) + 1)' }",
-			sound:     walk + "start = 0.5, step = 0.7",
-			part:      "x is above",
+			trapped: "kind = 'gibbs', start = 0.5, conditionals = { x = 'uniform(floor(y), floor(y) + 1)', " +
+				"y = 'uniform(floor(x), floor(x) + 1)' }",
+			sound: walk + "start = 0.5, step = 0.7",
+			part:  "x is above",
 		},
 		{
 			name:      "a cycle, whose period must not be taken for a parity",
@@ -110,7 +112,8 @@ func TestAPartThatChainsCannotReachIsNamed(t *testing.T) {
 			lines := fmt.Sprintf("n = 8000\nreplicates = %d\nintegrand = '%s'", replicates, c.integrand)
 			row := loneRow(t, lines, c.target, c.trapped)
 			if !strings.Contains(messageOf(row, results.Support), "where "+c.part) {
-				t.Errorf("%s, %d chains: no warning names the part where %s: %v", c.name, replicates, c.part, row.Warnings)
+				t.Errorf("%s, %d chains: no warning names the part where %s: %v", c.name, replicates, c.part,
+					row.Warnings)
 			}
 			row = loneRow(t, lines, c.target, c.sound)
 			if len(row.Warnings) > 0 {
@@ -194,7 +197,8 @@ func TestFastNoiseDoesNotHideASlowDrift(t *testing.T) {
 func TestAStuckChainIsNotToldToTrustItsTrials(t *testing.T) {
 	const lines = "n = 2000\nreplicates = 30\nintegrand = 'x'\nexact = 0"
 	row := loneRow(t, lines, "x = 'normal(0, 1)'", "kind = 'metropolis', step = 0.001, start = 1")
-	if !row.Warns(results.NotConverged) || !strings.Contains(messageOf(row, results.UnderCoverage), "may be too small as well") {
+	if !row.Warns(results.NotConverged) ||
+		!strings.Contains(messageOf(row, results.UnderCoverage), "may be too small as well") {
 		t.Errorf("the warnings are %v", row.Warnings)
 	}
 }

@@ -122,8 +122,9 @@ start = { x = "first", y = 0 }
 next = { x = "x - 1", y = "y + sqrt(x)" }`
 	const want = "in step 5 of the process, where x = -1, sqrt(x) is not a number, which spoils the next y"
 	for name, head := range map[string]string{
-		"constant":   "integrand = 'y + u'\nparams = { first = 3 }\ntarget = { u = 'uniform(0, 1)' }",
-		"in a chain": "integrand = 'y'\nmethod = 'metropolis'\ntarget = { u = 'uniform(0, 1)' }\nlet = { first = '3 + floor(u)' }",
+		"constant": "integrand = 'y + u'\nparams = { first = 3 }\ntarget = { u = 'uniform(0, 1)' }",
+		"in a chain": "integrand = 'y'\nmethod = 'metropolis'\ntarget = { u = 'uniform(0, 1)' }\n" +
+			"let = { first = '3 + floor(u)' }",
 	} {
 		got := failureOf(t, head+process)
 		if !strings.Contains(got, want) {

@@ -25,26 +25,38 @@ const pinsPath = "testdata/streams.tsv"
 
 // Each law is pinned with constant parameters (s = 1), and with random ones.
 var pinnedLaws = []string{
-	"uniform(-1, 3 * s)", "normal(1, 2 * s)", "lognormal(0, s)", "exponential(3 * s)", "gamma(2.5 * s, rate = 3)", "beta(0.7, 3 * s)",
-	"beta(40, 50 * s)", "chisq(3 * s)", "t(4.5 * s)", "f(5, 9 * s)", "cauchy(0, s)", "laplace(0, s)", "logistic(1, s)", "gumbel(0, s)",
-	"weibull(1.7 * s, 2)", "pareto(3 * s, 2)", "rayleigh(s)", "triangular(0, 0.3, s)", "bernoulli(0.3 * s)", "s * rademacher()",
-	"binomial(30, 0.3 * s)", "binomial(3000, 0.3 * s)", "poisson(4 * s)", "geometric(0.2 * s)", "negative_binomial(2.5, 0.4 * s)",
+	"uniform(-1, 3 * s)", "normal(1, 2 * s)", "lognormal(0, s)", "exponential(3 * s)", "gamma(2.5 * s, rate = 3)",
+	"beta(0.7, 3 * s)",
+	"beta(40, 50 * s)", "chisq(3 * s)", "t(4.5 * s)", "f(5, 9 * s)", "cauchy(0, s)", "laplace(0, s)", "logistic(1, s)",
+	"gumbel(0, s)",
+	"weibull(1.7 * s, 2)", "pareto(3 * s, 2)", "rayleigh(s)", "triangular(0, 0.3, s)", "bernoulli(0.3 * s)",
+	"s * rademacher()",
+	"binomial(30, 0.3 * s)", "binomial(3000, 0.3 * s)", "poisson(4 * s)", "geometric(0.2 * s)",
+	"negative_binomial(2.5, 0.4 * s)",
 	"integers(1, ceil(6 * s))", "discrete([1, 2, 5], [0.2 * s, 0.3, 0.7 - 0.2 * s])", "truncated(normal(0, s), 4, 4.1)",
-	"truncated(normal(0, s), 50, inf)", "mixture([0.3, 0.7], normal(0, s), exponential(1))", "custom(t -> exp(-t^4 * s), -2, 3)",
-	"s * custom(t -> exp(-t^4), -inf, inf)", "hypergeometric(ceil(9 * s), 15, 6)", "inverse_gamma(3 * s, 2)", "weibull(mean = 3 * s, sd = 1)",
+	"truncated(normal(0, s), 50, inf)", "mixture([0.3, 0.7], normal(0, s), exponential(1))",
+	"custom(t -> exp(-t^4 * s), -2, 3)",
+	"s * custom(t -> exp(-t^4), -inf, inf)", "hypergeometric(ceil(9 * s), 15, 6)", "inverse_gamma(3 * s, 2)",
+	"weibull(mean = 3 * s, sd = 1)",
 }
 
 var pinnedFormulas = []string{
-	"exp(x) + expm1(x) + log(u, 3) + ln(u) + log1p(u) + log2(u) + log10(u)", "sqrt(u) * abs(x) + sign(x) + floor(x) + ceil(x) + round(x) + mod(x, u)",
-	"pow(u, x) + u^2.5 + x^3", "sin(x) + cos(9 * x) + tan(u) + sin(1e15 * u)", "asin(u) + acos(u) + atan(x) + atan2(x, u)", "sinh(x) + cosh(x) + tanh(x)",
-	"erf(x) + erfc(x) + pnorm(x) + dnorm(x) + qnorm(u)", "gammafn(4 * u) + lgamma(30 * x) + betafn(1 + u, 2) + lbeta(40 * u, 20) + factorial(u) + choose(9 * u, 3)",
+	"exp(x) + expm1(x) + log(u, 3) + ln(u) + log1p(u) + log2(u) + log10(u)",
+	"sqrt(u) * abs(x) + sign(x) + floor(x) + ceil(x) + round(x) + mod(x, u)",
+	"pow(u, x) + u^2.5 + x^3", "sin(x) + cos(9 * x) + tan(u) + sin(1e15 * u)",
+	"asin(u) + acos(u) + atan(x) + atan2(x, u)", "sinh(x) + cosh(x) + tanh(x)",
+	"erf(x) + erfc(x) + pnorm(x) + dnorm(x) + qnorm(u)",
+	"gammafn(4 * u) + lgamma(30 * x) + betafn(1 + u, 2) + lbeta(40 * u, 20) + factorial(u) + choose(9 * u, 3)",
 	"logit(u) + logistic(x) + min(x, u) + max(x, u) + if(x < u or u <= 0.1, x, 2 * u)",
-	"sum(v) + prod(v) + mean(v) + sd(v) + norm(v) + any(v > 1) + all(v > 0) + first(v > -9) + dot(v, seq(1, length(v))) + dot(b, rep(u, 5))",
-	"sum(cumsum(v) + cumprod(v) + cummax(v) + cummin(v) + matvec(c, v)) + sum(diff(sort(v))^2) + interp(u, [0, 0.4, 1], [1, 3, 2])",
+	"sum(v) + prod(v) + mean(v) + sd(v) + norm(v) + any(v > 1) + all(v > 0) + first(v > -9) + dot(v, seq(1, " +
+		"length(v))) + dot(b, rep(u, 5))",
+	"sum(cumsum(v) + cumprod(v) + cummax(v) + cummin(v) + matvec(c, v)) + sum(diff(sort(v))^2) + interp(u, [0, 0.4, " +
+		"1], [1, 3, 2])",
 	"sum(scan((a, e) -> 0.9 * a + e, 0, v)) + fold((a, e) -> a * e + 1, 0, b) + sum(w^2) + [3, 1, 4][ceil(3 * u)]",
 	"var(v) + cov(v, w) + cor(v, w) + skewness(b) + kurtosis(b) + median(b) + quantile(b, 0.3) + shortfall(b, 0.5)",
 	"dot(rank(b) + order(b), rev(b)) + argmin(b) * argmax(b) + sum(map(t -> t^2, flatten(outer(v, w))))",
-	"sum(solve(c + diag(v^2), w)) + sum(matmul(cholesky(c + diag(v^2)), transpose(matpow(u * c, 3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
+	"sum(solve(c + diag(v^2), w)) + sum(matmul(cholesky(c + diag(v^2)), transpose(matpow(u * c, " +
+		"3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
 	"mean(logpdf(bernoulli(logistic(x + u * sin(seq(1, 2500)))), cos(7 * seq(1, 2500)) < 0))",
 }
 
@@ -211,7 +223,8 @@ func TestPinnedStreams(t *testing.T) {
 		t.Fatalf("numerics is %d: pin its streams with -update", numerics)
 	}
 	for name, own := range got {
-		if want := pins[name]; own.digest != want.digest && !(usesGonum(name) && math.Abs(own.size/want.size-1) < 1e-10) {
+		if want := pins[name]; own.digest != want.digest &&
+			!(usesGonum(name) && math.Abs(own.size/want.size-1) < 1e-10) {
 			t.Errorf("%s: the trials are %v, and were pinned as %v", name, own, want)
 		}
 	}

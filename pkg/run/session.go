@@ -44,7 +44,12 @@ type session struct {
 }
 
 // compute returns the session with every trial of the shard, or of the whole run. The caller closes its checkpointer.
-func compute(ctx context.Context, experiment *spec.Experiment, shard checkpoint.Shard, options Options) (*session, error) {
+func compute(
+	ctx context.Context,
+	experiment *spec.Experiment,
+	shard checkpoint.Shard,
+	options Options,
+) (*session, error) {
 	e, err := open(experiment)
 	if err != nil {
 		return nil, err

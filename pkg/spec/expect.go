@@ -264,7 +264,8 @@ func (l *loader) checkClaim(e model.Expectation, at source.Pos, rows selection) 
 	case e.Claim == model.Slope && oneBudget && len(l.overrides.budgets) > 0:
 		l.logAbsent(at, "the other values of n", true)
 	case e.Claim == model.Slope && oneBudget:
-		l.log.Add(source.Errorf(at, "a slope needs several values of n").Fix("give a list, as in n = [256, 1024, 4096]"))
+		l.log.Add(source.Errorf(at, "a slope needs several values of n").
+			Fix("give a list, as in n = [256, 1024, 4096]"))
 	case e.Claim == model.MaxRMSE && slices.ContainsFunc(rows.integrands, lacksExact):
 		l.log.Add(source.Errorf(at, "an RMSE needs the exact value").Fix("add exact at the top of the file"))
 	default:

@@ -53,12 +53,14 @@ func (o functionOverride) check(earlier []*builtin.GoFunction) error {
 		return source.Errorf(nowhere, "%q cannot be the name of a Go function", o.name).
 			Fix("give WithFunction a name of letters, digits and _, starting with a letter; and, or and not are taken")
 	case slices.ContainsFunc(earlier, func(f *builtin.GoFunction) bool { return f.Answers(o.name) }):
-		return source.Errorf(nowhere, "the Go function %s is given twice", o.name).Fix("give WithFunction each name once")
+		return source.Errorf(nowhere, "the Go function %s is given twice", o.name).
+			Fix("give WithFunction each name once")
 	case o.arity < 1:
 		return source.Errorf(nowhere, "the Go function %s has the arity %d", o.name, o.arity).
 			Fix("give WithFunction the number of its arguments, at least 1; for a constant, use WithParam")
 	case o.f == nil:
-		return source.Errorf(nowhere, "the Go function %s is nil", o.name).Fix("give WithFunction the code that computes it")
+		return source.Errorf(nowhere, "the Go function %s is nil", o.name).
+			Fix("give WithFunction the code that computes it")
 	}
 	return nil
 }
@@ -73,7 +75,8 @@ func (l *loader) recordFunctions() {
 	for _, f := range l.functions {
 		i := slices.IndexFunc(declared, func(own compiler.Definition) bool { return f.Answers(own.Name) })
 		if i >= 0 {
-			l.log.Add(source.Errorf(declared[i].At, "%s is declared here, and is a Go function too", declared[i].Name).Fix("rename one of them"))
+			l.log.Add(source.Errorf(declared[i].At, "%s is declared here, and is a Go function too", declared[i].Name).
+				Fix("rename one of them"))
 		}
 		if l.compilation.Findings().Evaluated[f.Name] {
 			d.Functions = append(d.Functions, f.Name)

@@ -28,7 +28,9 @@ func FuzzExperiment(f *testing.F) {
 		}
 		f.Add(regexp.MustCompile(`(?s)description = '''.*?'''|\[\[expect.*`).ReplaceAll(content, nil))
 	}
-	f.Add([]byte("Integrand = “θ²”\nn = 10,000\n[Target]\nθ\u00a0= 'Normal(−1, .5)'\nseed = 2\n[[expect]]\nslope = True"))
+	f.Add(
+		[]byte("Integrand = “θ²”\nn = 10,000\n[Target]\nθ\u00a0= 'Normal(−1, .5)'\nseed = 2\n[[expect]]\nslope = True"),
+	)
 	f.Fuzz(func(t *testing.T, content []byte) {
 		if bytes.Contains(bytes.ToLower(content), []byte("csv")) {
 			return // it would open files of this machine

@@ -30,7 +30,8 @@ const (
 func (l *loader) readPlots() {
 	for i, entry := range l.fields.Get("plot").AsList() {
 		if i == maxPlots {
-			l.log.Add(source.Errorf(entry.At, "there are more plots than the limit of %d", maxPlots).Fix("split the file"))
+			l.log.Add(source.Errorf(entry.At, "there are more plots than the limit of %d", maxPlots).
+				Fix("split the file"))
 			return
 		}
 		if !l.read.Expect(entry, document.Table, "a plot", `plot = [{ x = "x", y = "y" }]`) {

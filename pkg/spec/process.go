@@ -40,7 +40,15 @@ func (l *loader) readProcesses() bool {
 	errorsBefore := l.log.Errors()
 	l.read.Scope = l.scopeWithoutSweep("max_steps")
 	entries := l.fields.Get("process").AsList()
-	if !l.within(limit{count: float64(len(entries)), most: maxProcesses, what: "the number of processes", key: "process", remedy: "split the file"}) {
+	if !l.within(
+		limit{
+			count:  float64(len(entries)),
+			most:   maxProcesses,
+			what:   "the number of processes",
+			key:    "process",
+			remedy: "split the file",
+		},
+	) {
 		return false
 	}
 

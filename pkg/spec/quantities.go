@@ -107,7 +107,8 @@ func (l *loader) evaluateExact(given *setting.Expression, q model.Quantity) []re
 		return exact
 	}
 	if len(numbers) > 1 && len(numbers) != q.Length {
-		l.log.Add(source.Errorf(given.At, "exact has %d numbers, but the curve %s has %d", len(numbers), q.Name, q.Length).
+		l.log.Add(source.Errorf(given.At, "exact has %d numbers, but the curve %s has %d", len(numbers), q.Name,
+			q.Length).
 			Fix("give one number for all, or one for each"))
 		return exact
 	}

@@ -35,7 +35,8 @@ func expand(fixture string) string {
 		count, _ := strconv.Atoi(parts[2])
 		var text strings.Builder
 		for i := range count {
-			text.WriteString(strings.ReplaceAll(strings.ReplaceAll(parts[1], "#", strconv.Itoa(i+1)), "@", strconv.Itoa(i)))
+			text.WriteString(strings.ReplaceAll(strings.ReplaceAll(parts[1], "#", strconv.Itoa(i+1)), "@",
+				strconv.Itoa(i)))
 		}
 		return text.String()
 	})
@@ -45,7 +46,8 @@ func expand(fixture string) string {
 	})
 }
 
-// TestMessages holds the wording and the place of each error and warning. In a fixture, what follows a line "== data" is the file data.csv.
+// TestMessages holds the wording and the place of each error and warning. In a fixture, what follows a line "== data"
+// is the file data.csv.
 func TestMessages(t *testing.T) {
 	paths, err := filepath.Glob("testdata/*.txtar")
 	if err != nil || len(paths) == 0 {
@@ -121,7 +123,8 @@ Method = "Self_Normalised"
 [Target]
 x = "Normal(0, 1)"
 Log-Likelihood = "-x^2"`,
-		"tables in any case":  "integrand = 'x'\ntarget.x = 'normal()'\n[[Method]]\nkind = 'sobol'\n[[method]]\nkind = 'lhs'\n[[expect]]\nmethod = ['sobol', 'lhs']\nestimate = 0",
+		"tables in any case": "integrand = 'x'\ntarget.x = 'normal()'\n[[Method]]\nkind = 'sobol'\n[[method]]\n" +
+			"kind = 'lhs'\n[[expect]]\nmethod = ['sobol', 'lhs']\nestimate = 0",
 		"not before brackets": "integrand = 'not (x + 1) * 2 > 3 or NOT(x > 1) and (not(x > 0)) * x'\ntarget.x = 'normal()'",
 		"names of built-ins": `integrand = "e * exp(normal) + pi"
 params = { e = 2, pi = "e + 1", exp = 3 }

@@ -78,8 +78,10 @@ func TestEverySpellingGivesTheSameTrials(t *testing.T) {
 	}
 	want := trials(typed, unicode.UTF8, "\n")
 	for _, in := range []encoding.Encoding{
-		unicode.UTF8, unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
-		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		unicode.UTF8, unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
 	} {
 		for _, lineEnd := range []string{"\n", "\r\n", "\r"} {
 			got := trials(pasted, in, lineEnd)
@@ -89,7 +91,8 @@ func TestEverySpellingGivesTheSameTrials(t *testing.T) {
 		}
 	}
 	western := strings.ReplaceAll(typed, "θ", "ø")
-	got := trials(strings.NewReplacer("^2", "²", "* m", "× m", "- 1", "– 1").Replace(western), charmap.Windows1252, "\r\n")
+	got := trials(strings.NewReplacer("^2", "²", "* m", "× m", "- 1", "– 1").Replace(western), charmap.Windows1252,
+		"\r\n")
 	if got != trials(western, unicode.UTF8, "\n") {
 		t.Errorf("Windows-1252 gives\n%s", got)
 	}

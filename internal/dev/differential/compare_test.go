@@ -18,13 +18,15 @@ const manyLanes = 43
 // tally counts what some files have come to, so that a test can tell whether they have checked anything.
 type tally struct {
 	files, refused int
-	// agreed counts the finite numbers that were as the reference has them, undefined the NaNs and infinities, and excused those that rounding explains.
+	// agreed counts the finite numbers that were as the reference has them, undefined the NaNs and infinities, and
+	// excused those that rounding explains.
 	agreed, undefined, excused int
 	// listings has the programs that have run.
 	listings []string
 }
 
-// checkValues holds the first lanes of a file against the reference, and all lanes of each variant against the same bits.
+// checkValues holds the first lanes of a file against the reference, and all lanes of each variant against the same
+// bits.
 func (t *tally) checkValues(text string, referenceLanes int) error {
 	t.files++
 	e, err := load(text)
@@ -114,7 +116,8 @@ func (t *tally) checkLane(file *reference.File, chance reference.Chance, got []f
 				shaken = shake(file, chance)
 			}
 			if result.Doubt == "" && !roundingExplains(got[j], want[j], shaken, j) {
-				return fmt.Errorf("number %d of %d is %v, and the reference has %v, where the variables are %v", j+1, len(want), got[j], want[j], result.Variables)
+				return fmt.Errorf("number %d of %d is %v, and the reference has %v, where the variables are %v", j+1,
+					len(want), got[j], want[j], result.Variables)
 			}
 			t.excused++
 		}
@@ -166,7 +169,8 @@ func (t *tally) checkGradients(text string, referenceLanes int) error {
 	want := literal.run(referenceLanes, 1)
 	for lane, slopes := range usual.run(referenceLanes, referenceLanes) {
 		if !slices.EqualFunc(slopes, want[lane], sameBits) {
-			return fmt.Errorf("the gradient at %v is\n%v, but without optimizations\n%v", draws[lane], slopes, want[lane])
+			return fmt.Errorf("the gradient at %v is\n%v, but without optimizations\n%v", draws[lane], slopes,
+				want[lane])
 		}
 		for j, c := range components {
 			err := t.checkSlope(e.reference, draws[lane], c, slopes[j])
@@ -189,8 +193,12 @@ func (e *experiment) pointOf(lane int) map[string][]float64 {
 	return point
 }
 
-// compileGradient takes the variables' values from the draws, one a lane. Its outputs are the derivatives in the components that it lists.
-func (e *experiment) compileGradient(draws []map[string][]float64, literal bool) (*engine, []compiler.Coordinate, error) {
+// compileGradient takes the variables' values from the draws, one a lane. Its outputs are the derivatives in the
+// components that it lists.
+func (e *experiment) compileGradient(
+	draws []map[string][]float64,
+	literal bool,
+) (*engine, []compiler.Coordinate, error) {
 	placed := coords.Placed(e.reference.Variables(), coords.Uniforms{})
 	scope := compiler.NewScope(e.model, compiler.Sampling{}.In(coords.Smooth(placed)))
 	scope.Graph().Literal = literal
@@ -254,7 +262,8 @@ func (t *tally) checkSlope(file *reference.File, draw map[string][]float64, c co
 	case kinked || doubted && isFinite(got):
 		t.excused++
 	default:
-		return fmt.Errorf("the derivative in number %d of %s is %v, and the reference's differences give %v, at %v", c.Index+1, c.Variable, got, want, draw)
+		return fmt.Errorf("the derivative in number %d of %s is %v, and the reference's differences give %v, at %v",
+			c.Index+1, c.Variable, got, want, draw)
 	}
 	return nil
 }

@@ -102,8 +102,10 @@ func TestTheEngineComputesWhatTheFileSays(t *testing.T) {
 			for seed := *firstSeed; seed < *firstSeed+files && !t.Failed(); seed += stride {
 				f.check(t, &count, f.sourceOf(seed), seed)
 			}
-			t.Logf("%d files, %d refused; %d numbers agreed, %d were undefined, %d were excused", count.files, count.refused, count.agreed, count.undefined, count.excused)
-			if !t.Failed() && (4*count.refused > count.files || count.undefined > count.agreed || 50*count.excused > count.agreed) {
+			t.Logf("%d files, %d refused; %d numbers agreed, %d were undefined, %d were excused", count.files,
+				count.refused, count.agreed, count.undefined, count.excused)
+			if !t.Failed() && (4*count.refused > count.files || count.undefined > count.agreed ||
+				50*count.excused > count.agreed) {
 				t.Error("too little was checked")
 			}
 			if f.name == "each rule" && !t.Failed() && !testing.Short() {
@@ -168,7 +170,8 @@ func TestEveryFunctionAndLawIsGenerated(t *testing.T) {
 	}
 }
 
-// steered is a source whose first numbers are the fuzzer's bytes, so that a small change of those is a small change of the file.
+// steered is a source whose first numbers are the fuzzer's bytes, so that a small change of those is a small change of
+// the file.
 type steered struct {
 	choices []byte
 	rest    rand.Source

@@ -78,7 +78,8 @@ func (e *engine) Take(output int, column []float64) { e.yielded[output] = slices
 
 // variant is a way to compile that must not change a bit.
 type variant struct {
-	// literal turns the optimizations of the schedule off, and leading takes a run's first uniforms as inputs, as a point set does.
+	// literal turns the optimizations of the schedule off, and leading takes a run's first uniforms as inputs, as a
+	// point set does.
 	literal, leading bool
 	// yieldEvery, unless it is 0, hands on one output in so many as soon as it is computed.
 	yieldEvery int
@@ -105,7 +106,9 @@ func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*progra
 		case c.Role == points.Seed:
 			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return e.seedOf(lane, c.Variable) })
 		default:
-			compiled.inputs = append(compiled.inputs, func(lane int) float64 { return e.uniformOf(lane, c.Variable, c.Index) })
+			compiled.inputs = append(compiled.inputs, func(lane int) float64 {
+				return e.uniformOf(lane, c.Variable, c.Index)
+			})
 		}
 	}
 	return compiled, err
@@ -122,7 +125,9 @@ func (e *experiment) leadingInputs(scope *compiler.Scope) (map[int]func(lane int
 		for i, node := range loop.Leading {
 			step := 1 + i/len(loop.Salts)
 			salt := loop.Salts[i%len(loop.Salts)]
-			inputs[node.InputIndex()] = func(lane int) float64 { return uniformOfStep(e.seedOf(lane, p.Name), step, salt) }
+			inputs[node.InputIndex()] = func(lane int) float64 {
+				return uniformOfStep(e.seedOf(lane, p.Name), step, salt)
+			}
 		}
 	}
 	return inputs, nil
@@ -207,7 +212,8 @@ func (e *experiment) uniformsOf(lane int) func(reference.Address) float64 {
 	}
 }
 
-// chances returns what decides each of so many lanes for the reference. Vectors with a joint law have the values that the engine draws.
+// chances returns what decides each of so many lanes for the reference. Vectors with a joint law have the values that
+// the engine draws.
 func (e *experiment) chances(lanes int) ([]reference.Chance, error) {
 	chances := make([]reference.Chance, lanes)
 	for lane := range chances {
@@ -215,7 +221,9 @@ func (e *experiment) chances(lanes int) ([]reference.Chance, error) {
 	}
 	isSeparate := func(name string) bool { return !strings.HasPrefix(name, "j_") }
 	for _, name := range slices.DeleteFunc(e.reference.Variables(), isSeparate) {
-		drawer, err := e.compile(variant{}, func(scope *compiler.Scope) ([]*program.Node, error) { return componentsOf(scope, name) })
+		drawer, err := e.compile(variant{}, func(scope *compiler.Scope) ([]*program.Node, error) {
+			return componentsOf(scope, name)
+		})
 		if err != nil {
 			return nil, fmt.Errorf("drawing %s: %w", name, err)
 		}

@@ -22,7 +22,8 @@ type generator struct {
 	smooth bool
 	// long says that it has long data.
 	long bool
-	// names has those that a formula may use at this point. It also has some earlier formulas, so that parts are shared.
+	// names has those that a formula may use at this point. It also has some earlier formulas, so that parts are
+	// shared.
 	names    map[kind][]string
 	declared int
 
@@ -234,13 +235,16 @@ type part struct {
 	kind kind
 }
 
-// updates are the formulas under next, in which @ is the part's own name. They keep a state from growing without bounds.
+// updates are the formulas under next, in which @ is the part's own name. They keep a state from growing without
+// bounds.
 var updates = map[kind][]string{
-	anyNumber: {"{x}", "{x}", "{b}", "@ + {b}", "0.5 * @ + {b}", "max(0, @ + {b})", "if({c}, {b}, @)", "@ * {u} + {b}", "({x} + {x}) / 3", "{x} * {u}", "0.9 * {x}"},
+	anyNumber: {"{x}", "{x}", "{b}", "@ + {b}", "0.5 * @ + {b}", "max(0, @ + {b})", "if({c}, {b}, @)", "@ * {u} + {b}",
+		"({x} + {x}) / 3", "{x} * {u}", "0.9 * {x}"},
 	condition: {"{c}", "@ or {c}", "not @"},
 	index:     {"{i}", "{i}", "1 + mod(@, {n})"},
-	vector:    {"{v}", "sin({v})", "[{b}, @[seq(1, {n} - 1)]]", "0.5 * rev(@) + {b}", "sort(@) - {b}", "matvec(table, @) / {n}", "@ + (seq(1, {n}) == {i})", "@[order({v})]"},
-	matrix:    {"{m}", "transpose(@)", "tanh({m})", "0.5 * rev(@) + {b}", "matmul(@, table) / {n}"},
+	vector: {"{v}", "sin({v})", "[{b}, @[seq(1, {n} - 1)]]", "0.5 * rev(@) + {b}", "sort(@) - {b}",
+		"matvec(table, @) / {n}", "@ + (seq(1, {n}) == {i})", "@[order({v})]"},
+	matrix: {"{m}", "transpose(@)", "tanh({m})", "0.5 * rev(@) + {b}", "matmul(@, table) / {n}"},
 }
 
 func (g *generator) addProcess() {
@@ -285,7 +289,8 @@ func (g *generator) addProcess() {
 	}
 	keys = append(keys, g.factors()...)
 	g.processes = append(g.processes, "[[process]]\n"+lines(keys)+
-		inline("start", shuffled(g, start))+inline("draw", shuffled(g, draws))+inline("let", shuffled(g, lets))+inline("next", shuffled(g, next)))
+		inline("start", shuffled(g, start))+inline("draw", shuffled(g, draws))+inline("let", shuffled(g, lets))+
+		inline("next", shuffled(g, next)))
 
 	g.names = outer
 	for _, p := range state {
@@ -302,7 +307,8 @@ func (g *generator) forgetMost() {
 	}
 }
 
-// stopping returns the rules for steps and until, of which one may be empty. # is the count. From its ninth step on, a run may go on alone.
+// stopping returns the rules for steps and until, of which one may be empty. # is the count. From its ninth step on, a
+// run may go on alone.
 func (g *generator) stopping() (steps, until string) {
 	fixed := pick(g, "0", "1", "2", "3", "7", "12", "20", "45")
 	if g.smooth {

@@ -7,7 +7,8 @@ import (
 
 // Address names one uniform of a draw.
 type Address struct {
-	// Process counts from 1, and is 0 for a variable of the target. Step is 0 for the start of a process, whose uniforms have no Name.
+	// Process counts from 1, and is 0 for a variable of the target. Step is 0 for the start of a process, whose
+	// uniforms have no Name.
 	Process, Step int
 	Name          string
 	// Index counts the uniforms of that name, from 0.
@@ -19,7 +20,8 @@ type Chance struct {
 	// Uniform returns the one at an address. A law of one number is drawn as the quantile of one uniform.
 	Uniform func(Address) float64
 	// Values gives some variables of the target their numbers, row by row, in place of a draw.
-	// One whose components depend on one another must be among them, since the manual does not say how such a law uses its uniforms.
+	// One whose components depend on one another must be among them, since the manual does not say how such a law uses
+	// its uniforms.
 	Values map[string][]float64
 }
 

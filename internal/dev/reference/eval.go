@@ -9,7 +9,13 @@ import (
 )
 
 var constants = map[string]value{
-	"pi": plain(math.Pi), "e": plain(math.E), "inf": plain(math.Inf(1)), "true": condition(true), "false": condition(false),
+	"pi": plain(
+		math.Pi,
+	),
+	"e":     plain(math.E),
+	"inf":   plain(math.Inf(1)),
+	"true":  condition(true),
+	"false": condition(false),
 }
 
 func (d *draw) eval(e formula.Expr, names *scope) value {

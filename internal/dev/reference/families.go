@@ -10,7 +10,8 @@ import (
 
 // IsLaw reports whether the reference has a family of that name.
 func IsLaw(name string) bool {
-	return families[name] != nil || jointFamilies[name] != nil || slices.Contains([]string{"discrete", "truncated", "mixture", "custom"}, name)
+	return families[name] != nil || jointFamilies[name] != nil ||
+		slices.Contains([]string{"discrete", "truncated", "mixture", "custom"}, name)
 }
 
 // buildLaw evaluates a call of a family. named has the names that its arguments were given by.
@@ -19,7 +20,9 @@ func (d *draw) buildLaw(name string, args []value, named map[string]bool) value 
 	case "discrete":
 		return listedLaw(args)
 	case "truncated":
-		return elementwise(args, func(args []value) value { return truncated(asLaw(args[0]), float(args[1]), float(args[2])) })
+		return elementwise(args, func(args []value) value {
+			return truncated(asLaw(args[0]), float(args[1]), float(args[2]))
+		})
 	case "mixture":
 		return elementwise(args[1:], func(parts []value) value {
 			var laws []*law
@@ -75,8 +78,10 @@ var families = map[string]func(p []float64) *law{
 	"t": func(p []float64) *law {
 		return validIf(p[0] > 0, onLine(student{distuv.StudentsT{Sigma: 1, Nu: p[0]}}))
 	},
-	"f":        func(p []float64) *law { return validIf(min(p[0], p[1]) > 0, positive(distuv.F{D1: p[0], D2: p[1]})) },
-	"cauchy":   func(p []float64) *law { return located(onLine(student{distuv.StudentsT{Sigma: 1, Nu: 1}}), p[0], p[1]) },
+	"f": func(p []float64) *law { return validIf(min(p[0], p[1]) > 0, positive(distuv.F{D1: p[0], D2: p[1]})) },
+	"cauchy": func(p []float64) *law {
+		return located(onLine(student{distuv.StudentsT{Sigma: 1, Nu: 1}}), p[0], p[1])
+	},
 	"laplace":  func(p []float64) *law { return located(onLine(distuv.Laplace{Scale: 1}), p[0], p[1]) },
 	"logistic": func(p []float64) *law { return located(onLine(distuv.Logistic{S: 1}), p[0], p[1]) },
 	"gumbel":   func(p []float64) *law { return located(onLine(distuv.GumbelRight{Beta: 1}), p[0], p[1]) },
@@ -84,7 +89,9 @@ var families = map[string]func(p []float64) *law{
 	"pareto": func(p []float64) *law {
 		return shaped(p[0], searched(distuv.Pareto{Xm: 1, Alpha: p[0]}, 1, math.Inf(1)), p[1])
 	},
-	"rayleigh":   func(p []float64) *law { return located(positive(distuv.Weibull{K: 2, Lambda: math.Sqrt2}), 0, p[0]) },
+	"rayleigh": func(p []float64) *law {
+		return located(positive(distuv.Weibull{K: 2, Lambda: math.Sqrt2}), 0, p[0])
+	},
 	"triangular": triangular,
 	"inverse_gamma": func(p []float64) *law {
 		return shaped(p[0], positive(distuv.InverseGamma{Alpha: p[0], Beta: 1}), p[1])
@@ -103,7 +110,9 @@ var families = map[string]func(p []float64) *law{
 		good := p[0]
 		bad := p[1]
 		draws := p[2]
-		return counts(0, draws, func(k float64) float64 { return choose(good, k) * choose(bad, draws-k) / choose(good+bad, draws) })
+		return counts(0, draws, func(k float64) float64 {
+			return choose(good, k) * choose(bad, draws-k) / choose(good+bad, draws)
+		})
 	},
 }
 
@@ -136,7 +145,8 @@ var (
 	standardExponential = positive(distuv.Exponential{Rate: 1}).invertedBy(distuv.Exponential{Rate: 1}.Quantile)
 )
 
-// notZero keeps a density or a mass within its range from underflowing, or from gonum's 0 × ∞, so that it shows as a tiny one.
+// notZero keeps a density or a mass within its range from underflowing, or from gonum's 0 × ∞, so that it shows as a
+// tiny one.
 func notZero(density float64) float64 {
 	if !(density > 1/huge) {
 		return 1 / huge
@@ -210,7 +220,8 @@ func triangular(p []float64) *law {
 	return searched(distuv.NewTriangle(a, b, mode, nil), a, b)
 }
 
-// counts lists a law on the whole numbers from first to last. An endless one ends where its masses have fallen to next to nothing.
+// counts lists a law on the whole numbers from first to last. An endless one ends where its masses have fallen to next
+// to nothing.
 func counts(first, last float64, mass func(k float64) float64) *law {
 	const leastListed = 20
 	l := &law{}

@@ -1,8 +1,9 @@
 // Package reference says what an experiment file means, so that the tests can hold the engine against it.
 //
-// It is the manual, written as the plainest program that follows it: a walk of the syntax tree, for one draw at a time, on ordinary numbers.
-// It is slow on purpose. It shares the parser of formulas with mcrun, and nothing of the compiler, the schedule, the laws or the kernels;
-// its mathematics is Go's and gonum's. It takes only valid files, and panics on others.
+// It is the manual, written as the plainest program that follows it: a walk of the syntax tree, for one draw at a time,
+// on ordinary numbers. It is slow on purpose. It shares the parser of formulas with mcrun, and nothing of the compiler,
+// the schedule, the laws or the kernels; its mathematics is Go's and gonum's. It takes only valid files, and panics on
+// others.
 package reference
 
 import (

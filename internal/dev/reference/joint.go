@@ -21,7 +21,9 @@ var jointFamilies = map[string]func(args []value) *jointLaw{
 	"dirichlet":   dirichlet,
 	"multinomial": multinomial,
 	"permutation": permutation,
-	"sample":      func(args []value) *jointLaw { return sample(floats(args[0]), int(float(args[1])), float(args[2]) == 1) },
+	"sample": func(args []value) *jointLaw {
+		return sample(floats(args[0]), int(float(args[1])), float(args[2]) == 1)
+	},
 }
 
 func multivariateNormal(args []value) *jointLaw {

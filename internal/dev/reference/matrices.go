@@ -77,7 +77,8 @@ func matrixPower(d *draw, args []value) value {
 	return power
 }
 
-// doubtUnlessFinite is for algorithms that differ in how far they spread a NaN. It reports whether all numbers are finite.
+// doubtUnlessFinite is for algorithms that differ in how far they spread a NaN. It reports whether all numbers are
+// finite.
 func (d *draw) doubtUnlessFinite(v value) bool {
 	finite := !slices.ContainsFunc(floats(v), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) })
 	d.doubtIf(!finite, "a matrix has a number that is not finite")
@@ -102,7 +103,8 @@ func solve(d *draw, args []value) value {
 		return undefinedLike(right)
 	}
 	var x mat.Dense
-	err := x.Solve(mat.NewDense(size, size, floats(args[0])), mat.NewDense(size, len(floats(right))/size, floats(right)))
+	err := x.Solve(mat.NewDense(size, size, floats(args[0])),
+		mat.NewDense(size, len(floats(right))/size, floats(right)))
 	if err != nil {
 		d.doubtIf(true, "a matrix is all but singular")
 		return undefinedLike(right)

@@ -41,7 +41,8 @@ func (s state) scope(outer *scope) *scope {
 
 // run is one pass of a process.
 type run struct {
-	// states has the state after 0, 1, … steps. If the condition for stopping has been undefined, the last is an undefined one.
+	// states has the state after 0, 1, … steps. If the condition for stopping has been undefined, the last is an
+	// undefined one.
 	states    []state
 	logWeight float64
 }
@@ -128,7 +129,8 @@ func undefinedState(like state) state {
 	return s
 }
 
-// path evaluates a formula of one process's state after each of its constant steps. A run that has stopped keeps its last state.
+// path evaluates a formula of one process's state after each of its constant steps. A run that has stopped keeps its
+// last state.
 func (d *draw) path(e formula.Expr, names *scope) value {
 	var p *process
 	formula.EachName(e, func(name string) {

@@ -5,14 +5,17 @@ import (
 	"math/rand/v2"
 )
 
-// This file keeps track of where two sound evaluations may differ, so that a test need not take that for a fault. It changes no result of Evaluate.
+// This file keeps track of where two sound evaluations may differ, so that a test need not take that for a fault. It
+// changes no result of Evaluate.
 
 const (
-	// shaking is the relative error of a shaken operation. It is about that of the least accurate ones, which are the fitted quantiles.
+	// shaking is the relative error of a shaken operation. It is about that of the least accurate ones, which are the
+	// fitted quantiles.
 	shaking = 1e-10
 	// Two numbers are close if they differ by less than this, relative to the larger or to 1.
 	closeness = 1e-8
-	// Numbers beyond huge, or within its reciprocal of 0, are near enough to overflow for mcrun to compute them from logarithms.
+	// Numbers beyond huge, or within its reciprocal of 0, are near enough to overflow for mcrun to compute them from
+	// logarithms.
 	huge = 1e150
 )
 
@@ -22,7 +25,8 @@ func (d *draw) doubtIf(happens bool, reason string) {
 	}
 }
 
-// result returns that of an operation. One with only a few binary digits is taken to be exact, as a count or an index is.
+// result returns that of an operation. One with only a few binary digits is taken to be exact, as a count or an index
+// is.
 func (d *draw) result(x float64) number {
 	size := math.Abs(x)
 	d.doubtIf(size > huge && !math.IsInf(x, 0) || size > 0 && size < 1/huge, "a number nearly leaves the range")

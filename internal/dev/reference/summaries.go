@@ -68,7 +68,8 @@ func standardMoment(order float64) builtIn {
 	}
 }
 
-// sampleQuantile is type 7 of Hyndman and Fan (1996): the sorted numbers stand at 0, 1/(n − 1), …, 1, with straight lines between.
+// sampleQuantile is type 7 of Hyndman and Fan (1996): the sorted numbers stand at 0, 1/(n − 1), …, 1, with straight
+// lines between.
 func (d *draw) sampleQuantile(v value, p float64) number {
 	xs := sorted(floats(v))
 	place := p * float64(len(xs)-1)

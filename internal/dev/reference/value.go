@@ -17,7 +17,8 @@ type zeroKind int
 const (
 	plainZero zeroKind = iota
 	falseZero
-	// passedZero is a false comparison that has gone through a state, an index or a function. The manual does not say whether that still counts.
+	// passedZero is a false comparison that has gone through a state, an index or a function. The manual does not say
+	// whether that still counts.
 	passedZero
 )
 

@@ -10,15 +10,20 @@ import (
 )
 
 func space(dimensions int, at func(z []float64) Probe) Space {
-	return Space{Dimensions: dimensions, Variants: 1, LogDepth: -46, Evaluate: func(scores [][]float64, _ []int, probes []Probe) {
-		z := make([]float64, dimensions)
-		for i := range probes {
-			for j := range z {
-				z[j] = scores[j][i]
+	return Space{
+		Dimensions: dimensions,
+		Variants:   1,
+		LogDepth:   -46,
+		Evaluate: func(scores [][]float64, _ []int, probes []Probe) {
+			z := make([]float64, dimensions)
+			for i := range probes {
+				for j := range z {
+					z[j] = scores[j][i]
+				}
+				probes[i] = at(z)
 			}
-			probes[i] = at(z)
-		}
-	}}
+		},
+	}
 }
 
 // beyond is the event that the first two scores have a sum of more than 5 standard deviations.
@@ -59,7 +64,8 @@ func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {
 	}{
 		"scatter": {func(key rng.Key) Integrals { return Scatter(space(3, beyond), 4096, key) }, tail},
 		"descent": {func(key rng.Key) Integrals {
-			found, _ := Descend(space(10, beyond), Effort{Points: 512, Moves: 5, Levels: 40}, key, func(_, _ *Integrals) bool { return true })
+			found, _ := Descend(space(10, beyond), Effort{Points: 512, Moves: 5, Levels: 40}, key,
+				func(_, _ *Integrals) bool { return true })
 			return found
 		}, tail},
 		"modes": {func(key rng.Key) Integrals {

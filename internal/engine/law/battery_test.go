@@ -19,17 +19,24 @@ import (
 
 // awkward laws join those of the reference file in the battery.
 var awkward = []string{
-	"bernoulli(0.3 * k)", "bernoulli(k)", "binomial(5, k)", "binomial(0, 0.5 * k)", "binomial(7, 0 * k)", "poisson(0 * k)",
+	"bernoulli(0.3 * k)", "bernoulli(k)", "binomial(5, k)", "binomial(0, 0.5 * k)", "binomial(7, 0 * k)",
+	"poisson(0 * k)",
 	"geometric(k)", "negative_binomial(3, k)", "integers(2, 2 * k)", "binomial(1e9, 0.25 * k)", "poisson(1e12 * k)",
-	"negative_binomial(0.05, 0.001 * k)", "triangular(-1, k, k)", "beta(k, 1)", "f(2 * k, 1)", "t(0.3 * k)", "gamma(1e9 * k, scale = 1)",
+	"negative_binomial(0.05, 0.001 * k)", "triangular(-1, k, k)", "beta(k, 1)", "f(2 * k, 1)", "t(0.3 * k)",
+	"gamma(1e9 * k, scale = 1)",
 	"discrete([0.5, -1, 0.5, 7], [0.2, 0.7 * k, 0.1, 0])", "discrete([3 * k, 1, 2], [0.2, 0.7, 0.1])",
-	"0.1 * k * poisson(3) + 0.7", "1 - k * binomial(6, 0.3)", "binomial(10, 0.5) / (-10 * k)", "normal(1, 1) / (3 * k)", "truncated(0.1 * poisson(6 * k), 0.3, 0.7)",
-	"truncated(binomial(2000, 0.5 * k), -5, 100.5)", "truncated(t(3 * k), -inf, -1e6)", "truncated(beta(2, 3 * k), -1, 0.5)",
-	"truncated(truncated(normal(k, 1), 0, 5), -1, 2)", "truncated(mixture([0.5, 0.5], normal(0, k), normal(4, 1)), 1, 3)",
-	"mixture([0.3 * k, 0.7], uniform(0, 1), uniform(2, 5))", "mixture([0.2, 0.3, 0.5], cauchy(0, k), 5 + exponential(1), beta(2, 2))",
+	"0.1 * k * poisson(3) + 0.7", "1 - k * binomial(6, 0.3)", "binomial(10, 0.5) / (-10 * k)",
+	"normal(1, 1) / (3 * k)", "truncated(0.1 * poisson(6 * k), 0.3, 0.7)",
+	"truncated(binomial(2000, 0.5 * k), -5, 100.5)", "truncated(t(3 * k), -inf, -1e6)",
+	"truncated(beta(2, 3 * k), -1, 0.5)",
+	"truncated(truncated(normal(k, 1), 0, 5), -1, 2)",
+	"truncated(mixture([0.5, 0.5], normal(0, k), normal(4, 1)), 1, 3)",
+	"mixture([0.3 * k, 0.7], uniform(0, 1), uniform(2, 5))",
+	"mixture([0.2, 0.3, 0.5], cauchy(0, k), 5 + exponential(1), beta(2, 2))",
 	"mixture([0.4, 0.6], discrete([0.5], [1]), poisson(3 * k))", "mixture([k, 0], normal(0, 1), normal(50, 1))",
 	"custom(t -> t^(2 * k), 0, 2)", "custom(t -> exp(-t), 0, 3 * k)", "custom(t -> (t > 0.3) * (t < 0.9), 0, 1)",
-	"custom(t -> 1 / sqrt(t * (1 - t)), 0, 1)", "custom(t -> (1 - cos(t)) / t^2, 0, 6)", "custom(t -> sinh(t) / cosh(t)^3, 0, inf)",
+	"custom(t -> 1 / sqrt(t * (1 - t)), 0, 1)", "custom(t -> (1 - cos(t)) / t^2, 0, 6)",
+	"custom(t -> sinh(t) / cosh(t)^3, 0, inf)",
 	"custom(t -> t^3 / (exp(t) - 1), 0, inf)", "custom(t -> t / (exp(t) - 1), 0, 5)",
 	"hypergeometric(4, 0 * k, 3)", "hypergeometric(1e8, 3e8 * k, 1e4)", "discrete([4 * k, 1, 2])",
 	"lognormal(mean = 50 * k, sd = 10)", "weibull(mean = 62 * k, sd = 14)", "gumbel(mean = k, sd = 2)",
@@ -41,7 +48,8 @@ func discrete(t *testing.T, text string) bool {
 	if strings.Contains(text, "custom") {
 		return false // spares a search for its mass
 	}
-	scope := compiler.NewScope(compiler.Model{Lets: []compiler.Definition{formulatest.Define(t, "k", "1")}}, compiler.Sampling{})
+	scope := compiler.NewScope(compiler.Model{Lets: []compiler.Definition{formulatest.Define(t, "k", "1")}},
+		compiler.Sampling{})
 	fixed, err := scope.FixedLaw(formulatest.Define(t, "L", text).Formula, "the law")
 	if err != nil {
 		t.Fatal(err)
@@ -53,7 +61,8 @@ func TestEveryFamilyIsTested(t *testing.T) {
 	tested := slices.Concat(slices.Collect(maps.Keys(readReferences(t))), vectorLaws())
 	for _, family := range law.Families {
 		covered := func(text string) bool { return strings.HasPrefix(text, family.Name+"(") }
-		if family.Name != "interval" && !slices.ContainsFunc(tested, covered) { // interval is no law, and whole experiments test it
+		// Interval is no law, and whole experiments test it.
+		if family.Name != "interval" && !slices.ContainsFunc(tested, covered) {
 			t.Errorf("%s has no reference values", family.Name)
 		}
 	}
@@ -91,7 +100,28 @@ func TestBattery(t *testing.T) {
 // checkExtremes walks the whole line, inside the support and out.
 func checkExtremes(t *testing.T, s subject) {
 	inf := math.Inf(1)
-	x := []float64{-inf, -math.MaxFloat64, -1e150, -1e9, -800, -1.5, -1, -1e-300, 0, 1e-320, 1e-300, 0.5, 1, 1.5, 2, 800, 1e9, 1e150, math.MaxFloat64, inf}
+	x := []float64{
+		-inf,
+		-math.MaxFloat64,
+		-1e150,
+		-1e9,
+		-800,
+		-1.5,
+		-1,
+		-1e-300,
+		0,
+		1e-320,
+		1e-300,
+		0.5,
+		1,
+		1.5,
+		2,
+		800,
+		1e9,
+		1e150,
+		math.MaxFloat64,
+		inf,
+	}
 	cdf := s.at(t, "cdf(L, x)", x...)
 	sf := s.at(t, "sf(L, x)", x...)
 	pdf := s.at(t, "pdf(L, x)", x...)
@@ -148,7 +178,8 @@ func checkDraws(t *testing.T, s subject) {
 func (s subject) draw(t *testing.T, uniforms [][]float64) [][]float64 {
 	t.Helper()
 	if s.random {
-		return formulatest.Draw(t, s.text, formulatest.Columns{"k": slices.Repeat([]float64{1}, len(uniforms[0]))}, uniforms)
+		return formulatest.Draw(t, s.text, formulatest.Columns{"k": slices.Repeat([]float64{1}, len(uniforms[0]))},
+			uniforms)
 	}
 	return formulatest.Draw(t, s.text, nil, uniforms, formulatest.Define(t, "k", "1"))
 }
@@ -238,7 +269,8 @@ func TestTiesOfExactArithmetic(t *testing.T) {
 // Draws of a law with an atom come from a table too, and must land on the atom exactly.
 func TestAZeroInflatedLawDrawsItsAtom(t *testing.T) {
 	u := floats.Span(make([]float64, 1000), 0.0005, 0.9995)
-	for i, x := range (subject{text: "mixture([0.3, 0.7], discrete([0.1], [1]), 0.1 + exponential(1))"}).draw(t, [][]float64{u})[0] {
+	for i, x := range (subject{text: "mixture([0.3, 0.7], discrete([0.1], [1]), 0.1 + exponential(1))"}).draw(t,
+		[][]float64{u})[0] {
 		if want := 0.1 - math.Log(min(1, (1-u[i])/0.7)); u[i] < 0.3 && x != 0.1 || math.Abs(x-want) > 1e-9*want {
 			t.Errorf("u = %v draws %v, want %v", u[i], x, want)
 		}
@@ -250,7 +282,8 @@ func TestCustomFindsNarrowModes(t *testing.T) {
 	t.Parallel()
 	for _, centre := range []float64{-9.9e11, -3.3, 1.7e-11, 0.0123, 1, 777.7, 4.56e7} {
 		lets := []compiler.Definition{formulatest.Define(t, "m", formula.FormatNumber(centre))}
-		got := formulatest.Constant(t, "quantile(custom(t -> abs(t / m - 1) < 0.0005, -inf, inf), [0.25, 0.75]) / abs(m) - sign(m)", lets...)
+		got := formulatest.Constant(t,
+			"quantile(custom(t -> abs(t / m - 1) < 0.0005, -inf, inf), [0.25, 0.75]) / abs(m) - sign(m)", lets...)
 		if !floats.EqualApprox(got, []float64{-0.00025, 0.00025}, 1e-11) {
 			t.Errorf("around %v the quartiles are at %v", centre, got)
 		}

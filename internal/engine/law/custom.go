@@ -60,8 +60,11 @@ func newCustom(a *Args, density func(node) node, lo, hi node) Law {
 	case constantBounds && len(c.logDensity.Captured) == 0:
 		c.buildMesh(a, bounds[0], bounds[1])
 	case lo.Is(math.Inf(-1)) || hi.Is(math.Inf(1)):
-		a.refuse(0, "have finite bounds if it uses random variables",
-			"give lo and hi that hold all its mass; the search of an unbounded range is too slow to repeat for each draw")
+		a.refuse(
+			0,
+			"have finite bounds if it uses random variables",
+			"give lo and hi that hold all its mass; the search of an unbounded range is too slow to repeat for each draw",
+		)
 	default:
 		a.notes = append(a.notes,
 			"it is integrated anew for each draw, and a peak narrower than a hundredth of its range may be missed")

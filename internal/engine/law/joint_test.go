@@ -23,11 +23,14 @@ type gaussian struct {
 
 // gaussians are the vector laws, with their means and covariances from theory.
 var gaussians = map[string]gaussian{
-	"mvnormal([1, 2, 3], [[4 * k, 1, -1], [1, 2, 0], [-1, 0, 1]])": {[]float64{1, 2, 3}, []float64{4, 1, -1, 1, 2, 0, -1, 0, 1}},
-	"mvnormal(0, [[1e-20, 0.5], [0.5, 1e20 * k]])":                 {[]float64{0, 0}, []float64{1e-20, 0.5, 0.5, 1e20}},
-	"mvnormal([0, 0, 5], [[k, 2, 0], [2, 4, 0], [0, 0, 0]])":       {[]float64{0, 0, 5}, []float64{1, 2, 0, 2, 4, 0, 0, 0, 0}},
-	"brownian(1, 3 * k)":                    {[]float64{0}, []float64{3}},
-	"brownian(5, 10 * k)":                   {make([]float64, 5), []float64{2, 2, 2, 2, 2, 2, 4, 4, 4, 4, 2, 4, 6, 6, 6, 2, 4, 6, 8, 8, 2, 4, 6, 8, 10}},
+	"mvnormal([1, 2, 3], [[4 * k, 1, -1], [1, 2, 0], [-1, 0, 1]])": {[]float64{1, 2, 3},
+		[]float64{4, 1, -1, 1, 2, 0, -1, 0, 1}},
+	"mvnormal(0, [[1e-20, 0.5], [0.5, 1e20 * k]])": {[]float64{0, 0}, []float64{1e-20, 0.5, 0.5, 1e20}},
+	"mvnormal([0, 0, 5], [[k, 2, 0], [2, 4, 0], [0, 0, 0]])": {[]float64{0, 0, 5},
+		[]float64{1, 2, 0, 2, 4, 0, 0, 0, 0}},
+	"brownian(1, 3 * k)": {[]float64{0}, []float64{3}},
+	"brownian(5, 10 * k)": {make([]float64, 5),
+		[]float64{2, 2, 2, 2, 2, 2, 4, 4, 4, 4, 2, 4, 6, 6, 6, 2, 4, 6, 8, 8, 2, 4, 6, 8, 10}},
 	"[1, 2] + [3, -1] * brownian(2, 2 * k)": {[]float64{1, 2}, []float64{9, -3, -3, 2}},
 }
 
@@ -40,14 +43,16 @@ var arrangements = map[string]struct {
 	"sample([1, 2, 3 * k, 4], 2, replace = 0)": {2, func([]float64) float64 { return 1.0 / 12 }},
 	"sample([1, 1, 2 * k], 2, replace = 1)":    {2, func(x []float64) float64 { return (3 - x[0]) * (3 - x[1]) / 9 }},
 	"multinomial(3 * k, [0.2, 0.3, 0.5])": {2, func(x []float64) float64 {
-		return 6 * math.Pow(0.2, x[0]) * math.Pow(0.3, x[1]) * math.Pow(0.5, x[2]) / math.Gamma(x[0]+1) / math.Gamma(x[1]+1) / math.Gamma(x[2]+1)
+		return 6 * math.Pow(0.2, x[0]) * math.Pow(0.3, x[1]) * math.Pow(0.5, x[2]) / math.Gamma(x[0]+1) /
+			math.Gamma(x[1]+1) / math.Gamma(x[2]+1)
 	}},
 }
 
 const dirichlet = "dirichlet([0.3, 2 * k, 5])"
 
 func vectorLaws() []string {
-	return slices.Concat(slices.Collect(maps.Keys(gaussians)), slices.Collect(maps.Keys(arrangements)), []string{dirichlet})
+	return slices.Concat(slices.Collect(maps.Keys(gaussians)), slices.Collect(maps.Keys(arrangements)),
+		[]string{dirichlet})
 }
 
 const jointDraws = 20_000
@@ -82,7 +87,8 @@ func TestArrangementsHaveTheirChances(t *testing.T) {
 				p := want.chance(x)
 				stated := s.at(t, "pdf(L, x * "+name+")", 1)[0]
 				total += p
-				if math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) || !(math.Abs(stated/p-1) < 1e-12) {
+				if math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) ||
+					!(math.Abs(stated/p-1) < 1e-12) {
 					t.Errorf("%v: %s has the chance %v, the mass %v, and %v draws", s, name, p, stated, counts[name])
 				}
 			}
@@ -129,7 +135,8 @@ func TestVectorLawsHaveTheirCovariance(t *testing.T) {
 					for lane := 1; lane <= size; lane++ {
 						got += (x[i][lane] - x[i][0]) * (x[j][lane] - x[j][0])
 					}
-					if scale := math.Sqrt(want.cov[i*size+i] * want.cov[j*size+j]); x[i][0] != want.mean[i] || !(math.Abs(got-want.cov[i*size+j]) <= 1e-12*scale) {
+					if scale := math.Sqrt(want.cov[i*size+i] * want.cov[j*size+j]); x[i][0] != want.mean[i] ||
+						!(math.Abs(got-want.cov[i*size+j]) <= 1e-12*scale) {
 						t.Errorf("%v: mean %v, and covariance %v at (%d, %d)", s, x[i][0], got, i, j)
 					}
 				}

@@ -61,7 +61,8 @@ func buildMVNormal(a *Args) Joint {
 	case constant:
 		l.root, l.singular = constantRoot(a, len(cov), entries)
 	case len(cov) > maxRandomCovariance:
-		a.refuse(1, "be constant if it is over the limit of 100 rows", "scale a constant one, as in s * mvnormal(mean, cov)")
+		a.refuse(1, "be constant if it is over the limit of 100 rows",
+			"scale a constant one, as in s * mvnormal(mean, cov)")
 	default:
 		l.root = randomRoot(a, cov)
 	}

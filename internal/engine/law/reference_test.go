@@ -37,9 +37,11 @@ func subjects(text string) []subject {
 func (s subject) at(t *testing.T, text string, x ...float64) []float64 {
 	t.Helper()
 	if s.random {
-		return formulatest.Evaluate(t, text, formulatest.Columns{"x": x, "k": slices.Repeat([]float64{1}, len(x))}, formulatest.Define(t, "L", s.text))[0]
+		return formulatest.Evaluate(t, text, formulatest.Columns{"x": x, "k": slices.Repeat([]float64{1}, len(x))},
+			formulatest.Define(t, "L", s.text))[0]
 	}
-	return formulatest.Evaluate(t, text, formulatest.Columns{"x": x}, formulatest.Define(t, "L", s.text), formulatest.Define(t, "k", "1"))[0]
+	return formulatest.Evaluate(t, text, formulatest.Columns{"x": x}, formulatest.Define(t, "L", s.text),
+		formulatest.Define(t, "k", "1"))[0]
 }
 
 // reference is a point of a law, from mpmath.

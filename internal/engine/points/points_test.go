@@ -40,7 +40,8 @@ func TestEveryCellGetsItsPoints(t *testing.T) {
 			for cell, count := range counts {
 				want := (units + 11 - int64(cell)) / 12 * plan.PointsPerUnit()
 				if count != want {
-					t.Errorf("%d units, antithetic %v: cell %d has %d points, want %d", units, antithetic, cell, count, want)
+					t.Errorf("%d units, antithetic %v: cell %d has %d points, want %d", units, antithetic, cell, count,
+						want)
 				}
 			}
 			if int64(len(seen)) != units*plan.PointsPerUnit() {

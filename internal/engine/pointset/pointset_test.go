@@ -62,7 +62,8 @@ func checkBlocks(t *testing.T, set Set, axis int, first int64) {
 	for _, size := range []int{1, 7, 256} {
 		var pieces []float64
 		for len(pieces) < len(whole) {
-			pieces = append(pieces, column(set, axis, first+int64(len(pieces)), min(size, len(whole)-len(pieces)), testKey(t))...)
+			pieces = append(pieces,
+				column(set, axis, first+int64(len(pieces)), min(size, len(whole)-len(pieces)), testKey(t))...)
 		}
 		if !slices.Equal(pieces, whole) {
 			t.Fatalf("axis %d from %d changes in blocks of %d", axis, first, size)

@@ -125,7 +125,8 @@ func TestEachPointIsUniformAndKeysAreIndependent(t *testing.T) {
 					chiSquare += (observed - expected) * (observed - expected) / expected
 				}
 				if math.Abs(chiSquare-(cells-1)) > allowedErrors*math.Sqrt(2*(cells-1)) {
-					t.Errorf("%+v, magnified %g times: χ² is %.0f on %d degrees of freedom", c, zoom, chiSquare, cells-1)
+					t.Errorf("%+v, magnified %g times: χ² is %.0f on %d degrees of freedom", c, zoom, chiSquare,
+						cells-1)
 				}
 			}
 		}
@@ -143,10 +144,12 @@ func TestOneAxisActsAsStratifiedSampling(t *testing.T) {
 		sizes  []int
 	}{
 		{"sobol", 0, []int{1, 2, 4, 8, 32, 256, 2048}}, {"sobol", 4, []int{16, 512}}, {"niederreiter", 1, []int{64}},
-		{"halton", 1, []int{3, 27, 243}}, {"halton", 4, []int{11, 121}}, {"faure", 3, []int{5, 125}}, {"latin", 1, []int{7, 300}},
+		{"halton", 1, []int{3, 27, 243}}, {"halton", 4, []int{11, 121}}, {"faure", 3, []int{5, 125}},
+		{"latin", 1, []int{7, 300}},
 	} {
 		for _, n := range c.sizes {
-			errors := trialErrors(t, families[c.family].New(5, int64(n), true), n, min(40_000, max(4000, 1_000_000/n)), centredProduct, c.axis)
+			errors := trialErrors(t, families[c.family].New(5, int64(n), true), n, min(40_000, max(4000, 1_000_000/n)),
+				centredProduct, c.axis)
 			what := fmt.Sprintf("%s, axis %d, n = %d", c.family, c.axis, n)
 			variance := 1 / (12 * math.Pow(float64(n), 3))
 			checkMoment(t, what, errors, 1, 0)
@@ -249,7 +252,8 @@ func TestLatinVariance(t *testing.T) {
 	}
 	for _, n := range []int{2, 3, 5, 100, 257, 1024} {
 		for _, axes := range [][]int{{0, 1}, {0, 1, 2}} {
-			errors := trialErrors(t, LatinHypercube.New(3, int64(n), true), n, min(40_000, 1_000_000/n), centredProduct, axes...)
+			errors := trialErrors(t, LatinHypercube.New(3, int64(n), true), n, min(40_000, 1_000_000/n),
+				centredProduct, axes...)
 			size := float64(n)
 			d := float64(len(axes))
 			variance := (math.Pow(12, -d) + (size-1)*math.Pow(-(size+1)/(12*size*size), d)) / size
@@ -280,7 +284,14 @@ func TestKeisterVarianceReduction(t *testing.T) {
 		meanSquare += math.Pow(math.Pi, 4) * (1 + math.Cos(2*r)) * r * r * r * math.Exp(-r*r) * step
 	}
 	plain := (meanSquare - 2.165929302575*2.165929302575) / n
-	least := map[string]float64{"sobol": 2000, "niederreiter": 2000, "lattice": 2000, "halton": 300, "faure": 300, "latin": 18}
+	least := map[string]float64{
+		"sobol":        2000,
+		"niederreiter": 2000,
+		"lattice":      2000,
+		"halton":       300,
+		"faure":        300,
+		"latin":        18,
+	}
 	eachFamily(t, func(t *testing.T, name string, family Family) {
 		t.Parallel()
 		errors := trialErrors(t, family.New(4, n, true), n, trials, keister, 0, 1, 2, 3)

@@ -53,8 +53,10 @@ func TestNets(t *testing.T) {
 		axes, base, t, mostM int
 	}{
 		{"sobol", 2, 2, 0, 12}, {"sobol", 3, 2, 1, 11}, {"sobol", 4, 2, 3, 10}, {"sobol", 5, 2, 5, 10},
-		{"niederreiter", 2, 2, 0, 12}, {"niederreiter", 3, 2, 1, 11}, {"niederreiter", 4, 2, 3, 10}, {"niederreiter", 6, 2, 8, 12},
-		{"faure", 1, 2, 0, 10}, {"faure", 2, 2, 0, 10}, {"faure", 3, 3, 0, 7}, {"faure", 4, 5, 0, 5}, {"faure", 8, 11, 0, 3},
+		{"niederreiter", 2, 2, 0, 12}, {"niederreiter", 3, 2, 1, 11}, {"niederreiter", 4, 2, 3, 10},
+		{"niederreiter", 6, 2, 8, 12},
+		{"faure", 1, 2, 0, 10}, {"faure", 2, 2, 0, 10}, {"faure", 3, 3, 0, 7}, {"faure", 4, 5, 0, 5},
+		{"faure", 8, 11, 0, 3},
 		{"halton", 1, 2, 0, 10}, {"lattice", 1, 2, 0, 10},
 	} {
 		for _, randomize := range []bool{false, true} {

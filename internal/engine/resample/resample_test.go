@@ -90,7 +90,8 @@ func TestMultinomialCountsAreBinomial(t *testing.T) {
 		meanIsOff := math.Abs(got.Mean-size*share) > 4*sd/math.Sqrt(repeats)
 		sdIsOff := math.Abs(got.SD-sd) > 4*sd/math.Sqrt(2*repeats)
 		if meanIsOff || sdIsOff {
-			t.Errorf("the share %v gets %v copies with the sd %v; want %v and %v", share, got.Mean, got.SD, size*share, sd)
+			t.Errorf("the share %v gets %v copies with the sd %v; want %v and %v", share, got.Mean, got.SD, size*share,
+				sd)
 		}
 	}
 }

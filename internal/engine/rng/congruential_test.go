@@ -32,7 +32,8 @@ func TestPeriodsAgreeWithWalking(t *testing.T) {
 			for ; met[x] == 0; step, x = step+1, (a*x+g.C)%m {
 				met[x] = step
 			}
-			if want := step - met[x]; g.Period(want) != want || g.Period(1000) != want || want > 1 && g.Period(want-1) != 0 {
+			if want := step - met[x]; g.Period(want) != want || g.Period(1000) != want ||
+				want > 1 && g.Period(want-1) != 0 {
 				t.Fatalf("%+v has the period %d, want %d", g, g.Period(want), want)
 			}
 		}

@@ -49,7 +49,19 @@ func TestFusingChangesNoBit(t *testing.T) {
 	const lanes = 21
 	r := rand.New(rand.NewPCG(1, 1))
 	number := func() float64 {
-		awkward := []float64{0, math.Copysign(0, -1), 1, -1, 2, -0.25, 0x1p-1074, 0x1p1023, math.Inf(1), math.Inf(-1), math.NaN()}
+		awkward := []float64{
+			0,
+			math.Copysign(0, -1),
+			1,
+			-1,
+			2,
+			-0.25,
+			0x1p-1074,
+			0x1p1023,
+			math.Inf(1),
+			math.Inf(-1),
+			math.NaN(),
+		}
 		i := r.IntN(3 * len(awkward))
 		if i < len(awkward) {
 			return awkward[i]
@@ -69,14 +81,23 @@ func TestFusingChangesNoBit(t *testing.T) {
 	operations := []func(x, y node) node{
 		node.Add, node.Sub, node.Mul, node.Mul, node.Div, node.Less, func(x, _ node) node { return x.Neg() },
 		func(x, y node) node { return x.Sub(y).Square() }, func(x, y node) node { return x.Add(y).Square() },
-		node.LessEqual, node.Equal, node.And, node.Or, node.Min, node.Max, func(x, _ node) node { return x.Not() }, func(x, _ node) node { return x.Abs() },
-		func(x, y node) node { return x.Select(y, operand()) }, func(x, y node) node { return x.Less(y).Select(operand(), operand()) },
-		func(x, y node) node { return y.Where(x.Within(g.Const(number()), g.Const(number())), number()) }, func(x, _ node) node { return x.Abs().Less(g.Const(number())) },
-		func(x, _ node) node { return x.Clamp(g.Const(number()), g.Const(number())) }, func(x, y node) node { return x.Add(y.Div(g.Const(number()))) },
+		node.LessEqual, node.Equal, node.And, node.Or, node.Min, node.Max, func(x, _ node) node { return x.Not() },
+		func(x, _ node) node { return x.Abs() },
+		func(x, y node) node {
+			return x.Select(y, operand())
+		}, func(x, y node) node { return x.Less(y).Select(operand(), operand()) },
+		func(x, y node) node {
+			return y.Where(x.Within(g.Const(number()), g.Const(number())), number())
+		}, func(x, _ node) node { return x.Abs().Less(g.Const(number())) },
+		func(x, _ node) node {
+			return x.Clamp(g.Const(number()), g.Const(number()))
+		}, func(x, y node) node { return x.Add(y.Div(g.Const(number()))) },
 		func(x, y node) node {
 			return y.Logistic().Log().Where(x.Logistic().Within(g.Const(0), g.Const(1)), number())
 		},
-		func(x, y node) node { return x.Add(y.Where(operand().Finite().And(operand()), math.NaN())) }, func(x, y node) node { return x.Add(y.Where(x.Positive(), math.NaN())) },
+		func(x, y node) node {
+			return x.Add(y.Where(operand().Finite().And(operand()), math.NaN()))
+		}, func(x, y node) node { return x.Add(y.Where(x.Positive(), math.NaN())) },
 		func(x, y node) node {
 			return x.Sub(operand()).Div(y).Square().Times(number()).Plus(number()).Sub(operand())
 		},
@@ -87,11 +108,14 @@ func TestFusingChangesNoBit(t *testing.T) {
 			return x.Add([]node{p, p.Complement()}[r.IntN(2)].Log().Where(p.Within(g.Const(0), g.Const(1)), math.NaN()))
 		},
 		func(x, _ node) node {
-			return g.Const(number()).Sub(x.Times(number()).Neg().Floor()).Plus(number()).Clamp(g.Const(number()), g.Const(number()))
+			return g.Const(number()).Sub(x.Times(number()).Neg().Floor()).Plus(number()).
+				Clamp(g.Const(number()), g.Const(number()))
 		},
 		func(x, y node) node { return x.Add(y.Exp().Mul(operand())) },
 		func(x, y node) node { return x.LessEqual(y).And(operand()).Select(operand(), operand()) },
-		func(x, _ node) node { return score.Apply(x, x.Complement()) }, func(x, _ node) node { return logRest.Apply(x.Complement(), x) },
+		func(x, _ node) node {
+			return score.Apply(x, x.Complement())
+		}, func(x, _ node) node { return logRest.Apply(x.Complement(), x) },
 	}
 	formulas := 30000
 	if testing.Short() {
@@ -115,7 +139,8 @@ func TestFusingChangesNoBit(t *testing.T) {
 			for lane, got := range m.Output(j) {
 				want := stepByStep(output, inputs, lane)
 				if math.Float64bits(got) != math.Float64bits(want) && !(math.IsNaN(got) && math.IsNaN(want)) {
-					t.Fatalf("the steps\n%v\ngive %v at %v and %v, and the operations one by one %v", p, got, inputs[0][lane], inputs[1][lane], want)
+					t.Fatalf("the steps\n%v\ngive %v at %v and %v, and the operations one by one %v", p, got,
+						inputs[0][lane], inputs[1][lane], want)
 				}
 			}
 		}
@@ -150,7 +175,8 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{x.Abs().GreaterEqual(g.Const(10)), "window(r0)", 2},
 		{y.Where(x.Within(g.Const(0), g.Const(1)), 7), "keep_within(r0, r1)", 4},
 		{x.Add(y.Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())), "add_within(r0, r1, r1)", 6},
-		{x.Add(y.Logistic().Complement().Log().Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())), "add_log_logistic(r0, r1)", 8},
+		{x.Add(y.Logistic().Complement().Log().Where(y.Logistic().Within(g.Const(0), g.Const(1)), math.NaN())),
+			"add_log_logistic(r0, r1)", 8},
 		{g.Const(1).Sub(x.Times(6).Neg().Floor()).Plus(-1).Clamp(g.Const(1), g.Const(6)), "whole(r0)", 7},
 		{x.Add(y.Exp().Times(3)), "add_exp(r0, r1)", 2},
 		{g.Const(3).Sub(x).Div(y).Square().Times(-0.5).Plus(1).Sub(x), "normal_term(r0, r1, r0)", 4},
@@ -160,8 +186,10 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{x.Less(y).Select(x, y), "select_less(r0, r1, r0, r1)", 2},
 	} {
 		p := Compile(c.node)
-		if len(p.steps) != len(p.Inputs())+1 || !strings.Contains(p.String(), c.want) || p.Steps() != len(p.Inputs())+c.plain {
-			t.Errorf("want %s in place of %d steps, but %d are counted for\n%v", c.want, c.plain, p.Steps()-len(p.Inputs()), p)
+		if len(p.steps) != len(p.Inputs())+1 || !strings.Contains(p.String(), c.want) ||
+			p.Steps() != len(p.Inputs())+c.plain {
+			t.Errorf("want %s in place of %d steps, but %d are counted for\n%v", c.want, c.plain,
+				p.Steps()-len(p.Inputs()), p)
 		}
 	}
 }

@@ -68,7 +68,8 @@ func (s *shortcuts) checkedSumCall(x node) (c call, ok bool) {
 				vec.AddWithinIf(dst, args[0], args[1], args[2], args[3], w.low, w.high)
 			}
 			otherTest := valid.Arg(1 - i)
-			return s.kernelCall("add_within_if", constants{w.low, w.high}, kernel, total, value, w.subject, otherTest), true
+			return s.kernelCall("add_within_if", constants{w.low, w.high}, kernel, total, value, w.subject, otherTest),
+				true
 		}
 	}
 	return call{}, false

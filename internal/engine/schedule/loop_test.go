@@ -35,7 +35,9 @@ func walk(steps int64) *Program {
 	l.Stop = u.Less(g.Const(0.01))
 	l.MaxSteps = 1000_000
 	l.Close()
-	return Compile(l.Read(program.Reading{Part: i, After: program.Final}), l.Read(program.Reading{Part: j, After: 40}), l.Read(program.Reading{Part: k, After: 60, Ends: true}), l.Read(program.Reading{Part: program.Steps, After: program.Final}))
+	return Compile(l.Read(program.Reading{Part: i, After: program.Final}), l.Read(program.Reading{Part: j, After: 40}),
+		l.Read(program.Reading{Part: k, After: 60, Ends: true}),
+		l.Read(program.Reading{Part: program.Steps, After: program.Final}))
 }
 
 func someSeeds(count int) (all seeds) {
@@ -65,7 +67,8 @@ func TestARunDoesNotDependOnItsNeighbours(t *testing.T) {
 			}
 			ended := block.Output(3)[lane] < 60
 			if ended != math.IsNaN(block.Output(2)[lane]) {
-				t.Fatalf("lane %d takes %v steps, and reads %v after 60", lane, block.Output(3)[lane], block.Output(2)[lane])
+				t.Fatalf("lane %d takes %v steps, and reads %v after 60", lane, block.Output(3)[lane],
+					block.Output(2)[lane])
 			}
 		}
 	}

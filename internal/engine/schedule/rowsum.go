@@ -33,7 +33,8 @@ type rowClass struct {
 func compileRowSum(sum *program.RowSum) *rowSum {
 	s := &rowSum{inLogs: sum.InLogs}
 	for _, class := range sum.Classes {
-		s.classes = append(s.classes, &rowClass{RowClass: class, template: compileWithInputs(class.Outputs, class.Inputs)})
+		s.classes = append(s.classes,
+			&rowClass{RowClass: class, template: compileWithInputs(class.Outputs, class.Inputs)})
 	}
 	return s
 }

@@ -55,18 +55,21 @@ var (
 // exact holds formulas with their exact values, where x is −2 and v is [3, 1, 2].
 var exact = map[string][]float64{
 	// These are R's.
-	"[var([2, 4, 4, 5, 10]), cov([2, 4, 4, 5, 10], seq(1, 5)), cor([1, 2, 3], [7, 5, 3])]":   {9, 4.25, -1},
-	"flatten(var([[1, 2], [3, 6], [5, 4]]), cov([[1, 2], [3, 6], [5, 4]] * x))":              {4, 2, 2, 4, 16, 8, 8, 16},
-	"flatten(cor([[1, 2], [3, 6], [5, 4]]), cov([[1, 2], [3, 6], [5, 4]], v))":               {1, 0.5, 0.5, 1, -1, -2},
-	"flatten(cov([[1, 2], [3, 6], [5, 4]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]]))":              {-1, 0, 1, -1, 1, 0},
-	"[sd([[1, 3], [3, 3]]), var(rep(0.1, 7)), sd(rep(x / 20, 7)), sd(rep(0.1, 3000) * x)]":   {1, 0, 0, 0},
-	"flatten(outer(v, [1, 10, 100])[[1, 2], [1, 3]], outer(v, [1, 10])[[3, 1], 2])":          {3, 300, 1, 100, 20, 30},
-	"flatten(outer(v, [1, 10])[v, -x], outer(v, v)[-x, [3, 1]], outer(v, v)[[3, 1]][1])":     {20, 30, 10, 2, 3, 6, 2, 4},
+	"[var([2, 4, 4, 5, 10]), cov([2, 4, 4, 5, 10], seq(1, 5)), cor([1, 2, 3], [7, 5, 3])]": {9, 4.25, -1},
+	"flatten(var([[1, 2], [3, 6], [5, 4]]), cov([[1, 2], [3, 6], [5, 4]] * x))": {4, 2, 2, 4, 16, 8, 8,
+		16},
+	"flatten(cor([[1, 2], [3, 6], [5, 4]]), cov([[1, 2], [3, 6], [5, 4]], v))":             {1, 0.5, 0.5, 1, -1, -2},
+	"flatten(cov([[1, 2], [3, 6], [5, 4]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]]))":            {-1, 0, 1, -1, 1, 0},
+	"[sd([[1, 3], [3, 3]]), var(rep(0.1, 7)), sd(rep(x / 20, 7)), sd(rep(0.1, 3000) * x)]": {1, 0, 0, 0},
+	"flatten(outer(v, [1, 10, 100])[[1, 2], [1, 3]], outer(v, [1, 10])[[3, 1], 2])":        {3, 300, 1, 100, 20, 30},
+	"flatten(outer(v, [1, 10])[v, -x], outer(v, v)[-x, [3, 1]], outer(v, v)[[3, 1]][1])": {20, 30, 10, 2, 3, 6, 2,
+		4},
 	"[median([5, 2, 10]), median([5, 2, 10, 4]), quantile([2, 4, 4, 5, 10], [0, 0.875, 1])]": {5, 4.5, 2, 7.5, 10},
 	"[skewness([0, 0, 0, 0, 5]), kurtosis([0, 0, 0, 0, 5]), shortfall([1, 7, 2, 4], 0.625)]": {1.5, 3.25, 6},
 	"[abs(x), sign(x), sign(0), floor(x / 4), ceil(x / 4), mod(x, 3), mod(7, x)]":            {2, -1, 0, -1, 0, 1, -1},
 	"round([0.5, 1.5, -2.5, 2.6] * -x / 2)":                                                  {0, 2, -2, 3},
-	"[log10(1000), log2(2^29), log10(1e-5), choose(5, 7), factorial(22)]":                    {3, 29, -5, 0, 1124000727777607680000},
+	"[log10(1000), log2(2^29), log10(1e-5), choose(5, 7), factorial(22)]": {3, 29, -5, 0,
+		1124000727777607680000},
 	"[-x^2, 2^x, 2^3^2, x^3, x^0]":                                          {-4, 0.25, 512, -8, 1},
 	"[-3 < x <= -2, -3 < x < -2, x == -2 != 0, not x, x and 3, 0 or x > 0]": {1, 0, 1, 0, 1, 0},
 
@@ -78,22 +81,29 @@ var exact = map[string][]float64{
 	"[x > 0 and log(x) > 0, x < 0 or log(x) > 0, (x > 0) * (log(x) > 0)]":                   {0, 1, 0},
 	"[if(x > 0, log(x), 7), if(v > 1, v, 0), 1 / (x + 2), atan(inf) * 2 / pi]":              {7, 3, 0, 2, inf, 1},
 
-	"[v[1], v[[3, 2]], v[-x], [7, 8][-x]]":                                                   {3, 2, 1, 1, 8},
-	"[[1, 2], [3, 4]][2, 1] + [[1, 2], [3, 4]][-x] * 10":                                     {33, 43},
-	"[seq(3, 1), seq(-0.3, 0.9, 0.1)[7], seq(1, 6, 2), rep([x, 0], 2), length(v)]":           {3, 2, 1, 0.3, 1, 3, 5, -2, 0, -2, 0, 3},
-	"[sum(v), prod(v), mean(v), sd(v), min(v), max(v), norm([3, 4]), sum(x)]":                {6, 6, 2, 1, 1, 3, 5, -2},
-	"[max(v, 2), min(v, 2.5, -x), dot(v, v), matvec([v, [0, 0, 1]], v)]":                     {3, 2, 2, 2, 1, 2, 14, 14, 2},
-	"[cumsum(v), cumprod(v), cummax(v), cummin(v), diff(v), 0]":                              {3, 4, 6, 3, 3, 6, 3, 3, 3, 3, 1, 1, -2, 1, 0},
+	"[v[1], v[[3, 2]], v[-x], [7, 8][-x]]":               {3, 2, 1, 1, 8},
+	"[[1, 2], [3, 4]][2, 1] + [[1, 2], [3, 4]][-x] * 10": {33, 43},
+	"[seq(3, 1), seq(-0.3, 0.9, 0.1)[7], seq(1, 6, 2), rep([x, 0], 2), length(v)]": {3, 2, 1, 0.3, 1, 3, 5,
+		-2, 0, -2, 0, 3},
+	"[sum(v), prod(v), mean(v), sd(v), min(v), max(v), norm([3, 4]), sum(x)]": {6, 6, 2, 1, 1, 3, 5, -2},
+	"[max(v, 2), min(v, 2.5, -x), dot(v, v), matvec([v, [0, 0, 1]], v)]": {3, 2, 2, 2, 1, 2, 14,
+		14, 2},
+	"[cumsum(v), cumprod(v), cummax(v), cummin(v), diff(v), 0]": {3, 4, 6, 3, 3, 6, 3, 3,
+		3, 3, 1, 1, -2, 1, 0},
 	"[sort(v), sort([v, x])[[1, 4]], sort([v, log(x)])[2]]":                                  {1, 2, 3, -2, 3, nan},
 	"[any(v > 2), any(v > 3), all(v), all(v > 1), first(v < 3), first([x < 0, log(x) > 0])]": {1, 0, 1, 0, 2, 1},
 	"if(any(v > 5), first(v > 5), 4)":                                                        {4},
 	"[interp([-1, 0.5, 2, 9, x], [0, 1, 3], [10, 20, 0]), interp(1.5, sort(v), v)]":          {10, 15, 10, 0, 10, 2},
 
 	// v is [3, 1, 2]. The ranks and orders are R's.
-	"[rank([v, 1]), order([v, 1]), argmin([v, 1]), argmax([v, 3]), rev(v)]":                                                               {4, 1.5, 3, 1.5, 2, 4, 3, 1, 2, 1, 2, 1, 3},
-	"[map((a, b) -> a^b, v, [1, 2, 3]), map(sum, outer(v, [1, 10])), flatten(outer([1, 2], v, max)), flatten([v, v]), true, false]":       {3, 1, 8, 33, 11, 22, 3, 1, 2, 3, 2, 2, 3, 1, 2, 3, 1, 2, 1, 0},
-	"flatten([matmul([[1, x], [0, 3]], transpose([[1, 2], [3, 4]])), matpow([[1, x], [0, 1]], 5), diag([x, 7])])":                         {-3, -5, 6, 12, 1, -10, 0, 1, -2, 0, 0, 7},
-	"flatten(solve([[0, x], [4, 2]], [2, 6]), flatten(solve([[x, 0], [1, 4]])), flatten(cholesky([[4, x], [x, 10]])), diag(outer(v, v)))": {2, -1, -0.5, 0, 0.125, 0.25, 2, 0, -1, 3, 9, 1, 4},
+	"[rank([v, 1]), order([v, 1]), argmin([v, 1]), argmax([v, 3]), rev(v)]": {4, 1.5, 3, 1.5, 2, 4, 3, 1, 2, 1, 2, 1,
+		3},
+	"[map((a, b) -> a^b, v, [1, 2, 3]), map(sum, outer(v, [1, 10])), flatten(outer([1, 2], v, max)), flatten([v, " +
+		"v]), true, false]": {3, 1, 8, 33, 11, 22, 3, 1, 2, 3, 2, 2, 3, 1, 2, 3, 1, 2, 1, 0},
+	"flatten([matmul([[1, x], [0, 3]], transpose([[1, 2], [3, 4]])), matpow([[1, x], [0, 1]], 5), diag([x, 7])])": {-3,
+		-5, 6, 12, 1, -10, 0, 1, -2, 0, 0, 7},
+	"flatten(solve([[0, x], [4, 2]], [2, 6]), flatten(solve([[x, 0], [1, 4]])), flatten(cholesky([[4, x], [x, " +
+		"10]])), diag(outer(v, v)))": {2, -1, -0.5, 0, 0.125, 0.25, 2, 0, -1, 3, 9, 1, 4},
 
 	"scan((s, a) -> 2 * s + a, 1, v)":                                                        {5, 11, 24},
 	"scan((s, a, b, c) -> s + a * b + c, 0, v, [1, 10, 100], x)":                             {1, 9, 207},
@@ -101,9 +111,27 @@ var exact = map[string][]float64{
 	"fold((s, k) -> [s[2], s[1] + s[2]], [0, 1], seq(1, 10))":                                {55, 89},
 	"[twice(t -> t * x, 3), twice(abs, x), adder(x)[1], shadow(5), twice(f = sqrt, t = 16)]": {12, 2, 1, 25, 2},
 
-	"[pdf(uniform(0, [1, 4]), 0.5), cdf(uniform(x, 2), v), sf(bernoulli(0.25), 0), quantile(uniform(0, 8), 1 / (v + 1))]": {1, 0.25, 1, 0.75, 1, 0.25, 2, 4, 8.0 / 3},
-	"[logpdf(iid(2, uniform(0, 1)), [0.5, x]), cdf(if(1 < 2, uniform(), normal()), 0.25), cdf(logistic(x, 1), x)]":        {0, -inf, 0.25, 0.5},
-	"cdf(mixture([0.5, 0.5], uniform(0, [1, 2]), uniform(0, 4)), 1)":                                                      {0.625, 0.375},
+	"[pdf(uniform(0, [1, 4]), 0.5), cdf(uniform(x, 2), v), sf(bernoulli(0.25), 0), quantile(uniform(0, 8), 1 / (v + 1))]": {
+		1,
+		0.25,
+		1,
+		0.75,
+		1,
+		0.25,
+		2,
+		4,
+		8.0 / 3,
+	},
+	"[logpdf(iid(2, uniform(0, 1)), [0.5, x]), cdf(if(1 < 2, uniform(), normal()), 0.25), cdf(logistic(x, 1), x)]": {
+		0,
+		-inf,
+		0.25,
+		0.5,
+	},
+	"cdf(mixture([0.5, 0.5], uniform(0, [1, 2]), uniform(0, 4)), 1)": {
+		0.625,
+		0.375,
+	},
 }
 
 func TestExactValues(t *testing.T) {
@@ -150,7 +178,8 @@ func TestLogarithmsOfWhatIsOutOfRange(t *testing.T) {
 }
 
 func TestTheComplementOfARandomProbabilityDoesNotCancel(t *testing.T) {
-	const text = "[log(1 - logistic(400 * x)), log1p(-logistic(400 * x)), logpdf(bernoulli(cdf(exponential(x), 400)), 0), log(1 - sf(-exponential(x), -400))]"
+	const text = "[log(1 - logistic(400 * x)), log1p(-logistic(400 * x)), logpdf(bernoulli(cdf(exponential(x), " +
+		"400)), 0), log(1 - sf(-exponential(x), -400))]"
 	got := slices.Concat(formulatest.Evaluate(t, text, formulatest.Columns{"x": {2}})...)
 	if !slices.Equal(got, []float64{-800, -800, -800, -800}) {
 		t.Errorf("got %v", got)
@@ -197,10 +226,12 @@ func TestIntegralsAndRootsHaveTenDigits(t *testing.T) {
 		}
 	}
 	for _, text := range []string{
-		"integral(t -> 1 / t, 0, 1)", "integral(t -> 1 / t, 1, inf)", "integral(t -> sin(t) / t, 0, inf)", "integral(log, -1, 1)", "integral(t -> t / (1 + t^2), -inf, inf)",
+		"integral(t -> 1 / t, 0, 1)", "integral(t -> 1 / t, 1, inf)", "integral(t -> sin(t) / t, 0, inf)",
+		"integral(log, -1, 1)", "integral(t -> t / (1 + t^2), -inf, inf)",
 		"root(t -> 1 / t, -1, 2)", "root(t -> floor(t) - 0.5, 0, 3)", "root(t -> t^2, -1, 1)",
 	} {
-		got, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).Constants(formulatest.Define(t, "x", text).Formula, "it")
+		got, err := compiler.NewScope(compiler.Model{}, compiler.Sampling{}).
+			Constants(formulatest.Define(t, "x", text).Formula, "it")
 		if err == nil {
 			t.Errorf("%s is %v", text, got)
 		}

@@ -146,7 +146,9 @@ func (m Model) RequireVariable(name string, at source.Pos) error {
 	}
 	problem := source.Errorf(at, "%s is not a variable of the target", name)
 	if m.DrawOf(name) != nil || len(names) == 0 {
-		return problem.Fix("a process draws afresh in each step, so that only a proposal can name its draws; remove this")
+		return problem.Fix(
+			"a process draws afresh in each step, so that only a proposal can name its draws; remove this",
+		)
 	}
 	return problem.Fix("choose among %s", source.Join(names, "and")).Suggest(name, names)
 }

@@ -24,7 +24,13 @@ func dataModel(t testing.TB, rows int) (model compiler.Model) {
 		for i := range values {
 			values[i] = draw()
 		}
-		model.Params = append(model.Params, compiler.Definition{Name: name, Formula: formula.Formula{Root: &formula.Data{Values: values, Columns: width}}})
+		model.Params = append(
+			model.Params,
+			compiler.Definition{
+				Name:    name,
+				Formula: formula.Formula{Root: &formula.Data{Values: values, Columns: width}},
+			},
+		)
 	}
 	whole := func(least, count int) func() float64 {
 		return func() float64 { return float64(least + random.IntN(count)) }
@@ -86,7 +92,9 @@ func (c compiled) at(points [][]float64, outputs ...*program.Node) [][]float64 {
 	results := make([][]float64, len(points))
 	for slot, input := range p.Inputs() {
 		for _, point := range points {
-			feed[slot] = append(feed[slot], point[slices.IndexFunc(c.inputs, func(x *program.Node) bool { return x.InputIndex() == input })])
+			feed[slot] = append(feed[slot], point[slices.IndexFunc(c.inputs, func(x *program.Node) bool {
+				return x.InputIndex() == input
+			})])
 		}
 	}
 	m := p.NewMachine(len(points))
@@ -165,7 +173,8 @@ var loopingFormulas = []string{
 	"sum(if(hit == 1, logpdf(weibull(s, exp(mu)), time), log(sf(weibull(s, exp(mu)), time))))",
 	"sum(if(x < a, logpdf(normal(b, 1), y), logpdf(normal(c, 2), y)))",
 	"sum((x > 0) * x * log(s * x))",
-	"sum((group == 1) * a + (hit == 1) * b + (x > 0) * c + (y > 0) * mu + (time > 1) * s + (count > 9) * w)", // more than maxClasses
+	// More than maxClasses.
+	"sum((group == 1) * a + (hit == 1) * b + (x > 0) * c + (y > 0) * mu + (time > 1) * s + (count > 9) * w)",
 	"sum(logpdf(mvnormal([a, b, 0], diag([s, 1, 2])), m))",
 	"log(prod(pdf(normal(mu, s / 9), y)))",
 	"log(prod(p^hit * (1 - p)^(1 - hit)))",
@@ -178,7 +187,8 @@ var loopingFormulas = []string{
 	"sum(interp(x, [-1, 0, 2], [a, b, c]) * y)",
 	"sum(map((u, v) -> logpdf(normal(a + b * (u - mean(x)), s), v), x, y))",
 	"sum(map(i -> logpdf(normal(theta[group[i]] + b * m[i, 2], s), y[i]), seq(1, k)))",
-	"sum(map((u, h) -> logpdf(discrete([0, 1], [logistic(a * u), logistic(-a * u)]), h) + max([a, b] * u) + [a * u, b][h + 1], x, hit))",
+	"sum(map((u, h) -> logpdf(discrete([0, 1], [logistic(a * u), logistic(-a * u)]), h) + max([a, b] * u) + [a * u, " +
+		"b][h + 1], x, hit))",
 	"sum(square(mu - mean(mu * y)))",
 }
 
@@ -192,7 +202,8 @@ func TestLoopsOverRowsAgreeWithTheirUnrolledForms(t *testing.T) {
 }
 
 func TestLoopsSpanBlocks(t *testing.T) {
-	compareForms(t, "sum(logpdf(bernoulli(logistic(theta[group] + mu)), hit)) + log(s * sum(dnorm(y, 50 + mu, 1)))", 2500)
+	compareForms(t, "sum(logpdf(bernoulli(logistic(theta[group] + mu)), hit)) + log(s * sum(dnorm(y, 50 + mu, 1)))",
+		2500)
 }
 
 func TestOtherUsesUnrollRows(t *testing.T) {
@@ -212,7 +223,8 @@ func TestOtherUsesUnrollRows(t *testing.T) {
 }
 
 func TestConstantsOfRowsKeepTheirBits(t *testing.T) {
-	const text = "mean(x) + sd(log(time)) + sum(1 / seq(1, k)^2) + dot(x, y) + sum(x > 0) + prod(1 + x / 9) + sum(if(hit == 1, x, 2 * y))"
+	const text = "mean(x) + sd(log(time)) + sum(1 / seq(1, k)^2) + dot(x, " +
+		"y) + sum(x > 0) + prod(1 + x / 9) + sum(if(hit == 1, x, 2 * y))"
 	var values []float64
 	for _, leastRows := range []int{looped, unrolled} {
 		c, err := compileOverRows(t, text, 300, leastRows)

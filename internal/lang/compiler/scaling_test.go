@@ -13,16 +13,22 @@ import (
 
 // longProblems have a vector of length k: a law, a formula of its draw x, and a proposal.
 var longProblems = map[string][3]string{
-	"path":       {"iid(k, normal(0, 1))", "mean(exp(scan((s, z) -> 0.9 * s + z, 0, x))) + first(cumsum(x) > 1)", "iid(k, t(5))"},
-	"invariant":  {"iid(k, normal(0, 1))", "fold((s, j) -> s + x[j] * mean(x), 0, seq(1, k))", "iid(k, normal(0, 2))"},
-	"bridge":     {"brownian(k, 1)", "max(x) + sd(x) + sort(x)[3]", "0.1 + brownian(k, 1)"},
-	"likelihood": {"gamma(2, rate = 1)", "sum(logpdf(normal(x * seq(1, k), x), sin(seq(1, k)))) + log(prod(pdf(poisson(x), seq(1, k))))", "exponential(1)"},
+	"path": {"iid(k, normal(0, 1))", "mean(exp(scan((s, z) -> 0.9 * s + z, 0, x))) + first(cumsum(x) > 1)",
+		"iid(k, t(5))"},
+	"invariant": {"iid(k, normal(0, 1))", "fold((s, j) -> s + x[j] * mean(x), 0, seq(1, k))", "iid(k, normal(0, 2))"},
+	"bridge":    {"brownian(k, 1)", "max(x) + sd(x) + sort(x)[3]", "0.1 + brownian(k, 1)"},
+	"likelihood": {"gamma(2, rate = 1)",
+		"sum(logpdf(normal(x * seq(1, k), x), sin(seq(1, k)))) + log(prod(pdf(poisson(x), seq(1, k))))",
+		"exponential(1)"},
 }
 
 func compileLong(t testing.TB, problem [3]string, length, leastRows int) *schedule.Program {
 	t.Helper()
 	scope := compiler.NewScope(compiler.Model{
-		Params: []compiler.Definition{formulatest.Define(t, "k", fmt.Sprint(length))}, Variables: []compiler.Definition{formulatest.Define(t, "x", problem[0])},
+		Params: []compiler.Definition{
+			formulatest.Define(t, "k", fmt.Sprint(length)),
+		},
+		Variables: []compiler.Definition{formulatest.Define(t, "x", problem[0])},
 	}, compiler.Sampling{Proposal: []compiler.Definition{formulatest.Define(t, "x", problem[2])}})
 	scope.KeepRowsFrom(leastRows)
 	q, err := scope.Quantity(formulatest.Define(t, "g", problem[1]).Formula, "g")
@@ -52,7 +58,8 @@ func TestCompilingGrowsLinearly(t *testing.T) {
 		}
 		// Slices and maps grow in jumps, which may add half again.
 		if bytes[1] > 15*bytes[0] || steps[1] > 10.5*steps[0] {
-			t.Errorf("%s: ten times the length takes %.1f times the memory and %.1f times the steps", name, bytes[1]/bytes[0], steps[1]/steps[0])
+			t.Errorf("%s: ten times the length takes %.1f times the memory and %.1f times the steps", name,
+				bytes[1]/bytes[0], steps[1]/steps[0])
 		}
 	}
 }

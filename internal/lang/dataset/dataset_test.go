@@ -98,14 +98,20 @@ func TestARowOfDataNeverBecomesTheHeader(t *testing.T) {
 }
 
 func TestMissingValuesDropTheSameRowsOfEveryColumn(t *testing.T) {
-	file := source.NewFile("data.csv", []byte("x,y,smoker,other\n1,2,yes,\nNA,3,no,\n4,,no,\n5,6,No,NA\n7,8\n#9,9,no,\n"))
+	file := source.NewFile("data.csv",
+		[]byte("x,y,smoker,other\n1,2,yes,\nNA,3,no,\n4,,no,\n5,6,No,NA\n7,8\n#9,9,no,\n"))
 	got, err := Read(file, []Request{
-		{Columns: []Column{{Name: "x"}}, Drop: true}, {Columns: []Column{{Name: "y"}, {Name: "smoker"}}, Levels: []string{"no", "yes"}},
+		{Columns: []Column{{Name: "x"}}, Drop: true},
+		{Columns: []Column{{Name: "y"}, {Name: "smoker"}}, Levels: []string{"no", "yes"}},
 	})
-	if err != nil || !slices.Equal(got.Values[0], []float64{1, 5}) || !slices.Equal(got.Values[1], []float64{2, 1, 6, 0}) {
+	if err != nil || !slices.Equal(got.Values[0], []float64{1, 5}) ||
+		!slices.Equal(got.Values[1], []float64{2, 1, 6, 0}) {
 		t.Fatal(got, err)
 	}
-	want := []string{"3 of its 5 rows are left out for a missing value (lines 3, 4 and 6)", "1 of its 6 rows is commented out with # (line 7)"}
+	want := []string{
+		"3 of its 5 rows are left out for a missing value (lines 3, 4 and 6)",
+		"1 of its 6 rows is commented out with # (line 7)",
+	}
 	if !slices.Equal(got.Notes, want) {
 		t.Errorf("the notes are %q", got.Notes)
 	}
@@ -212,18 +218,24 @@ func FuzzCSV(f *testing.F) {
 			}
 		}
 		values, err := read(string(raw), "y")
-		if problem, ok := errors.AsType[*source.Problem](err); err != nil && (!ok || problem.At.File == nil || problem.Remedy == "") {
+		if problem, ok := errors.AsType[*source.Problem](err); err != nil &&
+			(!ok || problem.At.File == nil || problem.Remedy == "") {
 			t.Fatalf("%#v", err)
-		} else if err != nil || strings.ContainsAny(file.Text, `"#`) { // a quoted field may span lines, and a comment is no row
+		} else if err != nil || strings.ContainsAny(file.Text, `"#`) {
+			// A quoted field may span lines, and a comment is no row.
 			return
 		}
 		rows := slices.DeleteFunc(strings.Split(file.Text, "\n"), func(line string) bool {
-			return strings.TrimFunc(line, func(r rune) bool { return unicode.IsSpace(r) || r == ',' || r == ';' || r == '|' }) == ""
+			return strings.TrimFunc(line, func(r rune) bool {
+				return unicode.IsSpace(r) || r == ',' || r == ';' || r == '|'
+			}) == ""
 		})
 		// Every row after the last that could be the header must have given a number.
 		slices.Reverse(rows)
 		below := slices.IndexFunc(rows, func(row string) bool { return strings.ContainsAny(row, "yY") })
-		if len(values) < below || len(values) >= len(rows) || slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+		if len(values) < below || len(values) >= len(rows) || slices.ContainsFunc(values, func(x float64) bool {
+			return math.IsNaN(x) || math.IsInf(x, 0)
+		}) {
 			t.Errorf("%q gives %v", file.Text, values)
 		}
 	})

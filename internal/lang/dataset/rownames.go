@@ -184,7 +184,8 @@ func (t *table) numberOrRowName(s *surplus, cutField int) error {
 	}
 	first := s.firstRow[0]
 	number := s.firstRow[cutField].text + string(t.delimiter) + s.firstRow[cutField+1].text
-	return source.Errorf(first.at, eitherRowName+"%s is one number with %s", t.width+1, t.width, first.text, number, mark).
+	return source.Errorf(first.at, eitherRowName+"%s is one number with %s", t.width+1, t.width, first.text, number,
+		mark).
 		Fix(rowNameRemedy + "for numbers, write digits and a decimal point only")
 }
 

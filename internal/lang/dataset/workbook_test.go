@@ -57,7 +57,8 @@ func (d draft) bytes() []byte {
 	return buffer.Bytes()
 }
 
-// withCells returns the workbook with other XML as the rows of its first sheet, as other programs than excelize write them.
+// withCells returns the workbook with other XML as the rows of its first sheet, as other programs than excelize write
+// them.
 func (d draft) withCells(rows string) []byte {
 	content := d.bytes()
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
@@ -71,7 +72,11 @@ func (d draft) withCells(rows string) []byte {
 		}
 		replaced, err := writer.Create(part.Name)
 		d.must(err)
-		fmt.Fprintf(replaced, `<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData>%s</sheetData></worksheet>`, rows)
+		fmt.Fprintf(
+			replaced,
+			`<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData>%s</sheetData></worksheet>`,
+			rows,
+		)
 	}
 	d.must(writer.Close())
 	return out.Bytes()
@@ -79,7 +84,8 @@ func (d draft) withCells(rows string) []byte {
 
 // columnY is XML for the header y, the number 12 and one more cell.
 func columnY(last string) string {
-	return `<row r="1"><c r="A1" t="inlineStr"><is><t>y</t></is></c></row><row r="2"><c r="A2"><v>12</v></c></row><row r="3">` + last + `</row>`
+	return `<row r="1"><c r="A1" t="inlineStr"><is><t>y</t></is></c></row><row r="2"><c ` +
+		`r="A2"><v>12</v></c></row><row r="3">` + last + `</row>`
 }
 
 func wantY(sheet string) Request {
@@ -102,7 +108,8 @@ func expectValues(t *testing.T, content []byte, request Request, want ...float64
 func expectRefusal(t *testing.T, content []byte, request Request, want string) {
 	t.Helper()
 	got, err := ReadFile("data.xlsx", content, []Request{request})
-	if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.Remedy == "" || !strings.Contains(problem.Message+"\n"+problem.Remedy, want) {
+	if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.Remedy == "" ||
+		!strings.Contains(problem.Message+"\n"+problem.Remedy, want) {
 		t.Errorf("got %v and %#v, want an error with %q", got, err, want)
 	}
 }

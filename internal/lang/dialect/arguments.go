@@ -79,16 +79,22 @@ var conversions = perCall(map[string]string{
 	"mvnormal: cor corr sd":                     "write the covariance, which is outer(sd, sd) * cor",
 	"lognormal: std stddev var variance": "meanlog and sdlog are those of the logarithm: " +
 		"for those of the law itself, write lognormal(mean = …, sd = …)",
-	"exponential gamma: beta β theta θ":         "books use it for the rate and for its inverse, so write rate = … or scale = …",
-	"inverse_gamma: beta β rate":                "write scale = b for a density in proportion to x^(-shape - 1) * exp(-b / x)",
-	"weibull: lambda λ":                         "write weibull(shape, scale); books use λ for the scale, and for its inverse",
-	"weibull: alpha α beta β":                   "write weibull(shape, scale); books use α and β for them in either order",
-	"binomial multinomial negative_binomial: n": "here it is called size; NumPy's own size, the number of draws, is the k of iid(k, law)",
-	"negative_binomial: r k":                    "here it is called size, and the law counts the failures: for the trials, add size",
-	"negative_binomial: mu μ mean":              "write p = size / (size + mean)",
+	"exponential gamma: beta β theta θ": "books use it for the rate and for its inverse, " +
+		"so write rate = … or scale = …",
+	"inverse_gamma: beta β rate": "write scale = b for a density in proportion to x^(-shape - 1) * " +
+		"exp(-b / x)",
+	"weibull: lambda λ": "write weibull(shape, scale); " +
+		"books use λ for the scale, and for its inverse",
+	"weibull: alpha α beta β": "write weibull(shape, scale); books use α and β for them in either order",
+	"binomial multinomial negative_binomial: n": "here it is called size; NumPy's own size, the number of draws, " +
+		"is the k of iid(k, law)",
+	"negative_binomial: r k": "here it is called size, and the law counts the failures: " +
+		"for the trials, add size",
+	"negative_binomial: mu μ mean": "write p = size / (size + mean)",
 	"hypergeometric: m n k": "R, SciPy and books use these letters in different ways: " +
 		"write hypergeometric(good, bad, draws), where bad is the whole population less good",
-	"t chisq f beta: ncp nc nonc":  "mcrun has no noncentral laws: draw the variables that define one, and combine them under [let]",
+	"t chisq f beta: ncp nc nonc": "mcrun has no noncentral laws: " +
+		"draw the variables that define one, and combine them under [let]",
 	"integers: upper endpoint":     "write integers(a, b), which includes b",
 	"sample: p prob probs weights": weightedDraws,
 
@@ -105,15 +111,16 @@ var conversions = perCall(map[string]string{
 	"var: ddof":                      "var(v) is for ddof=1; for ddof=0 write mean((v - mean(v))^2)",
 	"sd: ddof":                       "sd(v) is for ddof=1; for ddof=0 write sqrt(mean((v - mean(v))^2))",
 	"cov: ddof bias":                 "cov(u, v) is for ddof=1; for ddof=0 write mean((u - mean(u)) * (v - mean(v)))",
-	"cov cor: rowvar":                "the variables are the columns, as with rowvar=False; for the rows write NAME(transpose(m))",
-	"interp: left right":             beyondTheEnds,
-	"quantile: axis":                 quantileOfRows,
-	"kurtosis: fisher excess":        "kurtosis is 3 for a normal law, as with fisher=False; for the excess, subtract 3",
-	"skewness kurtosis: bias type":   "NAME has no correction for the length, as with SciPy's bias=True",
-	"quantile: type method":          "the quantile of a vector is R's type 7; for type 1 write quantile(discrete(v), p)",
-	"norm: ord type":                 otherNorms,
-	"norm: loc scale mean sd":        "that is the length of a vector; the law is normal(mean, sd)",
-	"cholesky: lower upper":          "cholesky gives the lower triangle; for the upper, write transpose(cholesky(m))",
+	"cov cor: rowvar": "the variables are the columns, as with rowvar=False; " +
+		"for the rows write NAME(transpose(m))",
+	"interp: left right":           beyondTheEnds,
+	"quantile: axis":               quantileOfRows,
+	"kurtosis: fisher excess":      "kurtosis is 3 for a normal law, as with fisher=False; for the excess, subtract 3",
+	"skewness kurtosis: bias type": "NAME has no correction for the length, as with SciPy's bias=True",
+	"quantile: type method":        "the quantile of a vector is R's type 7; for type 1 write quantile(discrete(v), p)",
+	"norm: ord type":               otherNorms,
+	"norm: loc scale mean sd":      "that is the length of a vector; the law is normal(mean, sd)",
+	"cholesky: lower upper":        "cholesky gives the lower triangle; for the upper, write transpose(cholesky(m))",
 	"sum prod mean median sd var min max any all norm argmin argmax: axis": alongAnAxis,
 	"cumsum cumprod diff sort: axis": "to work on each row of a matrix write map(NAME, m), " +
 		"and on each column transpose(map(NAME, transpose(m)))",
@@ -122,7 +129,8 @@ var conversions = perCall(map[string]string{
 // falseFriends are one slip from a parameter here, but are no slip: dfd is not df1, nor loc lo.
 var falseFriends = strings.Fields("loc log dfn dfd df1 df2 sd2 shape1 shape2 step cor")
 
-// NoSlip reports whether an unknown argument has a meaning of its own, so that its nearest neighbour is not to be offered.
+// NoSlip reports whether an unknown argument has a meaning of its own, so that its nearest neighbour is not to be
+// offered.
 func NoSlip(argument string) bool { return slices.Contains(falseFriends, key(argument)) }
 
 // Argument returns the remedy for a named argument that a built-in does not have, or "".
@@ -173,7 +181,8 @@ var extras = table(map[string]string{
 	"sum prod any all": "for several vectors write NAME(flatten(u, v)); " + alongAnAxis,
 	"mean":             "R's second argument trims, and NumPy's is an axis: " + alongAnAxis,
 	"median sd skewness kurtosis argmin argmax": alongAnAxis,
-	"sort":           "R's second argument reverses, as rev(sort(v)) does; NumPy's is an axis, and map(sort, m) sorts each row",
+	"sort": "R's second argument reverses, as rev(sort(v)) does; " +
+		"NumPy's is an axis, and map(sort, m) sorts each row",
 	"interp":         beyondTheEnds,
 	"quantile":       quantileOfRows,
 	"order":          "order takes one vector, and leaves ties as they stand",

@@ -37,15 +37,16 @@ var commonLaws = table(map[string]string{
 	"geom geometric":                 "geometric(p), which counts the trials, from 1",
 	"nbinom negbin negativebinomial": "negative_binomial(size, p), which counts the failures, from 0",
 	"hyper hypergeometric":           "hypergeometric(good, bad, draws)",
-	"randint":                        "integers(a, b), which includes b as Python's randint does; NumPy's and SciPy's end at b - 1",
-	"halfnormal":                     "truncated(normal(0, sd), 0, inf)",
-	"halfcauchy":                     "truncated(cauchy(0, scale), 0, inf), where the scale is SciPy's second argument",
-	"invgamma":                       "inverse_gamma(shape, scale), where the scale is SciPy's third argument",
-	"empirical":                      "discrete(values)",
-	"categorical":                    "discrete(values, probs)",
-	"multinom multinomial":           "multinomial(size, probs)",
-	"randperm":                       "permutation(k), which counts from 1",
-	"mvnorm mvn multivariatenormal":  "mvnormal(mean, cov)",
+	"randint": "integers(a, b), which includes b as Python's randint does; " +
+		"NumPy's and SciPy's end at b - 1",
+	"halfnormal":                    "truncated(normal(0, sd), 0, inf)",
+	"halfcauchy":                    "truncated(cauchy(0, scale), 0, inf), where the scale is SciPy's second argument",
+	"invgamma":                      "inverse_gamma(shape, scale), where the scale is SciPy's third argument",
+	"empirical":                     "discrete(values)",
+	"categorical":                   "discrete(values, probs)",
+	"multinom multinomial":          "multinomial(size, probs)",
+	"randperm":                      "permutation(k), which counts from 1",
+	"mvnorm mvn multivariatenormal": "mvnormal(mean, cov)",
 })
 
 const aProcess = `a [[process]], with start = { total = 0 }, draw = { u = "uniform(0, 1)" }, ` +
@@ -199,7 +200,8 @@ func NamesOfLaw(own string) []string {
 	return slices.Compact(names)
 }
 
-// lookAlikes are the functions of R, NumPy, SciPy and textbooks that are one slip from a function here, and mean something else.
+// lookAlikes are the functions of R, NumPy, SciPy and textbooks that are one slip from a function here, and mean
+// something else.
 var lookAlikes = strings.Fields(`
 	acosh asinh atanh acot asec acsc cosd sind tand cosec coth csch sec sech sinc cis
 	cosm coshm sinm sinhm tanm tanhm signm sqrtm logm logb isqrt
@@ -208,7 +210,8 @@ var lookAlikes = strings.Fields(`
 	gmean hmean pmean tmean tmax tmin factorial2 factorialk qqnorm
 	isin igamma ibeta proj short round2 signif aov lengths lpn lqn ranf roots set vcov xor zmap`)
 
-// MeansSomethingElse reports whether an unknown name is no slip of the keyboard. Nor is one such as log3, with a number of its own.
+// MeansSomethingElse reports whether an unknown name is no slip of the keyboard. Nor is one such as log3, with a number
+// of its own.
 func MeansSomethingElse(name string) bool {
 	return slices.Contains(lookAlikes, key(name)) || strings.TrimRight(name, "0123456789") != name
 }

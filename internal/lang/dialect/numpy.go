@@ -44,7 +44,11 @@ var numpy = library{
 		{from: "sort(m)", to: "map(sort, m)"},
 
 		{from: "var(v)", to: "mean((v - mean(v))^2)", note: "with ddof=1, as in pandas, it is var(v); " + acrossDraws},
-		{from: "std(v)", to: "sqrt(mean((v - mean(v))^2))", note: "with ddof=1, as in pandas, it is sd(v); " + acrossDraws},
+		{
+			from: "std(v)",
+			to:   "sqrt(mean((v - mean(v))^2))",
+			note: "with ddof=1, as in pandas, it is sd(v); " + acrossDraws,
+		},
 		{from: "cov(u, v)", to: "[[var(u), cov(u, v)], [cov(u, v), var(v)]]", note: rowsOrColumns},
 		{from: "corrcoef(u, v)", to: "[[1, cor(u, v)], [cor(u, v), 1]]", note: rowsOrColumns},
 		{from: "average(v)", to: "mean(v)"},
@@ -102,7 +106,11 @@ var numpyLaws = []translation{
 	{from: "binomial(n, p)", to: "binomial(n, p)"},
 	{from: "chisquare(df)", to: "chisq(df)"},
 	{from: "choice(v, p=probs)", to: "discrete(v, probs)"},
-	{from: "choice(v, size=1, replace=True)", to: "sample(v, size, replace)", note: "a number n in place of v means seq(0, n - 1)"},
+	{
+		from: "choice(v, size=1, replace=True)",
+		to:   "sample(v, size, replace)",
+		note: "a number n in place of v means seq(0, n - 1)",
+	},
 	{from: "dirichlet(alpha)", to: "dirichlet(alpha)"},
 	{from: "exponential(scale=1)", to: "exponential(mean = scale)"},
 	{from: "f(dfnum, dfden)", to: "f(dfnum, dfden)"},
@@ -123,7 +131,11 @@ var numpyLaws = []translation{
 	{from: "normal(loc=0, scale=1)", to: "normal(loc, scale)"},
 	{from: "pareto(a)", to: "pareto(a, 1) - 1", note: "NumPy's law starts at 0"},
 	{from: "permutation(v)", to: "permutation(v)"},
-	{from: "permutation(k)", to: "sample(seq(0, k - 1), k, replace = false)", note: "permutation(k) here counts from 1"},
+	{
+		from: "permutation(k)",
+		to:   "sample(seq(0, k - 1), k, replace = false)",
+		note: "permutation(k) here counts from 1",
+	},
 	{from: "shuffle(v)", to: "permutation(v)"},
 	{from: "poisson(lam=1)", to: "poisson(lam)"},
 	{from: "rand()", to: "uniform(0, 1)"},

@@ -81,7 +81,8 @@ func rLawsAsDrawn() []translation {
 
 // rDottedWords are the remedies for R's dotted names that have no formula of their own.
 var rDottedWords = map[string]string{
-	"lower.tail": "for an upper tail write sf(law, q), and for its quantile quantile(law, 1 - p), with a law such as normal(mean, sd)",
+	"lower.tail": "for an upper tail write sf(law, q), and for its quantile quantile(law, 1 - p), " +
+		"with a law such as normal(mean, sd)",
 	"log.p":      "write log(cdf(law, q)), or quantile(law, exp(p)), with a law such as normal(mean, sd)",
 	"length.out": evenlySpaced,
 	"na.rm":      "remove it: a vector here has no missing values",

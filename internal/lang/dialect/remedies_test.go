@@ -365,8 +365,10 @@ func TestAForeignArgumentKeepsItsNumber(t *testing.T) {
 			values{"m": "mat", "p": "0.3"}, "", []float64{2.8, 2.6},
 		},
 		{ // np.interp(other - 1.5, counts, shares, -1, 9)
-			"interp(other - 1.5, counts, shares, -1, 9)", "if(x < xs[1], left, if(x > max(xs), right, interp(x, xs, ys)))",
-			values{"x": "other - 1.5", "xs": "counts", "ys": "shares", "left": "-1", "right": "9"}, "", []float64{-1, 9, -1, 9, 0.2, 0.425},
+			"interp(other - 1.5, counts, shares, -1, 9)",
+			"if(x < xs[1], left, if(x > max(xs), right, interp(x, xs, ys)))",
+			values{"x": "other - 1.5", "xs": "counts", "ys": "shares", "left": "-1", "right": "9"}, "",
+			[]float64{-1, 9, -1, 9, 0.2, 0.425},
 		},
 		{ // np.linalg.norm(vec, 1)
 			"norm(vec, 1)", "sum(abs(v))",

@@ -47,7 +47,8 @@ mean = -inf`})
 	want := []string{
 		"/a 1:5 1_000", `/θ.x/b 2:18 it # "is" text`, "/when 3:8 2026-01-02 03:04:05",
 		"/list[0][0] 4:11 1.5", "/list[0][1] 4:16 true", "/list[1]/k 5:9 ]", "/long 6:8 one \"\"\"\ntwo\"\"",
-		"/method[0]/kind 9:8 first", "/method[1]/kind 11:8 second", "/method[1]/proposal/x 13:5 law", "/method[1]/controls[0]/mean 15:8 -inf",
+		"/method[0]/kind 9:8 first", "/method[1]/kind 11:8 second", "/method[1]/proposal/x 13:5 law",
+		"/method[1]/controls[0]/mean 15:8 -inf",
 	}
 	got := flatten("", root)
 	if !slices.Equal(got, want) {

@@ -83,7 +83,12 @@ func requireConditions(c *eval.Call, i int, what, remedy string) {
 }
 
 // acrossDraws makes a Summary for each element of the arguments, and returns the inputs that stand for them.
-func (s *Set) acrossDraws(c *eval.Call, e *formula.Call, kind *builtin.SummaryKind, used *eval.Dependencies) eval.Value {
+func (s *Set) acrossDraws(
+	c *eval.Call,
+	e *formula.Call,
+	kind *builtin.SummaryKind,
+	used *eval.Dependencies,
+) eval.Value {
 	if kind.Pairs && c.Args[1].Value == nil {
 		panic(source.Errorf(c.At, "%s across the draws needs two values", c.Name).
 			Fix("write %s(x, y); for the mean of a matrix's own, write mean(flatten(%[1]s(m)))", c.Name))

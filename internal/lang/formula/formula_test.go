@@ -108,7 +108,8 @@ func TestErrorsPointAtTheFault(t *testing.T) {
 	} {
 		_, err := parse(strings.Replace(marked, "‸", "", 1))
 		problem, ok := errors.AsType[*source.Problem](err)
-		if !ok || problem.At.Offset != strings.Index(marked, "‸") || !strings.Contains(problem.Message, want) || problem.Remedy == "" {
+		if !ok || problem.At.Offset != strings.Index(marked, "‸") || !strings.Contains(problem.Message, want) ||
+			problem.Remedy == "" {
 			t.Errorf("%s: got %#v, want %q", marked, err, want)
 		}
 	}
@@ -136,7 +137,8 @@ func trees(depth int) *rapid.Generator[formula.Expr] {
 		case 4:
 			call := &formula.Call{Name: names.Draw(t, "callee")}
 			for _, value := range some(0) {
-				call.Args = append(call.Args, formula.Argument{Name: rapid.SampledFrom([]string{"", "sd"}).Draw(t, "key"), Value: value})
+				call.Args = append(call.Args,
+					formula.Argument{Name: rapid.SampledFrom([]string{"", "sd"}).Draw(t, "key"), Value: value})
 			}
 			return call
 		case 5:
@@ -156,7 +158,8 @@ func TestPrintThenParse(t *testing.T) {
 		text := formula.Print(tree)
 		parsed, err := parse(text)
 		if err != nil || shape(parsed.Root) != shape(tree) {
-			t.Fatalf("seed %d: %s printed as %s, which parses as %s (%v)", seed, shape(tree), text, shape(parsed.Root), err)
+			t.Fatalf("seed %d: %s printed as %s, which parses as %s (%v)", seed, shape(tree), text, shape(parsed.Root),
+				err)
 		}
 	}
 }
@@ -184,14 +187,16 @@ func FuzzFormula(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		parsed, err := parse(text)
 		if err != nil {
-			if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.File == nil || problem.Remedy == "" {
+			if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.File == nil ||
+				problem.Remedy == "" {
 				t.Errorf("%#v", err)
 			}
 			return
 		}
 		printed := formula.Print(parsed.Root)
 		again, err := parse(printed)
-		if err != nil && !strings.Contains(err.Error(), "limit") || err == nil && shape(again.Root) != shape(parsed.Root) {
+		if err != nil && !strings.Contains(err.Error(), "limit") ||
+			err == nil && shape(again.Root) != shape(parsed.Root) {
 			t.Errorf("%q prints as %q, which gives %s, %v", text, printed, shape(again.Root), err)
 		}
 	})

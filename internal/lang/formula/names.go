@@ -8,7 +8,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// IsInvisible reports whether r is a mark of formatting that text picks up when it is copied, such as a zero-width space.
+// IsInvisible reports whether r is a mark of formatting that text picks up when it is copied, such as a zero-width
+// space.
 func IsInvisible(r rune) bool { return unicode.Is(unicode.Cf, r) && r != invisibleTimes }
 
 // invisibleTimes stands between the factors of a product that is copied from MathML.

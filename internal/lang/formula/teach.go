@@ -118,7 +118,8 @@ func (p *parser) unexpectedComma() *source.Problem {
 	case mayBeThousands(before.text, after.text):
 		return problem.Fix("write %s%s for thousands, or %[1]s.%[2]s for decimals", before.text, after.text)
 	}
-	return problem.Fix("write decimals with a point, as in %s.%s, and lists in square brackets", before.text, after.text)
+	return problem.Fix("write decimals with a point, as in %s.%s, and lists in square brackets", before.text,
+		after.text)
 }
 
 func (p *parser) missingOperator() *source.Problem {

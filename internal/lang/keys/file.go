@@ -28,8 +28,12 @@ var File = Table{
 	},
 	{Name: "exact", Shape: oneOrNamed, Doc: "The true value, or with several quantities a table by their names."},
 	{
-		Name:  "method",
-		Shape: Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind}}},
+		Name: "method",
+		Shape: Shape{
+			Type:  Kind,
+			Keys:  anyMethod,
+			Items: &Shape{Type: Kind, Keys: anyMethod, Items: &Shape{Type: Kind}},
+		},
 		Doc: "The methods to compare, as [[method]] tables or a list of kinds; plain is added unless one has " +
 			"that name.",
 	},

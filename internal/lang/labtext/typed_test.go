@@ -23,7 +23,8 @@ func TestTypedNumbersAreThoseOfTheProse(t *testing.T) {
 
 func TestTypedNumbersAreFoundInTablesCaptionsAndFormulas(t *testing.T) {
 	const value = "`{mcrun} a estimate`"
-	text := "---\ntitle: Lab 3\n---\n## Question 1 gives 0.25\n\n2. It is -1.5e-3, or " + value + ", 95% of 1,000 <!-- 7 --> `8` [a](b9.html) x1\n\n" +
+	text := "---\ntitle: Lab 3\n---\n## Question 1 gives 0.25\n\n2. It is -1.5e-3, or " + value +
+		", 95% of 1,000 <!-- 7 --> `8` [a](b9.html) x1\n\n" +
 		"$x^2 \\approx0.31 + " + value + "$\n\n| a |\n|---|\n| 4 |\n\n![At .5](lab.svg){width=60%}"
 	var found []string
 	for _, number := range Parse(source.NewFile("lab.md", []byte(text)), &source.Log{}).TypedNumbers() {
@@ -36,13 +37,30 @@ func TestTypedNumbersAreFoundInTablesCaptionsAndFormulas(t *testing.T) {
 }
 
 func TestNoTypedNumberEscapesTheList(t *testing.T) {
-	const text = "---\ntitle: Lab 3 finds 0.01\nabstract: And 0.02\n---\n## Estimate 0.03\n\n## 0.04 it is\n\n`0.05` p_0.06 x0.07 &#48;.08 ０.９\n\n" +
+	const text = "---\ntitle: Lab 3 finds 0.01\nabstract: And 0.02\n---\n## Estimate 0.03\n\n## 0.04 it is\n\n" +
+		"`0.05` p_0.06 x0.07 &#48;.08 ０.９\n\n" +
 		"```\nx[1] = 0.10\n```\n\n::: {.callout-note title=\"0.11\"}\n\\def\\a{0.12}$\\a \\tag{0.13}$ 14-15\n:::\n"
 	var got []string
 	for _, number := range Parse(source.NewFile("lab.md", []byte(text)), &source.Log{}).TypedNumbers() {
 		got = append(got, number.Text)
 	}
-	want := []string{"0.01", "0.02", "0.03", "0.04", "0.05", "0.06", "0.07", "0.08", "０.９", "0.10", "0.11", "0.12", "0.13", "14", "15"}
+	want := []string{
+		"0.01",
+		"0.02",
+		"0.03",
+		"0.04",
+		"0.05",
+		"0.06",
+		"0.07",
+		"0.08",
+		"０.９",
+		"0.10",
+		"0.11",
+		"0.12",
+		"0.13",
+		"14",
+		"15",
+	}
 	if !slices.Equal(got, want) {
 		t.Errorf("the typed numbers are %q, want %q", got, want)
 	}

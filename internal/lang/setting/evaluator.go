@@ -77,7 +77,8 @@ func (e Evaluator) Share(x *Expression, fallback float64) float64 {
 		return fallback
 	}
 	if value <= 0 || value >= 1 {
-		e.Log.Add(source.Errorf(x.At, "%s must lie strictly between 0 and 1, not %s", x.what, formula.FormatNumber(value)).
+		e.Log.Add(source.Errorf(x.At, "%s must lie strictly between 0 and 1, not %s", x.what,
+			formula.FormatNumber(value)).
 			Fix("write a fraction, such as %s", formula.FormatNumber(fallback)))
 		return fallback
 	}
@@ -146,7 +147,8 @@ func (e Evaluator) ByIntegrand(given *ByName, what string, integrands []compiler
 	if given.Lone != nil && len(integrands) == 1 {
 		values[0] = given.Lone
 	} else if given.Lone != nil {
-		e.Log.Add(source.Errorf(given.At, "there are %d integrands, so %s must say which it is for", len(integrands), what).
+		e.Log.Add(source.Errorf(given.At, "there are %d integrands, so %s must say which it is for", len(integrands),
+			what).
 			Fix("write a table: %s = { %s = … }", what, names[0]))
 	}
 

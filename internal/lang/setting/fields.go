@@ -30,7 +30,9 @@ func (r Reader) Fields(table *document.Value) Fields {
 			fields.Entries = append(fields.Entries, entry)
 		case listsTables(earlier) && listsTables(entry.Value):
 			earlier.Items = slices.Concat(earlier.Items, entry.Value.Items)
-			slices.SortFunc(earlier.Items, func(a, b *document.Value) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
+			slices.SortFunc(earlier.Items, func(a, b *document.Value) int {
+				return cmp.Compare(a.At.Offset, b.At.Offset)
+			})
 		default:
 			r.Log.Add(source.Errorf(entry.At, "%s is given twice", entry.Key).
 				Fix("keep one; the letter case of keys does not matter"))

@@ -129,7 +129,11 @@ func (b *BFGS) firstInverse(gradient []float64) matrix.Symmetric {
 // accept moves to the point that was asked for, and sets the next step.
 func (b *BFGS) accept(result Result) {
 	b.Point = b.next
-	b.Result = Result{Value: result.Value, Gradient: slices.Clone(result.Gradient), Outputs: slices.Clone(result.Outputs)}
+	b.Result = Result{
+		Value:    result.Value,
+		Gradient: slices.Clone(result.Gradient),
+		Outputs:  slices.Clone(result.Outputs),
+	}
 	b.direction = b.freeDirection()
 	b.share = 1
 

@@ -45,7 +45,8 @@ func TestThinnedSketchesPoolToTheQuantileOfAllTheDraws(t *testing.T) {
 					x[i] = 1e9 + random.ExpFloat64()
 				}
 				sketch.Add(x, nil, Widen(1))
-				thinned := new(SketchReader).Read(sketch, false).Thin(p, 1, math.Sqrt(float64(size.n)*p*(1-p)), FineSpacing)
+				thinned := new(SketchReader).Read(sketch, false).
+					Thin(p, 1, math.Sqrt(float64(size.n)*p*(1-p)), FineSpacing)
 				all = append(all, x...)
 				pooled = append(pooled, thinned.Times(1/float64(size.trials))...)
 				if len(thinned) > 100 {

@@ -19,7 +19,8 @@ func TestTailProbabilities(t *testing.T) {
 		"binomial":   {BinomialAtMost(1, 10, 0.3), math.Pow(0.7, 10) + 10*0.3*math.Pow(0.7, 9)},
 		"exact line": {Slope([]float64{0, 1, 3}, []float64{5, 3, -1}, []float64{1, 1, 1}, 9).Value, -2},
 		// Σ(x − x̄)² is 14/3.
-		"its error": {Slope([]float64{0, 1, 3}, []float64{5, 3, -1}, []float64{1, 1, 1}, 9).StdError, math.Sqrt(3.0 / 14)},
+		"its error": {Slope([]float64{0, 1, 3}, []float64{5, 3, -1}, []float64{1, 1, 1}, 9).StdError,
+			math.Sqrt(3.0 / 14)},
 	} {
 		if !near(c[0], c[1], 1e-10) {
 			t.Errorf("%s: got %v, want %v", name, c[0], c[1])

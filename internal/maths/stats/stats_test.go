@@ -96,7 +96,8 @@ func TestDescribeAtAnyScale(t *testing.T) {
 	for _, scale := range []float64{1, 1e-300, 1e-90, 1e-30, 1e28, 1e90, 1e307} {
 		values := []float64{2 * scale, 4 * scale, 4 * scale, 10 * scale}
 		s := Describe(values)
-		if !near(s.Mean, 5*scale, 1e-15) || !near(s.SD, math.Sqrt(12)*scale, 1e-15) || !near(s.Kurtosis, 4*708.0/(36*36), 1e-14) {
+		if !near(s.Mean, 5*scale, 1e-15) || !near(s.SD, math.Sqrt(12)*scale, 1e-15) ||
+			!near(s.Kurtosis, 4*708.0/(36*36), 1e-14) {
 			t.Errorf("scale %v: %+v", scale, s)
 		}
 		got := RootMeanSquare(values)

@@ -67,12 +67,39 @@ func TestLimitsAreThoseOfTheStandard(t *testing.T) {
 		return func(x, _ float64) float64 { return f(x) }
 	}
 	standard := map[string]func(x, y float64) float64{
-		"Exp": same(math.Exp), "Expm1": same(math.Expm1), "Log": same(math.Log), "Log2": same(math.Log2), "Log10": same(math.Log10),
-		"Log1p": same(math.Log1p), "Sin": same(math.Sin), "Cos": same(math.Cos), "Tan": same(math.Tan), "Asin": same(math.Asin),
-		"Acos": same(math.Acos), "Atan": same(math.Atan), "Tanh": same(math.Tanh), "Erf": same(math.Erf), "Erfc": same(math.Erfc),
-		"Sinh": same(math.Sinh), "Cosh": same(math.Cosh), "Sqrt": same(math.Sqrt), "Floor": same(math.Floor), "Ceil": same(math.Ceil),
-		"Round": same(math.RoundToEven), "Pow": math.Pow, "Atan2": math.Atan2,
-		"Min": func(x, y float64) float64 { return min(x, y) }, "Max": func(x, y float64) float64 { return max(x, y) },
+		"Exp": same(
+			math.Exp,
+		),
+		"Expm1": same(math.Expm1),
+		"Log":   same(math.Log),
+		"Log2":  same(math.Log2),
+		"Log10": same(math.Log10),
+		"Log1p": same(
+			math.Log1p,
+		),
+		"Sin":  same(math.Sin),
+		"Cos":  same(math.Cos),
+		"Tan":  same(math.Tan),
+		"Asin": same(math.Asin),
+		"Acos": same(
+			math.Acos,
+		),
+		"Atan": same(math.Atan),
+		"Tanh": same(math.Tanh),
+		"Erf":  same(math.Erf),
+		"Erfc": same(math.Erfc),
+		"Sinh": same(
+			math.Sinh,
+		),
+		"Cosh":  same(math.Cosh),
+		"Sqrt":  same(math.Sqrt),
+		"Floor": same(math.Floor),
+		"Ceil":  same(math.Ceil),
+		"Round": same(math.RoundToEven),
+		"Pow":   math.Pow,
+		"Atan2": math.Atan2,
+		"Min":   func(x, y float64) float64 { return min(x, y) },
+		"Max":   func(x, y float64) float64 { return max(x, y) },
 	}
 	isLimit := func(x float64) bool { return x == 0 || !(math.Abs(x) <= math.MaxFloat64) }
 	for name, f := range standard {
@@ -101,13 +128,14 @@ func TestLimitsOfTheOtherFunctions(t *testing.T) {
 	inf := math.Inf(1)
 	nan := math.NaN()
 	rows := map[string][][]float64{ // the arguments, and then the result
-		"Logistic":       {{-inf, 0}, {inf, 1}, {0, 0.5}, {nan, nan}},
-		"LogLogistic":    {{-inf, -inf}, {inf, 0}, {nan, nan}},
-		"NormalCDF":      {{-inf, 0}, {inf, 1}, {0, 0.5}, {nan, nan}},
-		"Log1mExp":       {{-inf, 0}, {0, -inf}, {nan, nan}},
-		"Log1pSquare":    {{-inf, inf}, {0, 0}, {nan, nan}},
-		"Sign":           {{-inf, -1}, {5e-324, 1}, {0, 0}, {nan, nan}},
-		"LogAddExp":      {{-inf, -inf, -inf}, {inf, inf, inf}, {-inf, 3, 3}, {inf, -inf, inf}, {nan, 1, nan}, {1, nan, nan}},
+		"Logistic":    {{-inf, 0}, {inf, 1}, {0, 0.5}, {nan, nan}},
+		"LogLogistic": {{-inf, -inf}, {inf, 0}, {nan, nan}},
+		"NormalCDF":   {{-inf, 0}, {inf, 1}, {0, 0.5}, {nan, nan}},
+		"Log1mExp":    {{-inf, 0}, {0, -inf}, {nan, nan}},
+		"Log1pSquare": {{-inf, inf}, {0, 0}, {nan, nan}},
+		"Sign":        {{-inf, -1}, {5e-324, 1}, {0, 0}, {nan, nan}},
+		"LogAddExp": {{-inf, -inf, -inf}, {inf, inf, inf}, {-inf, 3, 3}, {inf, -inf, inf}, {nan, 1, nan},
+			{1, nan, nan}},
 		"LogProbability": {{0, 1, -inf}, {1, 0, 0}, {nan, nan, nan}, {-1, 2, nan}},
 		"AddLogs":        {{-inf, inf, -inf}, {nan, -inf, -inf}, {nan, 1, nan}, {1, 2, 3}},
 		"SubLogs":        {{-inf, -inf, -inf}, {-inf, nan, -inf}, {inf, inf, nan}, {1, -inf, inf}},
@@ -120,7 +148,14 @@ func TestLimitsOfTheOtherFunctions(t *testing.T) {
 		"Equal":          {{inf, inf, 1}, {1, 2, 0}, {nan, nan, nan}},
 	}
 	for _, quantile := range []string{"NormalQuantile", "CauchyQuantile", "Logit"} {
-		rows[quantile] = [][]float64{{0, 1, -inf}, {1, 0, inf}, {0.5, 0.5, 0}, {-1, 2, nan}, {2, -1, nan}, {nan, nan, nan}}
+		rows[quantile] = [][]float64{
+			{0, 1, -inf},
+			{1, 0, inf},
+			{0.5, 0.5, 0},
+			{-1, 2, nan},
+			{2, -1, nan},
+			{nan, nan, nan},
+		}
 	}
 	for name, cases := range rows {
 		for _, row := range cases {

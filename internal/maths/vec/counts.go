@@ -23,7 +23,11 @@ var (
 	// Binomial takes the size and p.
 	Binomial = Counting{recursion: binomialRecursion, tails: binomialTails, sideOfCDF: upperSide}
 	// NegativeBinomial takes the size and p.
-	NegativeBinomial = Counting{recursion: negativeBinomialRecursion, tails: negativeBinomialTails, sideOfCDF: lowerSide}
+	NegativeBinomial = Counting{
+		recursion: negativeBinomialRecursion,
+		tails:     negativeBinomialTails,
+		sideOfCDF: lowerSide,
+	}
 )
 
 func poissonRecursion(a, b, logZero, last, mean, _ []float64) {

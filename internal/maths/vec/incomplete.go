@@ -190,7 +190,9 @@ func gammaQuantile(w *workspace, y []float64, c columns) {
 
 func refineGammaQuantile(w *workspace, y []float64, c columns) {
 	withPeak := columns{c[0], c[1], c[2], w.gammaPeak(c[0])}
-	w.refine(y, withPeak, maxQuantileSteps, func(y, open []float64, c columns) { w.stepGamma(y, open, c, stepTolerance) })
+	w.refine(y, withPeak, maxQuantileSteps, func(y, open []float64, c columns) {
+		w.stepGamma(y, open, c, stepTolerance)
+	})
 }
 
 func (w *workspace) stepGamma(y, open []float64, c columns, tolerance float64) {

@@ -40,7 +40,13 @@ func probabilities(r *rand.Rand) (p, q []float64) {
 
 // checkBlocks compares each lane with want, and requires the same bits from every instruction set and whatever the
 // lane's neighbours are.
-func checkBlocks(t *testing.T, name string, kernel func(dst []float64, args columns), args columns, want func(i int) (value, tolerance float64)) {
+func checkBlocks(
+	t *testing.T,
+	name string,
+	kernel func(dst []float64, args columns),
+	args columns,
+	want func(i int) (value, tolerance float64),
+) {
 	t.Helper()
 	var first []float64
 	atEachLevel(func(set string) {
@@ -92,10 +98,15 @@ func TestWholeGammaFunctionsHaveTheScalarBits(t *testing.T) {
 	for name, f := range map[string]struct {
 		block  func(dst, x []float64)
 		scalar func(x float64) float64
-	}{"LogGamma": {LogGamma, special.LogGamma}, "Gamma": {Gamma, special.Gamma}, "Digamma": {Digamma, special.Digamma}} {
-		checkBlocks(t, name, func(dst []float64, c columns) { f.block(dst, c[0]) }, columns{a}, func(i int) (float64, float64) { return f.scalar(a[i]), 0 })
+	}{"LogGamma": {LogGamma, special.LogGamma}, "Gamma": {Gamma, special.Gamma}, "Digamma": {Digamma,
+		special.Digamma}} {
+		checkBlocks(t, name, func(dst []float64, c columns) {
+			f.block(dst, c[0])
+		}, columns{a}, func(i int) (float64, float64) { return f.scalar(a[i]), 0 })
 	}
-	checkBlocks(t, "LogBeta", func(dst []float64, c columns) { LogBeta(dst, c[0], c[1]) }, columns{a, b}, func(i int) (float64, float64) { return special.LogBeta(a[i], b[i]), 0 })
+	checkBlocks(t, "LogBeta", func(dst []float64, c columns) {
+		LogBeta(dst, c[0], c[1])
+	}, columns{a, b}, func(i int) (float64, float64) { return special.LogBeta(a[i], b[i]), 0 })
 }
 
 // ofLog allows a logarithm the error that leaves 12 digits in the number, and its own rounding.
@@ -108,12 +119,18 @@ func TestWholeGammaLawAgreesWithItsScalarForm(t *testing.T) {
 		p, q := probabilities(r)
 		logX := drawn(func(i int) float64 { return special.LogGammaQuantile(a[i], p[i], q[i]) })
 		x := drawn(func(i int) float64 { return special.Exp(logX[i]) })
-		checkBlocks(t, "LogGammaQuantile", func(dst []float64, c columns) { LogGammaQuantile(dst, c[0], c[1], c[2]) }, columns{a, p, q},
+		checkBlocks(t, "LogGammaQuantile", func(dst []float64, c columns) {
+			LogGammaQuantile(dst, c[0], c[1], c[2])
+		}, columns{a, p, q},
 			func(i int) (float64, float64) { return logX[i], 2e-10 })
-		checkBlocks(t, "LogGammaKernel", func(dst []float64, c columns) { LogGammaKernel(dst, c[0], c[1], c[2]) }, columns{a, x, logX},
+		checkBlocks(t, "LogGammaKernel", func(dst []float64, c columns) {
+			LogGammaKernel(dst, c[0], c[1], c[2])
+		}, columns{a, x, logX},
 			func(i int) (float64, float64) { return ofLog(special.LogGammaKernel(a[i], x[i], logX[i])) })
 		for _, upper := range []bool{false, true} {
-			checkBlocks(t, fmt.Sprint("GammaLogTail ", upper), func(dst []float64, c columns) { GammaLogTail(dst, c[0], c[1], c[2], upper) }, columns{a, x, logX},
+			checkBlocks(t, fmt.Sprint("GammaLogTail ", upper), func(dst []float64, c columns) {
+				GammaLogTail(dst, c[0], c[1], c[2], upper)
+			}, columns{a, x, logX},
 				func(i int) (float64, float64) { return ofLog(special.GammaTails(a[i], x[i], logX[i]).Of(upper)) })
 		}
 	}
@@ -127,18 +144,24 @@ func TestWholeBetaLawAgreesWithItsScalarForm(t *testing.T) {
 		a[1], a[2], b[3], b[4] = 0, math.NaN(), -1, math.Inf(1)
 		p, q := probabilities(r)
 		logit := drawn(func(i int) float64 { return special.LogitBetaQuantile(a[i], b[i], p[i], q[i]) })
-		checkBlocks(t, "LogitBetaQuantile", func(dst []float64, c columns) { LogitBetaQuantile(dst, c[0], c[1], c[2], c[3]) }, columns{a, b, p, q},
+		checkBlocks(t, "LogitBetaQuantile", func(dst []float64, c columns) {
+			LogitBetaQuantile(dst, c[0], c[1], c[2], c[3])
+		}, columns{a, b, p, q},
 			func(i int) (float64, float64) { return logit[i], 2e-10 })
 		x := drawn(func(i int) float64 { return special.Logistic(logit[i]) })
 		y := drawn(func(i int) float64 { return special.Logistic(-logit[i]) })
-		checkBlocks(t, "LogBetaKernel", func(dst []float64, c columns) { ByComplement.LogBetaKernel(dst, c[0], c[1], c[2], c[3]) }, columns{a, b, x, y},
+		checkBlocks(t, "LogBetaKernel", func(dst []float64, c columns) {
+			ByComplement.LogBetaKernel(dst, c[0], c[1], c[2], c[3])
+		}, columns{a, b, x, y},
 			func(i int) (float64, float64) {
 				return ofLog(special.LogBetaKernel(a[i], b[i], ByComplement.ofLane(x[i], y[i])))
 			})
 		odds := drawn(func(i int) float64 { return special.Exp(logit[i]) })
 		for by, args := range map[Splitting]columns{ByComplement: {a, b, x, y}, ByOdds: {a, b, odds, logit}} {
 			for _, upper := range []bool{false, true} {
-				checkBlocks(t, fmt.Sprint("BetaLogTail ", by, upper), func(dst []float64, c columns) { by.BetaLogTail(dst, c[0], c[1], c[2], c[3], upper) }, args,
+				checkBlocks(t, fmt.Sprint("BetaLogTail ", by, upper), func(dst []float64, c columns) {
+					by.BetaLogTail(dst, c[0], c[1], c[2], c[3], upper)
+				}, args,
 					func(i int) (float64, float64) {
 						return ofLog(special.BetaTails(a[i], b[i], by.ofLane(args[2][i], args[3][i])).Of(upper))
 					})
@@ -175,14 +198,16 @@ func TestWholeCountsAreTheLeastThatReachP(t *testing.T) {
 		p, q := probabilities(r)
 		const unserved = -1
 		kernel := func(dst []float64, args columns) {
-			c.family.Quantile(dst, args[0], args[1], args[2], args[3], func(_, _, _, _ float64) float64 { return unserved })
+			c.family.Quantile(dst, args[0], args[1], args[2], args[3],
+				func(_, _, _, _ float64) float64 { return unserved })
 		}
 		got := make([]float64, sampleLanes)
 		missed := 0
 		kernel(got, columns{c.first, c.second, p, q})
 		checkBlocks(t, c.name, kernel, columns{c.first, c.second, p, q}, func(i int) (float64, float64) {
 			reached := func(k float64) bool {
-				return k >= 0 && (p[i] < q[i] && c.tails(k, i).Lower >= special.Log(p[i]) || p[i] >= q[i] && c.tails(k, i).Upper <= special.Log(q[i]))
+				return k >= 0 && (p[i] < q[i] && c.tails(k, i).Lower >= special.Log(p[i]) ||
+					p[i] >= q[i] && c.tails(k, i).Upper <= special.Log(q[i]))
 			}
 			switch {
 			case got[i] == unserved:

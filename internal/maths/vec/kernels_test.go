@@ -20,16 +20,24 @@ import (
 var kernels = func() map[string]reflect.Value {
 	byName := map[string]reflect.Value{}
 	for _, kernel := range []any{
-		Fill, Add, Sub, Mul, Div, Neg, Abs, Sqrt, Floor, Ceil, Sign, Round, Min, Max, Affine, AddScaled, Parabola, MulAdd, AddLogs, SubLogs, Weigh, ChainRule,
-		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre, greatestNumber,
-		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic, LogAddExp, Logit,
+		Fill, Add, Sub, Mul, Div, Neg, Abs, Sqrt, Floor, Ceil, Sign, Round, Min, Max, Affine, AddScaled, Parabola,
+		MulAdd, AddLogs, SubLogs, Weigh, ChainRule,
+		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre,
+		greatestNumber,
+		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic,
+		LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,
-		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay, firstNaN,
-		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, SelectAtMostIf, AddWithin, AddWithinIf, NormalTerm, LookUpFew,
-		Window, Threshold, flagWindows, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour, mergeFours, countBelow,
+		Xoshiro, Scramble, Piecewise, Steps, LookUp, Fraction, FirstAbove, FirstNonZero, SplitMix, greatestEachWay,
+		firstNaN,
+		Mod, Clamp, Standardize, AddQuotient, AddLogLogistic, XoshiroAbreast, AddExp, Whole, SelectAtMostIf, AddWithin,
+		AddWithinIf, NormalTerm, LookUpFew,
+		Window, Threshold, flagWindows, SelectWithin, KeepWithin, SelectLess, addProducts, Accept, sortFour,
+		mergeFours, countBelow,
 		LogComplement, NormalScore, farQuantile,
-		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound, LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
-		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk, matchGamma, guessCount, joinWalk,
+		LogGamma, Gamma, Digamma, finishLogBeta, fitStirling, shiftStirling, logPeak, startGamma, gammaRound,
+		LargeGammaTail, nearLargeShape, logTail, fitGammaQuantile, gammaStep,
+		splitLogit, startBeta, firstBetaTerm, betaRound, guessBetaQuantile, betaStep, startWalk, walk, endWalk,
+		matchGamma, guessCount, joinWalk,
 	} {
 		path := runtime.FuncForPC(reflect.ValueOf(kernel).Pointer()).Name()
 		byName[path[strings.LastIndex(path, ".")+1:]] = reflect.ValueOf(kernel)
@@ -181,7 +189,8 @@ func TestEveryInstructionSetGivesTheSameBits(t *testing.T) {
 				}
 				for i := range got {
 					if !identical(got[i], want[i]) {
-						t.Fatalf("%s on %d elements, trial %d: number %d is %v with %s, and %v in Go", name, length, trial, i, got[i], set, want[i])
+						t.Fatalf("%s on %d elements, trial %d: number %d is %v with %s, and %v in Go", name, length,
+							trial, i, got[i], set, want[i])
 					}
 				}
 			})
@@ -241,7 +250,8 @@ func TestTheFarNormalTailIsItsScalarForm(t *testing.T) {
 		NormalScore(moved, moved, 3, -7)
 		for i := range p {
 			z := special.NormalQuantile(p[i], q[i])
-			if !identical(lower[i], z) || !identical(upper[i], special.NormalQuantile(q[i], p[i])) || !identical(moved[i], float64(-7*z)+3) {
+			if !identical(lower[i], z) || !identical(upper[i], special.NormalQuantile(q[i], p[i])) ||
+				!identical(moved[i], float64(-7*z)+3) {
 				t.Fatalf("at %v, %s gives %v, %v and %v for the score %v", p[i], set, lower[i], upper[i], moved[i], z)
 			}
 		}

@@ -57,7 +57,8 @@ func TestSiftKeepsAndCountsWhatComparingEachValueWould(t *testing.T) {
 			slices.Sort(kept)
 			slices.Sort(wantKept)
 			if !slices.Equal(kept, wantKept) || !slices.Equal(counts, wantCounts) {
-				t.Fatalf("%s, windows %v: it keeps %d and counts %v, want %d and %v", set, windows, len(kept), counts, len(wantKept), wantCounts)
+				t.Fatalf("%s, windows %v: it keeps %d and counts %v, want %d and %v", set, windows, len(kept), counts,
+					len(wantKept), wantCounts)
 			}
 		}
 	})

@@ -226,7 +226,8 @@ func (f *fit) addPartAtOutlier(r *round, shares []float64) {
 		f.parts = append(f.parts, tailPart(point, share))
 	} else {
 		like := f.parts[0] // one draw has no shape of its own
-		f.parts = append(f.parts, &part{centre: point, frame: like.frame, scales: like.scales, rest: like.rest, share: share})
+		f.parts = append(f.parts,
+			&part{centre: point, frame: like.frame, scales: like.scales, rest: like.rest, share: share})
 	}
 	f.normalize()
 }

@@ -60,7 +60,13 @@ func tailPart(point []float64, share float64) *part {
 	depth := 1 / (distance + tailOffset)
 	centre := make([]float64, len(point))
 	vec.Affine(centre, point, 0, 1+depth/max(distance, leastDistance))
-	return &part{centre: centre, frame: mixture.NewFrame(point), scales: []float64{min(1, depth)}, rest: 1, share: share}
+	return &part{
+		centre: centre,
+		frame:  mixture.NewFrame(point),
+		scales: []float64{min(1, depth)},
+		rest:   1,
+		share:  share,
+	}
 }
 
 // scale returns the standard deviation in the part's own coordinate number j.

@@ -34,7 +34,8 @@ func find(t *testing.T, m *model.Method) *anchor.Runner {
 }
 
 func runTrial(t *testing.T, runner *anchor.Runner, replicate uint64) []trial.Outcome {
-	outcomes, err := runner.Run(t.Context(), trial.Request{Key: rng.NewKey(1, "test").Child(replicate), Team: trial.Alone{}})
+	outcomes, err := runner.Run(t.Context(),
+		trial.Request{Key: rng.NewKey(1, "test").Child(replicate), Team: trial.Alone{}})
 	if err != nil {
 		t.Fatal(err)
 	}

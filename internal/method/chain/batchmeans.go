@@ -37,7 +37,10 @@ type batchMeans struct {
 }
 
 func newBatchMeans() batchMeans {
-	return batchMeans{open: estimand.NewSeries(), halves: [2]estimand.Series{estimand.NewSeries(), estimand.NewSeries()}}
+	return batchMeans{
+		open:   estimand.NewSeries(),
+		halves: [2]estimand.Series{estimand.NewSeries(), estimand.NewSeries()},
+	}
 }
 
 // add takes more values of the open batch, which is in that half. It returns the index of one that is not finite, or
@@ -90,7 +93,11 @@ func (b *batchMeans) scaledMeans(factor stats.Wide) []float64 {
 // conclude returns the mean of the values times a factor, with its error, and the correlation of consecutive batch
 // means. uneven says that the batches differ in their numbers of draws. It pools the halves, which cannot be read
 // afterwards.
-func (b *batchMeans) conclude(factor stats.Wide, batchLength int64, uneven bool) (o trial.Outcome, correlation float64) {
+func (b *batchMeans) conclude(
+	factor stats.Wide,
+	batchLength int64,
+	uneven bool,
+) (o trial.Outcome, correlation float64) {
 	whole := &b.halves[0]
 	whole.Pool(&b.halves[1].Moments)
 	estimate := whole.Estimate(factor)

@@ -56,7 +56,8 @@ func (c *Chain) features(components []int) []feature {
 	paired := components[:min(len(components), pairedComponents)]
 	for k, i := range paired {
 		for _, j := range paired[k+1:] {
-			all = append(all, c.pairOf(i, " + ", j, vec.Add), c.pairOf(i, " - ", j, vec.Sub), c.pairOf(i, " * ", j, vec.Mul))
+			all = append(all, c.pairOf(i, " + ", j, vec.Add), c.pairOf(i, " - ", j, vec.Sub),
+				c.pairOf(i, " * ", j, vec.Mul))
 		}
 	}
 

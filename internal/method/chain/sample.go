@@ -51,7 +51,11 @@ func (s sampler) Sample(
 		for _, column := range uniforms {
 			stream.Fill(column)
 		}
-		block := trial.Block{Names: names, Columns: method.Clip(nil, columns, from, to), LogWeights: logWeights[from:to]}
+		block := trial.Block{
+			Names:      names,
+			Columns:    method.Clip(nil, columns, from, to),
+			LogWeights: logWeights[from:to],
+		}
 		evaluator.Bind(transform, method.Clip(nil, states, from, to), uniforms)
 		evaluator.Into(block.Columns...)
 		err := visit(block)

@@ -83,7 +83,8 @@ func (c *Chain) compileStart(option *componentOption) *starter {
 
 	if s.allGiven && s.newSampler().pick(rng.Key{}, 0, 1) == nil {
 		const message = "the chain cannot start here, where the target's density is 0, infinite or not a number"
-		c.Setup.Log.Add(source.Errorf(option.At, message).Fix("choose a likely point, or remove start to have one drawn"))
+		c.Setup.Log.Add(source.Errorf(option.At, message).
+			Fix("choose a likely point, or remove start to have one drawn"))
 	}
 	return s
 }
@@ -115,7 +116,12 @@ type stateSampler struct {
 
 func (s *starter) newSampler() *stateSampler {
 	lanes := min(s.Program.Lanes(), startLanes)
-	return &stateSampler{starter: s, machine: s.Program.NewMachine(lanes), cursor: points.NewCursor(s.Inputs), lanes: lanes}
+	return &stateSampler{
+		starter: s,
+		machine: s.Program.NewMachine(lanes),
+		cursor:  points.NewCursor(s.Inputs),
+		lanes:   lanes,
+	}
 }
 
 // ownLawSampler returns one that draws the whole state from the variables' own laws. It is nil after a fault.

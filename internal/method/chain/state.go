@@ -118,7 +118,12 @@ func (c *Chain) DrawState(sampling compiler.Sampling) *StateDraw {
 }
 
 // Blame explains why a quantity, or without one the weight, is NaN or infinite at one lane of some states.
-func (c *Chain) Blame(weight compiler.Weight, states [][]float64, lane int, quantity ...compiler.Quantity) *trial.Failure {
+func (c *Chain) Blame(
+	weight compiler.Weight,
+	states [][]float64,
+	lane int,
+	quantity ...compiler.Quantity,
+) *trial.Failure {
 	var inspected method.Outputs
 	suspects := method.ListSuspects(quantity, weight, &inspected)
 	t := c.NewTransform(c.Scope, inspected)

@@ -116,7 +116,8 @@ func (u *Updates) evaluateMove(c *Chain, m *move) error {
 			Fix("write a law for each element, as in normal(%s, 1)", m.Name)
 	}
 	if byIndex && !u.each {
-		return source.Errorf(m.Root.Pos(), "a function of the index moves one element at a time").Fix(`add update = "each"`)
+		return source.Errorf(m.Root.Pos(), "a function of the index moves one element at a time").
+			Fix(`add update = "each"`)
 	}
 	return nil
 }

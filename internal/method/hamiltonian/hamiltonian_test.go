@@ -218,7 +218,11 @@ func TestTheMetricLearnsACorrelation(t *testing.T) {
 		t.Fatal("the metric is still diagonal")
 	}
 
-	got := []float64{floats.Dot(m.rows[0], m.rows[0]), floats.Dot(m.rows[0], m.rows[1]), floats.Dot(m.rows[1], m.rows[1])}
+	got := []float64{
+		floats.Dot(m.rows[0], m.rows[0]),
+		floats.Dot(m.rows[0], m.rows[1]),
+		floats.Dot(m.rows[1], m.rows[1]),
+	}
 	if !floats.EqualApprox(got, []float64{1, rho, 1}, 0.01) {
 		t.Errorf("A·Aᵀ has the entries %v, which are not the target's covariance", got)
 	}

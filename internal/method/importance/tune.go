@@ -104,7 +104,8 @@ func (o tuneOptions) addTo(recipe *pipeline.Recipe) {
 		parameters = append(parameters, name.declare(recipe.Setup)...)
 	}
 	if len(parameters) > maxTuned {
-		recipe.Log.Add(source.Errorf(*o.at, "there are %d numbers to tune, over the limit of %d", len(parameters), maxTuned).
+		recipe.Log.Add(source.Errorf(*o.at, "there are %d numbers to tune, over the limit of %d", len(parameters),
+			maxTuned).
 			Fix("let several components share one"))
 	}
 	addTuning(recipe, parameters, share, o.byCrossEntropy)

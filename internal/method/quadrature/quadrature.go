@@ -93,7 +93,8 @@ func (r productRule) requireFiniteEnds(recipe *pipeline.Recipe, p *pipeline.Pipe
 			const message = "%s needs a node at each end of a range, which the draws of a process may not have"
 			return source.Errorf(recipe.At, message, recipe.Name).Fix(`use kind = "gauss" or kind = "rectangle"`)
 		}
-		_, components, _, err := method.CompileProbes(scope, []compiler.Definition{compiler.Reference(uniform.Variable)})
+		_, components, _, err := method.CompileProbes(scope,
+			[]compiler.Definition{compiler.Reference(uniform.Variable)})
 		if err != nil {
 			return err
 		}

@@ -65,7 +65,11 @@ func (s *unseenSearch) integrators() []integrator {
 
 	// A long run can matter only where a summand has no bound.
 	if !s.hasFactors && (s.height == 0 || s.weighted) {
-		splitting := explore.Effort{Moves: splittingMoves, Levels: 2 * allowed / (cloudSize * splittingMoves), InOrder: true}
+		splitting := explore.Effort{
+			Moves:   splittingMoves,
+			Levels:  2 * allowed / (cloudSize * splittingMoves),
+			InOrder: true,
+		}
 		for _, margin := range s.rare(s.longRuns) {
 			all = append(all, s.descent(guide{threshold: margin, stopsAtThreshold: true}, splitting))
 		}

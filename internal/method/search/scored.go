@@ -206,7 +206,9 @@ func (g *scoredIntegrand) compileOutputs(learnt []compiler.Coordinate) {
 		if g.hasMap {
 			// A mixture's weight needs all its dimensions, in its own order. Its first uniform only chooses the
 			// component.
-			others := slices.DeleteFunc(uniforms, func(c compiler.Coordinate) bool { return slices.Contains(learnt, c) })
+			others := slices.DeleteFunc(uniforms, func(c compiler.Coordinate) bool {
+				return slices.Contains(learnt, c)
+			})
 			uniforms = slices.Concat(learnt[1:], others)
 		}
 		for _, c := range uniforms {

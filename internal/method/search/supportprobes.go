@@ -44,7 +44,12 @@ func (s *supportSearch) newDrawer(scope *compiler.Scope, variables compiler.Weig
 			components.Add(column.Node)
 		}
 	}
-	return drawer{scope: scope, program: schedule.Compile(components...), settings: s.settings, components: len(components)}
+	return drawer{
+		scope:      scope,
+		program:    schedule.Compile(components...),
+		settings:   s.settings,
+		components: len(components),
+	}
 }
 
 // draw returns count points, by component. fill writes the column of each uniform.

@@ -33,7 +33,11 @@ func (s sampler) Sample(
 
 // resample picks size of n draws. It gives them in the order of the draws, with copies side by side.
 func (s sampler) resample(
-	ctx context.Context, request trial.Request, n, size int64, probes []compiler.Definition, visit func(trial.Block) error,
+	ctx context.Context,
+	request trial.Request,
+	n, size int64,
+	probes []compiler.Definition,
+	visit func(trial.Block) error,
 ) error {
 	total, err := s.totalWeight(ctx, request, n, probes)
 	if err != nil {

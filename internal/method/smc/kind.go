@@ -36,7 +36,8 @@ func (o options) Build(setup *method.Setup, _ method.Method) method.Method {
 
 	if len(setup.Model.Factors) == 0 {
 		setup.Log.Add(source.Errorf(setup.At, "%s needs a target with a factor", setup.Name).
-			Fix(`add likelihood or log_likelihood to [target] or to a [[process]]; for a rare event, use kind = "subset"`))
+			Fix(`add likelihood or log_likelihood to [target] or to a [[process]]; for a rare event, use kind = "subset"`),
+		)
 	}
 	return newTempering(setup)
 }

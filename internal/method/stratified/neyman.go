@@ -84,7 +84,12 @@ func neyman(t *pipeline.Trial, plan *points.Plan, share float64) (tuned *points.
 
 // optimalShares returns Neyman's shares from the pilot's moments, or the probabilities if the pilot has seen
 // no variance.
-func optimalShares(e *estimand.Averager, byStratum []stats.Moments, whole *stats.Moments, probabilities []float64) []float64 {
+func optimalShares(
+	e *estimand.Averager,
+	byStratum []stats.Moments,
+	whole *stats.Moments,
+	probabilities []float64,
+) []float64 {
 	// With controls or self-normalization, it is the linearized estimator that should vary little.
 	estimate := e.Linearized(whole)
 	spread := whole.SD(estimate.Gradient)

@@ -116,7 +116,8 @@ func (s *stratification) Axes(
 	}
 
 	if s.breaks != nil && !recipe.Failed() && recipe.Model.RequireVariable(s.by[0], s.at) != nil {
-		recipe.Log.Add(source.Errorf(s.at, "breaks cut a variable of the target, and a process has no one value to cut").
+		recipe.Log.Add(source.Errorf(s.at,
+			"breaks cut a variable of the target, and a process has no one value to cut").
 			Fix("give strata, a count, instead"))
 	}
 	return axes
@@ -159,7 +160,8 @@ func (s *stratification) LocateBreaks(scope *compiler.Scope) error {
 		if band.Mass <= leastMass || math.IsNaN(band.Mass) {
 			low := formula.FormatNumber(ends[i])
 			high := formula.FormatNumber(ends[i+1])
-			return source.Errorf(s.at, "%s is never drawn between %s and %s, so that stratum is empty", s.by[0], low, high).
+			return source.Errorf(s.at, "%s is never drawn between %s and %s, so that stratum is empty", s.by[0], low,
+				high).
 				Fix("breaks are the interior cut points only; leave out the ends of the range")
 		}
 		s.bands = append(s.bands, band)

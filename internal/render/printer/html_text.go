@@ -162,7 +162,8 @@ func (w *htmlWriter) image(image doc.Image) string {
 	}
 
 	content := base64.StdEncoding.EncodeToString(picture.Content)
-	tag := `<img src="data:` + picture.MediaType + ";base64," + content + `" alt="` + html.EscapeString(description) + `"`
+	tag := `<img src="data:` + picture.MediaType + ";base64," + content + `" alt="` + html.EscapeString(description) +
+		`"`
 	if picture.ByAuthor {
 		tag += ` class="own"`
 	}

@@ -145,7 +145,12 @@ func markdownItem(item doc.Item) string {
 // writing by hand.
 var (
 	shortRules = map[doc.Alignment]string{doc.Unaligned: "---", doc.Left: ":--", doc.Right: "--:", doc.Centre: ":-:"}
-	longRules  = map[doc.Alignment]string{doc.Unaligned: "---", doc.Left: ":---", doc.Right: "---:", doc.Centre: ":---:"}
+	longRules  = map[doc.Alignment]string{
+		doc.Unaligned: "---",
+		doc.Left:      ":---",
+		doc.Right:     "---:",
+		doc.Centre:    ":---:",
+	}
 )
 
 func markdownTable(table doc.Table) string {

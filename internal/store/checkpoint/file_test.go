@@ -17,7 +17,8 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// fill gives every field a value of its own, so a field that is added to an outcome but not to the coder fails the test.
+// fill gives every field a value of its own, so a field that is added to an outcome but not to the coder fails the
+// test.
 func fill(t testing.TB, v reflect.Value, next *int) {
 	*next++
 	kind := v.Kind()
@@ -63,7 +64,8 @@ func sample(t testing.TB, count int) (content []byte, trials []Trial) {
 		t.Fatal(err)
 	}
 	defer root.Close()
-	w, err := create(root, filepath.Base(path), Header{Numerics: version.Numerics, Replicates: count, Jobs: []trial.Fingerprint{{1}, {2}}})
+	w, err := create(root, filepath.Base(path),
+		Header{Numerics: version.Numerics, Replicates: count, Jobs: []trial.Fingerprint{{1}, {2}}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -125,7 +127,8 @@ func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 
 func TestANewerFormatIsTold(t *testing.T) {
 	content, _ := sample(t, 2)
-	got, err := readAll(t, filepath.Join(t.TempDir(), "f"), bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1))
+	got, err := readAll(t, filepath.Join(t.TempDir(), "f"),
+		bytes.Replace(content, []byte("trials 2"), []byte("trials 3"), 1))
 	if got != nil || !errors.Is(err, ErrNewer) {
 		t.Errorf("%v, %v", got, err)
 	}
@@ -162,7 +165,10 @@ func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
 	lengths := []int{5000, 5000, 3, 5000, 5000, 3, 3, 5000}
 	trials := make([]Trial, len(lengths))
 	for i, length := range lengths {
-		trials[i] = Trial{Replicate: i, Outcomes: []trial.Outcome{{Allocation: slices.Repeat([]float64{math.Pi + float64(i)}, length)}}}
+		trials[i] = Trial{
+			Replicate: i,
+			Outcomes:  []trial.Outcome{{Allocation: slices.Repeat([]float64{math.Pi + float64(i)}, length)}},
+		}
 	}
 	job := trial.Fingerprint{1}
 	header := Header{Numerics: version.Numerics, Replicates: len(trials)}

@@ -11,15 +11,25 @@ import (
 )
 
 func generation(name string) map[string][]byte {
-	return map[string][]byte{"results.json": []byte(name), "trials.csv": []byte(name), "report.md": []byte(name), "figures/" + name + ".png": []byte(name)}
+	return map[string][]byte{
+		"results.json":             []byte(name),
+		"trials.csv":               []byte(name),
+		"report.md":                []byte(name),
+		"figures/" + name + ".png": []byte(name),
+	}
 }
 
 func holds(t *testing.T, dir, name string) bool {
-	return maps.EqualFunc(contents(t, dir), generation(name), func(text string, content []byte) bool { return text == string(content) })
+	return maps.EqualFunc(contents(t, dir), generation(name), func(text string, content []byte) bool {
+		return text == string(content)
+	})
 }
 
 func TestAKillLeavesTheFilesOfOneRun(t *testing.T) {
-	c := commit{Names: []string{"figures/new.png", "report.md", "results.json", "trials.csv"}, Stale: []string{"figures/old.png"}}
+	c := commit{
+		Names: []string{"figures/new.png", "report.md", "results.json", "trials.csv"},
+		Stale: []string{"figures/old.png"},
+	}
 	for renamed := -1; renamed <= len(c.Names); renamed++ {
 		dir := t.TempDir()
 		must(t, At(dir).Replace(generation("old")))

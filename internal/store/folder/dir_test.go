@@ -14,10 +14,15 @@ import (
 
 func TestNoLinkLeadsOutOfAFolder(t *testing.T) {
 	top := t.TempDir()
-	write(t, top, map[string]string{"secret/lab.md": "secret", "class/bob/lab.md": "Bob's", "class/ann/own.md": "Ann's"})
+	write(
+		t,
+		top,
+		map[string]string{"secret/lab.md": "secret", "class/bob/lab.md": "Bob's", "class/ann/own.md": "Ann's"},
+	)
 	ann := filepath.Join(top, "class", "ann")
 	links := map[string]string{
-		"absolute": filepath.Join(top, "secret", "lab.md"), "relative": "../../secret/lab.md", "neighbour": "../bob/lab.md",
+		"absolute": filepath.Join(top, "secret",
+			"lab.md"), "relative": "../../secret/lab.md", "neighbour": "../bob/lab.md",
 		"label": "../bob", "inside": "own.md",
 	}
 	for name, target := range links {
@@ -121,9 +126,16 @@ func TestABatchGoesOnPastWhatCannotBeOpened(t *testing.T) {
 
 	got := walked("class")
 	want := map[string]string{
-		"class/ann": "read", "class/bob": "missing", "class/cai": "lab", "class/dan/reports/tail": "read", "class/eve": "empty",
-		"class/fay.zip": "fault", "class/gus.zip/tail": "read", "class/hal.zip/hal/work.zip/tail": "read",
-		"class/ida": "refused", "class/jon.zip": "fault",
+		"class/ann":                       "read",
+		"class/bob":                       "missing",
+		"class/cai":                       "lab",
+		"class/dan/reports/tail":          "read",
+		"class/eve":                       "empty",
+		"class/fay.zip":                   "fault",
+		"class/gus.zip/tail":              "read",
+		"class/hal.zip/hal/work.zip/tail": "read",
+		"class/ida":                       "refused",
+		"class/jon.zip":                   "fault",
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("the batch is %v", got)

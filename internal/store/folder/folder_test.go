@@ -47,7 +47,8 @@ func TestReplaceRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 func TestAUsersFileIsNeverOverwritten(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.WriteFile(filepath.Join(dir, "report.md"), []byte("my essay"), 0o600))
-	if At(dir).Check() == nil || At(dir).Replace(map[string][]byte{"report.md": nil}) == nil || contents(t, dir)["report.md"] != "my essay" {
+	if At(dir).Check() == nil || At(dir).Replace(map[string][]byte{"report.md": nil}) == nil ||
+		contents(t, dir)["report.md"] != "my essay" {
 		t.Errorf("the folder holds %v", contents(t, dir))
 	}
 }

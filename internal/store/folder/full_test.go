@@ -9,10 +9,16 @@ import (
 	"testing"
 )
 
-// A limit on the size of files fails a write halfway, as a full disk does. It holds for the whole process, so this test is not parallel.
+// A limit on the size of files fails a write halfway, as a full disk does. It holds for the whole process, so this test
+// is not parallel.
 func TestAFullDiskLeavesTheEarlierResults(t *testing.T) {
 	dir := t.TempDir()
-	must(t, At(dir).Replace(map[string][]byte{"results.json": []byte("old"), "trials.csv": []byte("old"), "figures/a.png": []byte("old")}))
+	must(
+		t,
+		At(
+			dir,
+		).Replace(map[string][]byte{"results.json": []byte("old"), "trials.csv": []byte("old"), "figures/a.png": []byte("old")}),
+	)
 	before := contents(t, dir)
 
 	var limit syscall.Rlimit

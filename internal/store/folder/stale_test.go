@@ -19,7 +19,8 @@ func write(t *testing.T, dir string, files map[string]string) {
 	}
 }
 
-// holdOpen stands in for a program that keeps a file open on Windows: a folder with content can be neither removed nor replaced.
+// holdOpen stands in for a program that keeps a file open on Windows: a folder with content can be neither removed nor
+// replaced.
 func holdOpen(t *testing.T, dir, name string) (release func()) {
 	t.Helper()
 	must(t, os.Remove(filepath.Join(dir, name)))

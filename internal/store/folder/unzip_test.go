@@ -39,7 +39,8 @@ func TestZipsOfWindowsAndMacOS(t *testing.T) {
 	for folder, names := range map[string][]string{
 		"tail":   {`lab\`, `lab\tail\figures\`, `lab\tail\results.json`, `lab\tail\figures\a.png`},
 		"Übung1": {"\x9abung1/results.json", "\x9abung1/figures/a.png", "L\x94sung.docx"},
-		"Übung2": {"./Übung2/results.json", "Übung2/figures/a.png", "Übung2/figures/._a.png", "__MACOSX/Übung2/._results.json", "__MACOSX/results.json"},
+		"Übung2": {"./Übung2/results.json", "Übung2/figures/a.png", "Übung2/figures/._a.png",
+			"__MACOSX/Übung2/._results.json", "__MACOSX/results.json"},
 	} {
 		found, err := Find(zipped(t, named(names...)...))
 		must(t, err)

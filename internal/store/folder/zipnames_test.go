@@ -86,7 +86,10 @@ func TestLabelsInTheCodePagesOfWindows(t *testing.T) {
 	}{
 		{"850", map[string]string{"simulação": "simula\x87\xc6o", "média": "m\x82dia"}},
 		{"852", map[string]string{"źródło": "\xabr\xa2d\x88o"}},
-		{"866", map[string]string{"очередь": "\xae\xe7\xa5\xe0\xa5\xa4\xec", "выборка": "\xa2\xeb\xa1\xae\xe0\xaa\xa0"}},
+		{
+			"866",
+			map[string]string{"очередь": "\xae\xe7\xa5\xe0\xa5\xa4\xec", "выборка": "\xa2\xeb\xa1\xae\xe0\xaa\xa0"},
+		},
 		{"866", map[string]string{"а": "\xa0", "б": "\xa1", "в": "\xa2"}},
 		{"932", map[string]string{"表示": "\x95\x5c\x8e\xa6", "ソート": "\x83\x5c\x81[\x83g"}},
 		{"936", map[string]string{"目录": "\xc4\xbf\xc2\xbc"}},
@@ -103,7 +106,10 @@ func TestLabelsInTheCodePagesOfWindows(t *testing.T) {
 		t.Run(c.page, func(t *testing.T) {
 			labels := slices.Sorted(maps.Keys(c.raw))
 			top := c.raw[labels[0]] + "1/"
-			entries := []packed{{raw: top + LabIndex, content: labIndex(t, labels...)}, {raw: top + c.raw[labels[0]] + ".csv"}}
+			entries := []packed{
+				{raw: top + LabIndex, content: labIndex(t, labels...)},
+				{raw: top + c.raw[labels[0]] + ".csv"},
+			}
 			for label, raw := range c.raw {
 				entries = append(entries, packed{raw: top + raw + "/results.json", content: label})
 				entries = append(entries, packed{raw: top + "tables/" + raw + "-estimates.tex", content: label})
@@ -126,7 +132,8 @@ func TestLabelsInTheCodePagesOfWindows(t *testing.T) {
 const queue866 = "\xae\xe7\xa5\xe0\xa5\xa4\xec"
 
 func TestAnExperimentsFolderIsKnownByItsTitle(t *testing.T) {
-	found, err := findPacked(t, packed{raw: queue866 + "/results.json", content: `{"experiment": {"title": "очередь"}}`})
+	found, err := findPacked(t,
+		packed{raw: queue866 + "/results.json", content: `{"experiment": {"title": "очередь"}}`})
 	must(t, err)
 	if _, named := found.Dirs["очередь"]; !named {
 		t.Errorf("the folders are %v", found.Dirs)
@@ -134,8 +141,13 @@ func TestAnExperimentsFolderIsKnownByItsTitle(t *testing.T) {
 }
 
 func TestInfoZIPsField(t *testing.T) {
-	found, err := findPacked(t,
-		packed{raw: "Relatorio/lab.json", unicode: "Relatório/lab.json", content: labIndex(t, "очередь", "выборка", "ação")},
+	found, err := findPacked(
+		t,
+		packed{
+			raw:     "Relatorio/lab.json",
+			unicode: "Relatório/lab.json",
+			content: labIndex(t, "очередь", "выборка", "ação"),
+		},
 		packed{raw: "Relatorio/???????/results.json", unicode: "Relatório/очередь/results.json", content: "очередь"},
 		packed{raw: "Relatorio/???????/results.json", unicode: "Relatório/выборка/results.json", content: "выборка"},
 		packed{raw: "Relatorio/a\x87ao/results.json", unicode: "Relatório/ação/results.json", content: "ação"},
@@ -158,9 +170,11 @@ func TestAZipCannotShowOneFileAndVerifyAnother(t *testing.T) {
 		{"UTF-8 and a code page", "twice", []packed{index, stated, in866}},
 		{"two code pages", "would show it as", []packed{index, in866, in855}},
 		{"UTF-8 that does not say so", "would show it as", []packed{index, {raw: stated.raw}, in866}},
-		{"a field that hides the report", "would show it as", []packed{index, {raw: "lab/report.html", unicode: "lab/répört.html"}}},
+		{"a field that hides the report", "would show it as",
+			[]packed{index, {raw: "lab/report.html", unicode: "lab/répört.html"}}},
 		{"a field that swaps two files", "would show it as", []packed{
-			index, {raw: "lab/report.html", unicode: "lab/notes.html"}, {raw: "lab/notes.html", unicode: "lab/report.html"},
+			index, {raw: "lab/report.html", unicode: "lab/notes.html"},
+			{raw: "lab/notes.html", unicode: "lab/report.html"},
 		}},
 		{"a field that moves the report", "in another folder", []packed{
 			{raw: "a/results.json", unicode: "á/results.json"}, {raw: "a/report.html", unicode: "à/report.html"},

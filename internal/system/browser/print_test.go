@@ -95,7 +95,8 @@ func (m machine) mustPrint(html string) {
 		m.Fatal(err)
 	}
 	// A4 is 595 points wide.
-	if !regexp.MustCompile(`/MediaBox \[0 0 59[45]`).Match(content) || !bytes.Contains(content, []byte("/Title (A heading)")) {
+	if !regexp.MustCompile(`/MediaBox \[0 0 59[45]`).Match(content) ||
+		!bytes.Contains(content, []byte("/Title (A heading)")) {
 		m.Errorf("the PDF is not on A4, or lacks its outline: %.200q", content)
 	}
 }
@@ -131,7 +132,8 @@ func TestTheNextBrowserIsTried(t *testing.T) {
 func TestEveryLineOfEveryFailureIsShown(t *testing.T) {
 	m := newMachine(t)
 	stub := m.install("chromium-browser", snapStub)
-	broken := m.install("google-chrome", `echo "cannot load libnss3.so"; printf 'no \033[2J display\n' >&2; echo Aborted >&2; exit 127`)
+	broken := m.install("google-chrome",
+		`echo "cannot load libnss3.so"; printf 'no \033[2J display\n' >&2; echo Aborted >&2; exit 127`)
 	err := os.Symlink(broken, filepath.Join(m.programs, "google-chrome-stable"))
 	if err != nil {
 		t.Fatal(err)
@@ -186,7 +188,8 @@ func TestTheBrowserHasNoNetwork(t *testing.T) {
 	m.install("chromium", `exec "$REAL_BROWSER" "$@"`)
 	t.Setenv("http_proxy", server.URL)
 	byName := strings.Replace(server.URL, "127.0.0.1", "localhost", 1)
-	m.mustPrint(strings.Replace(page, "</body>", fmt.Sprintf(`<img src="%s/a.png"><img src="%s/b.png"></body>`, server.URL, byName), 1))
+	m.mustPrint(strings.Replace(page, "</body>",
+		fmt.Sprintf(`<img src="%s/a.png"><img src="%s/b.png"></body>`, server.URL, byName), 1))
 	if requests.Load() > 0 {
 		t.Errorf("the browser has made %d requests", requests.Load())
 	}

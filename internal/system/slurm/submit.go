@@ -193,7 +193,12 @@ func (s *Submission) submitWithMerge(ctx context.Context, shards []int, tries in
 		return job{}, err
 	}
 
-	r := request{command: MergeCommand, number: strconv.Itoa(tries), log: "merge-%j.log", defaults: []string{"--requeue"}}
+	r := request{
+		command:  MergeCommand,
+		number:   strconv.Itoa(tries),
+		log:      "merge-%j.log",
+		defaults: []string{"--requeue"},
+	}
 	if len(s.jobs) > 0 {
 		r.required = []string{"--dependency=afterany:" + strings.Join(s.ids(), ":")}
 	}

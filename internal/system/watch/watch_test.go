@@ -31,7 +31,9 @@ func TestEveryWayOfSavingIsSeen(t *testing.T) {
 	}{
 		{"the first run", func() error { return nil }, 0},
 		{"the second's", func() error { return nil }, 1},
-		{"a write, beside another file's", func() error { return errors.Join(write("a.toml.swp"), write("b.toml")) }, 1},
+		{"a write, beside another file's", func() error {
+			return errors.Join(write("a.toml.swp"), write("b.toml"))
+		}, 1},
 		{"a rename", func() error { return errors.Join(write("new"), os.Rename(at("new"), at("a.toml"))) }, 0},
 		{"a new data file", func() error { return write("data/y.csv") }, 1},
 	} {

@@ -33,7 +33,9 @@ func Point(params map[string]float64, labels map[string]string) string {
 
 // At adds the point, and any other parts that are not empty, to a name: "plain at c = 3, n = 100".
 func At(name string, params map[string]float64, labels map[string]string, others ...string) string {
-	parts := slices.DeleteFunc(append([]string{Point(params, labels)}, others...), func(part string) bool { return part == "" })
+	parts := slices.DeleteFunc(append([]string{Point(params, labels)}, others...), func(part string) bool {
+		return part == ""
+	})
 	if len(parts) == 0 {
 		return name
 	}

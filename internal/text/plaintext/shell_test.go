@@ -6,9 +6,21 @@ import (
 )
 
 var awkwardWords = map[string]string{ // with their forms on Windows
-	`reports\tail`: `reports\tail`, "--n=1e6": "--n=1e6", "-o": "-o", "-o.x": `"-o.x"`, "64,256": `"64,256"`, "@a": `"@a"`, "": `""`, "20%5": `"20%5"`,
-	`C:\My Lab\it's.toml`: `"C:\My Lab\it's.toml"`, `My Lab\`: `"My Lab\."`, "c=(1 > 0) * 2": `"c=(1 > 0) * 2"`, "a&b;c": `"a&b;c"`,
-	"$(it's)": `'$(it''s)'`, "%PATH%": `'%PATH%'`, "a`b!": "'a`b!'",
+	`reports\tail`:        `reports\tail`,
+	"--n=1e6":             "--n=1e6",
+	"-o":                  "-o",
+	"-o.x":                `"-o.x"`,
+	"64,256":              `"64,256"`,
+	"@a":                  `"@a"`,
+	"":                    `""`,
+	"20%5":                `"20%5"`,
+	`C:\My Lab\it's.toml`: `"C:\My Lab\it's.toml"`,
+	`My Lab\`:             `"My Lab\."`,
+	"c=(1 > 0) * 2":       `"c=(1 > 0) * 2"`,
+	"a&b;c":               `"a&b;c"`,
+	"$(it's)":             `'$(it''s)'`,
+	"%PATH%":              `'%PATH%'`,
+	"a`b!":                "'a`b!'",
 }
 
 func TestCommandsSuitWindows(t *testing.T) {

@@ -128,8 +128,12 @@ func sums() {
 	define("Dot", "returns Σa·b.", nil, a, b).carrying(products("sum", a, b))
 	define("SumAndSquares", "returns Σa, Σa² and the number of elements other than ±0.", nil, a).
 		carrying(total("sum", a), products("squares", a, a), countNonZero(a))
-	define("Survey",
-		"returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.", nil, a).
+	define(
+		"Survey",
+		"returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.",
+		nil,
+		a,
+	).
 		carrying(sumSizeAndCount(a)...)
 
 	weight, centre := column("weight"), scalar("centre")
@@ -146,9 +150,21 @@ func sums() {
 func searches() {
 	a := column("a")
 	scale, bar := scalar("scale"), scalar("bar")
-	define("FirstAbove", "returns the index of the first element with scale·a > bar, or the length.", nil, a, scale, bar).
+	define(
+		"FirstAbove",
+		"returns the index of the first element with scale·a > bar, or the length.",
+		nil,
+		a,
+		scale,
+		bar,
+	).
 		rareWhere(bar.is(less, a.mul(scale)))
-	define("FirstNonZero", "returns the index of the first element that is not 0, which NaN is not, or the length.", nil, a).
+	define(
+		"FirstNonZero",
+		"returns the index of the first element that is not 0, which NaN is not, or the length.",
+		nil,
+		a,
+	).
 		rareWhere(a.is(notEqual, zero))
 	define("firstNaN", "returns the index of the first NaN, or the length.", nil, a).
 		rareWhere(a.isNaN())

@@ -101,7 +101,18 @@ func guessCount() {
 	mirrored := skewness.is(less, zero)
 
 	shape, lower, upper := column("shape"), column("lower"), column("upper")
-	define("matchGamma", "computes the shape and the two tails of that gamma law.", nil, shape, lower, upper, a, b, p, q).
+	define(
+		"matchGamma",
+		"computes the shape and the two tails of that gamma law.",
+		nil,
+		shape,
+		lower,
+		upper,
+		a,
+		b,
+		p,
+		q,
+	).
 		storing(
 			store{shape, num(4).div(skewness.square()).atMost(num(maxShape))},
 			store{lower, mirrored.pick(q, p)},

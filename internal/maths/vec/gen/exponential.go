@@ -282,8 +282,16 @@ func logistics() {
 
 	total, sign := column("total"), scalar("sign")
 	term := x.mul(sign).atMost(zero).sub(log1pOfFraction(small))
-	function("AddLogLogistic", "computes total + LogLogistic(sign·x), for a sign of ±1.", total.add(term), total, x, sign).
-		hot().latencyBound()
+	function(
+		"AddLogLogistic",
+		"computes total + LogLogistic(sign·x), for a sign of ±1.",
+		total.add(term),
+		total,
+		x,
+		sign,
+	).
+		hot().
+		latencyBound()
 
 	larger := greatest(x, y)
 	logSum := larger.add(log1p(exp(x.sub(y).negativeAbs())))

@@ -162,8 +162,14 @@ func stirlingKernels() {
 	inverse := one.div(a)
 	fitted := polynomial(fms(inverse, num(2), one), stirlingRest).mul(inverse)
 	underOne := a.is(less, one).both(num(leastShape).is(less, a))
-	define("fitStirling", "computes the error of Stirling's formula, and marks the lanes under 1, which it does not serve.",
-		nil, peak, open, a).
+	define(
+		"fitStirling",
+		"computes the error of Stirling's formula, and marks the lanes under 1, which it does not serve.",
+		nil,
+		peak,
+		open,
+		a,
+	).
 		storing(store{peak, outside(a, leastShape, maxShape).pick(nan, fitted)}, store{open, underOne.asNumber()})
 
 	// The error at a is that at a + 1, plus (a + ½)·log(1 + 1/a) − 1.
@@ -244,7 +250,11 @@ func gammaQuantile() {
 	inverseRoot := one.div(shape.sqrt())
 	t := z.mul(inverseRoot)
 	clamped := t.atLeast(num(-fittedRange)).atMost(num(fittedRange))
-	rest := surface(fms(inverseRoot.add(inverseRoot), inverseRoot, one), clamped.mul(num(1/fittedRange)), gammaQuantileRest)
+	rest := surface(
+		fms(inverseRoot.add(inverseRoot), inverseRoot, one),
+		clamped.mul(num(1/fittedRange)),
+		gammaQuantileRest,
+	)
 	fitted := logOfNormalNumber(shape).add(clamped).add(rest)
 
 	// For a smaller shape, the lower tail is about xᵃ.

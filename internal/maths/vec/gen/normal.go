@@ -45,7 +45,12 @@ func errorFunctions() {
 	function("Erfc", "computes 1 − erf(x).", x.is(less, zero).pick(num(2).sub(erfc), erfc), x)
 
 	nearZero := fma(x, polynomial(x.square(), erfTail), x)
-	function("Erf", "computes the error function.", x.abs().is(less, one).pick(nearZero, one.sub(erfc).withSignOf(x)), x)
+	function(
+		"Erf",
+		"computes the error function.",
+		x.abs().is(less, one).pick(nearZero, one.sub(erfc).withSignOf(x)),
+		x,
+	)
 
 	// The smaller tail is erfc(|x|/√2)/2.
 	const (

@@ -57,7 +57,14 @@ func circularFunctions() {
 
 	high, low := scalar("high"), scalar("low")
 	quarters := param(opWordScalar, "quarters")
-	helper("reducedSin", "is the sine of high + low + quarters·π/2.", sine(pair{high, low}, quarters), high, low, quarters)
+	helper(
+		"reducedSin",
+		"is the sine of high + low + quarters·π/2.",
+		sine(pair{high, low}, quarters),
+		high,
+		low,
+		quarters,
+	)
 	helper("reducedTan", "is the tangent of that.", tangent(pair{high, low}, quarters), high, low, quarters)
 }
 
