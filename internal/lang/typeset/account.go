@@ -8,38 +8,57 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Account is where a method writes its description.
+// Account is where a method writes its description: some prose, the formula of its estimator, and its settings.
+// [Notation.NewAccount] starts it, each of the method's kinds adds to it, and [Account.Finish] ends it.
 type Account struct {
 	*Notation
 	results.Account
 	// Sentences become the prose. They start as the summaries of the method's kinds.
 	Sentences []string
-	// Factors and Intervals say whether the method's target has any.
-	Factors, Intervals bool
+	// Factors says that the method's target has factors, such as a likelihood.
+	Factors bool
+	// Intervals says that the method's target has variables that are integrated over by length.
+	Intervals bool
 
 	options []results.Definition
-	lines   map[string]string // of the options that hold formulas
+	// lines has the Markdown of each option that holds formulas, by its name.
+	lines map[string]string
 }
 
 // NewAccount starts that of a method, with the options that any kind may have.
 func (n *Notation) NewAccount(m results.Method) *Account {
-	a := &Account{Notation: n, options: m.Options, lines: map[string]string{}, Factors: len(n.Experiment.Factors) > 0, Intervals: n.HasInterval(n.Experiment.Target)}
-	if own := a.Option("target"); own != nil {
-		a.Factors, a.Intervals = slices.ContainsFunc(own.Parts, isFactor), n.HasInterval(own.Parts)
+	a := &Account{
+		Notation:  n,
+		Factors:   len(n.Experiment.Factors) > 0,
+		Intervals: n.HasInterval(n.Experiment.Target),
+		options:   m.Options,
+		lines:     map[string]string{},
 	}
-	a.Factors = a.Factors || ProcessFactors(n.Experiment) != nil
+	if own := a.Option("target"); own != nil {
+		a.Factors = slices.ContainsFunc(own.Parts, isFactor)
+		a.Intervals = n.HasInterval(own.Parts)
+	}
+	if ProcessFactors(n.Experiment) != nil {
+		a.Factors = true
+	}
+
 	a.List("proposal", "Proposal", a.Law)
-	a.List("target", "Its own target", func(d results.Definition) string {
-		if isFactor(d) {
-			return plaintext.Markdown(d.Name) + " " + n.Maths(d.Formula)
-		}
-		return n.Law(d)
+	a.List("target", "Its own target", n.lawOrFactor)
+	a.List("integrand", "Its own integrands", func(d results.Definition) string {
+		return n.Maths(d.Formula) + " for " + plaintext.Code(d.Name)
 	})
-	a.List("integrand", "Its own integrands", func(d results.Definition) string { return n.Maths(d.Formula) + " for " + plaintext.Code(d.Name) })
 	if own := a.Option("integrand"); own != nil && own.Parts == nil {
 		a.lines[own.Name] = "Its own integrand: " + n.Maths(own.Formula)
 	}
 	return a
+}
+
+// lawOrFactor writes one entry of a target.
+func (n *Notation) lawOrFactor(d results.Definition) string {
+	if isFactor(d) {
+		return plaintext.Markdown(d.Name) + " " + n.Maths(d.Formula)
+	}
+	return n.Law(d)
 }
 
 // Option returns one of the method's, or nil.
@@ -62,7 +81,8 @@ func (a *Account) List(key, label string, write func(results.Definition) string)
 	}
 }
 
-// ListTables is List for tables that have a required key, of which a lone one may stand without its list. It returns their number.
+// ListTables gives a line to an option that is a list of tables, and returns their number. A lone table may stand
+// without its list, and is then known by its required key. wordsAndKeys are as for [Notation.Phrases].
 func (a *Account) ListTables(key, required, label string, wordsAndKeys ...string) int {
 	option := a.Option(key)
 	if option == nil {
@@ -72,16 +92,23 @@ func (a *Account) ListTables(key, required, label string, wordsAndKeys ...string
 	if Part(*option, required) != nil {
 		tables = []results.Definition{*option}
 	}
-	a.lines[option.Name] = label + ": " + strings.Join(Each(tables, func(d results.Definition) string { return a.Phrases(d, wordsAndKeys...) }), "; ")
+
+	var written []string
+	for _, table := range tables {
+		written = append(written, a.Phrases(table, wordsAndKeys...))
+	}
+	a.lines[option.Name] = label + ": " + strings.Join(written, "; ")
 	return len(tables)
 }
 
 // InheritProposal shows the file's proposal, unless the method has its own.
 func (a *Account) InheritProposal() {
-	if a.Option("proposal") == nil && len(a.Experiment.Proposal) > 0 {
-		a.options = slices.Insert(slices.Clone(a.options), 0, results.Definition{Name: "proposal", Parts: a.Experiment.Proposal})
-		a.List("proposal", "Proposal", a.Law)
+	if a.Option("proposal") != nil || len(a.Experiment.Proposal) == 0 {
+		return
 	}
+	inherited := results.Definition{Name: "proposal", Parts: a.Experiment.Proposal}
+	a.options = append([]results.Definition{inherited}, a.options...)
+	a.List("proposal", "Proposal", a.Law)
 }
 
 // ListTuned shows the option that names the parameters to tune.
@@ -96,7 +123,8 @@ func (a *Account) ListTuned(key string) {
 
 // Mean sets an estimator that is a mean under the normalized target. Over intervals, their length makes it an integral.
 func (a *Account) Mean(estimator string) {
-	if a.Estimator = estimator; a.Intervals && !a.Factors {
+	a.Estimator = estimator
+	if a.Intervals && !a.Factors {
 		a.Estimator = `\text{length} \cdot ` + estimator
 	}
 	a.Weighted = a.Weighted || a.Factors || a.Intervals
@@ -112,7 +140,8 @@ func (a *Account) Finish() *results.Account {
 			typed = append(typed, MathsOr("", option.Name+" = "+option.Formula))
 		}
 	}
-	if a.Prose = strings.Join(a.Sentences, " "); typed != nil {
+	a.Prose = strings.Join(a.Sentences, " ")
+	if typed != nil {
 		a.Settings = append(a.Settings, "Settings: "+strings.Join(typed, ", "))
 	}
 	return new(a.Account)

@@ -22,20 +22,24 @@ func (s *Setter) builtIn(e formula.Expr) (string, *formula.Call) {
 }
 
 // bind orders arguments as the compiler does: named ones first, and the others into the places that are left.
-// params has the names of each parameter. What is not given has no Value.
+// params has the names of each parameter. What is not given has no Value, and what is left over comes last.
 func bind(given []formula.Argument, params [][]string) []formula.Argument {
 	bound := make([]formula.Argument, len(params))
 	var rest []formula.Argument
 	for _, arg := range given {
-		if i := slices.IndexFunc(params, func(names []string) bool { return slices.Contains(names, strings.ToLower(arg.Name)) }); i >= 0 {
-			bound[i] = arg
+		place := slices.IndexFunc(params, func(names []string) bool {
+			return slices.Contains(names, strings.ToLower(arg.Name))
+		})
+		if place >= 0 {
+			bound[place] = arg
 		} else {
 			rest = append(rest, arg)
 		}
 	}
 	for i := range bound {
 		if bound[i].Value == nil && len(rest) > 0 {
-			bound[i], rest = rest[0], rest[1:]
+			bound[i] = rest[0]
+			rest = rest[1:]
 		}
 	}
 	return append(bound, rest...)
@@ -53,19 +57,40 @@ func (s *Setter) arguments(e formula.Expr, name string, params ...string) (value
 	return values
 }
 
-var (
-	// brackets and symbols are the notations of functions of one argument.
-	brackets = map[string][2]string{"abs": {`\lvert`, `\rvert`}, "norm": {`\lVert`, `\rVert`}, "floor": {`\lfloor`, `\rfloor`}, "ceil": {`\lceil`, `\rceil`}}
-	symbols  = map[string]string{
-		"pnorm": `\Phi`, "dnorm": `\varphi`, "qnorm": `\Phi^{-1}`, "gammafn": `\Gamma`, "log2": `\log_{2}`, "log10": `\log_{10}`,
-		"asin": `\arcsin`, "acos": `\arccos`, "atan": `\arctan`,
-	}
-	operators = []string{"exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max"}
-)
+// bracketPair is the notation of a function such as |x|.
+type bracketPair struct {
+	left  string
+	right string
+}
 
+var brackets = map[string]bracketPair{
+	"abs":   {`\lvert`, `\rvert`},
+	"norm":  {`\lVert`, `\rVert`},
+	"floor": {`\lfloor`, `\rfloor`},
+	"ceil":  {`\lceil`, `\rceil`},
+}
+
+// symbols stand for the names of these functions, when they have one argument.
+var symbols = map[string]string{
+	"pnorm":   `\Phi`,
+	"dnorm":   `\varphi`,
+	"qnorm":   `\Phi^{-1}`,
+	"gammafn": `\Gamma`,
+	"log2":    `\log_{2}`,
+	"log10":   `\log_{10}`,
+	"asin":    `\arcsin`,
+	"acos":    `\arccos`,
+	"atan":    `\arctan`,
+}
+
+// operators are the functions for which TeX has a command of the same name.
+var operators = []string{"exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max"}
+
+// call typesets a law, a summary, a function with a notation of its own, or else name(arguments).
 func (s *Setter) call(e *formula.Call) piece {
 	name, _ := s.builtIn(e)
-	if family := law.Find(name); family != nil && (name != "logistic" || len(e.Args) != 1) {
+	isLogisticFunction := name == "logistic" && len(e.Args) == 1 // a law has that name too
+	if family := law.Find(name); family != nil && !isLogisticFunction {
 		return s.law(family, e.Args)
 	}
 	if summary, ok := s.summary(name, e); ok {
@@ -74,6 +99,7 @@ func (s *Setter) call(e *formula.Call) piece {
 	if special, ok := s.notation(name, e); ok {
 		return special
 	}
+
 	head := Name(e.Name)
 	switch {
 	case len(e.Args) == 1 && symbols[name] != "":
@@ -92,37 +118,19 @@ func (s *Setter) argument(name string, value formula.Expr) string {
 	if name == "" {
 		return s.value(value).tex
 	}
-	return `\mathrm{` + strings.ReplaceAll(name, "_", `\_`) + "} = " + s.value(value).tex
+	return upright(name) + " = " + s.value(value).tex
 }
 
 // notation is that of the functions which are not written as a name and brackets.
 func (s *Setter) notation(name string, e *formula.Call) (piece, bool) {
 	if len(e.Args) == 1 {
-		switch x := e.Args[0].Value; {
-		case name == "sqrt":
-			return piece{`\sqrt{` + s.value(x).tex + "}", bindPower}, true
-		case name == "path" && s.states != nil:
-			return atom(fence("(", s.at("1").value(x).tex+", "+s.at("2").value(x).tex+`, \ldots`, ")")), true
-		case name == "filtered" && s.across:
-			k := s.Unused("t", "k", "j", "i", "s")
-			return atom(`\mathrm{E}` + fence("[", s.at(k).value(x).tex+` \mid \text{steps } 1, \ldots, `+k, "]")), true
-		case name == "factorial":
-			return piece{s.value(x).atLeast(bindAtom) + "!", bindPower}, true
-		case brackets[name][0] != "":
-			return atom(fence(brackets[name][0], s.value(x).tex, brackets[name][1])), true
-		case name == "exp" && s.declared["e"] == nil:
-			if exponent := s.script(x); len(exponent) <= 16 && !tall.MatchString(exponent) {
-				return piece{"e^{" + exponent + "}", bindPower}, true
-			}
-		}
+		return s.unaryNotation(name, e.Args[0].Value)
 	}
 	if args := s.arguments(e, "pow", "x", "y"); args != nil {
 		return s.power(args[0], args[1]), true
 	}
 	if args := s.arguments(e, "integral", "f", "lo", "hi"); args != nil {
-		if f, ok := args[0].(*formula.Lambda); ok && len(f.Params) == 1 {
-			return piece{`\int_{` + s.script(args[1]) + "}^{" + s.script(args[2]) + "} " + s.within(f).value(f.Body).atLeast(bindSign) + ` \, \mathrm{d}` + Name(f.Params[0]), bindSum}, true
-		}
+		return s.integral(args[0], args[1], args[2])
 	}
 	if args := s.arguments(e, "choose", "n", "k"); args != nil {
 		return atom(`\binom{` + s.value(args[0]).tex + "}{" + s.value(args[1]).tex + "}"), true
@@ -133,27 +141,86 @@ func (s *Setter) notation(name string, e *formula.Call) (piece, bool) {
 	return s.cases(e)
 }
 
+// maxExponentLength is that of the longest TeX that is raised on an e. A longer exponent reads better as exp(…).
+const maxExponentLength = 16
+
+// unaryNotation is that of the functions of one argument, such as √x and x!.
+func (s *Setter) unaryNotation(name string, x formula.Expr) (piece, bool) {
+	if pair, ok := brackets[name]; ok {
+		return atom(fence(pair.left, s.value(x).tex, pair.right)), true
+	}
+	switch {
+	case name == "sqrt":
+		return piece{`\sqrt{` + s.value(x).tex + "}", bindPower}, true
+	case name == "factorial":
+		return piece{s.value(x).atLeast(bindAtom) + "!", bindPower}, true
+	case name == "path" && s.states != nil: // (x₁, x₂, …)
+		first := s.at("1").value(x).tex
+		second := s.at("2").value(x).tex
+		return atom(fence("(", first+", "+second+`, \ldots`, ")")), true
+	case name == "filtered" && s.across: // E[xₜ | steps 1, …, t]
+		counter := s.Unused("t", "k", "j", "i", "s")
+		state := s.at(counter).value(x).tex
+		return atom(`\mathrm{E}` + fence("[", state+` \mid \text{steps } 1, \ldots, `+counter, "]")), true
+	case name == "exp" && s.declared["e"] == nil:
+		exponent := s.script(x)
+		if len(exponent) <= maxExponentLength && !tall.MatchString(exponent) {
+			return piece{"e^{" + exponent + "}", bindPower}, true
+		}
+	}
+	return piece{}, false
+}
+
+// integral writes ∫ … dt, if the integrand is a function that is written in place, as t -> t^2 is.
+func (s *Setter) integral(integrand, lower, upper formula.Expr) (piece, bool) {
+	f, ok := integrand.(*formula.Lambda)
+	if !ok || len(f.Params) != 1 {
+		return piece{}, false
+	}
+	sign := `\int_{` + s.script(lower) + "}^{" + s.script(upper) + "} "
+	body := s.within(f).value(f.Body).atLeast(bindSign)
+	return piece{sign + body + differential(f.Params[0]), bindSum}, true
+}
+
+// differential is the dx that ends an integral.
+func differential(variable string) string {
+	return ` \, \mathrm{d}` + Name(variable)
+}
+
+// cases writes if(c, a, b) as rows behind a brace. Where b is an if too, that adds rows.
 func (s *Setter) cases(e formula.Expr) (piece, bool) {
 	var rows []string
-	for args := s.arguments(e, "if", "condition", "a", "b"); args != nil; args = s.arguments(e, "if", "condition", "a", "b") {
-		word := `\text{if } `
-		if rows != nil {
-			word = `\text{else if } `
+	words := `\text{if } `
+	for {
+		args := s.arguments(e, "if", "condition", "a", "b")
+		if args == nil {
+			break
 		}
-		rows, e = append(rows, s.value(args[1]).tex+" & "+word+s.condition(args[0]).tex), args[2]
+		rows = append(rows, s.value(args[1]).tex+" & "+words+s.condition(args[0]).tex)
+		words = `\text{else if } `
+		e = args[2]
 	}
 	if rows == nil {
 		return piece{}, false
 	}
+	rows = append(rows, s.value(e).tex+` & \text{otherwise}`)
+
 	// It has no closing bracket, so it gets both wherever anything could follow it.
-	return piece{`\begin{cases} ` + strings.Join(rows, ` \\ `) + ` \\ ` + s.value(e).tex + ` & \text{otherwise} \end{cases}`, bindRelation}, true
+	return piece{`\begin{cases} ` + strings.Join(rows, ` \\ `) + ` \end{cases}`, bindRelation}, true
 }
 
+// lawNames has the laws that are not written as their name with a capital.
+var lawNames = map[string]string{
+	"chisq":             `\chi^{2}`,
+	"t":                 "t",
+	"f":                 "F",
+	"mvnormal":          `\mathrm{Normal}`,
+	"negative_binomial": `\mathrm{NegativeBinomial}`,
+	"inverse_gamma":     `\mathrm{InverseGamma}`,
+}
+
+// ranges are the laws whose a and b are their ends, and are shown by endNames.
 var (
-	lawNames = map[string]string{
-		"chisq": `\chi^{2}`, "t": "t", "f": "F", "mvnormal": `\mathrm{Normal}`, "negative_binomial": `\mathrm{NegativeBinomial}`, "inverse_gamma": `\mathrm{InverseGamma}`,
-	}
-	// ranges are the laws whose a and b are their ends.
 	ranges   = []string{"uniform", "integers", "triangular", "interval"}
 	endNames = map[string]string{"a": "min", "b": "max"}
 )

@@ -9,7 +9,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 )
 
-// binding says how tightly a piece holds together, loosest first.
+// binding says how tightly a piece holds together, loosest first. Each operator asks its operands for a least binding,
+// and brackets one that is looser. So (a + b) * c keeps its brackets, and a + (b * c) loses them.
 type binding int
 
 const (
@@ -32,6 +33,7 @@ type piece struct {
 
 func atom(tex string) piece { return piece{tex, bindAtom} }
 
+// tall matches TeX that is higher than a line of text.
 var tall = regexp.MustCompile(`\\frac|\\binom|\\begin|\\int`)
 
 // breakable is the length of TeX from which it may need several lines.
@@ -39,15 +41,21 @@ const breakable = 110
 
 // fence puts brackets around TeX. They stretch only if they must, because a line cannot break between stretched ones.
 func fence(left, inner, right string) string {
-	if tall.MatchString(inner) && len(inner) > breakable && !strings.Contains(inner, `\begin`) {
+	if !tall.MatchString(inner) {
+		if len(left) > len(`\{`) { // a command such as \lvert, which must not run into a letter
+			left += " "
+		}
+		return left + inner + right
+	}
+	if len(inner) > breakable && !strings.Contains(inner, `\begin`) {
 		return `\bigg` + left + " " + inner + ` \bigg` + right
-	} else if tall.MatchString(inner) {
-		return `\left` + left + " " + inner + ` \right` + right
 	}
-	if len(left) > 2 {
-		left += " "
-	}
-	return left + inner + right
+	return `\left` + left + " " + inner + ` \right` + right
+}
+
+// indicator writes 1{condition}, which is 1 where that holds and 0 elsewhere.
+func indicator(condition string) string {
+	return `\mathbf{1}` + fence(`\{`, condition, `\}`)
 }
 
 // atLeast brackets a piece that binds less tightly.
@@ -58,19 +66,22 @@ func (p piece) atLeast(least binding) string {
 	return p.tex
 }
 
-// within returns the Setter for a function's body.
+// within returns the Setter for a function's body, where its parameters hide other names.
 func (s *Setter) within(f *formula.Lambda) *Setter {
-	inner := &Setter{maps.Clone(s.declared), s.variables, s.across, maps.Clone(s.stepOf), s.states}
+	inner := *s
+	inner.declared = maps.Clone(s.declared)
+	inner.stepOf = maps.Clone(s.stepOf)
 	for _, name := range f.Params {
 		inner.declared[name] = &formula.Number{}
 		delete(inner.stepOf, name)
 	}
-	return inner
+	return &inner
 }
 
+// value typesets a formula as a number. A condition becomes its indicator.
 func (s *Setter) value(e formula.Expr) piece {
 	if isCondition(e) {
-		return atom(`\mathbf{1}` + fence(`\{`, s.condition(e).tex, `\}`))
+		return atom(indicator(s.condition(e).tex))
 	}
 	switch e := e.(type) {
 	case *formula.Number:
@@ -100,12 +111,15 @@ func (s *Setter) value(e formula.Expr) piece {
 	return atom("?")
 }
 
+// number writes 2.5e-07 as 2.5 × 10⁻⁷.
 func number(x float64) piece {
 	mantissa, exponent, scientific := strings.Cut(formula.FormatNumber(x), "e")
 	if !scientific {
 		return atom(strings.Replace(mantissa, "inf", `\infty`, 1))
 	}
-	power := "10^{" + strings.Replace(strings.TrimLeft(exponent, "+0"), "-0", "-", 1) + "}"
+	exponent = strings.TrimLeft(exponent, "+0")
+	exponent = strings.Replace(exponent, "-0", "-", 1)
+	power := "10^{" + exponent + "}"
 	if mantissa == "1" {
 		return piece{power, bindPower}
 	}
@@ -144,8 +158,10 @@ var (
 
 // times leaves out the dot of a product, unless it could then be read as one number, one word or a call.
 func times(left, right string) string {
+	runsTogether := startsAlike.MatchString(right) || endsInWord.MatchString(left)
+	looksLikeCall := endsInName.MatchString(left) && startsCall.MatchString(right)
 	switch {
-	case startsAlike.MatchString(right) || endsInWord.MatchString(left) || endsInName.MatchString(left) && startsCall.MatchString(right):
+	case runsTogether || looksLikeCall:
 		return ` \cdot `
 	case endsInDigit.MatchString(left):
 		return " "
@@ -180,6 +196,7 @@ func (p piece) unsigned() string {
 	return p.tex
 }
 
+// index writes x[i] with a subscript, or with square brackets if x has a subscript already.
 func (s *Setter) index(e *formula.Index) piece {
 	of, indices := e.X, e.Indices
 	// m[i][j] is m[i, j], unless i is a vector.
@@ -192,7 +209,7 @@ func (s *Setter) index(e *formula.Index) piece {
 	}
 	subscript := strings.Join(scripts, ", ")
 	base := s.value(of).atLeast(bindAtom)
-	if strings.HasSuffix(base, "}") && strings.Contains(base, "_{") {
+	if hasSubscript(base) {
 		return atom(base + fence("[", subscript, "]"))
 	}
 	return atom(base + "_{" + subscript + "}")
@@ -207,6 +224,7 @@ func writtenAsVector(e formula.Expr) bool {
 // shownItems of a list stand in full. A longer one shows its start and its end.
 const shownItems = 12
 
+// list writes a short list of short lists as a matrix, and any other in brackets.
 func (s *Setter) list(e *formula.List) piece {
 	var rows []string
 	for _, item := range e.Items {
@@ -244,10 +262,15 @@ func isCondition(e formula.Expr) bool {
 }
 
 var relations = map[formula.Operator]string{
-	formula.Less: `\lt`, formula.LessEqual: `\le`, formula.Greater: `\gt`, formula.GreaterEqual: `\ge`, formula.Equal: "=", formula.NotEqual: `\ne`,
+	formula.Less:         `\lt`,
+	formula.LessEqual:    `\le`,
+	formula.Greater:      `\gt`,
+	formula.GreaterEqual: `\ge`,
+	formula.Equal:        "=",
+	formula.NotEqual:     `\ne`,
 }
 
-// condition typesets the statement that e is true.
+// condition typesets the statement that e is true. Of a number, that means that it is not 0.
 func (s *Setter) condition(e formula.Expr) piece {
 	switch e := e.(type) {
 	case *formula.Comparison:
@@ -261,16 +284,29 @@ func (s *Setter) condition(e formula.Expr) piece {
 			return piece{`\text{not } ` + s.condition(e.X).atLeast(bindAtom), bindRelation}
 		}
 	case *formula.Binary:
-		if isCondition(e) { // an "and" within an "or" is bracketed too, for not every reader knows which binds first
-			own := map[formula.Operator]binding{formula.And: bindAnd, formula.Or: bindOr}[e.Op]
-			side := func(p piece) string {
-				if p.binding == own {
-					return p.tex
-				}
-				return p.atLeast(bindRelation)
-			}
-			return piece{side(s.condition(e.X)) + `\ \text{` + string(e.Op) + `}\ ` + side(s.condition(e.Y)), own}
+		if isCondition(e) {
+			return s.andOr(e)
 		}
 	}
 	return piece{s.value(e).atLeast(bindSum) + ` \ne 0`, bindRelation}
+}
+
+// andOr typesets "x and y" or "x or y".
+func (s *Setter) andOr(e *formula.Binary) piece {
+	own := bindOr
+	if e.Op == formula.And {
+		own = bindAnd
+	}
+	left := s.condition(e.X).operandOf(own)
+	right := s.condition(e.Y).operandOf(own)
+	return piece{left + `\ \text{` + string(e.Op) + `}\ ` + right, own}
+}
+
+// operandOf writes one side of an "and" or an "or". Either is bracketed within the other, for not every reader knows
+// which binds first.
+func (p piece) operandOf(operator binding) string {
+	if p.binding == operator {
+		return p.tex
+	}
+	return p.atLeast(bindRelation)
 }

@@ -31,11 +31,13 @@ func (n *Notation) LawGiven(d results.Definition, given string) string {
 	return MathsOr(n.Variable(d, given), d.Name+" ~ "+d.Formula)
 }
 
-// Phrases joins the parts of a table that are there, each after its words.
+// Phrases joins the parts of a table that are there, each after its words. wordsAndKeys alternates the two:
+// ", at least ", "min" gives ", at least 0" for a table with min = 0, and nothing for one without a min.
 func (n *Notation) Phrases(d results.Definition, wordsAndKeys ...string) (text string) {
 	for pair := range slices.Chunk(wordsAndKeys, 2) {
-		if value := Part(d, pair[1]); value != nil {
-			text += pair[0] + n.Maths(value.Formula)
+		lead, key := pair[0], pair[1]
+		if value := Part(d, key); value != nil {
+			text += lead + n.Maths(value.Formula)
 		}
 	}
 	return text

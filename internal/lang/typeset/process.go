@@ -111,14 +111,20 @@ func (s *Setter) at(step string) *Setter {
 
 // symbol typesets a name, with the number of its step if it belongs to one.
 func (s *Setter) symbol(name string) string {
-	switch step := s.stepOf[name]; {
+	written := Name(name)
+	step := s.stepOf[name]
+	switch {
 	case step == "":
-		return Name(name)
-	case strings.HasSuffix(Name(name), "}") && strings.Contains(Name(name), "_{"):
-		return strings.TrimSuffix(Name(name), "}") + ",\\," + step + "}"
-	default:
-		return Name(name) + "_{" + step + "}"
+		return written
+	case hasSubscript(written): // the step joins it, after a comma
+		return strings.TrimSuffix(written, "}") + `,\,` + step + "}"
 	}
+	return written + "_{" + step + "}"
+}
+
+// hasSubscript reports whether TeX may end in one, and so cannot take another.
+func hasSubscript(tex string) bool {
+	return strings.HasSuffix(tex, "}") && strings.Contains(tex, "_{")
 }
 
 // ProcessFactors lists the factors of all the steps.

@@ -1,16 +1,29 @@
 package typeset
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/mcrun/mcrun/internal/lang/formula"
+)
+
+// The symbols of an expectation and of a probability.
+const (
+	expectationHead = `\mathrm{E}`
+	probabilityHead = `\mathrm{P}`
 )
 
 // summaryHeads are the textbook's symbols for the summaries across the draws.
 var summaryHeads = map[string]string{
-	"mean": `\mathrm{E}`, "e": `\mathrm{E}`, "p": `\mathrm{P}`, "var": `\mathrm{Var}`, "sd": `\mathrm{SD}`, "cov": `\mathrm{Cov}`, "cor": `\mathrm{Cor}`,
-	"skewness": `\mathrm{Skew}`, "kurtosis": `\mathrm{Kurt}`, "median": `\mathrm{Median}`, "quantile": `\mathrm{Q}`, "shortfall": `\mathrm{ES}`,
+	"mean":      expectationHead,
+	"e":         expectationHead,
+	"p":         probabilityHead,
+	"var":       `\mathrm{Var}`,
+	"sd":        `\mathrm{SD}`,
+	"cov":       `\mathrm{Cov}`,
+	"cor":       `\mathrm{Cor}`,
+	"skewness":  `\mathrm{Skew}`,
+	"kurtosis":  `\mathrm{Kurt}`,
+	"median":    `\mathrm{Median}`,
+	"quantile":  `\mathrm{Q}`,
+	"shortfall": `\mathrm{ES}`,
 }
 
 // Estimate typesets a formula of summaries, such as E[x | x > 3] / SD(x).
@@ -20,39 +33,54 @@ func (s *Setter) Estimate(text string) string {
 	return across.Formula(text)
 }
 
-// summary is the notation of an outermost summary of random values.
+// summary is the notation of an outermost summary of random values: mean(x, given = y > 0) is E[x | y > 0].
 func (s *Setter) summary(name string, e *formula.Call) (piece, bool) {
 	head := summaryHeads[name]
 	if !s.across || head == "" || !s.random(e, map[string]bool{}) {
 		return piece{}, false
 	}
-	within, params := *s, [][]string{{"x", "v"}}
-	if within.across = false; slices.Contains([]string{"cov", "cor", "quantile", "shortfall"}, name) {
-		params = append(params, []string{"y", "p", "probs"})
+
+	hasLevel := name == "quantile" || name == "shortfall"
+	isOfPair := name == "cov" || name == "cor"
+	required := [][]string{{"x", "v"}}
+	if hasLevel || isOfPair {
+		required = append(required, []string{"y", "p", "probs"})
 	}
-	args := bind(e.Args, append(params, []string{"given"}))
-	if slices.ContainsFunc(args[:len(params)], func(arg formula.Argument) bool { return arg.Value == nil }) {
-		return piece{}, false
+	args := bind(e.Args, append(required, []string{"given"}))
+	for _, arg := range args[:len(required)] {
+		if arg.Value == nil {
+			return piece{}, false
+		}
 	}
-	body := within.value(args[0].Value).tex
+
+	// Within a summary, another goes over the elements of a vector.
+	within := *s
+	within.across = false
+
+	x := args[0].Value
+	body := within.value(x).tex
+	isMeanOfEvent := head == expectationHead && isCondition(x)
 	switch {
-	case name == "quantile" || name == "shortfall":
+	case hasLevel:
 		head += "_{" + within.script(args[1].Value) + "}"
-	case len(params) == 2:
+	case isOfPair:
 		body += ", " + within.value(args[1].Value).tex
-	case strings.HasSuffix(head, "{P}") || strings.HasSuffix(head, "{E}") && isCondition(args[0].Value):
-		head, body = `\mathrm{P}`, within.condition(args[0].Value).tex
+	case head == probabilityHead || isMeanOfEvent:
+		head = probabilityHead
+		body = within.condition(x).tex
 	}
-	if given := args[len(params)].Value; given != nil {
+	if given := args[len(required)].Value; given != nil {
 		body += ` \mid ` + within.condition(given).tex
 	}
-	if head == `\mathrm{E}` {
+
+	if head == expectationHead {
 		return atom(head + fence("[", body, "]")), true
 	}
 	return atom(head + fence("(", body, ")")), true
 }
 
-// random reports whether a formula uses a variable of the target.
+// random reports whether a formula uses a variable of the target, itself or through the names that it uses.
+// met holds the names that have been followed already.
 func (s *Setter) random(e formula.Expr, met map[string]bool) (found bool) {
 	formula.EachName(e, func(name string) {
 		if !met[name] {

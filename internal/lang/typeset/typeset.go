@@ -1,4 +1,8 @@
-// Package typeset writes the formulas of an experiment as TeX, the way that a textbook would.
+// Package typeset writes the formulas of an experiment as TeX, the way that a textbook would. For example,
+// "exp(-x / 2)" becomes e^{-x/2}, and the integrand "x > 6" of a random x becomes \mathrm{P}(x \gt 6).
+//
+// There are three layers. A [Setter] walks the syntax tree of a formula and returns TeX. A [Notation] makes Markdown
+// of that, and falls back on the text as it was typed. An [Account] collects a method's description for the report.
 package typeset
 
 import (
@@ -15,16 +19,18 @@ import (
 // maxLength is that of the longest TeX that is still easier to read than its source.
 const maxLength = 1200
 
-// Setter typesets formulas. Its methods return "" for one that does not parse, or is too long to be read as mathematics.
+// Setter typesets formulas. Its methods return "" for one that does not parse, or is too long to read as mathematics.
 type Setter struct {
-	// declared holds the user's names, which hide built-in ones. A variable or a let has its formula.
-	declared  map[string]formula.Expr
+	// declared holds the user's names, which hide built-in ones, each with its formula or else a placeholder.
+	declared map[string]formula.Expr
+	// variables is true for the names whose values are random.
 	variables map[string]bool
-	// across says that a summary goes across the draws.
+	// across says that a function such as mean goes across the draws, and not over the elements of a vector.
 	across bool
 	// stepOf has the subscripts of the names of a process, within its recursion.
 	stepOf map[string]string
-	states []string // of all the processes
+	// states are the names that the processes carry from one step to the next.
+	states []string
 }
 
 // New returns a Setter for an experiment.
@@ -34,26 +40,37 @@ func New(e *results.Experiment) *Setter {
 		s.variables[d.Name] = true
 	}
 	for _, axis := range e.Sweep {
-		s.declared[axis.Name], s.variables[axis.Name] = &formula.Number{}, axis.Labels != nil
+		s.declared[axis.Name] = &formula.Number{}
+		s.variables[axis.Name] = axis.Labels != nil
 	}
 	for _, d := range slices.Concat(e.Params, e.Let, e.Target) {
-		if s.declared[d.Name] = parse(d.Formula); s.declared[d.Name] == nil {
-			s.declared[d.Name] = &formula.Data{}
+		root := parse(d.Formula)
+		if root == nil {
+			root = &formula.Data{}
 		}
+		s.declared[d.Name] = root
 	}
 	for _, p := range e.Processes {
-		for _, d := range slices.Concat(p.Start, p.Draw, p.Let, []results.Definition{{Name: p.Count}}) {
-			s.declared[d.Name], s.variables[d.Name] = &formula.Number{}, true
+		counter := []results.Definition{{Name: p.Count}}
+		for _, d := range slices.Concat(p.Start, p.Draw, p.Let, counter) {
+			s.declared[d.Name] = &formula.Number{}
+			s.variables[d.Name] = true
 		}
-		s.states = append(s.states, Each(p.Start, func(d results.Definition) string { return d.Name })...)
+		for _, d := range p.Start {
+			s.states = append(s.states, d.Name)
+		}
 	}
 	return s
 }
 
 // Unused returns the first of the symbols that the experiment does not use as a name, or else the last.
 func (s *Setter) Unused(symbols ...string) string {
-	i := slices.IndexFunc(symbols, func(name string) bool { return s.declared[name] == nil })
-	return Name(symbols[(i+len(symbols))%len(symbols)])
+	for _, name := range symbols {
+		if s.declared[name] == nil {
+			return Name(name)
+		}
+	}
+	return Name(symbols[len(symbols)-1])
 }
 
 func parse(text string) formula.Expr {
@@ -64,13 +81,17 @@ func parse(text string) formula.Expr {
 	return parsed.Root
 }
 
+// set parses a formula, and has write typeset it. It returns "" if there is a mistake, or the TeX is too long.
 func (s *Setter) set(text string, write func(formula.Expr) string) string {
-	if root := parse(text); root != nil {
-		if written := write(root); len(written) <= maxLength {
-			return written
-		}
+	root := parse(text)
+	if root == nil {
+		return ""
 	}
-	return ""
+	written := write(root)
+	if len(written) > maxLength {
+		return ""
+	}
+	return written
 }
 
 // Formula typesets a value.
@@ -92,42 +113,68 @@ func (s *Setter) Definition(d results.Definition) string {
 func (s *Setter) Variable(d results.Definition, given string) string {
 	return s.set(d.Formula, func(e formula.Expr) string {
 		name := Name(d.Name) + given
-		if args := s.arguments(e, "iid", "k", "law"); args != nil {
-			if count := s.value(args[0]).tex; s.intervalOf(args[1]) == nil && !strings.Contains(name, "_{") && given == "" {
-				first := name + `_{1}, \ldots, `
-				if few, ok := map[string]string{"1": "", "2": name + "_{1}, ", "3": name + "_{1}, " + name + "_{2}, "}[count]; ok {
-					first = few
-				}
-				return first + name + "_{" + count + `} \overset{\text{iid}}{\sim} ` + s.value(args[1]).tex
-			}
-		}
 		if domain := s.domain(e); domain != "" {
 			return name + ` \in ` + domain
+		}
+
+		iid := s.arguments(e, "iid", "k", "law")
+		takesSubscript := given == "" && !strings.Contains(name, "_{")
+		if iid != nil && takesSubscript {
+			count := s.value(iid[0]).tex
+			return elementsOf(name, count) + ` \overset{\text{iid}}{\sim} ` + s.value(iid[1]).tex
 		}
 		return name + ` \sim ` + s.value(e).tex
 	})
 }
 
+// elementsOf lists those of a vector, as in x₁, …, xₙ.
+func elementsOf(name, count string) string {
+	last := name + "_{" + count + "}"
+	switch count {
+	case "1":
+		return last
+	case "2":
+		return name + "_{1}, " + last
+	case "3":
+		return name + "_{1}, " + name + "_{2}, " + last
+	}
+	return name + `_{1}, \ldots, ` + last
+}
+
+// indexedName captures a stem, and then either the digits of x1 and x_1, or the short word of x_max.
 var indexedName = regexp.MustCompile(`^(\pL+?)(?:_?(\d+)|_(\pL{1,3}\d*))$`)
 
-// Name typesets a user's name: mu as μ, x1 and x_1 as x₁, and words upright.
+// Name typesets a user's name: mu as μ, x1 and x_1 as x₁, x_bar as x̄, and words upright.
 func Name(name string) string {
-	if parts := indexedName.FindStringSubmatch(name); parts != nil && isSymbol(parts[1]) && parts[3] != "hat" && parts[3] != "bar" {
-		return Name(parts[1]) + "_{" + Name(parts[2]+parts[3]) + "}"
+	stem, suffix, _ := strings.Cut(name, "_")
+	if isSymbol(stem) && (suffix == "hat" || suffix == "bar") {
+		return `\` + suffix + "{" + Name(stem) + "}"
 	}
-	if stem, accent, _ := strings.Cut(name, "_"); isSymbol(stem) && (accent == "hat" || accent == "bar") {
-		return `\` + accent + "{" + Name(stem) + "}"
+	if parts := indexedName.FindStringSubmatch(name); parts != nil && isSymbol(parts[1]) {
+		subscript := parts[2] + parts[3] // one of them is empty
+		return Name(parts[1]) + "_{" + Name(subscript) + "}"
 	}
+
+	isNumber := strings.Trim(name, "0123456789") == ""
 	switch {
 	case tex.IsGreek(name):
 		return `\` + name
-	case isSymbol(name) || strings.Trim(name, "0123456789") == "":
+	case isSymbol(name) || isNumber:
 		return name
 	}
-	return `\mathrm{` + strings.ReplaceAll(name, "_", `\_`) + "}"
+	return upright(name)
 }
 
-func isSymbol(name string) bool { return len([]rune(name)) == 1 && name != "_" || tex.IsGreek(name) }
+// upright typesets a word so that it does not look like a product of letters.
+func upright(word string) string {
+	return `\mathrm{` + strings.ReplaceAll(word, "_", `\_`) + "}"
+}
+
+// isSymbol reports whether a name shows as a single letter.
+func isSymbol(name string) bool {
+	isOneLetter := len([]rune(name)) == 1 && name != "_"
+	return isOneLetter || tex.IsGreek(name)
+}
 
 func names(all []string) string {
 	set := make([]string, len(all))

@@ -13,8 +13,12 @@ var (
 	accentGap = fixed.I(shapingSize * 6 / 100)
 )
 
-// stackAccents centres each upper accent over its letter, and lifts it clear. Fonts say where accents go only for the letters
-// that some language accents, so the hat of θ̂ would otherwise cut through the θ. Other scripts are left to their fonts.
+// stackAccents centres each upper accent over its letter, and lifts it clear. Fonts say where accents go only for the
+// letters that some language accents, so the hat of θ̂ would otherwise cut through the θ. Other scripts are left to
+// their fonts.
+//
+// A glyph's bearings lead from its origin to the top left of its ink, its offsets move it, and its advance moves the
+// pen on to the next. An accent has no advance.
 func stackAccents(run []shaping.Glyph, script language.Script) {
 	if script != language.Latin && script != language.Greek && script != language.Common {
 		return

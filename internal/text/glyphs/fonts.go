@@ -66,7 +66,8 @@ type lineFonts struct {
 	weight Weight
 }
 
-// fontsFor keeps a line in one font as far as it can: an accent must come from its letter's font, and a word in two fonts looks broken.
+// fontsFor keeps a line in one font as far as it can: an accent must come from its letter's font, and a word in two
+// fonts looks broken.
 func fontsFor(line []rune, weight Weight) lineFonts {
 	for _, face := range embedded[weight] {
 		needsAnother := func(letter rune) bool {

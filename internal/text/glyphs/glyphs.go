@@ -1,4 +1,8 @@
-// Package glyphs turns a line of text into outlines, for figures. It takes the letters from embedded fonts, and failing those from the system's.
+// Package glyphs turns a line of text into outlines, for figures. It takes the letters from embedded fonts, and
+// failing those from the system's.
+//
+// A glyph is a font's drawing of a letter. [Set] splits a line into runs of one font and one direction, and has each
+// shaped, which is to choose its glyphs and their positions. [Line.Outline] then gives the curves to fill.
 package glyphs
 
 import (
@@ -56,11 +60,18 @@ func Set(text string, weight Weight) Line {
 	if len(letters) == 0 {
 		return line
 	}
-	for _, run := range leftToRight(typesetter.segmenter.Split(whole, fontsFor(letters, weight))) {
+
+	runs := typesetter.segmenter.Split(whole, fontsFor(letters, weight))
+	for _, run := range leftToRight(runs) {
 		shaped := typesetter.shaper.Shape(run)
 		stackAccents(shaped.Glyphs, run.Script)
 		for _, g := range shaped.Glyphs {
-			line.glyphs = append(line.glyphs, placed{face: run.Face, id: g.GlyphID, x: line.Width + atSizeOne(g.XOffset), y: atSizeOne(g.YOffset)})
+			line.glyphs = append(line.glyphs, placed{
+				face: run.Face,
+				id:   g.GlyphID,
+				x:    line.Width + atSizeOne(g.XOffset),
+				y:    atSizeOne(g.YOffset),
+			})
 			line.Width += atSizeOne(g.Advance)
 			if g.GlyphID == missingGlyph {
 				line.noteMissing(letters[g.TextIndex():][:g.RunesCount()], run.Face)
@@ -81,7 +92,8 @@ func (l *Line) noteMissing(cluster []rune, face *font.Face) {
 	}
 }
 
-// leftToRight puts the runs of a line in the order in which they show. Those of a phrase in Arabic or Hebrew come last first.
+// leftToRight puts the runs of a line in the order in which they show. Those of a phrase in Arabic or Hebrew come
+// last first.
 func leftToRight(runs []shaping.Input) []shaping.Input {
 	for start := 0; start < len(runs); start++ {
 		end := start

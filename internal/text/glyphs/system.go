@@ -37,14 +37,20 @@ func scanSystem() []fontscan.Footprint {
 	defer os.RemoveAll(indexDir)
 	fonts, _ := fontscan.SystemFonts(log.New(io.Discard, "", 0), indexDir)
 	// macOS has a font of that name with a placeholder for every letter.
-	fonts = slices.DeleteFunc(fonts, func(f fontscan.Footprint) bool { return strings.Contains(f.Family, "lastresort") })
+	fonts = slices.DeleteFunc(fonts, func(f fontscan.Footprint) bool {
+		return strings.Contains(f.Family, "lastresort")
+	})
 	slices.SortStableFunc(fonts, func(a, b fontscan.Footprint) int { return cmp.Compare(unlikeness(a), unlikeness(b)) })
 	return fonts
 }
 
 // unlikeness is 0 for a font such as the embedded ones: upright, of normal weight, and without serifs.
 func unlikeness(f fontscan.Footprint) float64 {
-	const slanted, notSans = 1000, 50 // on the scale of weights, where normal is 400 and bold 700
+	// These are on the scale of weights, where normal is 400 and bold 700.
+	const (
+		slanted = 1000 // worse than any weight
+		notSans = 50   // less than a step in weight
+	)
 	distance := math.Abs(float64(f.Aspect.Weight - font.WeightNormal))
 	if f.Aspect.Style != font.StyleNormal {
 		distance += slanted

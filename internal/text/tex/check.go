@@ -1,7 +1,6 @@
 package tex
 
 import (
-	"maps"
 	"slices"
 	"strings"
 )
@@ -30,12 +29,23 @@ func Check(source string) error {
 
 // Commands lists those that a formula may have, in order.
 func Commands() []string {
-	names := slices.Concat(
-		slices.Collect(maps.Keys(symbols)), slices.Collect(maps.Keys(aliases)), slices.Collect(maps.Keys(commands)),
-		slices.Collect(maps.Keys(alphabets)), slices.Collect(maps.Keys(textFonts)), slices.Collect(maps.Keys(accents)),
-		[]string{`\right`, `\operatorname`, `\quad`, `\qquad`},
-	)
-	names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, `\`) })
+	names := []string{`\right`, `\operatorname`, `\quad`, `\qquad`}
+	names = appendCommands(names, symbols)
+	names = appendCommands(names, aliases)
+	names = appendCommands(names, commands)
+	names = appendCommands(names, alphabets)
+	names = appendCommands(names, textFonts)
+	names = appendCommands(names, accents)
 	slices.Sort(names)
+	return names
+}
+
+// appendCommands adds those keys of a table that are commands, and not plain characters.
+func appendCommands[V any](names []string, table map[string]V) []string {
+	for name := range table {
+		if strings.HasPrefix(name, `\`) {
+			names = append(names, name)
+		}
+	}
 	return names
 }

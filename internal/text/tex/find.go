@@ -30,27 +30,23 @@ var (
 // At returns the formula that starts the text, if one does: $…$, $`…`$, \(…\), $$…$$, \[…\] or \begin{…}…\end{…}.
 func At(text string) (Span, bool) {
 	text = text[:min(len(text), maxSpan)]
-	between := func(opening, closing string, display bool) (Span, bool) {
-		source, _, closed := strings.Cut(text[len(opening):], closing)
-		span := Span{Length: len(opening) + len(source) + len(closing), Source: source, Offset: len(opening), Display: display}
-		return span, closed && strings.TrimSpace(source) != "" && (display || !blankLine.MatchString(source))
-	}
 	switch {
 	case strings.HasPrefix(text, "$$"):
-		return between("$$", "$$", true)
+		return displayBetween(text, "$$", "$$")
 	case strings.HasPrefix(text, "$`"):
-		return between("$`", "`$", false)
+		return inlineBetween(text, "$`", "`$")
 	case strings.HasPrefix(text, "$"):
 		return dollars(text)
 	case strings.HasPrefix(text, `\(`):
-		return between(`\(`, `\)`, false)
+		return inlineBetween(text, `\(`, `\)`)
 	case strings.HasPrefix(text, `\[`): // Markdown's own \[1\] is only brackets
-		span, ok := between(`\[`, `\]`, true)
+		span, ok := displayBetween(text, `\[`, `\]`)
 		return span, ok && strings.ContainsAny(span.Source, "\\^_=+<>\n")
 	case strings.HasPrefix(text, `\begin{math}`):
-		return between(`\begin{math}`, `\end{math}`, false)
+		return inlineBetween(text, `\begin{math}`, `\end{math}`)
 	case beginning.MatchString(text):
-		span, ok := between(`\begin`, `\end{`+beginning.FindStringSubmatch(text)[1]+"}", true)
+		// An environment's \begin and \end are part of its formula.
+		span, ok := displayBetween(text, `\begin`, `\end{`+Environment(text)+"}")
 		span.Source = text[:min(len(text), span.Length)]
 		span.Offset = 0
 		return span, ok
@@ -58,59 +54,57 @@ func At(text string) (Span, bool) {
 	return Span{}, false
 }
 
-// dollars tells maths from prices such as "$5 or $6" as Pandoc does: no digit follows it, and no space stands just inside
-// its signs. Spaces are allowed here too if they stand on both sides, or around a command.
+// between returns the span from the delimiter that starts the text to the closing one. It must not be blank.
+func between(text, opening, closing string) (Span, bool) {
+	source, _, closed := strings.Cut(text[len(opening):], closing)
+	span := Span{Length: len(opening) + len(source) + len(closing), Source: source, Offset: len(opening)}
+	return span, closed && strings.TrimSpace(source) != ""
+}
+
+func displayBetween(text, opening, closing string) (Span, bool) {
+	span, ok := between(text, opening, closing)
+	span.Display = true
+	return span, ok
+}
+
+// inlineBetween finds a formula within a line of text, which cannot go on into the next paragraph.
+func inlineBetween(text, opening, closing string) (Span, bool) {
+	span, ok := between(text, opening, closing)
+	return span, ok && !blankLine.MatchString(span.Source)
+}
+
+// dollars returns the formula between the dollar sign that starts the text and the next.
 func dollars(text string) (Span, bool) {
 	for i := 1; i < len(text); i++ {
 		switch text[i] {
-		case '\\':
-			i += max(1, len(textWithMaths.FindString(text[i:]))-1)
+		case '\\': // skip the escaped character, or a whole \text{…}
+			textLength := len(textWithMaths.FindString(text[i:]))
+			i += max(1, textLength-1)
 		case '$':
 			source := text[1:i]
-			next, _ := utf8.DecodeRuneInString(text[i+1:])
-			left, right := source != strings.TrimLeft(source, " \t\n"), source != strings.TrimRight(source, " \t\n")
-			paddedMaths := strings.Contains(source, `\`) || left && right && strings.ContainsAny(source, "^_=+<>")
-			price := unicode.IsDigit(next) || (left || right) && !paddedMaths
-			return Span{Length: i + 1, Source: source, Offset: 1}, !price && !blankLine.MatchString(source)
+			isFormula := !looksLikePrices(source, text[i+1:]) && !blankLine.MatchString(source)
+			return Span{Length: i + 1, Source: source, Offset: 1}, isFormula
 		}
 	}
 	return Span{}, false
 }
 
-// Restore mends TeX that was written between double quotes, where TOML reads the \b of \beta as a backspace,
-// and likewise \f, \e, \t, \r and \n. escapes holds the offsets of the characters that were written as such escapes.
-func Restore(text string, escapes []int) string {
-	letters := map[byte]string{'\b': "b", '\f': "f", '\x1b': "e", '\t': "t", '\r': "r", '\n': "n"}
-	var out strings.Builder
-	var inline, displayed, inEnvironment bool
-	from := 0
-	for _, at := range escapes {
-		before := text[from:at]
-		out.WriteString(before)
-		from = at + 1
-		opened := strings.HasSuffix(before, "$$")
-		signs := strings.ReplaceAll(before, `\$`, "")
-		displayed = displayed != (strings.Count(signs, "$$")%2 == 1)
-		inline = inline != (strings.Count(signs, "$")%2 == 1)
-		name := `\` + letters[text[at]] + leadingLetters(text[from:min(len(text), from+30)])
-		// No one means a backspace. A line end or a tab may be meant, above all outside maths.
-		meant := len(name) == 2
-		switch control, rest := text[at], text[from:min(len(text), from+maxSpan)]; {
-		case control != '\n' && control != '\t' && control != '\r':
-			meant = false
-		case displayed || inEnvironment:
-			meant = meant || control == '\n' && (!IsCommand(name) || opened && len(name) == 3)
-		case inline: // unless the sign was a price's
-			line, _, _ := strings.Cut(rest, "\n")
-			meant = meant || !IsCommand(name) && !strings.Contains(line, "$")
-		default:
-			meant = control == '\n' || !IsCommand(name) || !strings.HasPrefix(rest[len(name)-2:], "{")
-		}
-		if meant {
-			from = at
-		} else if out.WriteString(name[:2]); name == `\begin` || name == `\end` {
-			inEnvironment = name == `\begin`
-		}
+// looksLikePrices tells prices such as "$5 or $6" from maths, given the text between two dollar signs and after them.
+// As in Pandoc, no digit follows maths, and no space stands just inside its signs. Spaces are allowed here too if they
+// stand around a command, or on both sides of something with an operator.
+func looksLikePrices(source, after string) bool {
+	next, _ := utf8.DecodeRuneInString(after)
+	if unicode.IsDigit(next) {
+		return true
 	}
-	return out.String() + text[from:]
+	if strings.Contains(source, `\`) {
+		return false
+	}
+
+	spaceAtStart := source != strings.TrimLeft(source, " \t\n")
+	spaceAtEnd := source != strings.TrimRight(source, " \t\n")
+	if spaceAtStart && spaceAtEnd {
+		return !strings.ContainsAny(source, "^_=+<>")
+	}
+	return spaceAtStart || spaceAtEnd
 }

@@ -9,40 +9,55 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// This file writes formulas for LaTeX itself, which knows fewer commands than browsers and GitHub do, and tells which packages they need.
+// This file writes formulas for LaTeX itself, which knows fewer commands than browsers and GitHub do, and tells which
+// packages they need.
 
 // furtherSymbols pairs characters with their LaTeX, where the table of symbols has none or a worse one.
 // The Greek capitals that look like Latin ones have no command.
-const furtherSymbols = `Α \mathrm{A} Β \mathrm{B} Ε \mathrm{E} Ζ \mathrm{Z} Η \mathrm{H} Ι \mathrm{I} Κ \mathrm{K} Μ \mathrm{M} Ν \mathrm{N}
-	Ο \mathrm{O} Ρ \mathrm{P} Τ \mathrm{T} Χ \mathrm{X} ο o ϰ \varkappa ϝ \digamma µ \mu ∆ \Delta
-	− - ∗ * · \cdot • \bullet ∕ / √ \surd ∛ \sqrt[3]{} ° {}^\circ ′ {}' ″ {}'' ‴ {}''' ‡ \ddagger ‖ \Vert ∶ : ∅ \emptyset □ \square
-	≦ \leqq ≧ \geqq ≔ := ≕ =: ≝ \stackrel{\mathrm{def}}{=} ≲ \lesssim ≼ \preceq ≽ \succeq ⊊ \subsetneq ⊋ \supsetneq ∄ \nexists ∁ \complement
-	⫫ \perp\!\!\!\perp ⊢ \vdash ⊨ \models ∵ \because ∎ \blacksquare ⊖ \ominus ⊔ \sqcup ⊓ \sqcap ∐ \coprod ⋀ \bigwedge ⋁ \bigvee ℘ \wp
-	⟵ \longleftarrow ⟸ \Longleftarrow ⟹ \Longrightarrow ⟺ \Longleftrightarrow ⟷ \longleftrightarrow ⟼ \longmapsto ↕ \updownarrow
-	↖ \nwarrow ↙ \swarrow ⇑ \Uparrow ⇓ \Downarrow ⇀ \rightharpoonup ⇌ \rightleftharpoons ↪ \hookrightarrow
-	★ \bigstar ○ \circ ● \bullet ◇ \diamond ⋄ \diamond ✔ \checkmark ✗ \times ♠ \spadesuit ♣ \clubsuit ♥ \heartsuit ♦ \diamondsuit`
+const furtherSymbols = `
+	Α \mathrm{A} Β \mathrm{B} Ε \mathrm{E} Ζ \mathrm{Z} Η \mathrm{H} Ι \mathrm{I} Κ \mathrm{K} Μ \mathrm{M}
+	Ν \mathrm{N} Ο \mathrm{O} Ρ \mathrm{P} Τ \mathrm{T} Χ \mathrm{X} ο o ϰ \varkappa ϝ \digamma µ \mu
+	∆ \Delta − - ∗ * · \cdot • \bullet ∕ / √ \surd ∛ \sqrt[3]{} ° {}^\circ ′ {}' ″ {}'' ‴ {}''' ‡ \ddagger
+	‖ \Vert ∶ : ∅ \emptyset □ \square ≦ \leqq ≧ \geqq ≔ := ≕ =: ≝ \stackrel{\mathrm{def}}{=} ≲ \lesssim
+	≼ \preceq ≽ \succeq ⊊ \subsetneq ⊋ \supsetneq ∄ \nexists ∁ \complement ⫫ \perp\!\!\!\perp ⊢ \vdash
+	⊨ \models ∵ \because ∎ \blacksquare ⊖ \ominus ⊔ \sqcup ⊓ \sqcap ∐ \coprod ⋀ \bigwedge ⋁ \bigvee ℘ \wp
+	⟵ \longleftarrow ⟸ \Longleftarrow ⟹ \Longrightarrow ⟺ \Longleftrightarrow ⟷ \longleftrightarrow
+	⟼ \longmapsto ↕ \updownarrow ↖ \nwarrow ↙ \swarrow ⇑ \Uparrow ⇓ \Downarrow ⇀ \rightharpoonup
+	⇌ \rightleftharpoons ↪ \hookrightarrow ★ \bigstar ○ \circ ● \bullet ◇ \diamond ⋄ \diamond ✔ \checkmark
+	✗ \times ♠ \spadesuit ♣ \clubsuit ♥ \heartsuit ♦ \diamondsuit`
 
-// symbolCommands has the LaTeX, for a formula, of each symbol beyond ASCII.
-var symbolCommands = func() map[rune]string {
+// symbolCommands has the LaTeX, for a formula, of each symbol beyond ASCII: ≤ is \le, and ℝ is \mathbb{R}.
+var symbolCommands = findSymbolCommands()
+
+func findSymbolCommands() map[rune]string {
 	all := map[rune]string{}
+
+	// Of several commands for one symbol, the first in the alphabet is taken.
 	for _, command := range slices.Sorted(maps.Keys(symbols)) {
 		shown := []rune(symbols[command].text)
-		if command[0] == '\\' && len(shown) == 1 && shown[0] > unicode.MaxASCII && all[shown[0]] == "" {
+		isOneSymbol := len(shown) == 1 && shown[0] > unicode.MaxASCII
+		if command[0] == '\\' && isOneSymbol && all[shown[0]] == "" {
 			all[shown[0]] = command
 		}
 	}
-	for _, font := range []string{`\mathit`, `\mathbf`, `\boldsymbol`, `\mathcal`, `\mathbb`, `\mathfrak`, `\mathsf`, `\mathtt`} {
+
+	// Unicode's mathematical alphabets are plain letters in a font.
+	fonts := []string{`\mathit`, `\mathbf`, `\boldsymbol`, `\mathcal`, `\mathbb`, `\mathfrak`, `\mathsf`, `\mathtt`}
+	for _, font := range fonts {
 		for letter := '0'; letter <= 'z'; letter++ {
-			if styled := []rune(alphabets[font].spell(string(letter)))[0]; styled != letter && all[styled] == "" {
+			styled := alphabets[font].letter(letter)
+			if styled != letter && all[styled] == "" {
 				all[styled] = inFont(font, string(letter))
 			}
 		}
 	}
-	for words := strings.Fields(furtherSymbols); len(words) > 0; words = words[2:] {
-		all[[]rune(words[0])[0]] = words[1]
+
+	for pair := range slices.Chunk(strings.Fields(furtherSymbols), 2) {
+		shown := []rune(pair[0])
+		all[shown[0]] = pair[1]
 	}
 	return all
-}()
+}
 
 // inFont sets a formula in one. \mathbb and \mathcal have only capitals, and print other symbols in place of the rest.
 func inFont(font, latex string) string {
@@ -63,15 +78,19 @@ func inFont(font, latex string) string {
 // notInLaTeX are the commands that only browsers have. Portable writes them, lest Markdown see a tag.
 var notInLaTeX = map[string]string{`\lt`: "<", `\gt`: ">"}
 
-// Formula writes TeX, as Portable has written it, for LaTeX. Only TeX that mcrun can typeset itself is passed on, so that a name
-// cannot run a command. Any other is printed as it was typed.
+// Formula writes TeX, as Portable has written it, for LaTeX. Only TeX that mcrun can typeset itself is passed on, so
+// that a name cannot run a command. Any other is printed as it was typed.
 func Formula(source string) string {
-	if _, err := MathML(source, false); err != nil {
+	_, err := MathML(source, false)
+	if err != nil {
 		return Text("$" + source + "$")
 	}
 	tokens := tokenize(norm.NFC.String(source))
 	latex := translate(stream{tokens})
-	if !slices.Contains(tokens, `\begin`) && !slices.Contains(tokens, `\substack`) { // else & and \\ would end the table's cell
+
+	// Outside an environment, & and \\ would end the cell of the table in which the formula stands.
+	hasEnvironment := slices.Contains(tokens, `\begin`) || slices.Contains(tokens, `\substack`)
+	if !hasEnvironment {
 		if slices.Contains(tokens, "&") {
 			latex = `\begin{aligned}` + latex + `\end{aligned}`
 		} else if slices.Contains(tokens, `\\`) {
@@ -81,6 +100,7 @@ func Formula(source string) string {
 	return "$" + latex + "$"
 }
 
+// translate replaces the commands that LaTeX lacks, and the characters beyond ASCII.
 func translate(s stream) string {
 	var out writer
 	for len(s.tokens) > 0 {
@@ -93,7 +113,8 @@ func translate(s stream) string {
 		case alphabets[token] != nil:
 			argument, _ := s.braced()
 			out.put(inFont(token, translate(stream{argument})))
-		case token == `\color` || token == `\textcolor`: // the colour may be one that only the author's own preamble has
+		case token == `\color` || token == `\textcolor`:
+			// The colour is dropped, for it may be one that only the author's own preamble has.
 			s.braced()
 		case notInLaTeX[token] != "":
 			out.put(notInLaTeX[token])
@@ -115,7 +136,8 @@ func (s *stream) extendPiece(piece string) string {
 	return piece
 }
 
-// typedInFormula writes one textPiece of a formula. All but relations and operators get braces, so that they can be an argument or a script.
+// typedInFormula writes one textPiece of a formula. All but relations and operators get braces, so that they can be an
+// argument or a script.
 func typedInFormula(piece string) string {
 	if len(piece) == 1 && piece != "#" {
 		return piece
@@ -144,7 +166,8 @@ func unescape(tokens []string) string {
 	return words.String()
 }
 
-// Caption makes one of LaTeX from Text and Formula. Rows within a formula would break on their way to the list of tables, so they stay out of it.
+// Caption writes a table's caption, given LaTeX from Text and Formula. Rows within a formula would break on their way
+// to the list of tables, so they stay out of it.
 func Caption(latex string) string {
 	if strings.Contains(latex, `\begin{`) || strings.Contains(latex, `\substack`) {
 		return `\caption[]{` + latex + "}"
@@ -154,10 +177,13 @@ func Caption(latex string) string {
 
 // packageCommands has, for each package, those of its commands that Text and Formula may write.
 var packageCommands = map[string][]string{
-	"amsmath": strings.Fields(`\text \boldsymbol \dfrac \cfrac \tfrac \binom \dbinom \tbinom \substack \overset \underset \xrightarrow \boxed
-		\iint \iiint \implies \impliedby \mod \lvert \rvert \lVert \rVert`),
-	"amssymb": strings.Fields(`\mathbb \mathfrak \varnothing \square \Box \blacksquare \checkmark \leqslant \geqslant \lesssim \gtrsim \triangleq
-		\rightsquigarrow \approxeq \therefore \because \varkappa \digamma \leqq \geqq \subsetneq \supsetneq \nexists \complement \bigstar`),
+	"amsmath": strings.Fields(`
+		\text \boldsymbol \dfrac \cfrac \tfrac \binom \dbinom \tbinom \substack \overset \underset \xrightarrow
+		\boxed \iint \iiint \implies \impliedby \mod \lvert \rvert \lVert \rVert`),
+	"amssymb": strings.Fields(`
+		\mathbb \mathfrak \varnothing \square \Box \blacksquare \checkmark \leqslant \geqslant \lesssim \gtrsim
+		\triangleq \rightsquigarrow \approxeq \therefore \because \varkappa \digamma \leqq \geqq \subsetneq
+		\supsetneq \nexists \complement \bigstar`),
 }
 
 // Packages returns those that LaTeX from Text and Formula needs, in alphabetical order.

@@ -46,7 +46,12 @@ func TestFormulasForLaTeXAndTheirPackages(t *testing.T) {
 // typed has the letters of Greek, Vietnamese and most of Europe, and every symbol that has a command.
 func typed() []string {
 	all := strings.Fields("x̄ X̄ p̂ θ̂ β̃ σ̂² v⃗ x̅ ά ΐ ≰ ⊄ 𝜃 " + superscripts + " " + subscripts)
-	for _, span := range [][2]rune{{'Α', 'Ρ'}, {'Σ', 'Ω'}, {'α', 'ω'}, {'Ạ', 'ỹ'}, {'Ơ', 'ơ'}, {'Ư', 'ư'}, {'À', 'ĥ'}, {'Ĩ', 'ķ'}, {'Ō', 'ť'}, {'Ũ', 'ž'}, {'Ș', 'ț'}} {
+	spans := [][2]rune{
+		{'Α', 'Ρ'}, {'Σ', 'Ω'}, {'α', 'ω'}, // Greek
+		{'Ạ', 'ỹ'}, {'Ơ', 'ơ'}, {'Ư', 'ư'}, // Vietnamese
+		{'À', 'ĥ'}, {'Ĩ', 'ķ'}, {'Ō', 'ť'}, {'Ũ', 'ž'}, {'Ș', 'ț'}, // European
+	}
+	for _, span := range spans {
 		for r := span[0]; r <= span[1]; r++ {
 			all = append(all, string(r))
 		}
@@ -68,8 +73,10 @@ func TestCommonLettersNeedNoUnicodeEngine(t *testing.T) {
 // formulas use every command that MathML knows.
 func formulas() []string {
 	all := []string{
-		`\left( a \middle| b \right)`, `\left< a \right>`, `\sqrt[3]{a}`, `a \not< b`, `\substack{a \\ b}`, `\begin{array}{l|c} a & b \\ \hline c & d \end{array}`,
-		`a &= b \\ &= c`, `{a \over b}`, `\bigl( a \bigr)`, `\sum\limits_i`, `\operatorname{se}(x̄)`, `x² ≤ √2`, `\text{ước 5\% lượng}`, `\mathbf{θ}`,
+		`\left( a \middle| b \right)`, `\left< a \right>`, `\sqrt[3]{a}`, `a \not< b`, `\substack{a \\ b}`,
+		`\begin{array}{l|c} a & b \\ \hline c & d \end{array}`,
+		`a &= b \\ &= c`, `{a \over b}`, `\bigl( a \bigr)`, `\sum\limits_i`, `\operatorname{se}(x̄)`,
+		`x² ≤ √2`, `\text{ước 5\% lượng}`, `\mathbf{θ}`,
 	}
 	names := slices.Concat(slices.Collect(maps.Keys(symbols)), slices.Collect(maps.Keys(commands)), slices.Collect(maps.Keys(alphabets)),
 		slices.Collect(maps.Keys(switches)), slices.Collect(maps.Keys(textFonts)), slices.Collect(maps.Keys(accents)),
@@ -102,7 +109,8 @@ func TestPdfLaTeXNeedsOnlyTheNamedPackages(t *testing.T) {
 		add(Formula(Portable(source)))
 	}
 	for packages, pieces := range byPackages {
-		// A caption is the hardest place, since LaTeX also writes it to a file, and reads it back for the list of tables.
+		// A caption is the hardest place, since LaTeX also writes it to a file, and reads it back for the list of
+		// tables.
 		document := `\documentclass{article}\usepackage{` + packages + "}\\tracinglostchars=3\\begin{document}\\listoftables\n"
 		for _, piece := range pieces {
 			document += `\begin{table}` + Caption("a "+piece) + `\begin{tabular}{l}` + piece + "\\end{tabular}\\end{table}\\clearpage\n"

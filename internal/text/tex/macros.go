@@ -28,10 +28,16 @@ const (
 	maxAllExpansions = 2_000_000
 )
 
-// definition captures a command, the name that it defines, and then the count of arguments, a first one's default, or \def's #1#2.
-var definition = regexp.MustCompile(`^\\((?:re)?newcommand\*?|providecommand\*?|DeclareMathOperator\*?|def)\s*\{?\s*(\\[A-Za-z]+)\s*\}?\s*(?:\[(\d)\]\s*(\[[^\]]*\])?|((?:#\d)*))\s*\{`)
+// definition matches the head of one, as in \newcommand{\f}[2][0]{, up to the brace that opens its body.
+var definition = regexp.MustCompile(
+	`^\\((?:re)?newcommand\*?|providecommand\*?|DeclareMathOperator\*?|def)` + // the command
+		`\s*\{?\s*(\\[A-Za-z]+)\s*\}?` + // the name that it defines
+		`\s*(?:\[(\d)\]\s*(\[[^\]]*\])?` + // the count of arguments, and the first one's default,
+		`|((?:#\d)*))` + // or else \def's #1#2
+		`\s*\{`)
 
-// Define takes in the definition that starts the text, as in \newcommand{\E}{\mathbb{E}}, and returns its length. That is 0 if none does.
+// Define takes in the definition that starts the text, as in \newcommand{\E}{\mathbb{E}}, and returns its length.
+// That is 0 if none does.
 func (m *Macros) Define(text string) int {
 	text = text[:min(len(text), maxSpan)]
 	match := definition.FindStringSubmatch(text)
@@ -42,7 +48,12 @@ func (m *Macros) Define(text string) int {
 	if bodyLength < 0 {
 		return 0
 	}
-	command, name, count, fallback, parameters := match[1], match[2], match[3], match[4], match[5]
+	command := match[1]
+	name := match[2]
+	count := match[3]
+	fallback := match[4]
+	parameters := match[5]
+
 	body := text[len(match[0]):][:bodyLength]
 	operator, isOperator := strings.CutPrefix(command, "DeclareMathOperator")
 	if isOperator { // with a star, its limits go below it
@@ -98,7 +109,8 @@ func (m *Macros) DefineAll(text string) string {
 	return rest.String()
 }
 
-// Expand takes in the definitions in a formula, and returns the rest with all macros replaced. If that does not end, they stay.
+// Expand takes in the definitions in a formula, and returns the rest with all macros replaced. If that does not end,
+// they stay.
 func (m *Macros) Expand(formula string) string {
 	formula = m.DefineAll(formula)
 	if m.defined == nil {
@@ -133,8 +145,12 @@ func (own macro) apply(s *stream) (expansion []string) {
 	}
 	for len(arguments) < own.arguments {
 		argument, _ := s.braced()
-		arguments = append(arguments, slices.DeleteFunc(slices.Clone(argument), func(token string) bool { return token == "" }))
+		if len(argument) == 1 && argument[0] == "" { // the formula has ended
+			argument = nil
+		}
+		arguments = append(arguments, argument)
 	}
+
 	for i := 0; i < len(own.body) && len(expansion) <= maxExpansion; i++ {
 		number := 0
 		if own.body[i] == "#" && i+1 < len(own.body) {

@@ -5,24 +5,36 @@ import (
 	"strings"
 )
 
-// layout is how an environment sets its cells.
+// layout is how an environment, such as \begin{pmatrix}, sets its cells.
 type layout struct {
-	// columns has l, c or r for each, and repeats.
+	// columns has l, c or r for the alignment of each. It repeats if there are more columns.
 	columns string
 	// rules has the columns, from 0, that have a line at their left. One past the last stands for the right edge.
-	rules       map[int]bool
-	left, right string
-	class       string
-	display     bool
+	rules map[int]bool
+	// left and right are the brackets around the table, if any.
+	left  string
+	right string
+	// class is the table's in the CSS.
+	class string
+	// display gives the cells their full height.
+	display bool
 }
 
 var environments = map[string]layout{
-	"aligned": {columns: "rl", class: "aligned", display: true}, "gathered": {columns: "c", display: true},
-	"cases": {columns: "l", left: "{"}, "array": {}, "matrix": {columns: "c"}, "smallmatrix": {columns: "c", class: "small"},
-	"pmatrix": {columns: "c", left: "(", right: ")"}, "bmatrix": {columns: "c", left: "[", right: "]"},
-	"Bmatrix": {columns: "c", left: "{", right: "}"}, "vmatrix": {columns: "c", left: "|", right: "|"}, "Vmatrix": {columns: "c", left: "‖", right: "‖"},
+	"aligned":     {columns: "rl", class: "aligned", display: true},
+	"gathered":    {columns: "c", display: true},
+	"cases":       {columns: "l", left: "{"},
+	"array":       {}, // its columns are an argument
+	"matrix":      {columns: "c"},
+	"smallmatrix": {columns: "c", class: "small"},
+	"pmatrix":     {columns: "c", left: "(", right: ")"},
+	"bmatrix":     {columns: "c", left: "[", right: "]"},
+	"Bmatrix":     {columns: "c", left: "{", right: "}"},
+	"vmatrix":     {columns: "c", left: "|", right: "|"},
+	"Vmatrix":     {columns: "c", left: "‖", right: "‖"},
 }
 
+// environment parses the rest of \begin{name} … \end{name}.
 func (p *parser) environment() atom {
 	name := strings.Join(p.raw(), "")
 	l, known := environments[name]
@@ -30,10 +42,14 @@ func (p *parser) environment() atom {
 		refuse("the environment %s is not known", name)
 	}
 	if name == "array" {
-		l.readColumns(strings.ReplaceAll(strings.Join(p.raw(), ""), " ", ""))
+		columns := strings.Join(p.raw(), "")
+		l.readColumns(strings.ReplaceAll(columns, " ", ""))
 	}
+
 	table := p.table(l)
-	if p.expect(`\end`); strings.Join(p.raw(), "") != name {
+	p.expect(`\end`)
+	endName := strings.Join(p.raw(), "")
+	if endName != name {
 		refuse(`\end{%s} is missing`, name)
 	}
 	return table
@@ -61,52 +77,93 @@ func (p *parser) substack() atom {
 	return lines
 }
 
-func (p *parser) table(l layout) atom {
-	defer func(outer style) { p.style = outer }(p.style)
-	p.display = l.display
-	var rows, classes []string
-	widest := 0
-	for more := true; more; {
-		class := ""
-		for p.accept(`\hline`) {
-			class = "rule-above"
-		}
-		cells, width := p.cells(l)
-		if more = p.accept(`\\`); more && len(p.tokens) > 0 && p.tokens[0] == "[" { // extra space, as in \\[2pt]
-			for p.peek() != "" && p.take() != "]" {
-				continue
-			}
-		}
-		if more || width > 0 { // a last \\ starts no row
-			rows, classes = append(rows, cells), append(classes, class)
-		} else if class != "" && rows != nil {
-			classes[len(rows)-1] += " rule-below"
-		}
-		widest = max(widest, width)
+// tableRow is the MathML of a row's cells, with the CSS classes for the lines above and below it.
+type tableRow struct {
+	cells   string
+	classes []string
+}
+
+func (r tableRow) markup() string {
+	if len(r.classes) == 0 {
+		return element("mtr", r.cells)
 	}
-	for i, class := range classes {
-		if class == "" {
-			rows[i] = element("mtr", rows[i])
-		} else {
-			rows[i] = element(`mtr class="`+strings.TrimSpace(class)+`"`, rows[i])
-		}
+	return element(`mtr class="`+strings.Join(r.classes, " ")+`"`, r.cells)
+}
+
+// table parses rows that are separated by \\.
+func (p *parser) table(l layout) atom {
+	defer p.restoreStyle(p.style)
+	p.display = l.display
+	rows, width := p.tableRows(l)
+
+	var markup strings.Builder
+	for _, row := range rows {
+		markup.WriteString(row.markup())
 	}
 	tag := `mtable class="` + cmp.Or(l.class, "plain") + `"`
 	if l.display {
 		tag += ` displaystyle="true"`
 	}
-	return enclose(l.left, atom{markup: element(tag, strings.Join(rows, "")), width: widest}, l.right)
+	return enclose(l.left, atom{markup: element(tag, markup.String()), width: width}, l.right)
 }
 
+func (p *parser) tableRows(l layout) (rows []tableRow, widest int) {
+	for {
+		hasRule := false
+		for p.accept(`\hline`) {
+			hasRule = true
+		}
+		cells, width := p.cells(l)
+		widest = max(widest, width)
+		row := tableRow{cells: cells}
+		if hasRule {
+			row.classes = []string{"rule-above"}
+		}
+
+		if p.accept(`\\`) {
+			p.skipRowSpacing()
+			rows = append(rows, row)
+			continue
+		}
+		if width > 0 {
+			return append(rows, row), widest
+		}
+
+		// A last \\ starts no row, so a rule after it belongs to the row before.
+		if hasRule && len(rows) > 0 {
+			last := &rows[len(rows)-1]
+			last.classes = append(last.classes, "rule-below")
+		}
+		return rows, widest
+	}
+}
+
+// skipRowSpacing drops the extra space that \\[2pt] asks for.
+func (p *parser) skipRowSpacing() {
+	if p.ahead(0) != "[" {
+		return
+	}
+	for {
+		token := p.take()
+		if token == "]" || token == "" {
+			return
+		}
+	}
+}
+
+// cells parses those of one row, which are separated by &.
 func (p *parser) cells(l layout) (markup string, width int) {
 	var cells strings.Builder
-	for column := 0; column == 0 || p.accept("&"); column++ {
-		side := l.columns[column%len(l.columns)]
+	for column := 0; ; column++ {
+		alignment := l.columns[column%len(l.columns)]
 		atoms := p.row()
-		if l.class == "aligned" && side == 'l' { // it goes on from the cell before, so its = or + has both neighbours
+		if l.class == "aligned" && alignment == 'l' {
+			// It goes on from the cell before. An empty atom stands for that, so that an = or + has both neighbours.
 			atoms = append([]atom{p.group(nil)}, atoms...)
 		}
-		cell, class := p.group(atoms), string(side)
+		cell := p.group(atoms)
+
+		class := string(alignment)
 		if l.rules[column] {
 			class += " rule-left"
 		}
@@ -115,6 +172,9 @@ func (p *parser) cells(l layout) (markup string, width int) {
 		}
 		cells.WriteString(element(`mtd class="`+class+`"`, cell.markup))
 		width += cell.width
+
+		if !p.accept("&") {
+			return cells.String(), width
+		}
 	}
-	return cells.String(), width
 }

@@ -24,14 +24,33 @@ func outline(markup string) string {
 
 func TestStructure(t *testing.T) {
 	for source, want := range map[string]string{
-		`\frac12`: "frac(12)", `\frac{a+b}{\sqrt[3]{x}}`: "frac(row(a+b)root(x3))",
-		`x^23`: "sup(x2)3", `x^2_i`: "subsup(xi2)", `e^{-x}`: "sup(erow(−x))", `f'(x)`: "row(f′)(x)", `{}^nC_k`: "sup(row()n)sub(Ck)",
-		`\sum_{i=1}^n`: "underover(∑row(i=1)n)", `\int_0^\infty`: "subsup(∫0∞)", `\lim_n`: "under(limn)", `\textstyle\sum_i`: "style(sub(∑i))",
-		`\hat\theta_n`: "sub(over(θˆ)n)", `\mathbb{E}\mathbb R\mathcal{LN}\mathbf{1x}`: "𝔼ℝrow(ℒ𝒩)row(𝟏𝐱)", `\boldsymbol\mu`: "𝝁",
-		`\operatorname{Var}_p X`: "sub(Varp)X", `\text{if } a<b`: "if a&lt;b", `95%`: "95%", `\left(\frac ab\right.`: "row((frac(ab)row())",
+		`\frac12`:                 "frac(12)",
+		`\frac{a+b}{\sqrt[3]{x}}`: "frac(row(a+b)root(x3))",
+		`x^23`:                    "sup(x2)3",
+		`x^2_i`:                   "subsup(xi2)",
+		`e^{-x}`:                  "sup(erow(−x))",
+		`f'(x)`:                   "row(f′)(x)",
+		`{}^nC_k`:                 "sup(row()n)sub(Ck)",
+		`\sum_{i=1}^n`:            "underover(∑row(i=1)n)",
+		`\int_0^\infty`:           "subsup(∫0∞)",
+		`\lim_n`:                  "under(limn)",
+		`\textstyle\sum_i`:        "style(sub(∑i))",
+		`\hat\theta_n`:            "sub(over(θˆ)n)",
+		`\mathbb{E}\mathbb R\mathcal{LN}\mathbf{1x}`: "𝔼ℝrow(ℒ𝒩)row(𝟏𝐱)",
+		`\boldsymbol\mu`:         "𝝁",
+		`\operatorname{Var}_p X`: "sub(Varp)X",
+		`\text{if } a<b`:         "if a&lt;b",
+		`95%`:                    "95%",
+		`\left(\frac ab\right.`:  "row((frac(ab)row())",
 		`\begin{cases}1&x>0\\0&\text{else}\\\end{cases}`: "row({table(tr(td(1)td(row(x&gt;0)))tr(td(0)td(else))))",
 		`\begin{align*}a&=b\\[2pt]&=c\end{align*}`:       "row(table(tr(td(a)td(row(row()=b)))tr(td(row())td(row(row()=c)))))",
-		`a\\b`: "row(table(tr(td(a))tr(td(b))))", `{n \choose k}`: "row((frac(nk)))", `a+b \over c`: "frac(row(a+b)c)", `\text{if $x<0$.}`: "if x&lt;0.", `\binom nk`: "row((frac(nk)))", `X\overset{d}{=}Y`: "Xover(=d)Y", `a\not=b`: "a≠b",
+		`a\\b`:             "row(table(tr(td(a))tr(td(b))))",
+		`{n \choose k}`:    "row((frac(nk)))",
+		`a+b \over c`:      "frac(row(a+b)c)",
+		`\text{if $x<0$.}`: "if x&lt;0.",
+		`\binom nk`:        "row((frac(nk)))",
+		`X\overset{d}{=}Y`: "Xover(=d)Y",
+		`a\not=b`:          "a≠b",
 	} {
 		markup, err := MathML(Portable(source), true)
 		if got := outline(markup); err != nil || got != want {
@@ -53,7 +72,14 @@ func TestAnArrayKeepsItsRules(t *testing.T) {
 }
 
 func TestASignIsNotADifference(t *testing.T) {
-	for source, spaced := range map[string]bool{"a - b": true, "(a) - b": true, "-b": false, "a = -b": false, "(-b)": false, "x^{a - b}": false} {
+	for source, spaced := range map[string]bool{
+		"a - b":     true,
+		"(a) - b":   true,
+		"-b":        false,
+		"a = -b":    false,
+		"(-b)":      false,
+		"x^{a - b}": false,
+	} {
 		if markup, _ := MathML(source, false); strings.Contains(markup, `rspace="0.222em">−`) != spaced {
 			t.Errorf("%s gives %s", source, markup)
 		}
@@ -62,9 +88,15 @@ func TestASignIsNotADifference(t *testing.T) {
 
 func TestWhatIsNotKnownIsNamed(t *testing.T) {
 	for source, want := range map[string]string{
-		`\cancel{x}`: `\cancel is not known`, `\frac{a}`: "an argument is missing", `{a`: "} is missing", `a}`: "} is out of place",
-		`x^1^2`: "^ comes twice", `\left(a`: `\right is missing`, `\begin{tikzpicture}\end{tikzpicture}`: "the environment tikzpicture is not known",
-		`\begin{cases}a\end{matrix}`: `\end{cases} is missing`, strings.Repeat("{", 1000): "it nests more than 100 deep",
+		`\cancel{x}`:                           `\cancel is not known`,
+		`\frac{a}`:                             "an argument is missing",
+		`{a`:                                   "} is missing",
+		`a}`:                                   "} is out of place",
+		`x^1^2`:                                "^ comes twice",
+		`\left(a`:                              `\right is missing`,
+		`\begin{tikzpicture}\end{tikzpicture}`: "the environment tikzpicture is not known",
+		`\begin{cases}a\end{matrix}`:           `\end{cases} is missing`,
+		strings.Repeat("{", 1000):              "it nests more than 100 deep",
 	} {
 		if _, err := MathML(Portable(source), false); err == nil || err.Error() != want {
 			t.Errorf("%.20s gives %v, want %s", source, err, want)
@@ -74,8 +106,12 @@ func TestWhatIsNotKnownIsNamed(t *testing.T) {
 
 func TestPortable(t *testing.T) {
 	for source, want := range map[string]string{
-		"a<b\n+ |c|": `a\lt b + \vert c\vert`, `\operatorname*{arg\,max}_x`: `\mathop{\mathrm{arg\,max}}_x`,
-		`\mbox{a < b}`: `\text{a }\lt\text{ b}`, `x \label{eq} \tag{1}`: `x \qquad\text{(1)}`, `\E X`: `\mathbb{E} X`, `a\`: `a\ {}`,
+		"a<b\n+ |c|":                 `a\lt b + \vert c\vert`,
+		`\operatorname*{arg\,max}_x`: `\mathop{\mathrm{arg\,max}}_x`,
+		`\mbox{a < b}`:               `\text{a }\lt\text{ b}`,
+		`x \label{eq} \tag{1}`:       `x \qquad\text{(1)}`,
+		`\E X`:                       `\mathbb{E} X`,
+		`a\`:                         `a\ {}`,
 	} {
 		if got := Portable(source); got != want {
 			t.Errorf("%s gives %s, want %s", source, got, want)
@@ -85,8 +121,22 @@ func TestPortable(t *testing.T) {
 
 func TestMathsIsToldFromPrices(t *testing.T) {
 	for text, want := range map[string]string{
-		"$x$ and": "x", `$\text{if $x$}$`: `\text{if $x$}`, `$a \$ b$.`: `a \$ b`, "$ x^2 $": " x^2 ", `$\alpha $`: `\alpha `, "$`a`$": "a", `\(a\)`: "a", "$$a\n\nb$$": "a\n\nb", `\[x^2\]`: "x^2",
-		"$5 or $6": "", "$5-$6": "", "$5 and 6 $ in all": "", "$a\n\nb$": "", `\[1\]`: "", "$$": "", "$": "",
+		"$x$ and":           "x",
+		`$\text{if $x$}$`:   `\text{if $x$}`,
+		`$a \$ b$.`:         `a \$ b`,
+		"$ x^2 $":           " x^2 ",
+		`$\alpha $`:         `\alpha `,
+		"$`a`$":             "a",
+		`\(a\)`:             "a",
+		"$$a\n\nb$$":        "a\n\nb",
+		`\[x^2\]`:           "x^2",
+		"$5 or $6":          "",
+		"$5-$6":             "",
+		"$5 and 6 $ in all": "",
+		"$a\n\nb$":          "",
+		`\[1\]`:             "",
+		"$$":                "",
+		"$":                 "",
 	} {
 		if span, ok := At(text); ok != (want != "") || ok && span.Source != want {
 			t.Errorf("%q gives %q, %v", text, span.Source, ok)
@@ -117,10 +167,12 @@ func TestRestore(t *testing.T) {
 
 var elements = regexp.MustCompile(`^(wbr|math|m(i|o|n|text|space|row|style|frac|sqrt|root|sub|sup|subsup|under|over|underover|table|tr|td))$`)
 
-// Whatever the TeX, nothing in its portable form ends a formula or a cell, and its MathML is well-formed and only MathML.
+// Whatever the TeX, nothing in its portable form ends a formula or a cell, and its MathML is well-formed and only
+// MathML.
 func FuzzTeX(f *testing.F) {
 	for _, seed := range []string{
-		`\frac{a}{b}^2_i`, `\text{<script>&"}`, "\\text{`|}", `\left<\middle|\right>`, `\begin{array}{lr}a&b\\c\end{array}`, `\xrightarrow[a]{b}`,
+		`\frac{a}{b}^2_i`, `\text{<script>&"}`, "\\text{`|}", `\left<\middle|\right>`,
+		`\begin{array}{lr}a&b\\c\end{array}`, `\xrightarrow[a]{b}`,
 		`\overset{a}{b c}\underbrace{x}_y`, `\operatorname{\operatorname{x`, `\Bigl\{\substack{a\\b}\pmod n`, "\\\x00",
 	} {
 		f.Add(seed)
@@ -130,7 +182,8 @@ func FuzzTeX(f *testing.F) {
 			t.Errorf("the span has %d bytes", span.Length)
 		}
 		portable := Portable(source)
-		if strings.ContainsAny(portable, "`<\n") || strings.Contains(portable, "|") && !strings.Contains(portable, `\begin{array}`) {
+		hasStrayBar := strings.Contains(portable, "|") && !strings.Contains(portable, `\begin{array}`)
+		if strings.ContainsAny(portable, "`<\n") || hasStrayBar {
 			t.Errorf("%q is not portable", portable)
 		}
 		markup, err := MathML(portable, true)

@@ -3,6 +3,7 @@ package tex
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -12,8 +13,8 @@ import (
 
 // This file writes plain text for LaTeX, in ASCII and with the fonts that every installation has.
 
-// textual has what LaTeX needs for the characters that are special to it, or that its default font has not. Square brackets and a star
-// are braced, lest the \\ before a row take them for its own.
+// textual has what LaTeX needs for the characters that are special to it, or that its default font has not. Square
+// brackets and a star are braced, lest the \\ before a row take them for its own.
 var textual = map[rune]string{
 	'\\': `\textbackslash{}`, '{': `\{`, '}': `\}`, '$': `\$`, '&': `\&`, '#': `\#`, '%': `\%`, '_': `\_`,
 	'^': `\textasciicircum{}`, '~': `\textasciitilde{}`, '<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`,
@@ -21,25 +22,33 @@ var textual = map[rune]string{
 
 	'‐': "-", '‑': "-", '‒': "--", '–': "--", '—': "---", '…': `\ldots{}`, '⁄': "/",
 	'‘': "`", '’': "'", '“': "``", '”': "''", '‚': ",", '„': ",{},", '´': `\'{}`, '¯': `\={}`, 'ˆ': `\^{}`, '˜': `\~{}`,
-	'¿': `\textquestiondown{}`, '¡': `\textexclamdown{}`, '§': `\S{}`, '¶': `\P{}`, '©': `\copyright{}`, '®': `\textregistered{}`,
-	'£': `\pounds{}`, '€': `\texteuro{}`, '¥': `\textyen{}`, '¢': `\textcent{}`, '₫': `\textdong{}`, '‰': `\textperthousand{}`,
+	'¿': `\textquestiondown{}`, '¡': `\textexclamdown{}`, '§': `\S{}`,
+	'¶': `\P{}`, '©': `\copyright{}`, '®': `\textregistered{}`,
+	'£': `\pounds{}`, '€': `\texteuro{}`, '¥': `\textyen{}`,
+	'¢': `\textcent{}`, '₫': `\textdong{}`, '‰': `\textperthousand{}`,
 
-	'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'œ': `\oe{}`, 'Œ': `\OE{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
-	'đ': fromT1(`\dj`), 'Đ': fromT1(`\DJ`), 'ð': fromT1(`\dh`), 'Ð': fromT1(`\DH`), 'þ': fromT1(`\th`), 'Þ': fromT1(`\TH`),
+	'ß': `\ss{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`,
+	'œ': `\oe{}`, 'Œ': `\OE{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
+	'đ': fromT1(`\dj`), 'Đ': fromT1(`\DJ`), 'ð': fromT1(`\dh`),
+	'Ð': fromT1(`\DH`), 'þ': fromT1(`\th`), 'Þ': fromT1(`\TH`),
 	'«': fromT1(`\guillemotleft`), '»': fromT1(`\guillemotright`),
 }
 
 // fromT1 takes a character from LaTeX's European fonts, whatever encoding the document has.
 func fromT1(command string) string { return `\UseTextSymbol{T1}{` + command + "}" }
 
-// accent is how LaTeX puts one on a letter of text, and on anything else. Each is a format for what gets it, and either may be empty.
+// accent is how LaTeX draws one of Unicode's combining marks. Its formats take what gets it, and may be empty.
 type accent struct {
-	onLetter, onAnything string
+	// onLetter is the accent of text, which sits only on a bare letter.
+	onLetter string
+	// onAnything is the accent of maths.
+	onAnything string
 	// above says that i and j lose their dots under it.
 	above bool
 }
 
-// The Vietnamese horn and hook are in no font of a plain installation, so they are made of an apostrophe and of an arrow's hook.
+// The Vietnamese horn and hook are in no font of a plain installation, so they are made of an apostrophe and of an
+// arrow's hook.
 const (
 	hornMark = '\u031b'
 	horn     = `\kern-.17em\raisebox{-.25ex}{'}\kern-.08em{}`
@@ -78,17 +87,15 @@ const (
 // textPiece is a run of superscripts, a run of subscripts, or one character with its accents.
 var textPiece = regexp.MustCompile(`([` + superscripts + `]+)|([` + subscripts + `]+)|(?s:.)\p{Mn}*`)
 
-// Text writes plain text so that any LaTeX prints it, and obeys none of it. pdfLaTeX shows a letter of another script by its number.
-// Packages tells what the result needs.
+// Text writes plain text so that any LaTeX prints it, and obeys none of it: "5% ≤ x²" becomes `5\% $\le$ x$^{2}$`.
+// pdfLaTeX shows a letter of another script by its number. Packages tells what the result needs.
 func Text(plain string) string {
 	var out strings.Builder
 	for _, piece := range textPiece.FindAllStringSubmatch(norm.NFC.String(plain), -1) {
 		if script, isScript := scriptOf(piece); isScript {
 			out.WriteString("$" + script + "$")
-		} else if written := accented(piece[0]); written.isMaths {
-			out.WriteString("$" + written.latex + "$")
 		} else {
-			out.WriteString(written.latex)
+			out.WriteString(accented(piece[0]).inText())
 		}
 	}
 	return out.String()
@@ -96,18 +103,19 @@ func Text(plain string) string {
 
 // scriptOf writes a match of textPiece for a formula, if it is raised or lowered.
 func scriptOf(piece []string) (latex string, isScript bool) {
+	superscript, subscript := piece[1], piece[2]
 	var inner writer
-	for _, r := range norm.NFKC.String(piece[1] + piece[2]) {
+	for _, r := range norm.NFKC.String(superscript + subscript) { // NFKC turns ² and ₂ into 2
 		if r <= unicode.MaxASCII {
 			inner.put(string(r))
 		} else {
 			inner.put(character(r).inMaths())
 		}
 	}
-	if piece[1] != "" {
+	if superscript != "" {
 		return "^{" + inner.String() + "}", true
 	}
-	return "_{" + inner.String() + "}", piece[2] != ""
+	return "_{" + inner.String() + "}", subscript != ""
 }
 
 // fragment is LaTeX for either text or a formula.
@@ -123,44 +131,62 @@ func (f fragment) inMaths() string {
 	return `\mbox{` + f.latex + "}"
 }
 
+func (f fragment) inText() string {
+	if f.isMaths {
+		return "$" + f.latex + "$"
+	}
+	return f.latex
+}
+
 // accented writes one character with the accents that it has or that follow it.
 func accented(cluster string) fragment {
-	if whole := []rune(cluster); len(whole) == 1 && symbolCommands[whole[0]] != "" { // such as ≠, which is = with a stroke
+	whole := []rune(cluster)
+	if len(whole) == 1 && symbolCommands[whole[0]] != "" { // such as ≠, which is = with a stroke
 		return character(whole[0])
 	}
-	parts := []rune(norm.NFD.String(cluster))
-	base, marks := parts[0], parts[1:]
+
+	parts := []rune(norm.NFD.String(cluster)) // NFD takes é apart, into e and its accent
+	base := parts[0]
+	marks := parts[1:]
 	written := character(base)
 	if strings.HasPrefix(written.latex, unknownStart) {
 		return unknown(cluster)
 	}
-	if (base == 'i' || base == 'j') && strings.ContainsFunc(string(marks), func(mark rune) bool { return combining[mark].above }) {
-		written.latex = `\` + string(base) + "{}"
+	if (base == 'i' || base == 'j') && slices.ContainsFunc(marks, goesAbove) {
+		written.latex = `\` + string(base) + "{}" // the letter without its dot
 	}
+
 	// An accent of text sits only on a bare letter, so any further one is an accent of maths.
-	bare, suffix := !written.isMaths && unicode.IsLetter(base), ""
+	bare := !written.isMaths && unicode.IsLetter(base)
+	hasHorn := false
 	for _, mark := range marks {
-		switch form := combining[mark]; {
+		form := combining[mark]
+		switch {
 		case mark == hornMark && bare:
-			suffix = horn
-		case unicode.Is(unicode.Variation_Selector, mark):
+			hasHorn = true
+		case unicode.Is(unicode.Variation_Selector, mark): // it draws nothing
 		case form.onLetter != "" && bare:
-			written.latex, bare = fmt.Sprintf(form.onLetter, written.latex), false
+			written.latex = fmt.Sprintf(form.onLetter, written.latex)
+			bare = false
 		case form.onAnything != "":
-			written, bare = fragment{latex: fmt.Sprintf(form.onAnything, written.inMaths()), isMaths: true}, false
+			written = fragment{latex: fmt.Sprintf(form.onAnything, written.inMaths()), isMaths: true}
+			bare = false
 		default:
 			return unknown(cluster)
 		}
 	}
-	if suffix != "" && written.isMaths {
-		return fragment{latex: "$" + written.latex + "$" + suffix}
+	if hasHorn {
+		return fragment{latex: written.inText() + horn}
 	}
-	written.latex += suffix
 	return written
 }
 
+func goesAbove(mark rune) bool { return combining[mark].above }
+
+// character writes one that has no accent.
 func character(r rune) fragment {
-	switch simpler := norm.NFKC.String(string(r)); {
+	simpler := norm.NFKC.String(string(r))
+	switch {
 	case textual[r] != "":
 		return fragment{latex: textual[r]}
 	case unicode.IsSpace(r) || unicode.IsControl(r):
@@ -180,6 +206,8 @@ func character(r rune) fragment {
 // unknownStart tests for an engine that reads Unicode.
 const unknownStart = `\ifdefined\Umathchar{}`
 
+// unknown writes a character for which LaTeX has no command: as itself for an engine that reads Unicode, and by its
+// number, as in [U+5BFE], for any other.
 func unknown(cluster string) fragment {
 	var codes strings.Builder
 	for _, r := range cluster {
@@ -197,11 +225,25 @@ func NeedsUnicode(latex string) bool { return strings.Contains(latex, unknownSta
 
 var (
 	raised  = regexp.MustCompile(`[⁻⁰¹²³⁴-⁹]+`)
-	lowered = strings.NewReplacer("⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+	lowered = strings.NewReplacer(
+		"⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9",
+	)
+	numberSigns = strings.NewReplacer(
+		"×", `\times `,
+		"−", "-",
+		"±", `\pm`,
+		"∞", `\infty `,
+		"%", `\%`,
+		" to ", `\text{ to }`,
+		", ", `,\ `,
+		",", "{,}", // between thousands, where TeX would otherwise add a space
+	)
 )
 
-// Number writes one that digits.Typeset has written, for a formula.
+// Number writes one that digits.Typeset has written, for a formula: 2×10⁻³ becomes 2\times 10^{-3}.
 func Number(typeset string) string {
-	typeset = raised.ReplaceAllStringFunc(typeset, func(power string) string { return "^{" + lowered.Replace(power) + "}" })
-	return strings.NewReplacer("×", `\times `, "−", "-", "±", `\pm`, "∞", `\infty `, "%", `\%`, " to ", `\text{ to }`, ", ", `,\ `, ",", "{,}").Replace(typeset)
+	withPowers := raised.ReplaceAllStringFunc(typeset, func(power string) string {
+		return "^{" + lowered.Replace(power) + "}"
+	})
+	return numberSigns.Replace(withPowers)
 }

@@ -1,5 +1,3 @@
-// Package tex handles the TeX that coursework uses: it finds it in prose,
-// rewrites it for GitHub, and converts it to MathML.
 package tex
 
 import (
@@ -41,6 +39,14 @@ func leadingLetters(text string) string {
 
 // stream is tokens that are read from the front.
 type stream struct{ tokens []string }
+
+// ahead returns a token to come, counted from 0 and with the spaces, or "" beyond the end.
+func (s *stream) ahead(i int) string {
+	if i >= len(s.tokens) {
+		return ""
+	}
+	return s.tokens[i]
+}
 
 // peek returns the next token that is not a space, or "" at the end.
 func (s *stream) peek() string {
