@@ -107,6 +107,7 @@ func translate(s stream) string {
 		token := s.tokens[0]
 		s.tokens = s.tokens[1:]
 		switch {
+		case token == "": // what braced gives for an argument that is missing
 		case textFonts[token] != nil:
 			argument, _ := s.braced()
 			out.put(token, "{", Text(unescape(argument)), "}")

@@ -43,6 +43,16 @@ func TestFormulasForLaTeXAndTheirPackages(t *testing.T) {
 	}
 }
 
+func TestAFontMayTakeAnotherWithoutBraces(t *testing.T) {
+	for font := range alphabets {
+		source := `\mathbf` + font + " X"
+		got := Formula(source)
+		if !strings.HasPrefix(got, `$\mathbf{`) || !strings.Contains(got, "X") {
+			t.Errorf("%s gives %s", source, got)
+		}
+	}
+}
+
 // typed has the letters of Greek, Vietnamese and most of Europe, and every symbol that has a command.
 func typed() []string {
 	all := strings.Fields("x̄ X̄ p̂ θ̂ β̃ σ̂² v⃗ x̅ ά ΐ ≰ ⊄ 𝜃 " + superscripts + " " + subscripts)
