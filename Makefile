@@ -2,7 +2,7 @@ GO ?= go
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build demo reports test test-long same-bits calibrate fuzz bench generate lint dist clean
+.PHONY: build demo reports test test-long same-bits calibrate fuzz bench generate format lint dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/ ./cmd/mcrun
@@ -59,6 +59,10 @@ bench: build
 generate:
 	$(GO) generate ./internal/maths/vec
 
+format: $(LINT)
+	$(LINT) fmt ./...
+
+# golangci-lint also fails on any file that make format would change.
 lint: $(LINT)
 	@unformatted=$$("$$($(GO) env GOROOT)/bin/gofmt" -l .) && test -z "$$unformatted" || { echo "run gofmt on: $$unformatted"; exit 1; }
 	$(GO) vet ./...
