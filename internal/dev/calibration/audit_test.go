@@ -10,10 +10,16 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file holds the figures of a row against the truth.
+// This file compares the figures of a row with the truth. Each figure makes a claim, such as "the sd is 0.31, and the
+// true one lies between 0.27 and 0.35". The truth comes from theory, or from the whole pool that the row was drawn
+// from.
+// A tally counts how many claims hold.
 
 // known is a true value, as far as a pool can tell it.
-type known struct{ value, stdError float64 }
+type known struct {
+	value    float64
+	stdError float64
+}
 
 // nearestTo returns the value within so many standard errors that is nearest to x.
 func (k known) nearestTo(x, errors float64) float64 {
@@ -22,18 +28,25 @@ func (k known) nearestTo(x, errors float64) float64 {
 
 // truth is what a whole pool says of one quantity at one n.
 type truth struct {
-	// estimate and constant are the pool's own, but no further from the exact values than chance explains. So a bias counts against a row.
-	estimate, constant float64
-	// sd is that of one trial, and relativeError that of its square as an estimate of the population's.
-	sd, relativeError float64
-	evaluations       float64
+	// estimate and constant (the normalizing one) are the pool's own, but no further from the exact values than chance
+	// explains. So a bias counts against a row.
+	estimate float64
+	constant float64
+	// sd is that of one trial.
+	sd float64
+	// relativeError is that of sd² as an estimate of the population's variance.
+	relativeError float64
+	// evaluations is the mean cost of a trial.
+	evaluations float64
 }
 
+// truthOf reads the truth from a row that has all the trials of a pool.
 func truthOf(whole *summary.Row, quantity gridQuantity, target *gridTarget) truth {
-	constant := whole.Details.NormalizingConstant.Float64()
+	exactEstimate := known{value: quantity.exact, stdError: whole.StdError.Float64()}
+	exactConstant := known{value: target.constant, stdError: whole.MCSE.Details.NormalizingConstant.Float64()}
 	return truth{
-		estimate:      known{quantity.exact, whole.StdError.Float64()}.nearestTo(whole.Pooled.Value, 2),
-		constant:      known{target.constant, whole.MCSE.Details.NormalizingConstant.Float64()}.nearestTo(constant, 2),
+		estimate:      exactEstimate.nearestTo(whole.Pooled.Value, 2),
+		constant:      exactConstant.nearestTo(whole.Details.NormalizingConstant.Float64(), 2),
 		sd:            whole.TrialSD(),
 		relativeError: whole.TrialEstimates.VarianceError(),
 		evaluations:   whole.MeanOverTrials(func(o *trial.Outcome) float64 { return float64(o.Evaluations) }),
@@ -41,11 +54,18 @@ func truthOf(whole *summary.Row, quantity gridQuantity, target *gridTarget) trut
 }
 
 // claim is a figure with the range that it says holds the truth.
-type claim struct{ value, low, high float64 }
+type claim struct {
+	value float64
+	low   float64
+	high  float64
+}
+
+// noClaim stands for a figure that a row does not give.
+var noClaim = claim{math.NaN(), math.NaN(), math.NaN()}
 
 func intervalClaim(value results.Number, interval *results.Interval) claim {
 	if interval == nil {
-		return claim{math.NaN(), math.NaN(), math.NaN()}
+		return noClaim
 	}
 	return claim{value.Float64(), interval.Low.Float64(), interval.High.Float64()}
 }
@@ -58,23 +78,29 @@ func barClaim(value, bar results.Number) claim {
 
 func (c claim) isMade() bool { return !math.IsNaN(c.low + c.high) }
 
+func (c claim) holds(x float64) bool { return c.low <= x && x <= c.high }
+
 // audited is a row with all that its figures are held against.
 type audited struct {
 	*summary.Row
 	// rate is set at the largest n, and so is trueSlope.
-	rate          *results.Rate
-	trueSlope     float64
-	own, baseline truth
+	rate      *results.Rate
+	trueSlope float64
+	// own is the truth for the row's method, and baseline that for plain sampling.
+	own      truth
+	baseline truth
 }
 
 // figure is a number with an error bar or an interval.
 type figure struct {
 	name  string
 	claim func(a audited) claim
-	// truth has a standard error if the figure comes from the trials' own errors. Those know the population's variance better than the pool does.
+	// truth has a standard error if the figure comes from the trials' own errors. Those know the population's variance
+	// better than the pool does.
 	truth func(a audited) known
 }
 
+// trueRatio is the variance of plain sampling over that of the method.
 func trueRatio(a audited) float64 { return summary.Square(a.baseline.sd / a.own.sd) }
 
 var figures = []figure{
@@ -87,7 +113,7 @@ var figures = []figure{
 		"variance_ratio",
 		func(a audited) claim {
 			if a.VarianceRatio == nil || a.Traits.Plain {
-				return intervalClaim(results.Number{}, nil)
+				return noClaim
 			}
 			return intervalClaim(a.VarianceRatio.Value, &a.VarianceRatio.Interval)
 		},
@@ -97,7 +123,8 @@ var figures = []figure{
 		"pooled_variance_ratio",
 		func(a audited) claim { return barClaim(a.PooledVarianceRatio, a.MCSE.PooledVarianceRatio) },
 		func(a audited) known {
-			return known{trueRatio(a), trueRatio(a) * math.Hypot(a.own.relativeError, a.baseline.relativeError)}
+			ratio := trueRatio(a)
+			return known{value: ratio, stdError: ratio * math.Hypot(a.own.relativeError, a.baseline.relativeError)}
 		},
 	},
 	{
@@ -109,7 +136,7 @@ var figures = []figure{
 		"needed",
 		func(a audited) claim {
 			if a.Needed == nil {
-				return intervalClaim(results.Number{}, nil)
+				return noClaim
 			}
 			return barClaim(a.Needed.N, a.Needed.MCSE)
 		},
@@ -126,7 +153,7 @@ var figures = []figure{
 		"slope",
 		func(a audited) claim {
 			if a.rate == nil {
-				return intervalClaim(results.Number{}, nil)
+				return noClaim
 			}
 			return intervalClaim(a.rate.Slope, &a.rate.Interval)
 		},
@@ -135,19 +162,22 @@ var figures = []figure{
 }
 
 // trueNeeded extrapolates from the true error of a trial, by n^−½ or by the true slope, as the row has.
+// If the error goes as n^slope, a half-width h at the cost c falls to the wanted w at n = c·(h/w)^(−1/slope).
 func trueNeeded(a audited) known {
-	from, slope := float64(a.N), -0.5
+	cost := float64(a.N)
+	slope := -0.5
 	if a.Needed.Slope != slope {
-		from, slope = a.own.evaluations, a.trueSlope
+		cost = a.own.evaluations
+		slope = a.trueSlope
 	}
-	n := from * math.Pow(stats.NormalCritical*a.own.sd/gridHalfWidth, -1/slope)
+	n := cost * math.Pow(stats.NormalCritical*a.own.sd/gridHalfWidth, -1/slope)
 	if a.Needed.AtMost {
 		n = max(n, a.own.evaluations)
 	}
-	return known{n, n * a.own.relativeError / (-2 * slope)}
+	return known{value: n, stdError: n * a.own.relativeError / (-2 * slope)}
 }
 
-// slopeOf fits the true errors at those of the budgets that a rate has used.
+// slopeOf fits a line to log(true error) against log(cost), at those of the budgets that a rate has used.
 func slopeOf(truths []truth, budgets, fitted []int64) float64 {
 	var x, y []float64
 	for k, t := range truths {
@@ -166,7 +196,8 @@ type tally struct {
 }
 
 func (t *tally) add(f figure, a audited) {
-	if c := f.claim(a); c.isMade() {
+	c := f.claim(a)
+	if c.isMade() {
 		t.claims = append(t.claims, c)
 		t.truths = append(t.truths, f.truth(a))
 	}
@@ -174,22 +205,25 @@ func (t *tally) add(f figure, a audited) {
 
 // covered counts the claims that hold. An uncertain truth is taken as near to the median claim as its error allows:
 // four standard errors, since one that is further off fails its whole cell, and there are thousands.
-func (t *tally) covered() (count float64) {
+func (t *tally) covered() float64 {
 	if len(t.claims) == 0 {
 		return 0
 	}
+
 	relative := make([]float64, len(t.claims))
 	for i, c := range t.claims {
 		relative[i] = c.value / t.truths[i].value
 	}
 	slices.Sort(relative)
 	median := relative[len(relative)/2]
+
+	count := 0.0
 	for i, c := range t.claims {
 		truth := t.truths[i].value
 		if t.truths[i].stdError > 0 {
 			truth = t.truths[i].nearestTo(median*truth, 4)
 		}
-		if c.low <= truth && truth <= c.high {
+		if c.holds(truth) {
 			count++
 		}
 	}

@@ -23,12 +23,13 @@ var (
 	gridBudgets = []int64{64, 512, 4096}
 )
 
-// gridHalfWidth is the accuracy that needed is for.
+// gridHalfWidth is the accuracy for which a row estimates the n that is needed.
 const gridHalfWidth = 1e-3
 
 // gridTarget states one law in the grid: x and y are standard normal, with a correlation of 0.6.
 type gridTarget struct {
-	name, text string
+	name string
+	text string
 	// constant is the normalizing constant, or 0 if the target has no factor.
 	constant float64
 }
@@ -46,18 +47,21 @@ var (
 
 // gridQuantity is an entry of [estimate], with its true value.
 type gridQuantity struct {
-	name, formula string
-	exact         float64
+	name    string
+	formula string
+	exact   float64
 }
 
-// In the formulas v = exp(x/4), which is lognormal with the mean e^(1/32) and the squared relative deviation e^(1/16) − 1.
+// In the formulas v = exp(x/4), which is lognormal with the mean e^(1/32) and the squared relative deviation e^(1/16) −
+// 1.
 var (
 	meanOfV           = math.Exp(1.0 / 32)
 	relativeSquareOfV = math.Expm1(1.0 / 16)
 	upperQuintile     = distuv.UnitNormal.Quantile(0.8)
 )
 
-// gridQuantities has each summary under its own name, and then the ways to combine them. The event is first, since it leads subset.
+// gridQuantities has each summary under its own name, and then the ways to combine them. The event is first, since the
+// method subset aims at the first.
 var gridQuantities = []gridQuantity{
 	{"P", "P(y > 1)", upperTail(1)},
 	{"mean", "mean(exp(x))", math.Sqrt(e)},
@@ -114,8 +118,15 @@ var rules = []string{"rectangle", "trapezoid", "simpson", "gauss"}
 // leastBudget has the kinds that refuse the smallest n.
 var leastBudget = map[string]int64{"smc": 512, "subset": 512, "adaptive": 512, "vegas": 512, "hmc": 512, "nuts": 512}
 
+// budgets are the values of n that the kind takes.
 func (m gridMethod) budgets() []int64 {
-	return slices.DeleteFunc(slices.Clone(gridBudgets), func(n int64) bool { return n < leastBudget[m.kind] })
+	var budgets []int64
+	for _, n := range gridBudgets {
+		if n >= leastBudget[m.kind] {
+			budgets = append(budgets, n)
+		}
+	}
+	return budgets
 }
 
 // gridFile writes the experiment of one kind.
@@ -139,7 +150,9 @@ func TestEveryKindAndSummaryIsInTheGrid(t *testing.T) {
 		}
 	}
 	for _, name := range builtin.SummaryNames() {
-		listed := slices.ContainsFunc(gridQuantities, func(q gridQuantity) bool { return strings.HasPrefix(q.formula, name+"(") })
+		listed := slices.ContainsFunc(gridQuantities, func(q gridQuantity) bool {
+			return strings.HasPrefix(q.formula, name+"(")
+		})
 		if !listed {
 			t.Errorf("the summary %s is not calibrated: add it to gridQuantities", name)
 		}
@@ -151,12 +164,16 @@ func TestRulesStateNoError(t *testing.T) {
 	bounded := &gridTarget{text: "{ x = 'uniform(-2, 2)', y = 'uniform(x - 1, x + 1)' }"}
 	for _, rule := range rules {
 		r := runtest.Run(t, gridFile(gridMethod{kind: rule, target: bounded}, 3))
-		if want := len(gridQuantities) * len(gridBudgets); len(r.Rows) != want {
+		want := len(gridQuantities) * len(gridBudgets)
+		if len(r.Rows) != want {
 			t.Errorf("%s has %d rows, want %d", rule, len(r.Rows), want)
 		}
 		for _, row := range r.Rows {
-			if !row.Estimate.Known() || row.StdError.Known() || row.Interval != nil || row.VarianceRatio != nil || row.PooledVarianceRatio.Known() {
-				t.Errorf("%s of %s: want an estimate and nothing that needs a variance, got %+v", rule, row.Integrand, row)
+			hasError := row.StdError.Known() || row.Interval != nil
+			hasRatio := row.VarianceRatio != nil || row.PooledVarianceRatio.Known()
+			if !row.Estimate.Known() || hasError || hasRatio {
+				t.Errorf("%s of %s: want an estimate and nothing that needs a variance, got %+v",
+					rule, row.Integrand, row)
 			}
 		}
 	}

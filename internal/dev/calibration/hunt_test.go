@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -14,9 +13,10 @@ import (
 	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
-	"github.com/mcrun/mcrun/pkg/run"
-	"github.com/mcrun/mcrun/pkg/spec"
 )
+
+// This file hunts for confident wrong numbers. On a hard problem a method may be wrong, but then its row must have a
+// doubt. On a sound problem a doubt is a false alarm.
 
 var (
 	puzzles    = flag.Int("puzzles", 4, "how many hard problems, and how many sound ones, each family has")
@@ -26,84 +26,159 @@ var (
 const (
 	// A row is fooled if it is further than this from the answer, in its own standard errors, with no doubt.
 	fooledAt = 4.5
-	// The targets are shares of the hard rows and of the sound ones.
-	mostFooled, mostAlarms = 0.005, 0.01
+	// mostFooled is the share of the hard rows that may be fooled.
+	mostFooled = 0.005
+	// mostAlarms is the share of the sound rows that may have a doubt.
+	mostAlarms = 0.01
 )
 
-// designs are n and the replicates. The last two are for hard problems only: many trials so short that each has a bias.
-var designs = [][2]int{{4096, 50}, {16384, 20}, {2048, 200}, {256, 1000}, {16, 4000}}
-
-// catch counts the rows of a family.
-type catch struct{ hard, off, fooled, sound, alarms float64 }
-
-func (c *catch) add(other catch) {
-	c.hard, c.off, c.fooled, c.sound, c.alarms = c.hard+other.hard, c.off+other.off, c.fooled+other.fooled, c.sound+other.sound, c.alarms+other.alarms
+// design is the size of a run.
+type design struct {
+	n          int
+	replicates int
 }
 
-func (c catch) row(name string) string {
-	return fmt.Sprintf("| %s | %.0f | %.0f | %.0f (%.2f%%) | %.0f | %.0f (%.2f%%) |", name, c.hard, c.off, c.fooled, 100*c.fooled/c.hard, c.sound, c.alarms, 100*c.alarms/c.sound)
+// designs are taken in turn. The last two are for hard problems only: many trials so short that each has a bias.
+var designs = []design{{4096, 50}, {16384, 20}, {2048, 200}, {256, 1000}, {16, 4000}}
+
+// soundDesigns is how many of the designs, from the first on, suit a sound problem.
+const soundDesigns = 3
+
+// huntCounts counts rows by what became of them.
+type huntCounts struct {
+	hard   float64 // rows of hard problems
+	farOff float64 // those of them that are far from the answer
+	fooled float64 // those far off that have no doubt
+	sound  float64 // rows of sound problems
+	alarms float64 // those of them that have a doubt
 }
 
-func doubted(row *results.Row) bool {
-	return row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool {
-		return w.Code != results.UnderCoverage && w.Code != results.UnbalancedN && w.Code != results.LargeResample
-	})
+func (c *huntCounts) add(other huntCounts) {
+	c.hard += other.hard
+	c.farOff += other.farOff
+	c.fooled += other.fooled
+	c.sound += other.sound
+	c.alarms += other.alarms
 }
 
-// solve runs each method in a file of its own, so that no rival can give it away.
-func solve(t *testing.T, family, index int, hard bool) (named, automatic catch) {
-	d := dice{rand.New(rand.NewPCG(*puzzleSeed, uint64(1000*family+index))), hard}
-	p, design := families[family].make(d), designs[index%3]
-	if hard {
-		design = designs[index%len(designs)]
+func (c huntCounts) tableRow(name string) string {
+	return fmt.Sprintf("| %s | %.0f | %.0f | %.0f (%.2f%%) | %.0f | %.0f (%.2f%%) |",
+		name, c.hard, c.farOff, c.fooled, 100*c.fooled/c.hard, c.sound, c.alarms, 100*c.alarms/c.sound)
+}
+
+// countHard counts a row of a hard problem, whose experiment file is text.
+func (c *huntCounts) countHard(t *testing.T, row *results.Row, answer float64, text string) {
+	c.hard++
+	if !isFarOff(row, answer) {
+		return
 	}
-	for _, method := range slices.Concat([]string{"{ kind = 'plain' }", "{ kind = 'adaptive' }", auto}, p.methods) {
-		c := &named
-		if method == auto {
-			c = &automatic
+	c.farOff++
+	if hasDoubt(row) {
+		return
+	}
+	c.fooled++
+	distance := (row.Estimate.Float64() - answer) / row.StdError.Float64()
+	t.Logf("fooled by %.1f standard errors, with the answer %v:\n%s%s", distance, answer, text, row.Details.Chosen)
+}
+
+// countSound counts a row of a sound problem, whose experiment file is text.
+func (c *huntCounts) countSound(t *testing.T, row *results.Row, text string) {
+	c.sound++
+	if hasDoubt(row) {
+		c.alarms++
+		t.Logf("a sound row is warned, %v:\n%s", row.Warnings, text)
+	}
+}
+
+// isFarOff reports whether a row's standard error fails to explain its distance from the answer. An infinite answer
+// means that there is none, so that every estimate is wrong.
+func isFarOff(row *results.Row, answer float64) bool {
+	if !row.StdError.Known() || math.IsInf(answer, 0) {
+		return true
+	}
+	rounding := 1e-10 * math.Abs(answer)
+	return math.Abs(row.Estimate.Float64()-answer) > fooledAt*row.StdError.Float64()+rounding
+}
+
+// hasDoubt reports whether a row has failed, or has a warning that speaks against its estimate.
+func hasDoubt(row *results.Row) bool {
+	if row.Error != nil {
+		return true
+	}
+	for _, w := range row.Warnings {
+		if w.Code != results.UnderCoverage && w.Code != results.UnbalancedN && w.Code != results.LargeResample {
+			return true
 		}
-		rare, pilot := p.answer > 0 && p.answer < 0.01, slices.ContainsFunc([]string{"vegas", "tune", "adaptive", "subset", "smc", "nuts", "hmc"}, func(word string) bool { return strings.Contains(method, word) })
-		if rare && strings.Contains(method, "plain") || pilot && design[0] < 200 || (method == subset || method == smc) && design[0] < 400 {
-			continue // plain sampling is not meant for a rare event, nor a pilot for 16 points
+	}
+	return false
+}
+
+// suits reports whether a method is meant for the puzzle at this n. Plain sampling is not meant for a rare event, nor
+// a pilot for 16 points.
+func (p puzzle) suits(method string, n int) bool {
+	isRare := p.answer > 0 && p.answer < 0.01
+	if isRare && strings.Contains(method, "plain") {
+		return false
+	}
+	if method == subsetMethod || method == smcMethod {
+		return n >= 400
+	}
+	for _, withPilot := range []string{"vegas", "tune", "adaptive", "subset", "smc", "nuts", "hmc"} {
+		if strings.Contains(method, withPilot) {
+			return n >= 200
 		}
-		variables, process, hasProcess := strings.Cut(p.target, andProcess)
-		text := fmt.Sprintf("seed = %d\nn = %d\nreplicates = %d\nintegrand = '%s'\ntarget = { %s }\nmethod = %s\n", index+1, design[0], design[1], p.integrand, variables, method)
-		if hasProcess {
-			text = "process = [{ " + process + " }]\n" + text
+	}
+	return true
+}
+
+// file writes the experiment that tries one method on the puzzle. The method is its last line.
+func (p puzzle) file(method string, size design, seed int) string {
+	variables, process, hasProcess := strings.Cut(p.target, andProcess)
+	text := fmt.Sprintf("seed = %d\nn = %d\nreplicates = %d\nintegrand = '%s'\ntarget = { %s }\nmethod = %s\n",
+		seed, size.n, size.replicates, p.integrand, variables, method)
+	if hasProcess {
+		text = "process = [{ " + process + " }]\n" + text
+	}
+	return text
+}
+
+// solve generates one puzzle of a family, and counts its rows: those of auto apart from those of the named methods.
+// It runs each method in a file of its own, so that no rival can give it away.
+func solve(t *testing.T, family, index int, hard bool) (named, automatic huntCounts) {
+	random := rand.New(rand.NewPCG(*puzzleSeed, uint64(1000*family+index)))
+	p := families[family].generate(generator{Rand: random, hard: hard})
+	size := designs[index%soundDesigns]
+	if hard {
+		size = designs[index%len(designs)]
+	}
+
+	for _, method := range slices.Concat([]string{plainMethod, adaptiveMethod, autoMethod}, p.methods) {
+		if !p.suits(method, size.n) {
+			continue
 		}
+		counts := &named
+		if method == autoMethod {
+			counts = &automatic
+		}
+		text := p.file(method, size, index+1)
 		row := rowAlone(t, text)
-		off := math.Abs(row.Estimate.Float64()-p.answer) > fooledAt*row.StdError.Float64()+1e-10*math.Abs(p.answer) || !row.StdError.Known()
-		off = off || math.IsInf(p.answer, 0) // there is no answer
-		switch {
-		case hard:
-			if c.hard++; off {
-				c.off++
-			}
-			if off && !doubted(row) {
-				c.fooled++
-				t.Logf("fooled by %.1f standard errors, with the answer %v:\n%s%s", (row.Estimate.Float64()-p.answer)/row.StdError.Float64(), p.answer, text, row.Details.Chosen)
-			}
-		case doubted(row):
-			t.Logf("a sound row is warned, %v:\n%s", row.Warnings, text)
-			c.alarms++
-			fallthrough
-		default:
-			c.sound++
+		if hard {
+			counts.countHard(t, row, p.answer, text)
+		} else {
+			counts.countSound(t, row, text)
 		}
 	}
 	return named, automatic
 }
 
-// rowAlone runs a file's one method. Another method would bring plain sampling with it, so that is made to fail at once.
+// rowAlone runs a file's one method. Another method would bring plain sampling with it, so that is made to fail at
+// once.
 func rowAlone(t *testing.T, text string) *results.Row {
 	if !strings.Contains(text, "'plain'") {
-		text = strings.Replace(strings.TrimSpace(text), "method = ", "method = [{ kind = 'plain', integrand = '0 / 0' }, ", 1) + "]"
+		const failingPlain = "{ kind = 'plain', integrand = '0 / 0' }"
+		text = strings.Replace(strings.TrimSpace(text), "method = ", "method = ["+failingPlain+", ", 1) + "]"
 	}
-	experiment, err := spec.Parse("puzzle.toml", []byte(text))
-	var r *results.Results
-	if err == nil {
-		r, err = run.Experiment(t.Context(), experiment, run.Options{Workers: 1})
-	}
+	r, err := runOnOneWorker(t, "puzzle.toml", text)
 	if err != nil {
 		t.Errorf("%v in\n%s", err, text)
 		return &results.Row{}
@@ -113,38 +188,48 @@ func rowAlone(t *testing.T, text string) *results.Row {
 
 func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) {
 	runtest.Long(t)
-	catches, turns := make([]catch, len(families)), make(chan struct{}, runtime.GOMAXPROCS(0))
-	var group sync.WaitGroup
+
 	var mutex sync.Mutex
-	var automatic catch
-	for family := range families {
-		for index := range 2 * *puzzles {
-			turns <- struct{}{}
-			group.Go(func() {
-				defer func() { <-turns }()
-				c, own := solve(t, family, index, index < *puzzles)
-				mutex.Lock()
-				defer mutex.Unlock()
-				catches[family].add(c)
-				automatic.add(own)
-			})
-		}
+	var automatic huntCounts
+	byFamily := make([]huntCounts, len(families))
+	perFamily := 2 * *puzzles // the hard ones, and then as many sound ones
+	inParallel(len(families)*perFamily, func(i int) {
+		family := i / perFamily
+		index := i % perFamily
+		ofNamed, ofAuto := solve(t, family, index, index < *puzzles)
+
+		mutex.Lock()
+		defer mutex.Unlock()
+		byFamily[family].add(ofNamed)
+		automatic.add(ofAuto)
+	})
+
+	table := []string{
+		"| family | hard rows | far off | far off with no doubt | sound rows | warned |",
+		"|---|--:|--:|--:|--:|--:|",
 	}
-	group.Wait()
-	table := []string{"| family | hard rows | far off | far off with no doubt | sound rows | warned |", "|---|--:|--:|--:|--:|--:|"}
-	var all catch
-	for family, c := range catches {
-		all.add(c)
-		table = append(table, c.row(families[family].name))
+	var all huntCounts
+	for family, counts := range byFamily {
+		all.add(counts)
+		table = append(table, counts.tableRow(families[family].name))
 	}
-	text := strings.Join(append(table, all.row("**all**"), automatic.row("**`auto`, on the same problems**")), "\n")
+	table = append(table, all.tableRow("**all**"), automatic.tableRow("**`auto`, on the same problems**"))
+	text := strings.Join(table, "\n")
 	t.Log("\n" + text)
-	// The full study must meet the targets themselves. A smaller one is allowed 3.5 standard errors beyond them.
-	exceeds := func(count, of, target float64) bool {
-		return count > target*of && (*update || stats.BinomialAtMost(of-count, of, 1-target) < 2e-4)
-	}
-	if exceeds(all.fooled, all.hard, mostFooled) || exceeds(all.alarms, all.sound, mostAlarms) || exceeds(automatic.fooled, automatic.hard, mostFooled) {
+
+	if exceeds(all.fooled, all.hard, mostFooled) ||
+		exceeds(all.alarms, all.sound, mostAlarms) ||
+		exceeds(automatic.fooled, automatic.hard, mostFooled) {
 		t.Error("too many rows are fooled, or too many sound ones warned")
 	}
 	publish(t, "hunt", text)
+}
+
+// exceeds reports whether count is more than the allowed share of total. The full study, which updates the manual, must
+// meet that limit itself. A smaller one is allowed 3.5 standard errors beyond it.
+func exceeds(count, total, allowed float64) bool {
+	if count <= allowed*total {
+		return false
+	}
+	return *update || stats.BinomialAtMost(total-count, total, 1-allowed) < beyondChance
 }

@@ -16,8 +16,9 @@ import (
 )
 
 // This file makes the rows of the grid. A thousand real runs of each cell would take days, nearly all of it for trials.
-// So each kind runs one large pool of trials at each n, and a row is dealt from that at random, as in the bootstrap.
-// It then goes through the code that summarizes and warns a real one. The pool is the population, so its variance is the true one.
+// So each kind runs one large pool of trials at each n, and a row is dealt from that at random, as in the bootstrap. It
+// then goes through the code that summarizes and warns a real one. The pool is the population, so its variance is the
+// true one.
 
 // pool is the trials of one kind, at each n that it takes.
 type pool struct {
@@ -32,9 +33,12 @@ func newPool(t *testing.T, file string, size int) *pool {
 		t.Fatal(err)
 	}
 	p := &pool{experiment: (*model.Handle)(parsed).Open()}
+
+	// The jobs are in the order of the methods, with one for each n.
 	phase := settle.New(p.experiment, trial.OneWorker{})
 	stated := phase.Jobs()
-	jobs, err := phase.Choose(t.Context(), stated[len(stated)-len(p.experiment.Description.N):])
+	ofLastMethod := stated[len(stated)-len(p.experiment.Description.N):]
+	jobs, err := phase.Choose(t.Context(), ofLastMethod)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,6 +47,7 @@ func newPool(t *testing.T, file string, size int) *pool {
 		t.Fatal(err)
 	}
 	p.experiment = phase.Experiment()
+
 	for i, job := range jobs {
 		trials := &summary.Trials{Job: job.Job, Point: job.Point, Method: job.Method, Choice: job.Choice}
 		trials.Streams = rng.NewKey(p.experiment.Description.Seed, job.Method.Name).Child(uint64(job.N))
@@ -51,7 +56,8 @@ func newPool(t *testing.T, file string, size int) *pool {
 		if err != nil {
 			t.Fatal(err)
 		}
-		trials.Method, trials.Job = asRun.Method, asRun.Job
+		trials.Method = asRun.Method
+		trials.Job = asRun.Job
 		p.byBudget = append(p.byBudget, trials)
 	}
 	return p
@@ -60,11 +66,14 @@ func newPool(t *testing.T, file string, size int) *pool {
 // sideBySide trials of a pool run together, which is far quicker for chains.
 const sideBySide = 200
 
-// runTrials fills in so many. Each keeps as much of its tails as in a run of the default size.
+// runTrials runs size trials, and puts their outcomes into trials. Each keeps as much of its tails as in a run of the
+// default size.
 func runTrials(t *testing.T, trials *summary.Trials, runner *anchor.Runner, size int) {
+	// LargestOf goes by the number of outcomes, so it is shown that of a default run.
 	trials.Outcomes = make([][]trial.Outcome, slices.Max(gridReplicates))
 	largest := trials.LargestOf(0)
 	trials.Outcomes = nil
+
 	group := sideBySide
 	if ensemble, ok := trials.Estimator.(trial.Ensemble); ok {
 		group = min(group, ensemble.Abreast())
@@ -72,8 +81,12 @@ func runTrials(t *testing.T, trials *summary.Trials, runner *anchor.Runner, size
 	for first := 0; first < size; first += group {
 		var requests []trial.Request
 		for replicate := first; replicate < min(size, first+group); replicate++ {
-			key := trials.Streams.Child(uint64(replicate))
-			requests = append(requests, trial.Request{Key: key, Replicate: replicate, Team: trial.Alone{}, Largest: largest})
+			requests = append(requests, trial.Request{
+				Key:       trials.Streams.Child(uint64(replicate)),
+				Replicate: replicate,
+				Team:      trial.Alone{},
+				Largest:   largest,
+			})
 		}
 		outcomes, faults := runner.RunAll(t.Context(), requests)
 		for _, fault := range faults {
@@ -90,11 +103,18 @@ func runTrials(t *testing.T, trials *summary.Trials, runner *anchor.Runner, size
 func (p *pool) deal(random *rand.Rand, replicates int) []*summary.Trials {
 	var run []*summary.Trials
 	for _, all := range p.byBudget {
-		dealt := &summary.Trials{Job: all.Job, Point: all.Point, Method: all.Method, Streams: all.Streams, Choice: all.Choice}
+		dealt := &summary.Trials{
+			Job:     all.Job,
+			Point:   all.Point,
+			Method:  all.Method,
+			Streams: all.Streams,
+			Choice:  all.Choice,
+		}
 		dealt.Seconds = make([]float64, replicates)
 		picked := map[int]bool{}
 		for len(picked) < replicates {
-			if replicate := random.IntN(len(all.Outcomes)); !picked[replicate] {
+			replicate := random.IntN(len(all.Outcomes))
+			if !picked[replicate] {
 				picked[replicate] = true
 				dealt.Outcomes = append(dealt.Outcomes, all.Outcomes[replicate])
 			}
@@ -112,11 +132,12 @@ const (
 	unwarned scrutiny = iota
 	// unsearched rows have all warnings but those of the search of the target, which takes the longest.
 	unsearched
+	// searched rows have them all.
 	searched
 )
 
 // summarize makes the row of one quantity, as package study does.
-func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, judge *warning.Checker) *summary.Row {
+func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, checker *warning.Checker) *summary.Row {
 	row := summary.NewRow(&p.experiment.Description, trials, quantity)
 	// Trials that are lost or all agree have no spread to measure, which the screening has to say.
 	if level == unwarned && (row.TrialsAgree() || len(row.Outcomes) < row.Replicates) {
@@ -126,10 +147,10 @@ func (p *pool) summarize(trials *summary.Trials, quantity int, level scrutiny, j
 		row.Measure()
 	}
 	if level >= unsearched {
-		judge.Apply(warning.ByMethod, row)
+		checker.Apply(warning.ByMethod, row)
 	}
 	if level == searched {
-		judge.Apply(warning.Searching, row)
+		checker.Apply(warning.Searching, row)
 	}
 	return row
 }

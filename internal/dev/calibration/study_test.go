@@ -1,214 +1,229 @@
 package calibration
 
 import (
-	"flag"
 	"fmt"
 	"math"
-	"os"
-	"regexp"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
-	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-var (
-	seeds  = flag.Int("seeds", 30, "how many seeds each problem is run with")
-	update = flag.Bool("update", false, "write the figures into the manual")
+// This file runs the sound problems over many seeds. Each run has two rows: plain sampling, and then the problem's own
+// method. Throughout, all[k][seed] is a run of problems[k].
+
+const (
+	// A 95% interval must cover the truth for a share of the seeds from lowCoverage to highCoverage.
+	lowCoverage  = 0.92
+	highCoverage = 0.98
+	// testLevel is the rate of false alarms that expect and compare are allowed.
+	testLevel = 0.01
+	// alarmBand is a rate of 1%, with the two standard errors by which 1,000 seeds may overshoot it.
+	alarmBand = 0.0163
+	// mostWarned keeps the sound runs that are warned below 1%.
+	mostWarned = 0.0099
+	// leastPower is how often expect and compare must catch a doubled variance.
+	leastPower = 0.9
+	// trueClaims is how many expectations of a problem's file are true. The next one is false.
+	trueClaims = 3
 )
-
-// fullStudy has so many seeds that the bands themselves must hold. A smaller one is allowed 3.5 standard errors beyond them.
-const fullStudy = 1000
-
-// overSeeds runs an experiment with the seeds from 1 on.
-func overSeeds(t *testing.T, text string) []*results.Results {
-	runs, turns := make([]*results.Results, *seeds), make(chan struct{}, runtime.GOMAXPROCS(0))
-	var group sync.WaitGroup
-	for i := range runs {
-		turns <- struct{}{}
-		group.Go(func() {
-			defer func() { <-turns }()
-			experiment, err := spec.Parse("calibration.toml", []byte(text), spec.WithSeed(int64(i+1)))
-			if err == nil {
-				runs[i], err = run.Experiment(t.Context(), experiment, run.Options{Workers: 1})
-			}
-			if err != nil {
-				t.Error(err)
-				return
-			}
-			for k := range runs[i].Rows {
-				runs[i].Rows[k].Figures = results.FigureData{}
-			}
-		})
-	}
-	if group.Wait(); t.Failed() && slices.Contains(runs, nil) {
-		t.FailNow()
-	}
-	return runs
-}
-
-// share checks how often something holds, and returns it as a percentage.
-func share(t *testing.T, what string, low, high float64, holds func(seed int) bool) string {
-	t.Helper()
-	count, all := 0.0, float64(*seeds)
-	for seed := range *seeds {
-		if holds(seed) {
-			count++
-		}
-	}
-	outside := count/all < low || count/all > high
-	if *seeds < fullStudy { // as unlikely as 3.5 standard errors, were the true share at the band's edge
-		outside = low > 0 && stats.BinomialAtMost(count, all, low) < 2e-4 || high < 1 && stats.BinomialAtMost(all-count, all, 1-high) < 2e-4
-	}
-	if outside {
-		t.Errorf("%s: %.1f%%, outside %g%% to %g%%", what, 100*count/all, 100*low, 100*high)
-	}
-	return fmt.Sprintf("%.1f%%", 100*count/all)
-}
-
-func covers(i *results.Interval, x float64) bool {
-	return i != nil && i.Low.Float64() <= x && x <= i.High.Float64()
-}
-
-// alarmBand is a rate of 1%, with the two standard errors by which 1,000 seeds may overshoot it.
-const alarmBand = 0.0163
 
 func TestCalibration(t *testing.T) {
 	runtest.Long(t)
-	table := []string{
-		"| problem | estimate covered | ratio covered | pooled ratio covered | a trial's own interval covers | warned | `expect` fails | `expect` catches | `compare` catches |",
-		"|---|--:|--:|--:|--:|--:|--:|--:|--:|",
-	}
+
 	var all [][]*results.Results
 	for k := range problems {
 		p := &problems[k]
-		if p.ratio == 0 { // it is measured on a seed of its own, from so many trials that its error hardly counts
-			p.ratio = runtest.Run(t, p.text, spec.WithSeed(0), spec.WithReplicates(max(4000, 40**seeds))).Rows[1].VarianceRatio.Value.Float64()
+		if p.ratio == 0 {
+			p.ratio = measuredRatio(t, p.text)
 		}
 		all = append(all, overSeeds(t, p.file()))
 	}
-	for k, p := range problems {
-		runs := all[k]
-		row := func(seed int) *results.Row { return &runs[seed].Rows[1] }
-		own, power, mostCovered := "–", 0.9, 0.98
-		if p.name == roughProblem { // its interval allows for a record draw, which most runs do not need
-			power, mostCovered = 0, 1
-		}
-		if row(0).Coverage.Known() {
-			var coverages []float64
-			for seed := range runs {
-				coverages = append(coverages, row(seed).Coverage.Float64())
-			}
-			mean := stats.Describe(coverages).Mean
-			if own = fmt.Sprintf("%.1f%%", 100*mean); mean < 0.92 || mean > 0.98 {
-				t.Errorf("%s: the trials' own intervals cover %s", p.name, own)
-			}
-		}
-		table = append(table, "| "+strings.Join([]string{
-			p.name,
-			share(t, p.name+", estimates covered", 0.92, 0.98, func(seed int) bool { return covers(row(seed).Interval, p.exact) }),
-			share(t, p.name+", ratios covered", 0.92, mostCovered, func(seed int) bool { return covers(&row(seed).VarianceRatio.Interval, p.ratio) }),
-			pooledCoverage(t, p, row),
-			own,
-			share(t, p.name+", warned", 0, 0.0099, func(seed int) bool {
-				return len(row(seed).Warnings) > 0 || p.name != "rare event" && len(runs[seed].Rows[0].Warnings) > 0
-			}),
-			share(t, p.name+", false alarms of expect", 0, alarmBand, func(seed int) bool {
-				return slices.ContainsFunc(runs[seed].Expectations[:3], func(e results.Expectation) bool { return !(e.PValue.Float64() >= 0.01/3) })
-			}),
-			// As if there were ten rows to share the 1%.
-			share(t, p.name+", power of expect", power, 1, func(seed int) bool { return runs[seed].Expectations[3].PValue.Float64() < 0.001 }),
-			share(t, p.name+", power of compare", power, 1, func(seed int) bool {
-				after := secondRows(all, k, seed+1)
-				after[p.name].Rows[0] = doubled(after[p.name].Rows[0], p.exact)
-				return slices.ContainsFunc(results.Compare(secondRows(all, k, seed), after, 0.01).Rows, func(c results.Change) bool {
-					return c.Experiment == p.name && slices.Contains(c.Verdicts, results.VarianceGrew)
-				})
-			}),
-		}, " | ")+" |")
+
+	table := []string{
+		"| problem | estimate covered | ratio covered | pooled ratio covered | a trial's own interval covers | " +
+			"warned | `expect` fails | `expect` catches | `compare` catches |",
+		"|---|--:|--:|--:|--:|--:|--:|--:|--:|",
 	}
+	for k, p := range problems {
+		cells := slices.Concat([]string{p.name}, checkCoverage(t, p, all[k]), checkAlarms(t, p, all[k]),
+			checkPower(t, all, k))
+		table = append(table, "| "+strings.Join(cells, " | ")+" |")
+	}
+
 	text := strings.Join(table, "\n") + "\n\n" + falseVerdicts(t, all) + "\n\n" + standardErrors(t, all)
 	t.Log("\n" + text)
 	publish(t, "calibration", text)
 }
 
+// methodRow is the row of the problem's own method.
+func methodRow(r *results.Results) *results.Row { return &r.Rows[1] }
+
+// measuredRatio stands in for a variance ratio that theory does not give. It is measured on a seed of its own, from so
+// many trials that its error hardly counts.
+func measuredRatio(t *testing.T, text string) float64 {
+	replicates := max(4000, *seeds*40)
+	r := runtest.Run(t, text, spec.WithSeed(0), spec.WithReplicates(replicates))
+	return methodRow(r).VarianceRatio.Value.Float64()
+}
+
+// checkCoverage checks how often a problem's intervals hold the truth, and returns their cells of the table.
+func checkCoverage(t *testing.T, p problem, runs []*results.Results) []string {
+	estimates := checkShare(t, p.name+", estimates covered", lowCoverage, highCoverage, func(seed int) bool {
+		return covers(methodRow(runs[seed]).Interval, p.exact)
+	})
+
+	mostCovered := highCoverage
+	if p.name == roughProblem { // its interval allows for a record draw, which most runs do not need
+		mostCovered = 1
+	}
+	ratios := checkShare(t, p.name+", ratios covered", lowCoverage, mostCovered, func(seed int) bool {
+		return covers(&methodRow(runs[seed]).VarianceRatio.Interval, p.ratio)
+	})
+
+	return []string{estimates, ratios, pooledCoverage(t, p, runs), trialCoverage(t, p, runs)}
+}
+
 // pooledCoverage reads the error bar as ±1.96 of it. It allows for a bias, and so may cover more than it need.
-func pooledCoverage(t *testing.T, p problem, row func(seed int) *results.Row) string {
-	for seed := range *seeds {
-		if !row(seed).PooledVarianceRatio.Known() {
+func pooledCoverage(t *testing.T, p problem, runs []*results.Results) string {
+	for _, r := range runs {
+		if !methodRow(r).PooledVarianceRatio.Known() {
 			return "–"
 		}
 	}
-	return share(t, p.name+", pooled ratios covered", leastCoverage, 1, func(seed int) bool {
-		c := barClaim(row(seed).PooledVarianceRatio, row(seed).MCSE.PooledVarianceRatio)
-		return c.low <= p.ratio && p.ratio <= c.high
+	return checkShare(t, p.name+", pooled ratios covered", leastCoverage, 1, func(seed int) bool {
+		row := methodRow(runs[seed])
+		return barClaim(row.PooledVarianceRatio, row.MCSE.PooledVarianceRatio).holds(p.ratio)
 	})
 }
 
-// publish writes a text between its marks in the manual, if the flag asks for that.
-func publish(t *testing.T, mark, text string) {
-	if !*update {
-		return
+// trialCoverage checks the intervals that single trials state, if the method has any.
+func trialCoverage(t *testing.T, p problem, runs []*results.Results) string {
+	if !methodRow(runs[0]).Coverage.Known() {
+		return "–"
 	}
-	const path = "../../../docs/reference/calibration.md"
-	page, err := os.ReadFile(path)
-	if start := "<!-- " + mark + " -->\n"; err == nil {
-		section := regexp.MustCompile(`(?s)` + start + `.*?<!-- end -->`)
-		err = os.WriteFile(path, section.ReplaceAllLiteral(page, []byte(start+text+"\n<!-- end -->")), 0o644)
+	var coverages []float64
+	for _, r := range runs {
+		coverages = append(coverages, methodRow(r).Coverage.Float64())
 	}
-	if err != nil {
-		t.Fatal(err)
+	mean := stats.Describe(coverages).Mean
+	percentage := fmt.Sprintf("%.1f%%", 100*mean)
+	if mean < lowCoverage || mean > highCoverage {
+		t.Errorf("%s: the trials' own intervals cover %s", p.name, percentage)
 	}
+	return percentage
 }
 
-// secondRows gathers the methods' rows of one seed, from ten problems that start with the given one.
-func secondRows(all [][]*results.Results, first, seed int) map[string]*results.Results {
+// checkAlarms checks how often a sound run is warned, or fails a true expectation. It returns their cells of the table.
+func checkAlarms(t *testing.T, p problem, runs []*results.Results) []string {
+	warned := checkShare(t, p.name+", warned", 0, mostWarned, func(seed int) bool {
+		// Plain sampling of a rare event is rightly warned.
+		plainIsWarned := p.name != "rare event" && len(runs[seed].Rows[0].Warnings) > 0
+		return plainIsWarned || len(methodRow(runs[seed]).Warnings) > 0
+	})
+	failed := checkShare(t, p.name+", false alarms of expect", 0, alarmBand, func(seed int) bool {
+		for _, expectation := range runs[seed].Expectations[:trueClaims] {
+			passes := expectation.PValue.Float64() >= testLevel/trueClaims // false for NaN too
+			if !passes {
+				return true
+			}
+		}
+		return false
+	})
+	return []string{warned, failed}
+}
+
+// checkPower checks how often expect and compare catch a variance that is off by a factor of two in problems[k]. It
+// returns their cells of the table.
+func checkPower(t *testing.T, all [][]*results.Results, k int) []string {
+	p := problems[k]
+	power := leastPower
+	if p.name == roughProblem {
+		power = 0
+	}
+
+	byExpect := checkShare(t, p.name+", power of expect", power, 1, func(seed int) bool {
+		falseClaim := all[k][seed].Expectations[trueClaims]
+		return falseClaim.PValue.Float64() < testLevel/10 // as if there were ten rows to share the 1%
+	})
+	byCompare := checkShare(t, p.name+", power of compare", power, 1, func(seed int) bool {
+		before := tenMethodRows(all, k, seed)
+		after := tenMethodRows(all, k, seed+1)
+		after[p.name].Rows[0] = withDoubledVariance(after[p.name].Rows[0], p.exact)
+		for _, change := range results.Compare(before, after, testLevel).Rows {
+			if change.Experiment == p.name && slices.Contains(change.Verdicts, results.VarianceGrew) {
+				return true
+			}
+		}
+		return false
+	})
+	return []string{byExpect, byCompare}
+}
+
+// tenMethodRows gathers the methods' rows of one seed, from ten problems that start with the given one. Both problems
+// and seeds wrap around.
+func tenMethodRows(all [][]*results.Results, first, seed int) map[string]*results.Results {
 	gathered := map[string]*results.Results{}
 	for i := range 10 {
 		k := (first + i) % len(all)
-		r := *all[k][seed%*seeds]
-		r.Rows = []results.Row{r.Rows[1]}
-		gathered[problems[k].name] = &r
+		copied := *all[k][seed%*seeds]
+		copied.Rows = []results.Row{*methodRow(&copied)}
+		gathered[problems[k].name] = &copied
 	}
 	return gathered
 }
 
-// doubled stretches a row's trials about the exact value, so that they have twice the variance.
-func doubled(row results.Row, exact float64) results.Row {
-	stretch := func(n *results.Number, about float64) { *n = results.NumberOf(about + math.Sqrt2*(n.Float64()-about)) }
+// withDoubledVariance stretches a row's trials by √2 about the exact value.
+func withDoubledVariance(row results.Row, exact float64) results.Row {
 	row.Trials = slices.Clone(row.Trials)
 	for i := range row.Trials {
 		stretch(&row.Trials[i].Estimate, exact)
 		stretch(&row.Trials[i].StdError, 0)
 	}
 	stretch(&row.Estimate, exact)
-	for _, spread := range []*results.Number{&row.StdError, &row.SD, &row.MeanStdError} {
-		stretch(spread, 0)
-	}
+	stretch(&row.StdError, 0)
+	stretch(&row.SD, 0)
+	stretch(&row.MeanStdError, 0)
 	return row
 }
 
-func anyChange(before, after map[string]*results.Results) bool {
-	return slices.ContainsFunc(results.Compare(before, after, 0.01).Rows, func(c results.Change) bool {
-		return c.Verdicts[0] != results.NoDifference && c.Verdicts[0] != results.Unclear
-	})
+// stretch moves a number √2 times as far from the centre.
+func stretch(n *results.Number, centre float64) {
+	*n = results.NumberOf(centre + math.Sqrt2*(n.Float64()-centre))
 }
 
+// anyChange reports whether compare says that some row has changed.
+func anyChange(before, after map[string]*results.Results) bool {
+	for _, change := range results.Compare(before, after, testLevel).Rows {
+		verdict := change.Verdicts[0]
+		if verdict != results.NoDifference && verdict != results.Unclear {
+			return true
+		}
+	}
+	return false
+}
+
+// falseVerdicts checks how often compare finds a change where there is none, and returns the manual's sentences on it.
 func falseVerdicts(t *testing.T, all [][]*results.Results) string {
 	// The same estimators on mirrored uniforms have the same law, but trials that go against those of the same seed.
 	const shared = "n = 256\nmethod = [{ kind = 'stratified', strata = 4 }, 'lhs']\ntarget = { u = 'uniform(0, 1)' }\n"
-	straight, mirrored := overSeeds(t, shared+"integrand = 'exp(u)'"), overSeeds(t, shared+"integrand = 'exp(1 - u)'")
-	return fmt.Sprintf("With nothing changed, `compare` of ten rows gives a verdict of a change in %s of the comparisons between seeds.\n"+
-		"On a shared seed, with u replaced by 1 − u in three methods, it does in %s.",
-		share(t, "false verdicts between seeds", 0, alarmBand, func(seed int) bool { return anyChange(secondRows(all, seed, seed), secondRows(all, seed, seed+1)) }),
-		share(t, "false verdicts on a shared seed", 0, alarmBand, func(seed int) bool {
-			return anyChange(map[string]*results.Results{"": straight[seed]}, map[string]*results.Results{"": mirrored[seed]})
-		}))
+	straight := overSeeds(t, shared+"integrand = 'exp(u)'")
+	mirrored := overSeeds(t, shared+"integrand = 'exp(1 - u)'")
+
+	betweenSeeds := checkShare(t, "false verdicts between seeds", 0, alarmBand, func(seed int) bool {
+		firstProblem := seed // so that every problem has its turn
+		return anyChange(tenMethodRows(all, firstProblem, seed), tenMethodRows(all, firstProblem, seed+1))
+	})
+	onSharedSeed := checkShare(t, "false verdicts on a shared seed", 0, alarmBand, func(seed int) bool {
+		before := map[string]*results.Results{"": straight[seed]}
+		after := map[string]*results.Results{"": mirrored[seed]}
+		return anyChange(before, after)
+	})
+	return fmt.Sprintf("With nothing changed, `compare` of ten rows gives a verdict of a change in %s of the "+
+		"comparisons between seeds.\n"+
+		"On a shared seed, with u replaced by 1 − u in three methods, it does in %s.", betweenSeeds, onSharedSeed)
 }

@@ -1,5 +1,7 @@
-// Command dist builds the archives of a release, with their checksums, into the folder dist. Run it from the project's root: make dist.
-// The same commit and the same Go give the same bytes. With -proxy DIR, it writes the module for go install instead.
+// Command dist builds the archives of a release, with their checksums, into the folder dist. Run it from the project's
+// root: make dist. The same commit and the same Go give the same bytes.
+//
+// With -proxy DIR, it writes the module for go install instead.
 package main
 
 import (
@@ -21,59 +23,101 @@ import (
 
 const output = "dist"
 
-// shipped are the files beside the binary, as patterns. The sample reports are there because the manual shows their figures.
+// shipped are the files beside the binary, as patterns. The sample reports are there because the manual shows their
+// figures.
 var shipped = []string{
-	"README.md", "CHANGELOG.md", "LICENSE", "docs/*.md", "docs/guide/*.md", "docs/reference/*.md", "experiments/*.toml", "experiments/*.csv", "experiments/*.md",
-	"reports/gallery/*/report.md", "reports/gallery/*/figures/*.png",
+	"README.md",
+	"CHANGELOG.md",
+	"LICENSE",
+	"docs/*.md",
+	"docs/guide/*.md",
+	"docs/reference/*.md",
+	"experiments/*.toml",
+	"experiments/*.csv",
+	"experiments/*.md",
+	"reports/gallery/*/report.md",
+	"reports/gallery/*/figures/*.png",
 }
 
 func main() {
 	log.SetFlags(0)
 	proxy := flag.String("proxy", "", "the `folder` for a module proxy")
-	if flag.Parse(); *proxy != "" {
-		if err := writeProxy(*proxy); err != nil {
-			log.Fatal(err)
-		}
-		return
+	flag.Parse()
+
+	var err error
+	if *proxy != "" {
+		err = writeProxy(*proxy)
+	} else {
+		err = writeReleases()
 	}
-	if err := errors.Join(os.RemoveAll(output), os.Mkdir(output, 0o777)); err != nil {
+	if err != nil {
 		log.Fatal(err)
 	}
+}
+
+// writeReleases fills the output folder afresh with an archive for each platform, and prints their checksums.
+func writeReleases() error {
+	err := errors.Join(os.RemoveAll(output), os.Mkdir(output, 0o777))
+	if err != nil {
+		return err
+	}
+
 	var sums strings.Builder
 	for _, system := range []string{"linux", "darwin", "windows"} {
 		for _, processor := range []string{"amd64", "arm64"} {
-			name, archive, err := release(system, processor)
+			name, archive, err := release(platform{system: system, processor: processor})
 			if err == nil {
 				err = os.WriteFile(filepath.Join(output, name), archive, 0o666)
 			}
 			if err != nil {
-				log.Fatalf("%s/%s: %v", system, processor, err)
+				return fmt.Errorf("%s/%s: %w", system, processor, err)
 			}
 			fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
 		}
 	}
-	if err := os.WriteFile(filepath.Join(output, "SHA256SUMS"), []byte(sums.String()), 0o666); err != nil {
-		log.Fatal(err)
+
+	err = os.WriteFile(filepath.Join(output, "SHA256SUMS"), []byte(sums.String()), 0o666)
+	if err != nil {
+		return err
 	}
 	fmt.Print(sums.String())
+	return nil
 }
 
-func release(system, processor string) (name string, archive []byte, err error) {
-	goTool := func(args ...string) (string, error) {
-		command := exec.Command("go", args...)
-		command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor), os.Stderr
-		printed, err := command.Output()
-		return string(printed), err
+// platform is what a binary is built for, in the words of GOOS and GOARCH.
+type platform struct {
+	system    string
+	processor string
+}
+
+// goTool runs the go command for the platform, and returns what it prints.
+func (p platform) goTool(args ...string) (string, error) {
+	command := exec.Command("go", args...)
+	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+p.system, "GOARCH="+p.processor)
+	command.Stderr = os.Stderr
+	printed, err := command.Output()
+	return string(printed), err
+}
+
+// release builds mcrun for a platform, and returns its archive with a name such as mcrun-1.2.3-macos-arm64.tar.gz.
+func release(p platform) (name string, archive []byte, err error) {
+	binary := "mcrun"
+	pack := tarball
+	extension := ".tar.gz"
+	if p.system == "windows" {
+		binary = "mcrun.exe"
+		pack = zipFile
+		extension = ".zip"
 	}
-	binary, pack, extension := "mcrun", tarball, ".tar.gz"
-	if system == "windows" {
-		binary, pack, extension = "mcrun.exe", zipFile, ".zip"
-	}
+
 	built := filepath.Join(output, binary)
 	defer os.RemoveAll(built)
-	if _, err := goTool("build", "-trimpath", "-ldflags=-s -w", "-o", built, "./cmd/mcrun"); err != nil {
+	_, err = p.goTool("build", "-trimpath", "-ldflags=-s -w", "-o", built, "./cmd/mcrun")
+	if err != nil {
 		return "", nil, err
 	}
+
+	// paths leads from each file's path in the archive to its path on the disk.
 	paths := map[string]string{binary: built}
 	for _, pattern := range shipped {
 		matches, _ := fs.Glob(os.DirFS("."), pattern) // fails only for a malformed pattern
@@ -81,31 +125,49 @@ func release(system, processor string) (name string, archive []byte, err error) 
 			paths[path] = path
 		}
 	}
-	if err := addLicences(paths, goTool); err != nil {
+	err = addLicences(paths, p)
+	if err != nil {
 		return "", nil, err
 	}
-	name = fmt.Sprintf("mcrun-%s-%s-%s", version.Number, strings.Replace(system, "darwin", "macos", 1), processor)
+
+	system := strings.Replace(p.system, "darwin", "macos", 1)
+	folder := fmt.Sprintf("mcrun-%s-%s-%s", version.Number, system, p.processor)
+	files, err := readFiles(paths, folder, binary)
+	if err != nil {
+		return "", nil, err
+	}
+	archive, err = pack(files)
+	return folder + extension, archive, err
+}
+
+// readFiles reads an archive's entries in a fixed order, and puts them all in one folder. Only the binary may be run.
+func readFiles(paths map[string]string, folder, binary string) ([]file, error) {
 	var files []file
 	for _, path := range slices.Sorted(maps.Keys(paths)) {
 		content, err := os.ReadFile(paths[path])
 		if err != nil {
-			return "", nil, err
+			return nil, err
 		}
-		if files = append(files, file{name + "/" + path, content, 0o644}); path == binary {
-			files[len(files)-1].mode = 0o755
+		entry := file{name: folder + "/" + path, content: content, mode: 0o644}
+		if path == binary {
+			entry.mode = 0o755
 		}
+		files = append(files, entry)
 	}
-	archive, err = pack(files)
-	return name + extension, archive, err
+	return files, nil
 }
 
-// addLicences adds those of Go, of each module in the binary, and of the data that mcrun embeds.
-func addLicences(paths map[string]string, goTool func(...string) (string, error)) error {
-	modules, listErr := goTool("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/mcrun")
-	root, rootErr := goTool("env", "GOROOT")
-	if err := errors.Join(listErr, rootErr); err != nil {
+// addLicences adds to paths the licences of Go, of each module in the binary, and of the data that mcrun embeds.
+func addLicences(paths map[string]string, p platform) error {
+	// This prints a line "module folder" for each package from another module.
+	const moduleAndFolder = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}"
+	modules, listErr := p.goTool("list", "-deps", "-f", moduleAndFolder, "./cmd/mcrun")
+	root, rootErr := p.goTool("env", "GOROOT")
+	err := errors.Join(listErr, rootErr)
+	if err != nil {
 		return err
 	}
+
 	for line := range strings.Lines(modules + "go " + root) {
 		module, dir, _ := strings.Cut(strings.TrimSpace(line), " ")
 		found, _ := fs.Glob(os.DirFS(dir), "LICEN[CS]E*")
@@ -119,7 +181,9 @@ func addLicences(paths map[string]string, goTool func(...string) (string, error)
 			paths["licences/"+module+"/"+name] = filepath.Join(dir, name)
 		}
 	}
-	for _, path := range []string{"internal/engine/pointset/tables/sobol.LICENSE", "internal/render/font/math.LICENSE"} {
+
+	embedded := []string{"internal/engine/pointset/tables/sobol.LICENSE", "internal/render/font/math.LICENSE"}
+	for _, path := range embedded {
 		paths[path] = path // where the README's links lead
 	}
 	return nil

@@ -19,20 +19,27 @@ import (
 func writeProxy(dir string) error {
 	goMod, err := os.ReadFile("go.mod")
 	root, rootErr := os.Getwd()
-	if err = errors.Join(err, rootErr); err != nil {
+	err = errors.Join(err, rootErr)
+	if err != nil {
 		return err
 	}
+
 	release := module.Version{Path: modfile.ModulePath(goMod), Version: "v" + version.Number}
 	var packed bytes.Buffer
-	if err := zip.CreateFromVCS(&packed, release, root, "HEAD", ""); err != nil {
+	err = zip.CreateFromVCS(&packed, release, root, "HEAD", "")
+	if err != nil {
 		return err
+	}
+
+	served := map[string][]byte{
+		"list":                    []byte(release.Version),
+		release.Version + ".info": fmt.Appendf(nil, `{"Version":%q}`, release.Version),
+		release.Version + ".mod":  goMod,
+		release.Version + ".zip":  packed.Bytes(),
 	}
 	dir = filepath.Join(dir, release.Path, "@v")
 	err = os.MkdirAll(dir, 0o777)
-	for name, content := range map[string][]byte{
-		"list": []byte(release.Version), release.Version + ".info": fmt.Appendf(nil, `{"Version":%q}`, release.Version),
-		release.Version + ".mod": goMod, release.Version + ".zip": packed.Bytes(),
-	} {
+	for name, content := range served {
 		err = errors.Join(err, os.WriteFile(filepath.Join(dir, name), content, 0o666))
 	}
 	return err

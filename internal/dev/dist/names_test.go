@@ -15,17 +15,21 @@ func TestEveryTrackedNameSuitsEverySystem(t *testing.T) {
 	if err != nil {
 		t.Skip("this is no clone")
 	}
-	byFolded := map[string]string{}
+
+	byLowerCase := map[string]string{}
 	for name := range strings.SplitSeq(strings.TrimSuffix(string(listed), "\x00"), "\x00") {
 		// Windows ends a path at 260 letters, of which the clone's own folder takes some.
-		if err := module.CheckFilePath(name); err != nil || len(name) > 150 {
+		err := module.CheckFilePath(name)
+		if err != nil || len(name) > 150 {
 			t.Errorf("%s cannot be checked out on Windows: %v", name, err)
 		}
+
+		// The file and each folder above it must have one spelling only.
 		for ; name != "."; name = path.Dir(name) {
-			if other := byFolded[strings.ToLower(name)]; other != "" && other != name {
+			if other := byLowerCase[strings.ToLower(name)]; other != "" && other != name {
 				t.Errorf("%s and %s differ in letter case alone", name, other)
 			}
-			byFolded[strings.ToLower(name)] = name
+			byLowerCase[strings.ToLower(name)] = name
 		}
 	}
 }

@@ -2,7 +2,6 @@ package runtest
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -25,43 +24,62 @@ method = ["antithetic", "importance", "sobol", "metropolis", "gauss", { kind = "
 histogram = { of = "x", against = "normal(0, 1)" }
 expect = { integrand = "b", method = "plain", estimate = 0 }`
 
-// FuzzStored gives use each result that can still be read after one part of one of its files has been replaced.
-// The part is a JSON value if the replacement is one, or is empty, and otherwise a few bytes.
+// FuzzStored damages a result folder, by replacing one part of one of its files. If the folder can still be read, it
+// calls use with the results. The part is a JSON value if the replacement is one, or is empty, and otherwise a few
+// bytes.
 func FuzzStored(f *testing.F, use func(*testing.T, *results.Results)) {
 	files, err := Run(f, varied).Encode()
 	if err != nil {
 		f.Fatal(err)
 	}
+
+	// results.json is listed twice, so that it is damaged twice as often.
 	names := []string{"results.json", "results.json", "figure-data.json", "timing.json", "trials.csv"}
-	for i, replacement := range []string{"null", "[]", "{}", "0", "-1", "1e308", `""`, "true", "", "[{}]", "[[]]", "\n"} {
+	replacements := []string{"null", "[]", "{}", "0", "-1", "1e308", `""`, "true", "", "[{}]", "[[]]", "\n"}
+	for i, replacement := range replacements {
 		f.Add(uint8(i), uint16(7*i*i), replacement)
 	}
+
 	f.Fuzz(func(t *testing.T, file uint8, part uint16, replacement string) {
-		dir, damaged := t.TempDir(), names[int(file)%len(names)]
+		dir := t.TempDir()
+		damaged := names[int(file)%len(names)]
 		for name, content := range files {
 			if name == damaged {
 				content = damage(content, int(part), replacement)
 			}
-			if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
+			err := os.WriteFile(filepath.Join(dir, name), content, 0o600)
+			if err != nil {
 				t.Fatal(err)
 			}
 		}
-		if r, err := results.Read(dir); err == nil {
+
+		r, err := results.Read(dir)
+		if err == nil {
 			use(t, r)
 		}
 	})
 }
 
-var member = regexp.MustCompile(`"\w+": ?`)
+// jsonKey matches the key of a JSON object's member, up to where its value starts.
+var jsonKey = regexp.MustCompile(`"\w+": ?`)
 
+// damage returns content with one part replaced. Any number will do to choose the part.
 func damage(content []byte, part int, replacement string) []byte {
-	start := part * 31 % len(content)
-	end := min(len(content), start+part%4)
-	if members := member.FindAllIndex(content, -1); members != nil && (replacement == "" || json.Valid([]byte(replacement))) {
-		at := members[part%len(members)]
-		var value json.RawMessage
-		_ = json.NewDecoder(bytes.NewReader(content[at[1]:])).Decode(&value) // where there is none, nothing is taken out
-		start, end, replacement = at[1], at[1]+len(value), cmp.Or(replacement, "null")
+	keys := jsonKey.FindAllIndex(content, -1)
+	isJSON := replacement == "" || json.Valid([]byte(replacement))
+	if keys == nil || !isJSON {
+		// Replace up to three bytes. The factor spreads the parts over a long file.
+		start := part * 31 % len(content)
+		end := min(len(content), start+part%4)
+		return slices.Concat(content[:start], []byte(replacement), content[end:])
 	}
+
+	if replacement == "" {
+		replacement = "null"
+	}
+	start := keys[part%len(keys)][1]
+	var value json.RawMessage
+	_ = json.NewDecoder(bytes.NewReader(content[start:])).Decode(&value) // where there is none, nothing is taken out
+	end := start + len(value)
 	return slices.Concat(content[:start], []byte(replacement), content[end:])
 }
