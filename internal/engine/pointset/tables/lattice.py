@@ -17,13 +17,18 @@ The odd residues modulo 2^m are +-5^i, and B2 is symmetric about 1/2. So with
 both k and z written as powers of 5, the sum over the odd k is a circular
 correlation. The even k are the points of the lattice of half the size.
 """
+
 import numpy as np
 
-DIMENSIONS, SMALLEST, LARGEST = 4096, 4, 20
+DIMENSIONS = 4096
+SMALLEST = 4
+LARGEST = 20
+# Level m is the lattice of 2^m points. Only those from SMALLEST on are judged.
 LEVELS = range(2, LARGEST + 1)
 
 
-def b2(x):
+def b2(x: np.ndarray) -> np.ndarray:
+    """The Bernoulli polynomial B2(x) = x^2 - x + 1/6."""
     return x * (x - 1) + 1 / 6
 
 
@@ -36,12 +41,16 @@ end_products = np.zeros(2)
 products = {m: np.zeros(2 ** (m - 2)) for m in LEVELS}
 
 
-def largest_regrets():
-    sums, regrets = np.array([end_products @ ends]), np.ones(1)
+def largest_regrets() -> np.ndarray:
+    """For each candidate as the next component, its largest regret over all the sizes."""
+    sums = np.array([end_products @ ends])
+    regrets = np.ones(1)
     for m in LEVELS:
         size = len(kernels[m])
+        # The sum over the odd k, for all the candidates at once. That over the even k is the last level's sum.
         odd = 2 * np.fft.irfft(np.conj(np.fft.rfft(products[m])) * spectra[m], size)
-        sums, regrets = np.tile(sums, size // len(sums)) + odd, np.tile(regrets, size // len(regrets))
+        sums = np.tile(sums, size // len(sums)) + odd
+        regrets = np.tile(regrets, size // len(regrets))
         if m >= SMALLEST:
             added = sums + 1 / (6 * 2**m)  # the sum of B2(k/n) is 1/(6n)
             regrets = np.maximum(regrets, added / added.min())

@@ -8,13 +8,15 @@ after the first it holds the degree s of the primitive polynomial (5 bits), the
 polynomial's s - 1 inner coefficients, and then m_1 ... m_s. Since m_k is odd
 and below 2^k, it is stored as k - 1 bits without its last.
 """
+
 from pathlib import Path
 
 import numpy as np
 import scipy
 
 
-def field(value, width):
+def field(value: int, width: int) -> str:
+    """Writes a value in so many bits: field(5, 4) is "0101"."""
     assert 0 <= value < 1 << width
     return format(value, f"0{width}b") if width else ""
 

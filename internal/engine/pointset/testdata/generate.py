@@ -5,14 +5,19 @@ Run it in this folder; it needs SciPy, Boost's headers and a C++ compiler.
 Sobol and Halton points are SciPy's, Niederreiter points are Boost's, and Faure
 points come from the definition in exact arithmetic.
 """
+
 import math
 import subprocess
 import tempfile
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import count
 
 import numpy as np
 from scipy.stats import qmc
+
+# A point set gives the coordinates of the point with an index.
+Points = Callable[[int], Sequence]
 
 INDICES = [0, 1, 2, 3, 6, 100, 12345, 2**20 - 1, 987654321, 10**12 - 1, 2**42 - 1]
 
@@ -28,12 +33,15 @@ int main(int, char **args) {
 """
 
 
-def sobol(axes):
-    """Skipping ahead takes SciPy a step for each point, so far points are summed from its matrices."""
+def sobol(axes: int) -> Points:
+    """Skipping ahead takes SciPy a step for each point, so far points are summed from its matrices.
+
+    A point is the exclusive or of the columns that the Gray code of its index selects.
+    """
     engine = qmc.Sobol(axes, scramble=False, bits=52)
     drawn = engine.random(128)
 
-    def point(index):
+    def point(index: int) -> Sequence:
         if index < len(drawn):
             return drawn[index]
         gray = index ^ index >> 1
@@ -42,18 +50,21 @@ def sobol(axes):
     return point
 
 
-def halton(axes):
+def halton(axes: int) -> Points:
+    """SciPy's Halton points, unscrambled."""
     engine = qmc.Halton(axes, scramble=False)
 
-    def point(index):
+    def point(index: int) -> Sequence:
         engine.num_generated = index
         return engine.random(1)[0]
 
     return point
 
 
-def niederreiter(axes):
-    def point(index):
+def niederreiter(axes: int) -> Points:
+    """Boost's Niederreiter points in base 2, from the compiled program BOOST."""
+
+    def point(index: int) -> Sequence:
         if index == 0:
             return [0] * axes
         return [int(word) / 2**52 for word in subprocess.check_output([boost, str(axes), str(index)]).split()]
@@ -61,17 +72,25 @@ def niederreiter(axes):
     return point
 
 
-def faure(axes):
+def faure(axes: int) -> Points:
+    """Faure points in the base p, the least prime that is no less than the number of axes.
+
+    If the index has the digits a[c], the digit r of axis j is the sum of C(c, r) j^(c - r) a[c] over c, modulo p.
+    """
     p = next(p for p in count(max(axes, 2)) if all(p % d for d in range(2, p)))
 
-    def point(index):
+    def point(index: int) -> Sequence:
         a = [index // p**c % p for c in range(43) if p**c <= index]
-        digit = lambda j, r: sum(math.comb(c, r) * j ** (c - r) * a[c] for c in range(r, len(a))) % p
+
+        def digit(j: int, r: int) -> int:
+            return sum(math.comb(c, r) * j ** (c - r) * a[c] for c in range(r, len(a))) % p
+
         return [sum(Fraction(digit(j, r), p ** (r + 1)) for r in range(len(a))) for j in range(axes)]
 
     return point
 
 
+# Each has a family, its number of axes, and the axes that are written.
 CASES = [
     (sobol, 21201, [0, 1, 2, 3, 7, 40, 1110, 9999, 21200]),
     (halton, 10000, [0, 1, 2, 4, 25, 999, 9999]),

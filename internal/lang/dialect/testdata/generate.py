@@ -1,8 +1,11 @@
 """Writes python.txt: calls of Python, NumPy and SciPy, with what they give.
 
 Run it in this folder. The data are those of generate.R and of remedies_test.go.
+
+A line "call == numbers" gives the value of a call. A line "call ~~ numbers" gives three quantiles of a random one.
 """
 
+# The calls are evaluated from text, so they use imports and names that look unused.
 import math
 import platform
 import random
@@ -20,7 +23,8 @@ mat = np.array([[4, 1, 7], [2, 9, 3]])
 spd = np.array([[4, 1, 0.5], [1, 3, 1], [0.5, 1, 2]])
 
 
-def fun(x):
+def fun(x: float) -> float:
+    """The function that the calls integrate, and find a root of."""
     return np.sum(x**2) - 2
 
 
@@ -89,16 +93,40 @@ stats.dirichlet.rvs(counts); stats.multinomial.rvs(7, shares); stats.multivariat
 
 # No two parameters are alike, so that a swap would show.
 CONTINUOUS = {
-    "beta": "2, 5, ", "cauchy": "", "chi2": "3, ", "expon": "", "f": "5, 9, ", "gamma": "2.5, ",
-    "gumbel_r": "", "gumbel_l": "", "halfcauchy": "", "halfnorm": "", "invgamma": "4, ", "laplace": "",
-    "logistic": "", "lognorm": "0.5, ", "norm": "", "pareto": "2.5, ", "rayleigh": "", "t": "4, ",
-    "triang": "0.2, ", "truncnorm": "-0.5, 2, ", "uniform": "", "weibull_min": "1.5, ",
+    "beta": "2, 5, ",
+    "cauchy": "",
+    "chi2": "3, ",
+    "expon": "",
+    "f": "5, 9, ",
+    "gamma": "2.5, ",
+    "gumbel_r": "",
+    "gumbel_l": "",
+    "halfcauchy": "",
+    "halfnorm": "",
+    "invgamma": "4, ",
+    "laplace": "",
+    "logistic": "",
+    "lognorm": "0.5, ",
+    "norm": "",
+    "pareto": "2.5, ",
+    "rayleigh": "",
+    "t": "4, ",
+    "triang": "0.2, ",
+    "truncnorm": "-0.5, 2, ",
+    "uniform": "",
+    "weibull_min": "1.5, ",
 }
 DISCRETE = {
-    "bernoulli": "0.35", "binom": "10, 0.3", "geom": "0.35", "hypergeom": "19, 7, 6",
-    "nbinom": "3, 0.4", "poisson": "3.3", "randint": "2, 8",
+    "bernoulli": "0.35",
+    "binom": "10, 0.3",
+    "geom": "0.35",
+    "hypergeom": "19, 7, 6",
+    "nbinom": "3, 0.4",
+    "poisson": "3.3",
+    "randint": "2, 8",
 }
 
+# A continuous law gets the location 1 and the scale 3, and a discrete one the location 1.
 laws = [(name, shapes + "1, 3", "pdf") for name, shapes in CONTINUOUS.items()]
 laws += [(name, shapes + ", 1", "pmf") for name, shapes in DISCRETE.items()]
 for name, parameters, density in laws:
@@ -109,12 +137,16 @@ for name, parameters, density in laws:
     DRAWS.append(f"stats.{name}.rvs({parameters})")
 
 
-def line(call, sign, numbers):
+def line(call: str, sign: str, numbers: object) -> str:
+    """Writes a call, a sign, and the numbers flattened into one row."""
     return f"{call} {sign} " + " ".join(f"{float(x):.12g}" for x in np.ravel(numbers)) + "\n"
 
 
-def quantiles_of_draws(call):
-    """Of a vector, those of its first element. The levels keep off the jumps of the discrete laws."""
+def quantiles_of_draws(call: str) -> np.ndarray:
+    """Three quantiles of 200,000 draws; of a vector, those of its first element.
+
+    The levels keep off the jumps of the discrete laws.
+    """
     if call.startswith("stats."):
         draws = eval(call[:-1] + ", size=200000)")
     else:
@@ -125,7 +157,10 @@ def quantiles_of_draws(call):
 
 
 with open("python.txt", "w") as out:
-    out.write(f"# From generate.py, with Python {platform.python_version()}, NumPy {np.__version__} and SciPy {scipy.__version__}.\n")
+    out.write(
+        f"# From generate.py, with Python {platform.python_version()}, "
+        f"NumPy {np.__version__} and SciPy {scipy.__version__}.\n"
+    )
     for call in filter(None, map(str.strip, VALUES)):
         value = eval(call)
         out.write(line(call, "==", value[0] if "quad" in call else value))
