@@ -107,8 +107,9 @@ func TestTheLabsRunWithoutAWarning(t *testing.T) {
 			}
 		}
 		page, faults, err := lab.Page()
-		if err != nil || faults != nil || bytes.Contains(page, []byte("<blockquote")) ||
-			bytes.Contains(page, []byte(`<code class="tex"`)) {
+		hasNote := bytes.Contains(page, []byte("<blockquote"))
+		hasRawMaths := bytes.Contains(page, []byte(`<code class="tex"`))
+		if err != nil || faults != nil || hasNote || hasRawMaths {
 			t.Errorf("%s has a note, maths that is not typeset, or the faults %v, %v", path, faults, err)
 		}
 	}

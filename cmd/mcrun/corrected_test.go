@@ -73,8 +73,9 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 	told += command(t, statusFine, "merge", dir, "--no-report")
 	told += command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
 	told += command(t, statusFine, "verify", dir)
-	if strings.Contains(told, "may be wrong") || !strings.Contains(told, "6 of 6 trials are in") ||
-		contentOf(t, dir, "trials.csv") != trials {
+	warns := strings.Contains(told, "may be wrong")
+	keepsTrials := strings.Contains(told, "6 of 6 trials are in") && contentOf(t, dir, "trials.csv") == trials
+	if warns || !keepsTrials {
 		t.Errorf("the commands say %s", told)
 	}
 }

@@ -85,7 +85,8 @@ func TestSampleHasTheErrorsOfTheCommand(t *testing.T) {
 		path, experiment := savedExperiment(t, c.text)
 		_, err := run.Sample(t.Context(), experiment, run.SampleOptions{Method: c.method, N: 1})
 		status, printed := callCommand(t, "sample", path, "--n=1", "--method", c.method)
-		if err == nil || status != statusBadInput || !strings.HasSuffix(printed, "mcrun: "+err.Error()+"\n") {
+		printsLibraryError := err != nil && strings.HasSuffix(printed, "mcrun: "+err.Error()+"\n")
+		if status != statusBadInput || !printsLibraryError {
 			t.Errorf("got %v, and the command has the status %d and prints %s", err, status, printed)
 		}
 	}

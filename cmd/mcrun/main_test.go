@@ -65,11 +65,13 @@ func editFile(ts *testscript.TestScript, _ bool, args []string) {
 		append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
 }
 
+// sameFolders fails a script unless each of two folders has every file of the other, with the same content.
 func sameFolders(ts *testscript.TestScript, _ bool, args []string) {
 	for i, dir := range args {
+		other := args[1-i]
 		ts.Check(fs.WalkDir(os.DirFS(ts.MkAbs(dir)), ".", func(name string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() &&
-				ts.ReadFile(filepath.Join(dir, name)) != ts.ReadFile(filepath.Join(args[1-i], name)) {
+			isFile := err == nil && !entry.IsDir()
+			if isFile && ts.ReadFile(filepath.Join(dir, name)) != ts.ReadFile(filepath.Join(other, name)) {
 				ts.Fatalf("%s differs", name)
 			}
 			return err

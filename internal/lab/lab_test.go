@@ -128,7 +128,14 @@ func TestSlipsArePlaced(t *testing.T) {
 }
 
 func TestAValueThatIsNotFilledInIsPointedOut(t *testing.T) {
-	for _, text := range []string{"---\ntitle: Is " + value + "\n---\n" + block, block + "```math\n" + value + "\n```", block + "A stray ` and " + value, block + "    " + value} {
+	// The value stands in the title, in maths, after a stray backquote and in indented code.
+	texts := []string{
+		"---\ntitle: Is " + value + "\n---\n" + block,
+		block + "```math\n" + value + "\n```",
+		block + "A stray ` and " + value,
+		block + "    " + value,
+	}
+	for _, text := range texts {
 		lab, err := load(t, text)
 		if err != nil || len(lab.Warnings) != 1 || !strings.Contains(lab.Warnings[0].Message, "not filled in") {
 			t.Errorf("%q gives %v, %v", text, err, lab)
@@ -207,8 +214,9 @@ func FuzzProse(f *testing.F) {
 			return
 		}
 		page := body(t, lab)
-		if strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`) ||
-			strings.Contains(page, `src="http`) {
+		runsScript := strings.Contains(page, "<script") || strings.Contains(page, `href="javascript:`)
+		loadsFromWeb := strings.Contains(page, `src="http`)
+		if runsScript || loadsFromWeb {
 			t.Errorf("the page is %s", page)
 		}
 	})

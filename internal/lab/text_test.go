@@ -134,8 +134,9 @@ func TestNoCommentIsPrinted(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := show(t, text)
 			for _, report := range []string{s.markdown, s.page} {
-				if strings.Contains(report, "secret") || strings.Contains(report, "--&gt;") ||
-					!strings.Contains(report, "Before") || !strings.Contains(report, "After") {
+				showsComment := strings.Contains(report, "secret") || strings.Contains(report, "--&gt;")
+				keepsText := strings.Contains(report, "Before") && strings.Contains(report, "After")
+				if showsComment || !keepsText {
 					t.Errorf("the report is %s", report)
 				}
 			}
@@ -369,7 +370,8 @@ func TestWhatCannotBeRenderedIsWarnedOf(t *testing.T) {
 	t.Parallel()
 	for _, c := range warnings {
 		s := show(t, c.text)
-		if len(s.warnings) != 1 || !strings.Contains(s.warnings[0], c.warning) || !strings.Contains(s.page, c.want) {
+		warnsOnce := len(s.warnings) == 1 && strings.Contains(s.warnings[0], c.warning)
+		if !warnsOnce || !strings.Contains(s.page, c.want) {
 			t.Errorf("%q gives %q\nand %s,\nwant %s and %s", c.text, s.warnings, s.page, c.warning, c.want)
 		}
 	}

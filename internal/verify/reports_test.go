@@ -139,7 +139,8 @@ func TestOtherProseIsAllowedAndPointedOut(t *testing.T) {
 		{reportEdit{"tables/accuracy.tex", `The methods`, "My 3 methods"}, []string{"3"}},
 	} {
 		v := c.verdict(t, r, texts)
-		if v.Grade() != Verified || !slices.Equal(v.Edited, []string{c.file}) || v.Notes == nil {
+		editIsNoted := slices.Equal(v.Edited, []string{c.file}) && v.Notes != nil
+		if v.Grade() != Verified || !editIsNoted {
 			t.Errorf("after %.80q the verdict is %+v", c.reportEdit, v)
 		}
 		for _, number := range c.typed {
@@ -160,7 +161,8 @@ func TestAnEditorsWrappingIsNoEdit(t *testing.T) {
 		"| plain |", "| plain     |", "*antithetic* (", "_antithetic_ (", "mcrun 0.", "mcrun 1.", "\n", "\r\n")
 	for _, file := range []string{"report.md", "report.html", "tables/accuracy.tex"} {
 		v := verdictOf(t, r, file, rewrap.Replace(string(texts[file])))
-		if v.Grade() != Verified || v.Edited != nil || v.Notes != nil || v.Checked == nil {
+		countsAsEdited := v.Edited != nil || v.Notes != nil
+		if v.Grade() != Verified || countsAsEdited || v.Checked == nil {
 			t.Errorf("the verdict of %s is %+v", file, v)
 		}
 	}

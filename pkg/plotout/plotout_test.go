@@ -57,7 +57,11 @@ proposal = { x = "normal(6, 1)" }`) {
 		// In every figure plain is on the left: it draws near 0, estimates 0 and has the ratio 1.
 		plainInk, plain := inked(t, figure, methodColour(0))
 		importanceInk, importance := inked(t, figure, methodColour(1))
-		if plainInk < 100 || importanceInk < 100 || importance-plain < 0.25 {
+		const (
+			leastInk = 100  // pixels, for a method to count as drawn
+			leastGap = 0.25 // by which importance must lie to the right of plain
+		)
+		if plainInk < leastInk || importanceInk < leastInk || importance-plain < leastGap {
 			t.Errorf("%s: %d pixels of plain at %.2f, and %d of importance at %.2f", figure.Name, plainInk, plain,
 				importanceInk, importance)
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// The report of a curve of 300 points is no longer than that of one number: the points go to a file of their own.
 func TestALongCurveLeavesTheReportShort(t *testing.T) {
 	lines := func(integrand string) (int, string) {
 		dir := t.TempDir()
@@ -32,7 +33,9 @@ func TestALongCurveLeavesTheReportShort(t *testing.T) {
 	}
 	one, _ := lines("'w[300]^2'")
 	curve, table := lines("'w^2'")
-	if curve > one || strings.Count(table, "\n") != 601 || !strings.Contains(table, "\nlhs,300,200,") {
+	const tableLines = 1 + 2*300 // a header, and the curve by lhs and by the plain baseline
+	hasEveryPoint := strings.Count(table, "\n") == tableLines && strings.Contains(table, "\nlhs,300,200,")
+	if curve > one || !hasEveryPoint {
 		t.Errorf("%d lines for a curve and %d for a number; its file has %d", curve, one, strings.Count(table, "\n"))
 	}
 }
@@ -50,8 +53,12 @@ func TestAFileOfConstantsNeedsNoTarget(t *testing.T) {
 		t.Fatal(err)
 	}
 	page, _, err := report.Text(r)
-	if h := r.Histograms[0]; err != nil || !bytes.Contains(page, []byte("twice is **2.683281573**")) ||
-		h.SD.Float64() != 3 || h.Quartiles[2].Float64() != 5 {
+
+	// The five numbers have the SD 3, so twice the error is 2 × 3/√5.
+	h := r.Histograms[0]
+	statesEstimate := bytes.Contains(page, []byte("twice is **2.683281573**"))
+	summarizesData := h.SD.Float64() == 3 && h.Quartiles[2].Float64() == 5
+	if err != nil || !statesEstimate || !summarizesData {
 		t.Errorf("%v, %+v:\n%s", err, h, page)
 	}
 }
@@ -65,20 +72,34 @@ target = { z = "normal(0, 1)", likelihood = "dnorm(2, z, 1)" }
 let = { s = "z * t" }
 plot = [{ x = "t", y = { paths = "s", mean = "mean", theory = "t" }, draws = 7 }, { x = "z", y = "2 * z", color = "z > 1" }]`)
 	layers := r.Plots[0].Chart.Panels[0].Layers
-	if len(layers) != 3 || len(layers[0].Lines) != 7 || len(layers[1].Band) != 5 ||
-		layers[2].Style != results.StyleReference || layers[1].Lines[0][4].Y != r.Rows[4].Estimate.Float64() {
+	if len(layers) != 3 {
+		t.Fatalf("got %+v", layers)
+	}
+	paths := layers[0]
+	mean := layers[1]
+	theory := layers[2]
+	hasEveryDraw := len(paths.Lines) == 7
+	meanIsTheEstimate := len(mean.Band) == 5 && mean.Lines[0][4].Y == r.Rows[4].Estimate.Float64()
+	if !hasEveryDraw || !meanIsTheEstimate || theory.Style != results.StyleReference {
 		t.Errorf("got %+v", layers)
 	}
 	// The posterior is normal(1, √½), so the resampled draws fall evenly about 1.
 	scatter := r.Plots[1].Chart.Panels[0].Layers
 	below := scatter[0].Lines[0]
 	above := scatter[1].Lines[0]
-	if math.Abs(float64(len(above))-1000) > 4*math.Sqrt(500*1.3) || len(below)+len(above) != 2000 ||
-		slices.ContainsFunc(above, func(at results.Point) bool { return at.X <= 1 || at.Y != 2*at.X }) {
+	const (
+		draws            = 2000
+		binomialVariance = draws / 4 // of the count above 1, were the draws independent
+		inflation        = 1.3       // an allowance for the resampling
+	)
+	uneven := math.Abs(float64(len(above))-draws/2) > 4*math.Sqrt(binomialVariance*inflation)
+	misplaced := slices.ContainsFunc(above, func(at results.Point) bool { return at.X <= 1 || at.Y != 2*at.X })
+	if uneven || misplaced || len(below)+len(above) != draws {
 		t.Errorf("%d draws are below 1, and %d above", len(below), len(above))
 	}
 }
 
+// All five plots are drawn even of values that are constant, overflow, are not numbers or differ by next to nothing.
 func TestDegeneratePlotsStillDraw(t *testing.T) {
 	for _, y := range []string{"0 * z", "1e308 * z", "log(z)", "0 / (0 * z)", "1e-310 * z + 1"} {
 		r := runtest.Run(t, fmt.Sprintf(`n = 64
@@ -93,8 +114,8 @@ plot = [
 ]`, y))
 		_, encodeErr := r.Encode()
 		figures, err := plotout.Figures(r)
-		if err != nil || encodeErr != nil ||
-			len(slices.DeleteFunc(figures, func(f plotout.Figure) bool { return !f.Plot })) != 5 {
+		plots := slices.DeleteFunc(figures, func(f plotout.Figure) bool { return !f.Plot })
+		if err != nil || encodeErr != nil || len(plots) != 5 {
 			t.Errorf("%s: %v, %v", y, err, encodeErr)
 		}
 	}
@@ -116,7 +137,11 @@ func TestEachEndOfACurveKeepsItsOwnDigits(t *testing.T) {
 
 // Both baselines have under 100 hits. Only one event is rare.
 func TestFewDrawsAreNoRareEvent(t *testing.T) {
-	for design, rare := range map[string]bool{"n = 10\nintegrand = 'x > -0.075'": false, "n = 1000\nintegrand = 'x > 3'": true} {
+	isRare := map[string]bool{
+		"n = 10\nintegrand = 'x > -0.075'": false,
+		"n = 1000\nintegrand = 'x > 3'":    true,
+	}
+	for design, rare := range isRare {
 		r := runtest.Run(t, design+
 			"\nreplicates = 10\ntarget.x = 'normal(0, 1)'\nmethod = { kind = 'importance', proposal.x = 'normal(1, 1.5)' }")
 		var text strings.Builder

@@ -43,8 +43,8 @@ func FuzzProse(f *testing.F) {
 		_, page, err := report.Text(&r)
 		_, body, _ := strings.Cut(string(page), "<body>")
 		unquoted := regexp.MustCompile(`(title|alt)="[^"]*"`).ReplaceAllString(body, "")
-		if err != nil || activeMarkup.MatchString(unquoted) ||
-			!strings.Contains(body, ">Reproducing this report</h2>") {
+		reachesTheEnd := strings.Contains(body, ">Reproducing this report</h2>")
+		if err != nil || activeMarkup.MatchString(unquoted) || !reachesTheEnd {
 			t.Errorf("%v in %s", err, body)
 		}
 	})

@@ -9,8 +9,10 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// Each case runs an experiment before and after a change whose effect is known, and holds the verdicts against it.
 func TestVerdicts(t *testing.T) {
 	type verdicts = []results.Verdict
+	// A change is the keys of the method, and then any settings of the file, each after a semicolon.
 	experiment := func(change string) map[string]*results.Results {
 		method, settings, _ := strings.Cut(change, ";")
 		text := strings.ReplaceAll(settings, ";", "\n") +
@@ -65,8 +67,10 @@ func TestVerdicts(t *testing.T) {
 		regressed := slices.ContainsFunc(c.want, func(v results.Verdict) bool {
 			return v == results.Moved || v == results.VarianceGrew || v == results.Lost
 		})
-		if !slices.Equal(row.Verdicts, c.want) || comparison.Regressed != regressed ||
-			(row.Replicates > 0) != (c.want[0] == results.Unclear) {
+		// Only an unclear verdict says how many replicates would settle it.
+		asksForReplicates := row.Replicates > 0
+		unclear := c.want[0] == results.Unclear
+		if !slices.Equal(row.Verdicts, c.want) || comparison.Regressed != regressed || asksForReplicates != unclear {
 			t.Errorf("%s → %s: %v with %d replicates needed, want %v", c.before, c.after, row.Verdicts, row.Replicates,
 				c.want)
 		}

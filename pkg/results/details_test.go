@@ -15,7 +15,10 @@ func TestNamedDetailsStandBesideTheOthers(t *testing.T) {
 	} {
 		var read results.Details
 		got, err := json.Marshal(details)
-		if err != nil || string(got) != want || json.Unmarshal(got, &read) != nil || !reflect.DeepEqual(read, details) {
+		writtenRight := err == nil && string(got) == want
+		readErr := json.Unmarshal(got, &read)
+		readBack := readErr == nil && reflect.DeepEqual(read, details)
+		if !writtenRight || !readBack {
 			t.Errorf("%s is written as %s and read as %+v, %v", want, got, read, err)
 		}
 	}

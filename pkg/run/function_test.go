@@ -16,14 +16,15 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
-// withGap supplies |a − b|, and then spoils all that it is given.
+// withGap supplies |a − b|, and then overwrites its arguments, which the engine must not rely on afterwards.
 func withGap(t *testing.T) spec.Override {
 	return spec.WithFunction("gap", 2, func(dst []float64, args [][]float64) {
 		for i := range dst {
 			dst[i] = math.Abs(args[0][i] - args[1][i])
 		}
 		for j, arg := range args {
-			if len(arg) != len(dst) || cap(arg) != len(dst) || len(dst) == 0 || slices.ContainsFunc(arg, math.IsNaN) {
+			fitsExactly := len(arg) == len(dst) && cap(arg) == len(dst)
+			if !fitsExactly || len(dst) == 0 || slices.ContainsFunc(arg, math.IsNaN) {
 				t.Errorf("dst has %d numbers, and an argument is %v", len(dst), arg)
 			}
 			clear(arg)
@@ -42,6 +43,7 @@ var withSurd = spec.WithFunction("surd", 1, func(dst []float64, args [][]float64
 	}
 })
 
+// trialsOf returns the trials.csv of a run, in which no method may have failed.
 func trialsOf(t *testing.T, r *results.Results) []byte {
 	t.Helper()
 	for _, row := range r.Rows {
@@ -56,6 +58,7 @@ func trialsOf(t *testing.T, r *results.Results) []byte {
 	return files["trials.csv"]
 }
 
+// Wherever gap stands, the run with the Go function has the same bits as the run with gap written as a formula.
 func TestAGoFunctionHasTheTrialsOfItsFormula(t *testing.T) {
 	const pair = "\ntarget = { x = 'normal(0, 1)', y = 'normal(1, 2)' }\n"
 	for name, text := range map[string]string{
@@ -102,9 +105,10 @@ func TestAGoFunctionHasTheTrialsOfItsFormula(t *testing.T) {
 	}
 }
 
+// A Go function has no derivative, yet each estimate must lie within 5 standard errors of the exact value.
 func TestMethodsDoWithoutTheSlopeOfAGoFunction(t *testing.T) {
 	const sizes = "n = 4096\nreplicates = 8\nplain = false\n"
-	tail := math.Erfc(3 / math.Sqrt2)
+	tail := math.Erfc(3 / math.Sqrt2) // P(|x| > 3) for a standard normal x
 	for text, exact := range map[string]float64{
 		"integrand = 'gap(z)'\nmethod = ['auto', 'adaptive']\ntarget = { z = 'iid(2, normal(0, 1))' }": 2 /
 			math.SqrtPi,
@@ -124,6 +128,7 @@ func TestMethodsDoWithoutTheSlopeOfAGoFunction(t *testing.T) {
 
 func TestAPanicOfAGoFunctionFailsTheMethodThatNeedsIt(t *testing.T) {
 	const x = "\ntarget = { x = 'normal(0, 1)' }"
+	// short panics on more than 8 points at once, and idle never writes its result.
 	short := spec.WithFunction("short", 1, func(dst []float64, _ [][]float64) {
 		copy(dst, make([]float64, 8)[:len(dst)])
 	})
@@ -159,8 +164,9 @@ func TestAPanicOfAGoFunctionFailsTheMethodThatNeedsIt(t *testing.T) {
 func TestAPanicOfAGoFunctionFailsItsHistogramAlone(t *testing.T) {
 	r := runText(t, "n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1)' }\n[[histogram]]\nof = 'surd(x)'\n"+
 		"[[plot]]\nx = 'x'\ny = ['surd(x)', 'surd']", 2, withSurd)
-	if r.Rows[0].Error != nil || r.Histograms[0].Error == nil ||
-		!strings.Contains(r.Plots[0].Chart.Caption, "left out") {
+	onlyHistogramFails := r.Rows[0].Error == nil && r.Histograms[0].Error != nil
+	plotSaysSo := strings.Contains(r.Plots[0].Chart.Caption, "left out")
+	if !onlyHistogramFails || !plotSaysSo {
 		t.Errorf("the row has the error %v, the histogram %v, and the plot says %q", r.Rows[0].Error,
 			r.Histograms[0].Error, r.Plots[0].Chart.Caption)
 	}
@@ -169,12 +175,14 @@ func TestAPanicOfAGoFunctionFailsItsHistogramAlone(t *testing.T) {
 func TestAPanicInABranchThatIsNotTakenIsHarmless(t *testing.T) {
 	const text = "n = 1000\nreplicates = 2\nintegrand = 'if(x > 0, surd(x), 0) + if(1 > 2, surd(-1), 0)'\n" +
 		"target = { x = 'normal(0, 1)' }"
-	if !bytes.Equal(trialsOf(t, runText(t, text, 2, withSurd)),
-		trialsOf(t, runText(t, strings.ReplaceAll(text, "surd", "sqrt"), 2))) {
+	got := runText(t, text, 2, withSurd)
+	want := runText(t, strings.ReplaceAll(text, "surd", "sqrt"), 2)
+	if !bytes.Equal(trialsOf(t, got), trialsOf(t, want)) {
 		t.Error("the trials are not those of sqrt")
 	}
 }
 
+// Each text is parsed with gap, surd and one extra override, and must be refused with these words and a remedy.
 func TestFaultsOfGoFunctions(t *testing.T) {
 	const x = "\ntarget = { x = 'normal(0, 1)' }"
 	const sound = "integrand = 'x'" + x
@@ -211,8 +219,9 @@ func TestFaultsOfGoFunctions(t *testing.T) {
 			"2500)))' }", spec.Override{}, "has no derivative"},
 	} {
 		_, err := spec.Parse("test.toml", []byte(c.text), withGap(t), withSurd, c.extra)
-		if fault, ok := errors.AsType[*spec.Error](err); !ok || !strings.Contains(err.Error(), c.want) ||
-			fault.Diagnostics[0].Remedy == "" {
+		fault, ok := errors.AsType[*spec.Error](err)
+		hasRemedy := ok && fault.Diagnostics[0].Remedy != ""
+		if !hasRemedy || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %q and a remedy", err, c.want)
 		}
 	}
@@ -244,7 +253,8 @@ func TestTrialsOfGoCodeAreNeverResumed(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if r.Timing.Resumed != want || r.Experiment.Functions != nil || calls.Load() > 0 {
+		usedGoCode := r.Experiment.Functions != nil || calls.Load() > 0
+		if r.Timing.Resumed != want || usedGoCode {
 			t.Errorf("%d trials are resumed, want %d; it has used %v", r.Timing.Resumed, want, r.Experiment.Functions)
 		}
 	}
@@ -256,7 +266,13 @@ func TestTheReportOfAGoFunctionAsksForTheProgram(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for part, wanted := range map[string]bool{`\mathrm{gap}`: true, "It supplied `gap`, so only that program": true, "mcrun run": false, "mcrun verify": false} {
+	isWanted := map[string]bool{
+		`\mathrm{gap}`: true,
+		"It supplied `gap`, so only that program": true,
+		"mcrun run":    false,
+		"mcrun verify": false,
+	}
+	for part, wanted := range isWanted {
 		if strings.Contains(string(markdown), part) != wanted {
 			t.Errorf("want %q to be there: %v, in\n%s", part, wanted, markdown)
 		}

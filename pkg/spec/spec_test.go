@@ -29,14 +29,16 @@ var (
 	hexByte = regexp.MustCompile(`⟨[0-9a-f]{2}⟩`)
 )
 
+// expand writes out the repetitions and the bytes of a fixture.
 func expand(fixture string) string {
 	fixture = repetition.ReplaceAllStringFunc(fixture, func(match string) string {
 		parts := repetition.FindStringSubmatch(match)
 		count, _ := strconv.Atoi(parts[2])
 		var text strings.Builder
 		for i := range count {
-			text.WriteString(strings.ReplaceAll(strings.ReplaceAll(parts[1], "#", strconv.Itoa(i+1)), "@",
-				strconv.Itoa(i)))
+			piece := strings.ReplaceAll(parts[1], "#", strconv.Itoa(i+1))
+			piece = strings.ReplaceAll(piece, "@", strconv.Itoa(i))
+			text.WriteString(piece)
 		}
 		return text.String()
 	})
@@ -64,6 +66,7 @@ func TestMessages(t *testing.T) {
 	}
 }
 
+// checkMessages holds each fixture of an archive against its messages, or with -update rewrites them.
 func checkMessages(t *testing.T, path string) {
 	archive, err := txtar.ParseFile(path)
 	if err != nil {
@@ -72,7 +75,8 @@ func checkMessages(t *testing.T, path string) {
 	for i, file := range archive.Files {
 		input, want, _ := strings.Cut(string(file.Data), separator)
 		got := messages(t, file.Name, expand(input))
-		if got == "" || got != want && !*update {
+		differs := got != want && !*update
+		if got == "" || differs {
 			t.Errorf("%s: got\n%swant\n%s", file.Name, got, want)
 		}
 		archive.Files[i].Data = []byte(input + separator + got)
@@ -85,6 +89,7 @@ func checkMessages(t *testing.T, path string) {
 	}
 }
 
+// messages parses an experiment, and returns its errors, or else its warnings, as a user sees them.
 func messages(t *testing.T, name, input string) (text string) {
 	t.Helper()
 	var diagnostics []spec.Diagnostic
@@ -104,7 +109,9 @@ func messages(t *testing.T, name, input string) (text string) {
 		diagnostics = experiment.Warnings()
 	}
 	for _, d := range diagnostics {
-		if (d.Line == 0 || d.Remedy == "") && !strings.HasPrefix(d.Message, "cannot read the file") {
+		incomplete := d.Line == 0 || d.Remedy == ""
+		unreadable := strings.HasPrefix(d.Message, "cannot read the file")
+		if incomplete && !unreadable {
 			t.Errorf("%s: %q has no place or no remedy", name, d.Message)
 		}
 		d.File = filepath.Base(d.File)
@@ -167,7 +174,13 @@ target = { x = "interval(0, 1)" }`,
 }
 
 func TestANameNeverLeadsOutOfItsFolder(t *testing.T) {
-	for path, want := range map[string]string{"a/tail.v2.toml": "tail.v2", "...toml": "experiment", ".toml": "experiment", "é x": "é x"} {
+	nameOfPath := map[string]string{
+		"a/tail.v2.toml": "tail.v2",
+		"...toml":        "experiment",
+		".toml":          "experiment",
+		"é x":            "é x",
+	}
+	for path, want := range nameOfPath {
 		experiment, err := spec.Parse(path, []byte("integrand = 'x'\ntarget = { x = 'normal()' }"))
 		if err != nil || experiment.Name() != want {
 			t.Errorf("%s: %v, %v", path, experiment, err)

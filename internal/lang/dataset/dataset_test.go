@@ -20,11 +20,13 @@ func ask(text string, request Request, names ...string) (Result, error) {
 	return Read(file, []Request{request})
 }
 
+// read returns the numbers of the named columns, row by row.
 func read(text string, names ...string) ([]float64, error) {
 	result, err := ask(text, Request{}, names...)
 	return slices.Concat(result.Values...), err
 }
 
+// Each file has one column that holds 12 and 7. Beside it stand the names and positions that must find that column.
 func TestFilesAsProgramsWriteThem(t *testing.T) {
 	for text, columns := range map[string][]string{
 		// R's write.table and write.csv, with and without quotes, and a printed data frame.
@@ -79,7 +81,16 @@ func TestFilesAsProgramsWriteThem(t *testing.T) {
 }
 
 func TestARowOfDataNeverBecomesTheHeader(t *testing.T) {
-	for text, want := range map[string][]float64{"0\n1\n1\n": {0, 1, 1}, "1\n0\n": {1, 0}, "1,2\n5,1\n": {1, 5}, "TRUE\nFalse\n": {1, 0}, "1,5\n2\n": {1.5, 2}, "1,05\n2,5\n": {1.05, 2.5}} {
+	// None of these files has a header, so its first row counts.
+	firstColumns := map[string][]float64{
+		"0\n1\n1\n":     {0, 1, 1},
+		"1\n0\n":        {1, 0},
+		"1,2\n5,1\n":    {1, 5},
+		"TRUE\nFalse\n": {1, 0},
+		"1,5\n2\n":      {1.5, 2},
+		"1,05\n2,5\n":   {1.05, 2.5},
+	}
+	for text, want := range firstColumns {
 		got, err := read(text, "1")
 		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q: %v, %v", text, got, err)
@@ -122,7 +133,14 @@ func TestMissingValuesDropTheSameRowsOfEveryColumn(t *testing.T) {
 }
 
 func TestTheLikelierOfTwoReadingsIsWarnedOf(t *testing.T) {
-	for text, column := range map[string]string{"x,note\n1,10.5,\n2,20.25,\n": "x", "0,1\n0.5,0.3\n": "1", "3,5\n4,25\n": "1", "y\n9,5\n4,1\n12,3\n7,7\n3,1\n20,4\n": "y"} {
+	// Each file can be read in two ways. Beside it stands the column that is asked for.
+	ambiguous := map[string]string{
+		"x,note\n1,10.5,\n2,20.25,\n":         "x",
+		"0,1\n0.5,0.3\n":                      "1",
+		"3,5\n4,25\n":                         "1",
+		"y\n9,5\n4,1\n12,3\n7,7\n3,1\n20,4\n": "y",
+	}
+	for text, column := range ambiguous {
 		got, err := ask(text, Request{}, column)
 		if err != nil || len(got.Warnings) != 1 {
 			t.Errorf("%q: %v, %v", text, got, err)
@@ -147,7 +165,14 @@ func TestTheSameNumbersHoweverSaved(t *testing.T) {
 			t.Errorf("%q: %v, %v", text, got, err)
 		}
 	}
-	for _, text := range []string{"t;y\n0,5;1,234\n1;2\n", "t;y\n0.5;1.234\n1;2\n", "t,y\nGood,1.234\nAverage,2\nSD,2\nPoor,2\n", "y,\n1.234,5\n2,a\n"} {
+	// In each of these 1.234 or 1,234 is a little over one, and not over a thousand.
+	withDecimals := []string{
+		"t;y\n0,5;1,234\n1;2\n",
+		"t;y\n0.5;1.234\n1;2\n",
+		"t,y\nGood,1.234\nAverage,2\nSD,2\nPoor,2\n",
+		"y,\n1.234,5\n2,a\n",
+	}
+	for _, text := range withDecimals {
 		got, err := read(text, "y")
 		if err != nil || !slices.Equal(got[:2], []float64{1.234, 2}) {
 			t.Errorf("%q: %v, %v", text, got, err)
@@ -159,6 +184,7 @@ func TestTheSameNumbersHoweverSaved(t *testing.T) {
 	}
 }
 
+// Reading the column y of each file must fail, with these words in the message and at this line.
 func TestNothingIsDroppedOrGuessed(t *testing.T) {
 	for _, c := range []struct {
 		text string
@@ -198,7 +224,9 @@ func TestNothingIsDroppedOrGuessed(t *testing.T) {
 	} {
 		_, err := read(c.text, "y")
 		problem, ok := errors.AsType[*source.Problem](err)
-		if !ok || !strings.Contains(problem.Message, c.want) || c.line > 0 && problem.At.Line() != c.line {
+		saysWhy := ok && strings.Contains(problem.Message, c.want)
+		wrongLine := ok && c.line > 0 && problem.At.Line() != c.line
+		if !saysWhy || wrongLine {
 			t.Errorf("%q: got %v, want %q at line %d", c.text, err, c.want, c.line)
 		}
 	}
@@ -206,7 +234,14 @@ func TestNothingIsDroppedOrGuessed(t *testing.T) {
 
 // Whatever is read has a number for each row that is not blank, and whatever is refused has a place and a remedy.
 func FuzzCSV(f *testing.F) {
-	for _, seed := range []string{"x,y\n1,2\n3,4e5\n", "t\n\nx;Y\r\n1;1,5\n;\n2;\"2,5\"", "y\n1,5\n\"\"", "\xff\xfey\x00\t\x00z\x00\n\x001\x00", "y,n\n1,\"a\nb\"\nTotal,2"} {
+	seeds := []string{
+		"x,y\n1,2\n3,4e5\n",
+		"t\n\nx;Y\r\n1;1,5\n;\n2;\"2,5\"",
+		"y\n1,5\n\"\"",
+		"\xff\xfey\x00\t\x00z\x00\n\x001\x00",
+		"y,n\n1,\"a\nb\"\nTotal,2",
+	}
+	for _, seed := range seeds {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
@@ -218,25 +253,38 @@ func FuzzCSV(f *testing.F) {
 			}
 		}
 		values, err := read(string(raw), "y")
-		if problem, ok := errors.AsType[*source.Problem](err); err != nil &&
-			(!ok || problem.At.File == nil || problem.Remedy == "") {
-			t.Fatalf("%#v", err)
-		} else if err != nil || strings.ContainsAny(file.Text, `"#`) {
+		if err != nil {
+			problem, ok := errors.AsType[*source.Problem](err)
+			if !ok || problem.At.File == nil || problem.Remedy == "" {
+				t.Fatalf("%#v", err)
+			}
+			return
+		}
+		if strings.ContainsAny(file.Text, `"#`) {
 			// A quoted field may span lines, and a comment is no row.
 			return
 		}
-		rows := slices.DeleteFunc(strings.Split(file.Text, "\n"), func(line string) bool {
-			return strings.TrimFunc(line, func(r rune) bool {
-				return unicode.IsSpace(r) || r == ',' || r == ';' || r == '|'
-			}) == ""
-		})
-		// Every row after the last that could be the header must have given a number.
+
+		// Every row after the last that could be the header must have given a number, and the header itself none.
+		rows := slices.DeleteFunc(strings.Split(file.Text, "\n"), hasOnlyDelimiters)
 		slices.Reverse(rows)
-		below := slices.IndexFunc(rows, func(row string) bool { return strings.ContainsAny(row, "yY") })
-		if len(values) < below || len(values) >= len(rows) || slices.ContainsFunc(values, func(x float64) bool {
-			return math.IsNaN(x) || math.IsInf(x, 0)
-		}) {
+		rowsBelowHeader := slices.IndexFunc(rows, func(row string) bool { return strings.ContainsAny(row, "yY") })
+		tooFew := len(values) < rowsBelowHeader
+		tooMany := len(values) >= len(rows)
+		if tooFew || tooMany || slices.ContainsFunc(values, isNaNOrInfinite) {
 			t.Errorf("%q gives %v", file.Text, values)
 		}
 	})
+}
+
+// hasOnlyDelimiters reports whether a line is blank but for what may part its fields.
+func hasOnlyDelimiters(line string) bool {
+	isDelimiter := func(r rune) bool {
+		return unicode.IsSpace(r) || r == ',' || r == ';' || r == '|'
+	}
+	return strings.TrimFunc(line, isDelimiter) == ""
+}
+
+func isNaNOrInfinite(x float64) bool {
+	return math.IsNaN(x) || math.IsInf(x, 0)
 }

@@ -52,6 +52,7 @@ func TestTabsAloneStillPartATableThatIsMadeSo(t *testing.T) {
 	}
 }
 
+// Where tabs and spaces part a row differently, the file is refused, or is read with one warning.
 func TestNoColumnShiftsInSilence(t *testing.T) {
 	for _, text := range []string{
 		"site\ty\tz\nPlot 5\t\t3\nA\t12\t1\n",
@@ -77,6 +78,7 @@ func TestNoColumnShiftsInSilence(t *testing.T) {
 	}
 }
 
+// The remedy for a column of words lists them as levels, unless they are too many or are meant as numbers.
 func TestAColumnOfWordsPointsToLevels(t *testing.T) {
 	for _, c := range []struct{ text, columns, want string }{
 		{"y\nyes\nNo\nno\n", "y", `levels = ["No", "yes"]`},

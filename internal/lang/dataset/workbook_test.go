@@ -108,8 +108,9 @@ func expectValues(t *testing.T, content []byte, request Request, want ...float64
 func expectRefusal(t *testing.T, content []byte, request Request, want string) {
 	t.Helper()
 	got, err := ReadFile("data.xlsx", content, []Request{request})
-	if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.Remedy == "" ||
-		!strings.Contains(problem.Message+"\n"+problem.Remedy, want) {
+	problem, ok := errors.AsType[*source.Problem](err)
+	hasRemedy := ok && problem.Remedy != ""
+	if !hasRemedy || !strings.Contains(problem.Message+"\n"+problem.Remedy, want) {
 		t.Errorf("got %v and %#v, want an error with %q", got, err, want)
 	}
 }
@@ -121,10 +122,12 @@ func TestAWorkbookGivesItsStoredNumbers(t *testing.T) {
 		[]any{"# 2", 0.125}, []any{"1,5", 1.234}, []any{nil, 1e-300}, []any{nil, true}, []any{nil, "2,5"})
 	d.must(d.MergeCell(firstSheet, "A1", "C1"))
 	d.style("B4", excelize.Style{CustomNumFmt: new(`0.0 "days"`)})
-	d.style("B5", excelize.Style{NumFmt: 9})
+	const percentFormat = 9 // the number of the built-in format "0%"
+	d.style("B5", excelize.Style{NumFmt: percentFormat})
 	want := []float64{3.14159265, 0.125, 1.234, 1e-300, 1, 2.5}
 	got := expectValues(t, d.bytes(), wantY(""), want...)
-	if len(got.Notes) != 1 || !strings.Contains(got.Notes[0], "5% is 0.05") || got.Warnings != nil {
+	notesPercent := len(got.Notes) == 1 && strings.Contains(got.Notes[0], "5% is 0.05")
+	if !notesPercent || got.Warnings != nil {
 		t.Errorf("the notes are %q, and the warnings %v", got.Notes, got.Warnings)
 	}
 	expectValues(t, d.bytes(), Request{Columns: []Column{{Name: "2", Numeric: true}}}, want...)

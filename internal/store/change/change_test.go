@@ -33,7 +33,9 @@ func TestHowFarAFileHasChanged(t *testing.T) {
 		}
 
 		undone, found := change.Undo(source.Digest([]byte(before)), []byte(now))
-		if found != (want <= change.LineEnds) || found && string(undone) != before {
+		undoable := want <= change.LineEnds
+		undoneWrongly := found && string(undone) != before
+		if found != undoable || undoneWrongly {
 			t.Errorf("%.20q is undone to %.20q, %v", now, undone, found)
 		}
 	}

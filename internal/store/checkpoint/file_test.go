@@ -36,7 +36,8 @@ func fill(t testing.TB, v reflect.Value, next *int) {
 		v.Set(reflect.New(v.Type().Elem()))
 		fill(t, v.Elem(), next)
 	case kind == reflect.Slice || kind == reflect.Array:
-		if length := 1 + *next%3; kind == reflect.Slice {
+		if kind == reflect.Slice {
+			length := 1 + *next%3
 			v.Set(reflect.MakeSlice(v.Type(), length, length))
 		}
 		for i := range v.Len() {
@@ -86,6 +87,7 @@ func sample(t testing.TB, count int) (content []byte, trials []Trial) {
 	return content, trials
 }
 
+// readAll writes the content to the path, and returns the trials of every job that can be read from there.
 func readAll(t testing.TB, path string, content []byte) (trials []Trial, err error) {
 	err = os.WriteFile(path, content, 0o600)
 	if err != nil {
@@ -99,11 +101,14 @@ func readAll(t testing.TB, path string, content []byte) (trials []Trial, err err
 func TestEveryFieldOfATrialIsStored(t *testing.T) {
 	content, want := sample(t, 450)
 	got, err := readAll(t, filepath.Join(t.TempDir(), "f"), content)
-	if err != nil || !reflect.DeepEqual(got, want) || len(content) < 4*frameSize {
+	spansSeveralFrames := len(content) >= 4*frameSize
+	if err != nil || !reflect.DeepEqual(got, want) || !spansSeveralFrames {
 		t.Errorf("%v: %d of %d trials came back from %d bytes, or they differ", err, len(got), len(want), len(content))
 	}
 }
 
+// At every byte the file is cut off, has a bit flipped, or turns to zeros. Each damage must be reported, and what is
+// still read must be the first trials that were written.
 func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 	content, written := sample(t, 2)
 	path := filepath.Join(t.TempDir(), "f")
@@ -114,7 +119,8 @@ func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
 		zeroed := append(slices.Clone(content[:at]), make([]byte, len(content))...) // as after a power cut
 		for _, damaged := range [][]byte{content[:at], flipped, zeroed} {
 			got, err := readAll(t, path, damaged)
-			if err == nil || len(got) > 0 && !reflect.DeepEqual(got, written[:len(got)]) {
+			startsAsWritten := len(got) == 0 || reflect.DeepEqual(got, written[:len(got)])
+			if err == nil || !startsAsWritten {
 				t.Fatalf("damage at byte %d gives the error %v and %+v", at, err, got)
 			}
 			salvaged = max(salvaged, len(got))
@@ -154,7 +160,8 @@ func FuzzTrials(f *testing.F) {
 		back := coder{reading: true, bytes: once.bytes}
 		back.trial(&again)
 		twice.trial(&again)
-		if back.exhausted || len(back.bytes) > 0 || !bytes.Equal(twice.bytes, once.bytes) {
+		readExactly := !back.exhausted && len(back.bytes) == 0
+		if !readExactly || !bytes.Equal(twice.bytes, once.bytes) {
 			t.Errorf("%+v came back as %+v", read, again)
 		}
 	})
@@ -172,6 +179,8 @@ func TestCopyingFromTheJournalChangesNoByte(t *testing.T) {
 	}
 	job := trial.Fingerprint{1}
 	header := Header{Numerics: version.Numerics, Replicates: len(trials)}
+
+	// finish journals some trials, and then stores them all. It returns the file, and which trials could be copied.
 	finish := func(journalled []int) (content []byte, copied []int) {
 		store := Store{Folder: t.TempDir(), Header: header}
 		err := store.Append(func(w *Writer) {

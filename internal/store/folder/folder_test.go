@@ -8,11 +8,13 @@ import (
 	"testing"
 )
 
+// contents returns the text of each file in a folder by its path, without the folder's own bookkeeping.
 func contents(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	found := map[string]string{}
 	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && path != manifest && path != lockFile {
+		isBookkeeping := path == manifest || path == lockFile
+		if err == nil && !entry.IsDir() && !isBookkeeping {
 			content, err := os.ReadFile(filepath.Join(dir, path))
 			found[path] = string(content)
 			return err
@@ -47,8 +49,10 @@ func TestReplaceRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 func TestAUsersFileIsNeverOverwritten(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.WriteFile(filepath.Join(dir, "report.md"), []byte("my essay"), 0o600))
-	if At(dir).Check() == nil || At(dir).Replace(map[string][]byte{"report.md": nil}) == nil ||
-		contents(t, dir)["report.md"] != "my essay" {
+	checkErr := At(dir).Check()
+	replaceErr := At(dir).Replace(map[string][]byte{"report.md": nil})
+	bothRefuse := checkErr != nil && replaceErr != nil
+	if !bothRefuse || contents(t, dir)["report.md"] != "my essay" {
 		t.Errorf("the folder holds %v", contents(t, dir))
 	}
 }

@@ -17,7 +17,8 @@ func TestAnInputThatIsUnchangedIsNotWrittenAgain(t *testing.T) {
 		must(t, At(dir).Replace(map[string][]byte{name: []byte("edited")}))
 		after, err := os.Stat(filepath.Join(dir, name))
 		must(t, err)
-		if !os.SameFile(before, after) || len(contents(t, dir)) != 1 || At(dir).Edits() != nil {
+		leftAlone := os.SameFile(before, after) && len(contents(t, dir)) == 1
+		if !leftAlone || At(dir).Edits() != nil {
 			t.Errorf("%s was replaced, or still counts as edited: the folder holds %v", name, contents(t, dir))
 		}
 	}

@@ -67,7 +67,9 @@ func TestAFileThatCannotBeReplacedHoldsUpNoOther(t *testing.T) {
 	must(t, At(dir).Replace(filesSaying("old", "report.html", "results.json")))
 	release := holdOpen(t, dir, "report.html")
 	err := At(dir).Replace(filesSaying("new", "report.html", "results.json"))
-	if !IsStale(err) || contents(t, dir)["results.json"] != "new" || !IsStale(At(dir).Settle()) {
+	otherIsReplaced := contents(t, dir)["results.json"] == "new"
+	settleErr := At(dir).Settle()
+	if !IsStale(err) || !otherIsReplaced || !IsStale(settleErr) {
 		t.Fatalf("the error is %v, and the folder holds %v", err, contents(t, dir))
 	}
 	release()
