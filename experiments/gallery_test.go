@@ -53,9 +53,12 @@ func TestGallery(t *testing.T) {
 				t.Fatal(err)
 			}
 			checkClaims(t, r, lessons[path])
+
+			// Of the histograms of samplers.toml, the last alone is meant not to fit its law.
+			const leastPValue = 1e-4
 			var fits []bool
 			for _, h := range r.Histograms {
-				fits = append(fits, h.PValue.Float64() > 1e-4)
+				fits = append(fits, h.PValue.Float64() > leastPValue)
 			}
 			if path == "samplers.toml" && !slices.Equal(fits, []bool{true, true, true, true, true, false}) {
 				t.Errorf("the histograms fit: %v", fits)
@@ -64,6 +67,8 @@ func TestGallery(t *testing.T) {
 	}
 }
 
+// checkClaims demands that an example bears out its expectations, can be reported whole, and raises no warning but
+// those allowed.
 func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 	t.Helper()
 	if len(r.Expectations) == 0 || r.Experiment.Description == "" {
@@ -74,7 +79,8 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 		t.Errorf("some maths is not typeset, or %v", err)
 	}
 	for _, figure := range plotout.Layout(r) {
-		if stem, _, _ := strings.Cut(figure.Name, "-"); !slices.Contains(render.FigureNames, stem) {
+		stem, _, _ := strings.Cut(figure.Name, "-")
+		if !slices.Contains(render.FigureNames, stem) {
 			t.Errorf("a lab cannot show the figure %s", figure.Name)
 		}
 	}
@@ -84,9 +90,10 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 		}
 	}
 	for _, row := range r.Rows {
-		if row.Error != nil || slices.ContainsFunc(row.Warnings, func(w results.Warning) bool {
+		hasOtherWarning := slices.ContainsFunc(row.Warnings, func(w results.Warning) bool {
 			return !slices.Contains(allowed, w.Code)
-		}) {
+		})
+		if row.Error != nil || hasOtherWarning {
 			t.Errorf("%s at %v has the warnings %v, or has failed", row.Method, row.Params, row.Warnings)
 		}
 	}

@@ -46,7 +46,10 @@ func TestTrialsThatAFaultMayHaveTouchedAreComputedAgain(t *testing.T) {
 			t.Fatal(err)
 		}
 		row := r.Rows[0]
-		if math.Abs(row.Estimate.Float64()-6) > 5*row.StdError.Float64() || row.StdError.Float64() > 0.1 {
+		const exact = 6
+		farOff := math.Abs(row.Estimate.Float64()-exact) > 5*row.StdError.Float64()
+		tooVague := row.StdError.Float64() > 0.1 // to tell it from the stored 2
+		if farOff || tooVague {
 			t.Errorf("%s gives %v ± %v", how, row.Estimate, row.StdError)
 		}
 		told = command(t, statusFine, "verify", dir)
@@ -80,8 +83,8 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 	}
 }
 
-// The gradient of this chain now has other last digits. They swap a few of the ranks behind its R-hat, which is no
-// edit, and hides none.
+// Under numerics version 2 the gradient of this chain had other last digits. They swap a few of the ranks behind its
+// R-hat, which is no edit, and hides none.
 func TestLastDigitsMaySwapRanks(t *testing.T) {
 	skipIfShort(t)
 	dir, _ := numerics2Copy(t, "floods")

@@ -61,8 +61,11 @@ func editFile(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s has no %s", args[0], args[1])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]+".before"), []byte(text), 0o600))
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]),
-		append(pattern.ExpandString([]byte(text[:match[0]]), args[2], text, match), text[match[1]:]...), 0o600))
+
+	edited := []byte(text[:match[0]])
+	edited = pattern.ExpandString(edited, args[2], text, match)
+	edited = append(edited, text[match[1]:]...)
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), edited, 0o600))
 }
 
 // sameFolders fails a script unless each of two folders has every file of the other, with the same content.

@@ -113,6 +113,7 @@ func (w workshop) files(dir, prefix string) (contents []string) {
 	return contents
 }
 
+// untilJournals waits until the checkpoint under the folder out has count journals of one kind, such as "run".
 func (w workshop) untilJournals(out, of string, count int) {
 	w.Helper()
 	w.until("a journal", func() bool { return len(w.files(out+"/slow/.mcrun-checkpoint", "journal-"+of)) >= count })
@@ -131,6 +132,8 @@ func (w workshop) mustEqualOneRun(out string, flags ...string) {
 	}
 }
 
+// A long run is stopped by each signal in turn. The earlier results must survive each time, and the run that resumes
+// must give the bits of one that was never stopped.
 func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 	skipIfShort(t)
 	t.Parallel()
@@ -142,7 +145,8 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 		w.untilJournals("reports", "run", i+1)
 		w.must(p.Process.Signal(signal))
 		if signal == os.Kill {
-			p.ends(-1)
+			const killedBySignal = -1 // what ExitCode gives for a process that did not exit
+			p.ends(killedBySignal)
 		} else {
 			p.ends(statusInterrupted,
 				`and [1-9][\d,]* of 2,000,000 trials are kept\n +go on with: `+

@@ -26,6 +26,7 @@ func storedCopy(t *testing.T, format int) string {
 	return dir
 }
 
+// command runs mcrun in this process, demands an exit status, and returns all that it has printed.
 func command(t *testing.T, status int, args ...string) string {
 	t.Helper()
 	var output bytes.Buffer
@@ -45,6 +46,7 @@ func contentOf(t *testing.T, path ...string) string {
 	return string(content)
 }
 
+// storedValue matches one name or value of a JSON or CSV file: a quoted string, or a bare word or number.
 var storedValue = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s,:\[\]{}"]+`)
 
 func TestEveryStoredFormatOpensWhole(t *testing.T) {
@@ -76,7 +78,7 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 		methods := func() string {
 			_, rest, _ := strings.Cut(contentOf(t, dir, "study", "report.md"), "\n## Methods\n")
 			section, _, _ := strings.Cut(rest, "\n## ")
-			return strings.ReplaceAll(section, "\u2060", "") // which now goes before maths, for GitHub
+			return strings.ReplaceAll(section, "\u2060", "") // a word joiner before maths, which older reports lack
 		}
 		stored := methods()
 		command(t, statusFine, "report", dir)
@@ -124,7 +126,12 @@ func TestANewerFormatIsRefusedByEveryCommand(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, told := range []string{command(t, statusBadInput, "report", dir), command(t, statusFailed, "verify", dir), command(t, statusBadInput, "compare", dir, dir)} {
+	refusals := []string{
+		command(t, statusBadInput, "report", dir),
+		command(t, statusFailed, "verify", dir),
+		command(t, statusBadInput, "compare", dir, dir),
+	}
+	for _, told := range refusals {
 		if !strings.Contains(told, "use the version that wrote it, or a newer one") {
 			t.Errorf("the message is %s", told)
 		}

@@ -13,12 +13,15 @@ import (
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
+// The parts of the labs below: an experiment whose estimate is exactly 42, a code block that runs it under the label a
+// and shows nothing, and an inline value that quotes its estimate.
 const (
 	toml  = "integrand = '41 + (u < 2)'\nreplicates = 2\nn = 16\ntarget = { u = 'uniform()' }\n"
 	block = "```{mcrun}\n#| label: a\n#| show: []\n" + toml + "```\n\n"
 	value = "`{mcrun} a estimate`"
 )
 
+// load saves a text as lab.md, beside an image lab.svg, and loads it.
 func load(t *testing.T, text string) (*lab.Lab, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "lab.md")
@@ -48,6 +51,7 @@ func body(t *testing.T, lab *lab.Lab) string {
 	return after
 }
 
+// wide encodes a text as little-endian UTF-16, after a byte order mark.
 func wide(text string) string {
 	encoded := []byte{0xff, 0xfe}
 	for _, unit := range utf16.Encode([]rune(text)) {
@@ -56,6 +60,7 @@ func wide(text string) string {
 	return string(encoded)
 }
 
+// readings are labs that must load without a warning, each with a part of its page.
 var readings = []struct{ name, text, want string }{
 	{"Windows", "\ufeff" + strings.ReplaceAll("---\ntitle: T\n---\n"+block+"Is "+value+".", "\n", "\r\n"),
 		"<p>Is 42.</p>"},
@@ -100,6 +105,7 @@ func TestALabIsReadLeniently(t *testing.T) {
 	}
 }
 
+// slips are labs with one mistake each, and a part of the error that it must get.
 var slips = []struct{ text, want string }{
 	{"```{mcrun}\n" + toml, "lab.md:1:1: this block is never closed"},
 	{"```mcrun\n" + toml + "```", "lab.md:1:4: an experiment's block starts with"},
@@ -179,8 +185,11 @@ func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
 	for _, step := range []struct {
 		text string
 		kept bool
-	}{{block, false}, {"Words\n\n" + strings.Replace(block, "[]", "all", 1),
-		true}, {strings.Replace(block, "41", "40", 1), false}} {
+	}{
+		{block, false}, // nothing has run yet
+		{"Words\n\n" + strings.Replace(block, "[]", "all", 1), true}, // only the prose and what is shown change
+		{strings.Replace(block, "41", "40", 1), false},               // the integrand changes
+	} {
 		err := os.WriteFile(path, []byte(step.text), 0o600)
 		if err != nil {
 			t.Fatal(err)
@@ -189,7 +198,7 @@ func TestAnUnchangedBlockKeepsItsResults(t *testing.T) {
 		if err != nil || (lab.Experiments[0].Results != nil) != step.kept {
 			t.Fatalf("after %q: %v, or the results are not kept as they should be", step.text, err)
 		}
-		body(t, lab)
+		body(t, lab) // runs the experiment, for the next step to keep
 	}
 }
 
@@ -208,9 +217,11 @@ func FuzzProse(f *testing.F) {
 		"](http://example.org/a.png)[^1]\n\n[^1]: $x$ <script>")
 	f.Fuzz(func(t *testing.T, text string) {
 		lab, err := load(t, block+text)
-		if _, placed := errors.AsType[*spec.Error](err); err != nil && !placed {
+		_, placed := errors.AsType[*spec.Error](err)
+		if err != nil && !placed {
 			t.Fatal(err)
-		} else if err != nil || len(lab.Experiments) != 1 {
+		}
+		if err != nil || len(lab.Experiments) != 1 {
 			return
 		}
 		page := body(t, lab)

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
+// The first run puts a off, finishes b and fails at c. The second must ask for all but b, and leave none waiting.
 func TestRunGoesOnWhereItHasStopped(t *testing.T) {
 	experiments := lab.Labelled([]string{"a", "b", "c", "d"})
 	errFull := errors.New("the disk is full")

@@ -38,7 +38,10 @@ func TestEveryFormatShowsEachLetter(t *testing.T) {
 			if err != nil || otherErr != nil {
 				t.Fatal(err, otherErr)
 			}
-			if bytes.Equal(bytes.ReplaceAll(one, []byte(pair[0]+"</title>"), []byte(pair[1]+"</title>")), other) {
+
+			// An SVG also holds its title as text, which differs whatever is drawn.
+			retitled := bytes.ReplaceAll(one, []byte(pair[0]+"</title>"), []byte(pair[1]+"</title>"))
+			if bytes.Equal(retitled, other) {
 				t.Errorf("%s and %s look the same as %s", pair[0], pair[1], format)
 			}
 		}
@@ -58,6 +61,7 @@ func TestAMissingLetterIsReportedAndStaysInTheText(t *testing.T) {
 	}
 }
 
+// The drawing is recorded and replayed, to find where each upright text starts and ends.
 func TestWideLettersStayOnTheSheet(t *testing.T) {
 	for _, figure := range withMethodCalled(t, strings.Repeat("Ẅ⟹", 40)) {
 		var record recorder.Canvas
@@ -77,7 +81,8 @@ func TestWideLettersStayOnTheSheet(t *testing.T) {
 			case *recorder.FillString:
 				left := origin.X + action.Point.X
 				right := left + vg.Length(setLine(action.String, action.Font).Width)*action.Size
-				if upright && (left < 0 || right > sheetWidth) {
+				offSheet := left < 0 || right > sheetWidth
+				if upright && offSheet {
 					t.Errorf("%s: %q goes from %.0f to %.0f", figure.Name, action.String, left, right)
 				}
 			}
@@ -86,7 +91,13 @@ func TestWideLettersStayOnTheSheet(t *testing.T) {
 }
 
 func TestShorteningKeepsLettersWhole(t *testing.T) {
-	for name, want := range map[string]string{"abcdefghij": "abc…hij", "x̄x̄x̄x̄x̄x̄x̄": "x̄x̄x̄x̄x̄x̄x̄", "abθ̂defgθ̂ij": "abθ̂…θ̂ij", "対照変量法": "対…法"} {
+	shortened := map[string]string{
+		"abcdefghij":     "abc…hij",
+		"x̄x̄x̄x̄x̄x̄x̄": "x̄x̄x̄x̄x̄x̄x̄",
+		"abθ̂defgθ̂ij":   "abθ̂…θ̂ij",
+		"対照変量法":          "対…法",
+	}
+	for name, want := range shortened {
 		got := shorten(name, 7)
 		if got != want {
 			t.Errorf("%s is shortened to %s, not %s", name, got, want)

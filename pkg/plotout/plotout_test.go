@@ -38,8 +38,8 @@ func inked(t *testing.T, figure Figure, want color.NRGBA) (count int, across flo
 	for y := range size.Y {
 		for x := range size.X {
 			if color.NRGBAModel.Convert(picture.At(x, y)) == want {
-				count = count + 1
-				across = across + float64(x)/float64(size.X)
+				count++
+				across += float64(x) / float64(size.X)
 			}
 		}
 	}
@@ -80,8 +80,10 @@ integrand = "exp(x)"
 method = ["importance", "self-normalized"]
 target = { x = "normal(0, 1)" }
 proposal = { x = "normal(0.5, 1.5)" }`)
-	if d := figures[0].Description; !strings.Contains(d, "ideal proposal: target × |integrand|;") ||
-		!strings.Contains(figures[0].Caption, "less their mean where") {
+	d := figures[0].Description
+	namesIdeal := strings.Contains(d, "ideal proposal: target × |integrand|;")
+	mentionsOtherIdeal := strings.Contains(figures[0].Caption, "less their mean where")
+	if !namesIdeal || !mentionsOtherIdeal {
 		t.Errorf("the figure shows %s", d)
 	}
 }

@@ -12,7 +12,12 @@ import (
 	"github.com/mcrun/mcrun/pkg/report"
 )
 
-type rendered struct{ text, markdown, html string }
+// rendered is one report in each of its forms.
+type rendered struct {
+	text     string // the summary in the terminal
+	markdown string
+	html     string
+}
 
 // render leaves the figures undrawn in a short test, for they take nearly all of the time. Their captions are there.
 func render(t *testing.T, text string) rendered {
@@ -48,7 +53,10 @@ func renderWith(t *testing.T, text string, drawsFigures bool) rendered {
 		}
 		return string(content)
 	}
-	for _, link := range regexp.MustCompile(`\((figures/.*)\)`).FindAllStringSubmatch(read("report.md"), -1) {
+
+	// Every figure that the report links to must be there.
+	figureLink := regexp.MustCompile(`\((figures/.*)\)`)
+	for _, link := range figureLink.FindAllStringSubmatch(read("report.md"), -1) {
 		read(link[1])
 	}
 	return rendered{summary.String(), read("report.md"), read("report.html")}
@@ -130,6 +138,7 @@ method = [{ kind = "conditional", integrand = "3e-7 + 1e-8 * x" }, { name = "oth
 	mustMatch(t, r.markdown, `## Finding\n\n\*\*The methods disagree`)
 }
 
+// Each experiment could be misread, and stands beside a pattern for what its report must say.
 func TestTheReportDoesNotMislead(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
@@ -162,6 +171,7 @@ method = "antithetic"
 target = { x = "interval(0, 2 * pi)" }`).text, `antithetic \[1\] +0 +exact`)
 }
 
+// Markup and terminal escapes in the file's titles and names must be shown, and never obeyed.
 func TestUsersTextStaysText(t *testing.T) {
 	t.Parallel()
 	r := render(t, `title = "</title><script>alert(1)</script> \u001b[31m"
@@ -226,6 +236,7 @@ func renderFile(t *testing.T, path string) rendered {
 	return rendered{markdown: string(markdown), html: string(page)}
 }
 
+// mustContain looks for each part as it stands, but that a part writes ´ for a backtick.
 func mustContain(t *testing.T, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
@@ -250,9 +261,14 @@ func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 
 func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
 	t.Parallel()
+	const (
+		mostRows = 12     // of a table before the appendix
+		allRows  = 12 * 5 // each method at each of the five values of c
+	)
 	main, appendix, _ := strings.Cut(renderFile(t, "testdata/large.toml").markdown, "\n## Appendix")
 	for _, table := range regexp.MustCompile(`(?m)(^\|.*\n)+`).FindAllString(main, -1) {
-		if rows := strings.Count(table, "\n") - 2; rows > 12 {
+		rows := strings.Count(table, "\n") - 2 // less the header and the rule under it
+		if rows > mostRows {
 			t.Errorf("a table has %d rows", rows)
 		}
 	}
@@ -260,7 +276,7 @@ func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
 	mustMatch(t, main, `\n> \\\[[a-z]\\\] \*\*no-hits`)
 	for table := range strings.SplitSeq(appendix, "Estimates.\n\n") {
 		table, _, _ = strings.Cut(table, "\n\n")
-		if strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+12*5 {
+		if strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+allRows {
 			t.Errorf("the appendix has the estimates\n%s", table)
 		}
 	}
@@ -307,8 +323,9 @@ func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
 	t.Parallel()
 	r := renderFile(t, "testdata/hostile.toml")
 	body, _, _ := strings.Cut(r.markdown, "```toml")
-	found := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`).
-		FindString(regexp.MustCompile("`[^`]*`").ReplaceAllString(body, ""))
+	codeSpan := regexp.MustCompile("`[^`]*`")
+	unescapedTag := regexp.MustCompile(`(?m)(^|[^\\])<[a-z/].*`)
+	found := unescapedTag.FindString(codeSpan.ReplaceAllString(body, ""))
 	if found != "" {
 		t.Errorf("report.md holds %s", found)
 	}

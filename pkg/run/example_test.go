@@ -27,8 +27,10 @@ proposal = { x = "normal(3, 1)" }
 	if err != nil {
 		log.Panic(err)
 	}
+
+	hits := draws.Columns[1] // in the order of draws.Names
 	total := 0.0
-	for i, hit := range draws.Columns[1] {
+	for i, hit := range hits {
 		total += hit * math.Exp(draws.LogWeights[i])
 	}
 	fmt.Printf("%v %.5f\n", draws.Names, total/float64(len(draws.LogWeights)))

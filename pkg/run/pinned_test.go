@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
-
 	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -25,21 +24,44 @@ const pinsPath = "testdata/streams.tsv"
 
 // Each law is pinned with constant parameters (s = 1), and with random ones.
 var pinnedLaws = []string{
-	"uniform(-1, 3 * s)", "normal(1, 2 * s)", "lognormal(0, s)", "exponential(3 * s)", "gamma(2.5 * s, rate = 3)",
+	"uniform(-1, 3 * s)",
+	"normal(1, 2 * s)",
+	"lognormal(0, s)",
+	"exponential(3 * s)",
+	"gamma(2.5 * s, rate = 3)",
 	"beta(0.7, 3 * s)",
-	"beta(40, 50 * s)", "chisq(3 * s)", "t(4.5 * s)", "f(5, 9 * s)", "cauchy(0, s)", "laplace(0, s)", "logistic(1, s)",
+	"beta(40, 50 * s)",
+	"chisq(3 * s)",
+	"t(4.5 * s)",
+	"f(5, 9 * s)",
+	"cauchy(0, s)",
+	"laplace(0, s)",
+	"logistic(1, s)",
 	"gumbel(0, s)",
-	"weibull(1.7 * s, 2)", "pareto(3 * s, 2)", "rayleigh(s)", "triangular(0, 0.3, s)", "bernoulli(0.3 * s)",
+	"weibull(1.7 * s, 2)",
+	"pareto(3 * s, 2)",
+	"rayleigh(s)",
+	"triangular(0, 0.3, s)",
+	"bernoulli(0.3 * s)",
 	"s * rademacher()",
-	"binomial(30, 0.3 * s)", "binomial(3000, 0.3 * s)", "poisson(4 * s)", "geometric(0.2 * s)",
+	"binomial(30, 0.3 * s)",
+	"binomial(3000, 0.3 * s)",
+	"poisson(4 * s)",
+	"geometric(0.2 * s)",
 	"negative_binomial(2.5, 0.4 * s)",
-	"integers(1, ceil(6 * s))", "discrete([1, 2, 5], [0.2 * s, 0.3, 0.7 - 0.2 * s])", "truncated(normal(0, s), 4, 4.1)",
-	"truncated(normal(0, s), 50, inf)", "mixture([0.3, 0.7], normal(0, s), exponential(1))",
+	"integers(1, ceil(6 * s))",
+	"discrete([1, 2, 5], [0.2 * s, 0.3, 0.7 - 0.2 * s])",
+	"truncated(normal(0, s), 4, 4.1)",
+	"truncated(normal(0, s), 50, inf)",
+	"mixture([0.3, 0.7], normal(0, s), exponential(1))",
 	"custom(t -> exp(-t^4 * s), -2, 3)",
-	"s * custom(t -> exp(-t^4), -inf, inf)", "hypergeometric(ceil(9 * s), 15, 6)", "inverse_gamma(3 * s, 2)",
+	"s * custom(t -> exp(-t^4), -inf, inf)",
+	"hypergeometric(ceil(9 * s), 15, 6)",
+	"inverse_gamma(3 * s, 2)",
 	"weibull(mean = 3 * s, sd = 1)",
 }
 
+// pinnedFormulas between them call the built-in functions. Their variables are declared in pinnedExperiments.
 var pinnedFormulas = []string{
 	"exp(x) + expm1(x) + log(u, 3) + ln(u) + log1p(u) + log2(u) + log10(u)",
 	"sqrt(u) * abs(x) + sign(x) + floor(x) + ceil(x) + round(x) + mod(x, u)",
@@ -59,6 +81,9 @@ var pinnedFormulas = []string{
 		"3)))) + integral(t -> exp(-t^3), 0, inf) + root(t -> cos(t) - t, 0, 1)",
 	"mean(logpdf(bernoulli(logistic(x + u * sin(seq(1, 2500)))), cos(7 * seq(1, 2500)) < 0))",
 }
+
+// gonumTolerance is the relative error allowed to the streams that usesGonum names.
+const gonumTolerance = 1e-10
 
 // usesGonum says which streams rest on gonum's Legendre nodes, and so agree to ten digits only.
 func usesGonum(name string) bool { return strings.HasPrefix(name, "gauss") }
@@ -157,6 +182,7 @@ type pin struct {
 	size   float64
 }
 
+// pinOf returns the pin of some rows of a run. Only the method called "fails" may have failed.
 func pinOf(t *testing.T, r results.Results, rows []results.Row) (p pin) {
 	r.Rows = rows
 	files, err := r.Encode()
@@ -175,6 +201,7 @@ func pinOf(t *testing.T, r results.Results, rows []results.Row) (p pin) {
 	return p
 }
 
+// readPins reads the file of pins. Its first line gives the numerics version, each other a digest, a size and a name.
 func readPins(t *testing.T) (numerics int, pins map[string]pin) {
 	text, err := os.ReadFile(pinsPath)
 	if err != nil {
@@ -202,10 +229,13 @@ func TestPinnedStreams(t *testing.T) {
 			got[name] = pinOf(t, *r, r.Rows)
 			continue
 		}
+
+		// Where the methods are the subject, each has a pin of its own, so that a failure names it.
 		for i, row := range r.Rows {
 			got[row.Method+", of the "+name] = pinOf(t, *r, r.Rows[i:i+1])
 		}
 	}
+
 	pinnedAt, pins := readPins(t)
 	if *update {
 		text := fmt.Sprintln("numerics", numerics)
@@ -222,14 +252,18 @@ func TestPinnedStreams(t *testing.T) {
 	} else if pinnedAt != numerics {
 		t.Fatalf("numerics is %d: pin its streams with -update", numerics)
 	}
+
 	for name, own := range got {
-		if want := pins[name]; own.digest != want.digest &&
-			!(usesGonum(name) && math.Abs(own.size/want.size-1) < 1e-10) {
+		want := pins[name]
+		sameBits := own.digest == want.digest
+		closeEnough := usesGonum(name) && math.Abs(own.size/want.size-1) < gonumTolerance
+		if !sameBits && !closeEnough {
 			t.Errorf("%s: the trials are %v, and were pinned as %v", name, own, want)
 		}
 	}
 }
 
+// Every law, function and kind of method must be named in some pinned experiment.
 func TestEveryBuiltInIsPinned(t *testing.T) {
 	all := strings.Join(slices.Collect(maps.Values(pinnedExperiments())), "\n")
 	var wanted []string

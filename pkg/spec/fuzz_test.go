@@ -17,6 +17,8 @@ import (
 
 // Any file is refused with places and remedies, or else runs and is reported, without a panic.
 func FuzzExperiment(f *testing.F) {
+	// The seeds are the gallery, less its descriptions and expectations.
+	leftOut := regexp.MustCompile(`(?s)description = '''.*?'''|\[\[expect.*`)
 	paths, _ := filepath.Glob("../../experiments/*.toml")
 	for i, path := range paths {
 		if testing.Short() && i%6 != 0 { // make test-long runs the whole gallery
@@ -26,7 +28,7 @@ func FuzzExperiment(f *testing.F) {
 		if err != nil {
 			f.Fatal(err)
 		}
-		f.Add(regexp.MustCompile(`(?s)description = '''.*?'''|\[\[expect.*`).ReplaceAll(content, nil))
+		f.Add(leftOut.ReplaceAll(content, nil))
 	}
 	f.Add(
 		[]byte("Integrand = “θ²”\nn = 10,000\n[Target]\nθ\u00a0= 'Normal(−1, .5)'\nseed = 2\n[[expect]]\nslope = True"),
@@ -37,7 +39,8 @@ func FuzzExperiment(f *testing.F) {
 		}
 		experiment, err := spec.Parse("fuzz.toml", content, spec.WithN(64), spec.WithReplicates(2))
 		if fault, ok := errors.AsType[*spec.Error](err); ok {
-			for _, d := range fault.Diagnostics[:min(len(fault.Diagnostics), 50)] {
+			const mostChecked = 50
+			for _, d := range fault.Diagnostics[:min(len(fault.Diagnostics), mostChecked)] {
 				if d.Line == 0 || d.Remedy == "" || d.String() == "" {
 					t.Errorf("%q has no place or no remedy", d.Message)
 				}
