@@ -92,7 +92,8 @@ func TestAColumnOfWordsPointsToLevels(t *testing.T) {
 		{"y\n5\nsix\n7\n", "y", "no units"},
 	} {
 		_, err := read(c.text, strings.Fields(c.columns)...)
-		if problem, ok := errors.AsType[*source.Problem](err); !ok || !strings.Contains(problem.Remedy, c.want) {
+		problem, ok := errors.AsType[*source.Problem](err)
+		if !ok || !strings.Contains(problem.Remedy, c.want) {
 			t.Errorf("%q: got %#v, want %s", c.text, err, c.want)
 		}
 	}
