@@ -134,7 +134,8 @@ func TestAWorkbookGivesItsStoredNumbers(t *testing.T) {
 	expectValues(t, d.withCells(columnY(`<c r="A3"><f>PI()</f><v>3.1415926535897931</v></c>`)), wantY(""), 12, math.Pi)
 
 	d.must(d.SetRowVisible(firstSheet, 5, false))
-	if got := expectValues(t, d.bytes(), wantY(""), want...); len(got.Warnings) != 1 || got.Warnings[0].At.Line() != 5 {
+	got = expectValues(t, d.bytes(), wantY(""), want...)
+	if len(got.Warnings) != 1 || got.Warnings[0].At.Line() != 5 {
 		t.Errorf("a hidden row gives the warnings %v", got.Warnings)
 	}
 }
