@@ -77,7 +77,7 @@ func TestTrialsPoolToTheSummaryOfAllTheirDraws(t *testing.T) {
 		"sd(x) / mean(x)":           math.Sqrt(variance) / stat.Mean(x, nil),
 		"skewness(x)":               stat.Moment(3, x, nil) / math.Pow(variance, 1.5),
 		"kurtosis(x)":               stat.Moment(4, x, nil) / (variance * variance),
-		"cov(x, x^2)":               stat.Covariance(x, squares, nil) * 199 / 200,
+		"cov(x, x^2)":               stat.Covariance(x, squares, nil) * 199 / 200, // gonum divides by n − 1
 		"cor(x, x^2)":               stat.Correlation(x, squares, nil),
 		"mean(x, given = x > 1000)": stat.Mean(large, nil),
 		"var(x, given = x > 1000)":  stat.PopVariance(large, nil),
@@ -128,12 +128,13 @@ func TestAnAnchorSavesTheVarianceOfLargeValues(t *testing.T) {
 
 func TestTheErrorOfARatioIsTheTextbooks(t *testing.T) {
 	x := []float64{1, 2, 2.5, 4, 7}
-	ratio := 76.25 / 16.5
+	const mean = 3.3
+	ratio := 76.25 / 16.5 // Σx² / Σx
 	residuals := make([]float64, len(x))
 	for i, x := range x {
 		residuals[i] = x*x - ratio*x
 	}
-	want := stat.StdDev(residuals, nil) / math.Sqrt(5) / 3.3
+	want := stat.StdDev(residuals, nil) / math.Sqrt(5) / mean
 	_, o := trialOf(t, "mean(x^2) / mean(x)", x, 0)
 	if math.Abs(o.StdError/want-1) > 1e-3 {
 		t.Errorf("got %v, want %v", o.StdError, want)

@@ -30,16 +30,19 @@ func WithFunction(name string, arity int, f func(dst []float64, args [][]float64
 	}}
 }
 
+// functionOverride holds the arguments of one call of WithFunction, until the loader checks them.
 type functionOverride struct {
 	name  string
 	arity int
 	f     func(dst []float64, args [][]float64)
 }
 
-// readFunctions reports whether they are all sound. If not, the file's faults would only repeat theirs.
+// readFunctions takes in the caller's Go functions, and reports whether they are all sound. If one is not, there is no
+// use in reading the file, whose faults would only repeat that one.
 func (l *loader) readFunctions() bool {
 	for _, o := range l.overrides.functions {
-		if !l.log.Add(o.check(l.functions)) {
+		refused := l.log.Add(o.check(l.functions))
+		if !refused {
 			l.functions = append(l.functions, builtin.NewGoFunction(o.name, o.arity, o.f))
 		}
 	}
@@ -65,7 +68,7 @@ func (o functionOverride) check(earlier []*builtin.GoFunction) error {
 	return nil
 }
 
-// recordFunctions lists those that the file has used, and refuses any whose name it declares too.
+// recordFunctions lists the Go functions that the file has used, and refuses any whose name the file declares too.
 func (l *loader) recordFunctions() {
 	declared := slices.Concat(l.params, l.swept, l.lets, l.model.Written(l.model.Variables), l.model.Estimates)
 	for _, p := range l.model.Processes {

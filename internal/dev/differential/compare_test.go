@@ -12,7 +12,11 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/coords"
 )
 
-// manyLanes is no multiple of a register's, and enough for lanes to be packed and left alone as runs end.
+// This file compares. The engine's values must be the reference's up to rounding, its derivatives must be the
+// reference's finite differences, and every way to compile or run one file must give the same bits.
+
+// manyLanes is no multiple of the lanes in a vector register. It is also enough for a process to pack its live lanes
+// together as runs end, and to finish the last ones alone.
 const manyLanes = 43
 
 // tally counts what some files have come to, so that a test can tell whether they have checked anything.
@@ -23,6 +27,19 @@ type tally struct {
 	agreed, undefined, excused int
 	// listings has the programs that have run.
 	listings []string
+}
+
+// checkedTooLittle reports whether so many files were refused, or numbers undefined or excused, that passing means
+// little.
+func (t *tally) checkedTooLittle() bool {
+	const (
+		filesPerRefusal = 4
+		agreedPerExcuse = 50
+	)
+	manyRefused := filesPerRefusal*t.refused > t.files
+	manyUndefined := t.undefined > t.agreed
+	manyExcused := agreedPerExcuse*t.excused > t.agreed
+	return manyRefused || manyUndefined || manyExcused
 }
 
 // checkValues holds the first lanes of a file against the reference, and all lanes of each variant against the same
@@ -53,6 +70,7 @@ func (t *tally) checkValues(text string, referenceLanes int) error {
 	return e.checkVariants(usual, results)
 }
 
+// checkVariants holds other lengths of a block, and other ways to compile, against the bits of the usual way.
 func (e *experiment) checkVariants(usual *engine, want [][]float64) error {
 	const someLanes = 9
 	got := map[string][][]float64{"lane by lane": usual.run(someLanes, 1), "in blocks of 4": usual.run(someLanes, 4)}
@@ -87,15 +105,20 @@ func sameBits(a, b float64) bool {
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
+// agree compares by relative error. A NaN or an infinity agrees only with itself.
 func agree(got, want, tolerance float64) bool {
+	const leastScale = 1e-3 // leaves some room where want is 0
 	if !isFinite(got) || !isFinite(want) {
 		return sameBits(got, want)
 	}
-	return math.Abs(got-want) <= tolerance*(1e-3+math.Abs(want))
+	return math.Abs(got-want) <= tolerance*(leastScale+math.Abs(want))
 }
 
+// outputsOf lists the reference's numbers in the engine's order: the integrands, and last the log-weight.
 func outputsOf(r reference.Result) []float64 { return append(slices.Clip(r.Integrands), r.LogWeight) }
 
+// checkLane holds the engine's outputs for one draw against the reference's. A difference is excused if the reference
+// has a doubt of its own, or if rounding explains it.
 func (t *tally) checkLane(file *reference.File, chance reference.Chance, got []float64) error {
 	const tolerance = 1e-9
 	result := file.Evaluate(chance)
@@ -105,7 +128,8 @@ func (t *tally) checkLane(file *reference.File, chance reference.Chance, got []f
 	}
 	var shaken []reference.Result
 	for j := range want {
-		switch isWeight := j == len(want)-1; {
+		isWeight := j == len(want)-1
+		switch {
 		case !isWeight && !isFinite(result.LogWeight): // a point without a weight has no value that counts
 		case agree(got[j], want[j], tolerance) && isFinite(want[j]):
 			t.agreed++
@@ -125,6 +149,7 @@ func (t *tally) checkLane(file *reference.File, chance reference.Chance, got []f
 	return nil
 }
 
+// shake evaluates one draw several times, each with other small errors in its operations.
 func shake(file *reference.File, chance reference.Chance) (results []reference.Result) {
 	const seeds = 16
 	for seed := range uint64(seeds) {
@@ -135,7 +160,7 @@ func shake(file *reference.File, chance reference.Chance) (results []reference.R
 
 // roundingExplains reports whether small errors move output j of the reference about as far as the engine is from it.
 func roundingExplains(got, want float64, shaken []reference.Result, j int) bool {
-	const margin = 30
+	const margin = 30 // how many times further than a shaken result the engine may be
 	return slices.ContainsFunc(shaken, func(r reference.Result) bool {
 		moved := outputsOf(r)[j]
 		if !isFinite(want) || !isFinite(moved) {
@@ -184,10 +209,11 @@ func (t *tally) checkGradients(text string, referenceLanes int) error {
 
 // pointOf returns a draw of the variables, moved a little off any atom, where a formula may well have a kink.
 func (e *experiment) pointOf(lane int) map[string][]float64 {
+	const nudgesPerUnit = 100 // so a value moves by less than 0.01
 	point := e.reference.Evaluate(reference.Chance{Uniform: e.uniformsOf(lane)}).Variables
 	for name, values := range point {
 		for i := range values {
-			values[i] += e.uniformOf(lane, "nudge of "+name, i) / 100
+			values[i] += e.uniformOf(lane, "nudge of "+name, i) / nudgesPerUnit
 		}
 	}
 	return point
@@ -230,10 +256,13 @@ func (e *experiment) compileGradient(
 // coefficient weighs the outputs unequally, lest a derivative that has gone to the wrong one pass.
 func coefficient(output int) float64 { return 1 + float64(output%7)/4 }
 
+// checkSlope holds one derivative against the central difference (f(x + h) − f(x − h)) / 2h of the reference.
 func (t *tally) checkSlope(file *reference.File, draw map[string][]float64, c compiler.Coordinate, got float64) error {
 	const (
 		step      = 1e-6
 		tolerance = 1e-4
+		// The differences lose the digits that the value shares on both sides, so a large value gets more room.
+		cancellation = 1e-7
 	)
 	doubted := false
 	totalAt := func(shift float64) (total float64) {
@@ -251,8 +280,9 @@ func (t *tally) checkSlope(file *reference.File, draw map[string][]float64, c co
 	here := totalAt(0)
 	above := totalAt(step)
 	want := (above - below) / (2 * step)
-	// The differences lose the digits that the value shares on both sides.
-	slack := tolerance*(1+math.Abs(want)) + 1e-7*math.Abs(here)
+	slack := tolerance*(1+math.Abs(want)) + cancellation*math.Abs(here)
+
+	// At a kink the slopes to the left and to the right differ, and there is no derivative to compare with.
 	kinked := math.Abs((above-here)-(here-below))/step > slack
 	switch {
 	case !isFinite(below + here + above):

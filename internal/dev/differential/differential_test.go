@@ -38,6 +38,7 @@ const (
 	shortStride = 3
 )
 
+// aroundEachRule writes a file with the rule whose number is the seed, so that a round of seeds covers the grammar.
 func aroundEachRule(g *generator, seed uint64) string {
 	all := allRules()
 	r := all[seed%uint64(len(all))]
@@ -47,6 +48,7 @@ func aroundEachRule(g *generator, seed uint64) string {
 	return g.fileAround(r)
 }
 
+// anySeed adapts a writer that has no use for the seed itself.
 func anySeed(write func(*generator) string) func(*generator, uint64) string {
 	return func(g *generator, _ uint64) string { return write(g) }
 }
@@ -104,8 +106,7 @@ func TestTheEngineComputesWhatTheFileSays(t *testing.T) {
 			}
 			t.Logf("%d files, %d refused; %d numbers agreed, %d were undefined, %d were excused", count.files,
 				count.refused, count.agreed, count.undefined, count.excused)
-			if !t.Failed() && (4*count.refused > count.files || count.undefined > count.agreed ||
-				50*count.excused > count.agreed) {
+			if !t.Failed() && count.checkedTooLittle() {
 				t.Error("too little was checked")
 			}
 			if f.name == "each rule" && !t.Failed() && !testing.Short() {
@@ -115,7 +116,8 @@ func TestTheEngineComputesWhatTheFileSays(t *testing.T) {
 	}
 }
 
-// requireEveryShortcut reads their names from the source, so that a new one cannot be overlooked.
+// requireEveryShortcut fails unless each of the schedule's shortcuts appears in the listings of the programs that ran.
+// It reads the shortcuts' names from the source, so that a new one cannot be overlooked.
 func requireEveryShortcut(t *testing.T, listings string) {
 	t.Helper()
 	paths, err := filepath.Glob("../../engine/schedule/*.go")

@@ -85,6 +85,7 @@ type variant struct {
 	yieldEvery int
 }
 
+// compile builds the program for some outputs, and ties each of its inputs to the uniforms of this experiment.
 func (e *experiment) compile(v variant, outputs func(*compiler.Scope) ([]*program.Node, error)) (*engine, error) {
 	scope := compiler.NewScope(e.model, compiler.Sampling{}.In(coords.Uniforms{Leading: v.leading}))
 	scope.Graph().Literal = v.literal
@@ -171,9 +172,13 @@ func (e *engine) run(lanes, length int) (results [][]float64) {
 // uniformOf is an odd multiple of 2⁻⁵³, so that 1 − u is exact, as it is for mcrun's own.
 func (e *experiment) uniformOf(lane int, variable string, index int) float64 {
 	bits := rand.NewPCG(rng.Label(variable)+uint64(index), e.salt+uint64(lane)).Uint64()
-	return float64(bits>>11|1) / (1 << 53)
+	return uniformFromBits(bits)
 }
 
+// uniformFromBits keeps the top 53 bits, which are all that a float64 holds, and sets the last of them.
+func uniformFromBits(bits uint64) float64 { return float64(bits>>11|1) / (1 << 53) }
+
+// seedOf is the uniform from which all the steps of one run take theirs. No draw has the index −1.
 func (e *experiment) seedOf(lane int, process string) float64 { return e.uniformOf(lane, process, -1) }
 
 // uniformOfStep is the address of a process's uniforms, written out again: SplitMix64 at the state key + salt + step·γ,
@@ -194,7 +199,7 @@ func uniformOfStep(seed float64, step int, salt uint64) float64 {
 	z = (z ^ z>>30) * first
 	z = (z ^ z>>27) * second
 	z ^= z >> 31
-	return float64(z>>11|1) / (1 << 53)
+	return uniformFromBits(z)
 }
 
 // uniformsOf returns a lane's uniforms as the reference asks for them.
@@ -219,8 +224,11 @@ func (e *experiment) chances(lanes int) ([]reference.Chance, error) {
 	for lane := range chances {
 		chances[lane] = reference.Chance{Uniform: e.uniformsOf(lane), Values: map[string][]float64{}}
 	}
-	isSeparate := func(name string) bool { return !strings.HasPrefix(name, "j_") }
-	for _, name := range slices.DeleteFunc(e.reference.Variables(), isSeparate) {
+	for _, name := range e.reference.Variables() {
+		hasJointLaw := strings.HasPrefix(name, "j_") // the generator begins a name with the letter of its kind
+		if !hasJointLaw {
+			continue
+		}
 		drawer, err := e.compile(variant{}, func(scope *compiler.Scope) ([]*program.Node, error) {
 			return componentsOf(scope, name)
 		})

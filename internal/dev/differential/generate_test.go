@@ -50,13 +50,17 @@ func shuffled[T any](g *generator, items []T) []T {
 	return items
 }
 
-// formula returns one of that kind, with at most so many rules inside one another.
+// formula writes a random formula of a kind, with at most depth rules inside one another. It is a rule with its holes
+// filled, a name, or a leaf.
 func (g *generator) formula(k kind, depth int) string {
+	const maxSharedLength = 60 // in bytes; to repeat longer formulas would make files huge
+
 	names := g.names[k]
+	canNest := depth > 0 && rules[k] != nil
 	switch {
-	case depth > 0 && rules[k] != nil && !g.oneIn(5):
+	case canNest && !g.oneIn(5):
 		text := g.expand(pick(g, rules[k]...), depth-1)
-		if len(text) < 60 && g.oneIn(3) {
+		if len(text) < maxSharedLength && g.oneIn(3) {
 			g.names[k] = append(slices.Clip(g.names[k]), text)
 		}
 		return text
@@ -66,6 +70,7 @@ func (g *generator) formula(k kind, depth int) string {
 	return g.expand(pick(g, leaves[k]...), 0)
 }
 
+// holePattern matches a hole such as {x} or {x1}: the letter of a kind, and perhaps a digit.
 var holePattern = regexp.MustCompile(`\{(\w)(\d?)\}`)
 
 // expand fills the holes of a rule.
@@ -77,7 +82,8 @@ func (g *generator) expand(text string, depth int) string {
 		}
 		parts := holePattern.FindStringSubmatch(hole)
 		formula := g.formula(kind(parts[1]), depth)
-		if parts[2] != "" {
+		isNumbered := parts[2] != ""
+		if isNumbered { // it gets the same formula each time
 			filled[hole] = formula
 		}
 		return formula
@@ -159,8 +165,8 @@ func (g *generator) addRule(r rule) {
 	formula := g.expand(r.text, g.IntN(2))
 	switch r.kind {
 	case continuous, discrete:
-		g.addIntegrand(g.expand("[pdf(%s, {u} + {w}), cdf(%[1]s, {b}), pdf(%[1]s, {w})]", 0), vector)
-		g.integrands[len(g.integrands)-1].formula = fmt.Sprintf(g.integrands[len(g.integrands)-1].formula, formula)
+		template := g.expand("[pdf(%s, {u} + {w}), cdf(%[1]s, {b}), pdf(%[1]s, {w})]", 0)
+		g.addIntegrand(fmt.Sprintf(template, formula), vector)
 		if !g.smooth {
 			g.addIntegrand(g.addVariable(formula, anyNumber), anyNumber)
 		}
@@ -175,7 +181,7 @@ func (g *generator) addRule(r rule) {
 	}
 }
 
-// factors returns some for a target or for a step.
+// factors writes from none to three factors of the weight, for a target or for a step.
 func (g *generator) factors() (factors []entry) {
 	for _, factor := range []entry{{"log_likelihood", "{b}"}, {"likelihood", "{p}"}, {"given", "({c} or {x} > -1)"}} {
 		if g.oneIn(4) {
@@ -185,7 +191,7 @@ func (g *generator) factors() (factors []entry) {
 	return factors
 }
 
-// fileAround returns one with a given rule in it.
+// fileAround writes a file with a given rule in it.
 func (g *generator) fileAround(r rule) string {
 	g.long = r.kind == longVector || r.kind == longTest || r.kind == longSummary
 	g.addVariables()
@@ -193,7 +199,7 @@ func (g *generator) fileAround(r rule) string {
 	return g.text()
 }
 
-// formulaFile returns one without a process.
+// formulaFile writes a file without a process.
 func (g *generator) formulaFile() string {
 	g.addVariables()
 	g.addLets()
@@ -205,7 +211,7 @@ func (g *generator) formulaFile() string {
 	return g.text()
 }
 
-// longFile returns one with sums over long data.
+// longFile writes a file with sums over long data.
 func (g *generator) longFile() string {
 	g.long = true
 	g.addVariables()
@@ -216,7 +222,7 @@ func (g *generator) longFile() string {
 	return g.text()
 }
 
-// processFile returns one with a process, or with two of which the second may use the first.
+// processFile writes a file with a process, or with two of which the second may use the first.
 func (g *generator) processFile() string {
 	g.n = min(g.n, 4)
 	g.addVariables()
@@ -247,9 +253,8 @@ var updates = map[kind][]string{
 	matrix: {"{m}", "transpose(@)", "tanh({m})", "0.5 * rev(@) + {b}", "matmul(@, table) / {n}"},
 }
 
-func (g *generator) addProcess() {
-	var state []part
-	var start []entry
+// startingState chooses the parts of a process's state, and writes the first value of each.
+func (g *generator) startingState() (state []part, start []entry) {
 	for range 1 + g.IntN(4) {
 		k := pick(g, anyNumber, anyNumber, anyNumber, anyNumber, condition, index, vector, vector, matrix)
 		p := part{g.newName(k), k}
@@ -260,6 +265,23 @@ func (g *generator) addProcess() {
 		state = append(state, p)
 		start = append(start, entry{p.name, first})
 	}
+	return state, start
+}
+
+// nextState writes the updates of a step. The first part always has one, and now and then another goes without.
+func (g *generator) nextState(state []part) (next []entry) {
+	for i, p := range state {
+		if i == 0 || !g.oneIn(8) {
+			update := strings.ReplaceAll(pick(g, updates[p.kind]...), "@", p.name)
+			next = append(next, entry{p.name, g.expand(update, pick(g, 0, 0, 1))})
+		}
+	}
+	return next
+}
+
+// addProcess writes a [[process]] table, and integrands that read its results.
+func (g *generator) addProcess() {
+	state, start := g.startingState()
 	stepCount := g.newName("k")
 	steps, until := g.stopping()
 	keys := []entry{{"count", stepCount}}
@@ -280,13 +302,7 @@ func (g *generator) addProcess() {
 		keys = append(keys, entry{"until", g.expand(strings.ReplaceAll(until, "#", stepCount), 1)})
 	}
 	draws, lets := g.stepDefinitions()
-	var next []entry
-	for i, p := range state {
-		if i == 0 || !g.oneIn(8) {
-			update := strings.ReplaceAll(pick(g, updates[p.kind]...), "@", p.name)
-			next = append(next, entry{p.name, g.expand(update, pick(g, 0, 0, 1))})
-		}
-	}
+	next := g.nextState(state)
 	keys = append(keys, g.factors()...)
 	g.processes = append(g.processes, "[[process]]\n"+lines(keys)+
 		inline("start", shuffled(g, start))+inline("draw", shuffled(g, draws))+inline("let", shuffled(g, lets))+
@@ -297,7 +313,8 @@ func (g *generator) addProcess() {
 		g.offer(p.name, p.kind)
 	}
 	_, notConstant := strconv.Atoi(steps)
-	g.addReadings(append(state, part{stepCount, anyNumber}), notConstant == nil && steps != "0")
+	hasPaths := notConstant == nil && steps != "0" // path needs a constant number of steps, and at least one
+	g.addReadings(append(state, part{stepCount, anyNumber}), hasPaths)
 }
 
 // forgetMost keeps one outer name of each kind, so that a step is mostly made of its own.
@@ -357,7 +374,7 @@ func (g *generator) addReadings(parts []part, hasPaths bool) {
 	}
 }
 
-// longRunFile returns one whose runs are so long that a lane is sent ahead alone.
+// longRunFile writes a file whose runs are so long that a lane is sent ahead alone.
 func (g *generator) longRunFile() string {
 	g.addVariable("integers(0, 4)", count)
 	g.integrands = []entry{{"results", "[k, x, y]"}}
@@ -371,6 +388,7 @@ next = { x = "z", y = "0.5 * y + x" }
 	return g.text()
 }
 
+// lines writes entries as the lines of a TOML table.
 func lines(entries []entry) string {
 	var text strings.Builder
 	for _, e := range entries {
@@ -379,6 +397,7 @@ func lines(entries []entry) string {
 	return text.String()
 }
 
+// inline writes entries as a TOML table on one line, such as start = { x = "0" }.
 func inline(key string, entries []entry) string {
 	if len(entries) == 0 {
 		return ""

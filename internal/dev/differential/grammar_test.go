@@ -57,6 +57,8 @@ var leaves = map[kind][]string{
 	stuck:       {"(0 / {p})^{u}"},
 }
 
+// rules lists the ways to build a formula of each kind from smaller ones. The rule "({p} + {p})" under positive says
+// that the sum of two positive formulas is a positive one.
 var rules = map[kind][]string{
 	anyNumber: slices.Concat(arithmetic, shortcutShapes, scalarCalls, reductions, lawCalls),
 	bounded:   {"cos({x})", "atan({x})", "erf({x})", "min(max({x}, -3), 3)", "({u} - 0.5)", "sign({x})", "{c}"},
@@ -232,13 +234,13 @@ var lawCalls = []string{
 	"sum(logpdf(iid({n}, {L}), sin({v})))",
 }
 
-// rule is one of those, with its kind.
+// rule is one text of the table rules, with the kind of formula that it gives.
 type rule struct {
 	kind kind
 	text string
 }
 
-// allRules lists them in a fixed order.
+// allRules lists the rules of every kind, in a fixed order.
 func allRules() (all []rule) {
 	for _, k := range slices.Sorted(maps.Keys(rules)) {
 		for _, text := range rules[k] {

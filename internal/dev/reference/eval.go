@@ -9,15 +9,14 @@ import (
 )
 
 var constants = map[string]value{
-	"pi": plain(
-		math.Pi,
-	),
+	"pi":    plain(math.Pi),
 	"e":     plain(math.E),
 	"inf":   plain(math.Inf(1)),
 	"true":  condition(true),
 	"false": condition(false),
 }
 
+// eval computes the value of a formula from the values of its parts.
 func (d *draw) eval(e formula.Expr, names *scope) value {
 	switch e := e.(type) {
 	case *formula.Number:
@@ -28,7 +27,7 @@ func (d *draw) eval(e formula.Expr, names *scope) value {
 		return d.unary(e.Op, d.eval(e.X, names))
 	case *formula.Binary:
 		return d.binary(e.Op, d.eval(e.X, names), d.eval(e.Y, names))
-	case *formula.Comparison:
+	case *formula.Comparison: // a < b < c means a < b and b < c
 		terms := d.evalAll(e.Terms, names)
 		var all value = condition(true)
 		for i, op := range e.Ops {
@@ -83,10 +82,11 @@ func (d *draw) call(e *formula.Call, names *scope) value {
 		named[arg.Name] = true
 	}
 	own, isOwn := names.find(e.Name).(function)
+	isLogisticCurve := e.Name == "logistic" && len(args) == 1 // with two arguments it is the law
 	switch {
 	case isOwn:
 		return own(args)
-	case e.Name == "logistic" && len(args) == 1, !IsLaw(e.Name):
+	case isLogisticCurve || !IsLaw(e.Name):
 		return d.applyBuiltIn(e.Name, args)
 	}
 	return d.buildLaw(e.Name, args, named)
@@ -121,13 +121,16 @@ func (d *draw) index(x value, indices []value) value {
 	return elementwise(indices[:1], func(index []value) value {
 		i := float(index[0])
 		d.doubtIfClose(i, math.Round(i))
-		if i >= 1 && i <= float64(len(elements)) && i == math.Floor(i) {
+		inRange := i >= 1 && i <= float64(len(elements))
+		isWhole := i == math.Floor(i)
+		if inRange && isWhole {
 			return d.index(elements[int(i)-1], indices[1:])
 		}
 		return undefinedLike(d.index(elements[0], indices[1:]))
 	})
 }
 
+// undefinedLike returns a value of the same shape whose numbers are all NaN.
 func undefinedLike(v value) value {
 	return elementwise([]value{v}, func([]value) value { return undefined })
 }

@@ -10,8 +10,8 @@ import (
 
 // IsLaw reports whether the reference has a family of that name.
 func IsLaw(name string) bool {
-	return families[name] != nil || jointFamilies[name] != nil ||
-		slices.Contains([]string{"discrete", "truncated", "mixture", "custom"}, name)
+	builtFromParts := slices.Contains([]string{"discrete", "truncated", "mixture", "custom"}, name)
+	return builtFromParts || families[name] != nil || jointFamilies[name] != nil
 }
 
 // buildLaw evaluates a call of a family. named has the names that its arguments were given by.
@@ -133,7 +133,7 @@ func searched(l gonumLaw, lo, hi float64) *law {
 func onLine(l gonumLaw) *law   { return searched(l, math.Inf(-1), math.Inf(1)) }
 func positive(l gonumLaw) *law { return searched(l, 0, math.Inf(1)) }
 
-// invertedBy gives it a quantile function, which is far quicker.
+// invertedBy gives a law its quantile function, which is far quicker than a search of the CDF.
 func (l *law) invertedBy(quantile func(float64) float64) *law {
 	l.inverse = quantile
 	return l
@@ -223,11 +223,16 @@ func triangular(p []float64) *law {
 // counts lists a law on the whole numbers from first to last. An endless one ends where its masses have fallen to next
 // to nothing.
 func counts(first, last float64, mass func(k float64) float64) *law {
-	const leastListed = 20
+	const (
+		leastListed    = 20
+		negligibleMass = 1e-25
+	)
+	endless := math.IsInf(last, 1)
 	l := &law{}
 	total := 0.0
 	for k := first; k <= last; k++ {
-		if math.IsInf(last, 1) && k > leastListed && total > 0.5 && mass(k) < 1e-25 {
+		pastMedian := k > leastListed && total > 0.5 // masses may be tiny in the lower tail too
+		if endless && pastMedian && mass(k) < negligibleMass {
 			break
 		}
 		l.atoms = append(l.atoms, atom{k, mass(k)})
@@ -237,14 +242,17 @@ func counts(first, last float64, mass func(k float64) float64) *law {
 }
 
 func binomial(size, p float64) *law {
-	if size < 0 || size != math.Floor(size) || p < 0 || p > 1 {
+	badSize := size < 0 || size != math.Floor(size)
+	badProbability := p < 0 || p > 1
+	if badSize || badProbability {
 		return invalid
 	}
 	return counts(0, size, func(k float64) float64 { return choose(size, k) * math.Pow(p, k) * math.Pow(1-p, size-k) })
 }
 
 func poisson(p []float64) *law {
-	switch mean := p[0]; {
+	mean := p[0]
+	switch {
 	case mean < 0:
 		return invalid
 	case mean == 0:

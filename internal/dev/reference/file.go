@@ -63,7 +63,7 @@ func Parse(text string) (*File, error) {
 	return f, r.err
 }
 
-// Variables lists those of the target.
+// Variables lists the names of the target's variables.
 func (f *File) Variables() (names []string) {
 	for _, d := range f.variables {
 		names = append(names, d.name)
@@ -116,8 +116,10 @@ func (r *reader) process(index int, table map[string]any) *process {
 	}
 	p := &process{index: index, steps: optional("steps"), until: optional("until")}
 	p.count, _ = table["count"].(string)
-	p.start, p.next = definitions("start"), definitions("next")
-	p.draws, p.lets = definitions("draw"), definitions("let")
+	p.start = definitions("start")
+	p.next = definitions("next")
+	p.draws = definitions("draw")
+	p.lets = definitions("let")
 	for _, key := range factorKeys {
 		if table[key] != nil {
 			p.factors = append(p.factors, definition{key, optional(key)})

@@ -12,7 +12,8 @@ type builtIn func(d *draw, args []value) value
 
 // findBuiltIn returns nil if there is none of that name.
 func findBuiltIn(name string) builtIn {
-	for _, table := range []map[string]builtIn{scalarFunctions, vectorFunctions, summaryFunctions, matrixFunctions, lawFunctions} {
+	tables := []map[string]builtIn{scalarFunctions, vectorFunctions, summaryFunctions, matrixFunctions, lawFunctions}
+	for _, table := range tables {
 		if table[name] != nil {
 			return table[name]
 		}
@@ -122,7 +123,8 @@ func sign(d *draw, x []float64) float64 { return d.compare(">", x[0], 0).x - d.c
 func remainder(d *draw, x []float64) float64 {
 	d.doubtIfClose(x[0]/x[1], math.Round(x[0]/x[1]))
 	rest := math.Mod(x[0], x[1])
-	if rest != 0 && (rest < 0) != (x[1] < 0) {
+	signsDiffer := (rest < 0) != (x[1] < 0)
+	if rest != 0 && signsDiffer {
 		rest += x[1]
 	}
 	return rest
@@ -181,12 +183,17 @@ func integral(f func(float64) float64, lo, hi float64) float64 {
 	return quad.Fixed(f, lo, hi, nodes, nil, 0)
 }
 
+// root finds by bisection where a function changes sign between two ends.
 func root(d *draw, args []value) value {
 	f := realFunction(args[0])
 	lo := float(args[1])
 	hi := float(args[2])
 	positiveAtHi := f(hi) > 0
-	return d.result(bisect(lo, hi, func(x float64) bool { return f(x) > 0 == positiveAtHi }))
+	isPastRoot := func(x float64) bool {
+		positive := f(x) > 0
+		return positive == positiveAtHi
+	}
+	return d.result(bisect(lo, hi, isPastRoot))
 }
 
 // bisect returns the least x from lo to hi at which a condition holds that stays true from there on.

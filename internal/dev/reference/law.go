@@ -8,7 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 )
 
-// law is that of one number. A discrete one is just the list of its atoms.
+// law is the probability distribution of one number. A discrete one is just the list of its atoms.
 type law struct {
 	atoms []atom // in ascending order
 	// pdf, cdf and inverse are those of a continuous law. Without an inverse, the cdf is searched.
@@ -17,7 +17,11 @@ type law struct {
 	collapsed bool
 }
 
-type atom struct{ value, probability float64 }
+// atom is a value that a law takes with a probability of its own, as a die takes 6 with 1/6.
+type atom struct {
+	value       float64
+	probability float64
+}
 
 func nan(float64) float64 { return math.NaN() }
 
@@ -116,6 +120,8 @@ func (l *law) quantile(p float64) float64 {
 	if l.atoms != nil {
 		return math.NaN()
 	}
+
+	// Widen a range around 0 until it holds the quantile, and then halve it.
 	reach := 1.0
 	for l.atMost(-reach) >= p || l.atMost(reach) < p {
 		reach *= 2

@@ -20,6 +20,10 @@ var lawFunctions = map[string]builtIn{
 // farTail is a probability with few digits left here, where tails are differences from 1 and lists of atoms end.
 const farTail = 1e-6
 
+// tinyDensity is so far out in a tail that two sound evaluations may differ there.
+const tinyDensity = 1e-20
+
+// lawFunction is a function of a law and a number, such as the density at a point.
 type lawFunction func(d *draw, l *law, x float64) float64
 
 func ofLaw(f lawFunction) builtIn {
@@ -58,7 +62,7 @@ func (d *draw) logDensity(args []value) value {
 func pdf(d *draw, l *law, x float64) float64 {
 	density := l.density(x)
 	d.doubtNear(l, x)
-	d.doubtIf(density > 0 && density < 1e-20, "a density is far out")
+	d.doubtIf(density > 0 && density < tinyDensity, "a density is far out")
 	return density
 }
 
@@ -78,7 +82,8 @@ func (d *draw) doubtNear(l *law, x float64) {
 }
 
 func quantile(d *draw, l *law, p float64) float64 {
-	d.doubtIf(p >= 0 && p <= 1 && min(p, 1-p) < farTail, "a probability is far out")
+	isProbability := p >= 0 && p <= 1
+	d.doubtIf(isProbability && min(p, 1-p) < farTail, "a probability is far out")
 	x := l.quantile(p)
 	if l.atoms != nil { // mcrun takes a CDF within rounding of p for p
 		d.doubtIf(x != l.quantile(p-closeness) || x != l.quantile(p+closeness), "rounding decides a quantile")

@@ -93,6 +93,7 @@ func (d *draw) fromGonum(m mat.Matrix) (rows vector) {
 	return rows
 }
 
+// solve gives the x with A·x = b. Without b, it gives the inverse of A.
 func solve(d *draw, args []value) value {
 	size := len(args[0].(vector))
 	var right value = identity(size)
@@ -116,8 +117,14 @@ func solve(d *draw, args []value) value {
 }
 
 func cholesky(d *draw, args []value) value {
+	if !d.doubtUnlessFinite(args[0]) {
+		return undefinedLike(args[0])
+	}
+
+	size := len(args[0].(vector))
 	var factors mat.Cholesky
-	if !d.doubtUnlessFinite(args[0]) || !factors.Factorize(mat.NewSymDense(len(args[0].(vector)), floats(args[0]))) {
+	positiveDefinite := factors.Factorize(mat.NewSymDense(size, floats(args[0])))
+	if !positiveDefinite {
 		return undefinedLike(args[0])
 	}
 	var lower mat.TriDense

@@ -16,7 +16,7 @@ type process struct {
 	count                             string
 }
 
-// names lists those that it gives to the other formulas.
+// names lists what the process defines for other formulas: the parts of its state, and its count of steps.
 func (p *process) names() (names []string) {
 	for _, part := range p.start {
 		names = append(names, part.name)
@@ -27,10 +27,10 @@ func (p *process) names() (names []string) {
 	return names
 }
 
-// state has the values of those names.
+// state has the value of each name that a process defines.
 type state map[string]value
 
-// scope shows them to formulas, in front of some other names.
+// scope lets formulas see the state, whose names hide those of the outer scope.
 func (s state) scope(outer *scope) *scope {
 	names := newScope(outer)
 	for name, v := range s {

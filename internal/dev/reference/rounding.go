@@ -17,26 +17,35 @@ const (
 	// Numbers beyond huge, or within its reciprocal of 0, are near enough to overflow for mcrun to compute them from
 	// logarithms.
 	huge = 1e150
+	// A number counts as exact if it is a multiple of 1/exactDenominator, and less than exactLimit in size.
+	exactDenominator = 1 << 20
+	exactLimit       = 1 << 30
 )
 
+// doubtIf records the first reason why another sound evaluation of this draw may give other numbers.
 func (d *draw) doubtIf(happens bool, reason string) {
 	if happens && d.doubt == "" {
 		d.doubt = reason
 	}
 }
 
-// result returns that of an operation. One with only a few binary digits is taken to be exact, as a count or an index
-// is.
+// result turns the outcome of an operation into a number, with a small error if the draw is shaken. An outcome with
+// only a few binary digits is taken to be exact, as a count or an index is.
 func (d *draw) result(x float64) number {
 	size := math.Abs(x)
-	d.doubtIf(size > huge && !math.IsInf(x, 0) || size > 0 && size < 1/huge, "a number nearly leaves the range")
-	scaled := x * (1 << 20)
-	if d.shake == 0 || scaled == math.Floor(scaled) && size < 1<<30 || math.IsInf(x, 0) {
+	nearOverflow := size > huge && !math.IsInf(x, 0)
+	nearUnderflow := size > 0 && size < 1/huge
+	d.doubtIf(nearOverflow || nearUnderflow, "a number nearly leaves the range")
+
+	scaled := x * exactDenominator
+	isExact := scaled == math.Floor(scaled) && size < exactLimit
+	if d.shake == 0 || isExact || math.IsInf(x, 0) {
 		return plain(x)
 	}
 	// Equal numbers get equal errors, and so stay equal.
 	bits := rand.NewPCG(d.shake, math.Float64bits(size)).Uint64()
-	return plain(x * (1 + shaking*(float64(bits)/(1<<63)-1)))
+	noise := float64(bits)/(1<<63) - 1 // uniform from −1 to 1
+	return plain(x * (1 + shaking*noise))
 }
 
 // results is result for each element.

@@ -84,7 +84,8 @@ func (d *draw) sampleQuantile(v value, p float64) number {
 func shortfall(d *draw, args []value) value {
 	xs := sorted(floats(args[0]))
 	count := (1 - float(args[1])) * float64(len(xs))
-	total, left := 0.0, count
+	total := 0.0
+	left := count
 	for _, x := range slices.Backward(xs) {
 		if left > closeness {
 			total += min(1, left) * x

@@ -5,7 +5,8 @@ import "math"
 // value is a number, a vector, a function, a *law or a *jointLaw.
 type value any
 
-// number is one, with what a product makes of it if it is 0.
+// number is a float64 that remembers, if it is 0, whether it came from a false comparison. That matters in a product:
+// (x > 0) * log(x) is 0 at x = −1, but 0 * log(x) is NaN.
 type number struct {
 	x    float64
 	zero zeroKind
@@ -56,7 +57,7 @@ func passedOn(v value) value {
 	return v
 }
 
-// numbers lists all those of a value, row by row.
+// numbers lists all the numbers in a value, row by row.
 func numbers(v value) (all []number) {
 	elements, isVector := v.(vector)
 	if !isVector {

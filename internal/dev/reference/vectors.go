@@ -53,8 +53,9 @@ func sequence(d *draw, args []value) value {
 	if len(args) == 3 {
 		by = float(args[2])
 	}
+	const slack = 1e-9 // keeps the last element where rounding puts it just beyond the end
 	var elements vector
-	for k := 0.0; k <= (to-from)/by+1e-9; k++ {
+	for k := 0.0; k <= (to-from)/by+slack; k++ {
 		elements = append(elements, d.result(from+k*by))
 	}
 	return elements
@@ -175,7 +176,8 @@ func interpolate(d *draw, args []value) value {
 	})
 }
 
-// scan takes a function, a start, and one vector or more.
+// scan takes a function f, a start, and one vector or more. It sets state = f(state, elements) for each index in turn,
+// and returns all those states.
 func scan(args []value) (states vector) {
 	f := args[0].(function)
 	state := args[1]

@@ -128,16 +128,25 @@ func checkExtremes(t *testing.T, s subject) {
 	ends := s.at(t, "quantile(L, x)", 0, 1)
 	for i := range x {
 		outside := x[i] < ends[0] || x[i] > ends[1] || math.IsInf(x[i], 0)
+		nonNegative := cdf[i] >= 0 && sf[i] >= 0 && pdf[i] >= 0
+		tailsSumToOne := math.Abs(cdf[i]+sf[i]-1) < 1e-9
+		cdfFalls := i > 0 && cdf[i] < cdf[i-1]*(1-1e-12)
+		sfRises := i > 0 && sf[i] > sf[i-1]*(1+1e-12)
+		allInOneTail := cdf[i]*sf[i] == 0 && max(cdf[i], sf[i]) == 1
 		switch {
-		case !(cdf[i] >= 0 && sf[i] >= 0 && pdf[i] >= 0 && math.Abs(cdf[i]+sf[i]-1) < 1e-9):
+		case !nonNegative || !tailsSumToOne:
 			t.Errorf("at %v: cdf %v, sf %v, pdf %v", x[i], cdf[i], sf[i], pdf[i])
-		case i > 0 && (cdf[i] < cdf[i-1]*(1-1e-12) || sf[i] > sf[i-1]*(1+1e-12)):
+		case cdfFalls || sfRises:
 			t.Errorf("the CDF falls from %v to %v at %v", cdf[i-1], cdf[i], x[i])
-		case outside && (pdf[i] != 0 || cdf[i]*sf[i] != 0 || max(cdf[i], sf[i]) != 1):
+		case outside && (pdf[i] != 0 || !allInOneTail):
 			t.Errorf("outside %v, at %v: cdf %v, sf %v, pdf %v", ends, x[i], cdf[i], sf[i], pdf[i])
 		}
 	}
-	for _, text := range []string{"cdf(L, x)", "sf(L, x)", "pdf(L, x)", "quantile(L, x)", "quantile(L, -0.1 + 0 * k)", "quantile(L, 1.1 + 0 * k)"} {
+
+	// Nothing is defined at x = NaN, nor is a quantile outside 0 to 1.
+	for _, text := range []string{
+		"cdf(L, x)", "sf(L, x)", "pdf(L, x)", "quantile(L, x)", "quantile(L, -0.1 + 0 * k)", "quantile(L, 1.1 + 0 * k)",
+	} {
 		got := s.at(t, text, math.NaN())[0]
 		if !math.IsNaN(got) {
 			t.Errorf("%s is %v, want NaN", text, got)
@@ -168,7 +177,10 @@ func checkDraws(t *testing.T, s subject) {
 	below := s.at(t, "cdf(L, x)", before...)
 	reached := s.at(t, "cdf(L, x)", after...)
 	for i := range x {
-		if slack := 1e-9; !(below[i] <= u[i]+slack && u[i] <= reached[i]+slack) || i > 0 && after[i] < x[i-1] {
+		const slack = 1e-9
+		cdfPassesU := below[i] <= u[i]+slack && u[i] <= reached[i]+slack
+		drawFalls := i > 0 && after[i] < x[i-1]
+		if !cdfPassesU || drawFalls {
 			t.Errorf("u = %v draws %v, where the CDF goes from %v to %v", u[i], x[i], below[i], reached[i])
 		}
 	}
@@ -204,7 +216,8 @@ func checkDensity(t *testing.T, s subject) {
 	pdf := s.at(t, "pdf(L, x)", nodes...)
 	agreed := 0
 	for i := range pieces {
-		if math.Abs(floats.Dot(pdf[i*order:][:order], weights[i*order:][:order])/share-1) < 1e-6 {
+		integral := floats.Dot(pdf[i*order:][:order], weights[i*order:][:order])
+		if math.Abs(integral/share-1) < 1e-6 {
 			agreed++
 		}
 	}
@@ -232,10 +245,14 @@ func checkSteps(t *testing.T, s subject) {
 	back := s.at(t, "quantile(L, x)", cdf...)
 	next := s.at(t, "quantile(L, x)", above...)
 	for i, x := range atoms {
-		if !(mass[i] > 0 && between[i] == 0 && math.Abs(cdf[i]-under[i]-mass[i]) <= 1e-11*cdf[i]) {
+		isAtom := mass[i] > 0 && between[i] == 0
+		jumpsByMass := math.Abs(cdf[i]-under[i]-mass[i]) <= 1e-11*cdf[i]
+		if !isAtom || !jumpsByMass {
 			t.Errorf("at %v the CDF goes from %v to %v, but the mass is %v", x, under[i], cdf[i], mass[i])
 		}
-		if under[i] < cdf[i] && cdf[i] < 1 && (back[i] != x || !(next[i] > x)) {
+		stepShows := under[i] < cdf[i] && cdf[i] < 1 // rounding hides the steps of a far tail
+		invertsExactly := back[i] == x && next[i] > x
+		if stepShows && !invertsExactly {
 			t.Errorf("the CDF at %v is %v, whose quantile is %v; just above, it is %v", x, cdf[i], back[i], next[i])
 		}
 	}
@@ -269,9 +286,11 @@ func TestTiesOfExactArithmetic(t *testing.T) {
 // Draws of a law with an atom come from a table too, and must land on the atom exactly.
 func TestAZeroInflatedLawDrawsItsAtom(t *testing.T) {
 	u := floats.Span(make([]float64, 1000), 0.0005, 0.9995)
-	for i, x := range (subject{text: "mixture([0.3, 0.7], discrete([0.1], [1]), 0.1 + exponential(1))"}).draw(t,
-		[][]float64{u})[0] {
-		if want := 0.1 - math.Log(min(1, (1-u[i])/0.7)); u[i] < 0.3 && x != 0.1 || math.Abs(x-want) > 1e-9*want {
+	inflated := subject{text: "mixture([0.3, 0.7], discrete([0.1], [1]), 0.1 + exponential(1))"}
+	for i, x := range inflated.draw(t, [][]float64{u})[0] {
+		want := 0.1 - math.Log(min(1, (1-u[i])/0.7))
+		missesAtom := u[i] < 0.3 && x != 0.1
+		if missesAtom || math.Abs(x-want) > 1e-9*want {
 			t.Errorf("u = %v draws %v, want %v", u[i], x, want)
 		}
 	}

@@ -87,8 +87,10 @@ func TestArrangementsHaveTheirChances(t *testing.T) {
 				p := want.chance(x)
 				stated := s.at(t, "pdf(L, x * "+name+")", 1)[0]
 				total += p
-				if math.Abs(counts[name]-p*jointDraws) > 4.5*math.Sqrt(p*(1-p)*jointDraws) ||
-					!(math.Abs(stated/p-1) < 1e-12) {
+				countSD := math.Sqrt(p * (1 - p) * jointDraws) // that of a binomial count
+				countIsOff := math.Abs(counts[name]-p*jointDraws) > 4.5*countSD
+				massAgrees := math.Abs(stated/p-1) < 1e-12
+				if countIsOff || !massAgrees {
 					t.Errorf("%v: %s has the chance %v, the mass %v, and %v draws", s, name, p, stated, counts[name])
 				}
 			}
@@ -135,8 +137,9 @@ func TestVectorLawsHaveTheirCovariance(t *testing.T) {
 					for lane := 1; lane <= size; lane++ {
 						got += (x[i][lane] - x[i][0]) * (x[j][lane] - x[j][0])
 					}
-					if scale := math.Sqrt(want.cov[i*size+i] * want.cov[j*size+j]); x[i][0] != want.mean[i] ||
-						!(math.Abs(got-want.cov[i*size+j]) <= 1e-12*scale) {
+					scale := math.Sqrt(want.cov[i*size+i] * want.cov[j*size+j])
+					covarianceAgrees := math.Abs(got-want.cov[i*size+j]) <= 1e-12*scale
+					if x[i][0] != want.mean[i] || !covarianceAgrees {
 						t.Errorf("%v: mean %v, and covariance %v at (%d, %d)", s, x[i][0], got, i, j)
 					}
 				}

@@ -71,7 +71,8 @@ func readReferences(t *testing.T) map[string][]reference {
 // tolerances returns the promised relative errors of a law's density and tails, and of its quantiles.
 func tolerances(text string) (functions, quantiles float64) {
 	functions, quantiles = 1e-12, 1e-12
-	switch name, _, _ := strings.Cut(text, "("); name {
+	name, _, _ := strings.Cut(text, "(")
+	switch name {
 	case "gamma", "chisq", "beta", "t", "f", "mixture":
 		quantiles = 1e-9 // tabulated
 	case "custom", "truncated":
@@ -118,7 +119,9 @@ func checkFunctions(t *testing.T, s subject, references []reference) {
 		if !(math.Abs(logPDF[i]-r.logPDF) <= tolerance) {
 			t.Errorf("logpdf at %v is %v, want %v", r.x, logPDF[i], r.logPDF)
 		}
-		if !(math.Abs(cdf[i]-r.cdf) <= tolerance*r.cdf && math.Abs(sf[i]-r.sf) <= tolerance*r.sf) {
+		cdfAgrees := math.Abs(cdf[i]-r.cdf) <= tolerance*r.cdf
+		sfAgrees := math.Abs(sf[i]-r.sf) <= tolerance*r.sf
+		if !cdfAgrees || !sfAgrees {
 			t.Errorf("the tails at %v are %v and %v, want %v and %v", r.x, cdf[i], sf[i], r.cdf, r.sf)
 		}
 	}

@@ -55,7 +55,11 @@ func TestPairsMirrorWithinTheirStratum(t *testing.T) {
 	plan := &Plan{Antithetic: true, Axes: []int64{4}, Runs: []Run{{First: 1, Strata: 1, Units: 3, Mass: 0.25}}}
 	all := draw(plan, Input{Stream: 1, Axis: 0}, Input{Stream: 2, Axis: Free})
 	for i, p := range all[:3] {
-		if mirror := all[i+3]; p[0]+mirror[0] < 0.75-1e-15 || p[0]+mirror[0] > 0.75+1e-15 || p[1]+mirror[1] != 1 {
+		// The first coordinates mirror about the middle of the stratum from 0.25 to 0.5, and the free ones about 0.5.
+		mirror := all[i+3]
+		sum := p[0] + mirror[0]
+		offInStratum := sum < 0.75-1e-15 || sum > 0.75+1e-15
+		if offInStratum || p[1]+mirror[1] != 1 {
 			t.Errorf("%v and %v are no pair", p, mirror)
 		}
 	}

@@ -44,7 +44,8 @@ func TestBlocksAgreeAndStayInside(t *testing.T) {
 			for _, randomize := range []bool{false, true} {
 				set := family.New(axes, 1e12, randomize)
 				// The ranges cross long carries in the bases 2, 3 and 5.
-				for _, first := range []int64{0, 1<<39 - 300, int64(pow(3, 25)) - 300, int64(pow(5, 17)) - 300, 1e12 - 600} {
+				firsts := []int64{0, 1<<39 - 300, int64(pow(3, 25)) - 300, int64(pow(5, 17)) - 300, 1e12 - 600}
+				for _, first := range firsts {
 					checkBlocks(t, set, axes/2, first)
 					checkBlocks(t, set, axes-1, first)
 				}

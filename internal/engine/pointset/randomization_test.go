@@ -163,7 +163,10 @@ func TestOneAxisActsAsStratifiedSampling(t *testing.T) {
 func checkKurtosis(t *testing.T, what string, errors []float64, variance, want float64) {
 	t.Helper()
 	fourth, _ := moment(errors, 4)
-	if got := fourth / variance / variance; !(math.Abs(got-want) <= allowedErrors*math.Sqrt(96/float64(len(errors)))) {
+	got := fourth / variance / variance
+	const fourthPowerVariance = 96 // E z⁸ − (E z⁴)² = 105 − 9, for a standard normal z
+	standardError := math.Sqrt(fourthPowerVariance / float64(len(errors)))
+	if !(math.Abs(got-want) <= allowedErrors*standardError) {
 		t.Errorf("%s: the kurtosis is %.3f, want %.3f", what, got, want)
 	}
 }
@@ -263,6 +266,9 @@ func TestLatinVariance(t *testing.T) {
 	}
 }
 
+// keisterMean is the value of Keister's integral in four dimensions.
+const keisterMean = 2.165929302575
+
 // keister is Keister's (1996) integrand in four dimensions, less its mean.
 func keister(x []float64) float64 {
 	square := 0.0
@@ -270,7 +276,7 @@ func keister(x []float64) float64 {
 		z := special.NormalQuantile(u, 1-u)
 		square += z * z
 	}
-	return math.Pi*math.Pi*math.Cos(math.Sqrt(square/2)) - 2.165929302575
+	return math.Pi*math.Pi*math.Cos(math.Sqrt(square/2)) - keisterMean
 }
 
 func TestKeisterVarianceReduction(t *testing.T) {
@@ -283,7 +289,7 @@ func TestKeisterVarianceReduction(t *testing.T) {
 	for r, step := 0.0, 1e-3; r < 8; r += step {
 		meanSquare += math.Pow(math.Pi, 4) * (1 + math.Cos(2*r)) * r * r * r * math.Exp(-r*r) * step
 	}
-	plain := (meanSquare - 2.165929302575*2.165929302575) / n
+	plain := (meanSquare - keisterMean*keisterMean) / n
 	least := map[string]float64{
 		"sobol":        2000,
 		"niederreiter": 2000,

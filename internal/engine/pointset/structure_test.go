@@ -143,6 +143,7 @@ func TestLatticeIsAGroup(t *testing.T) {
 	}
 }
 
+// isClosed reports whether the sum of any two members, modulo n, is a member too.
 func isClosed(members map[[5]int]bool, n int) bool {
 	for a := range members {
 		for sum := range members {
@@ -206,7 +207,10 @@ func TestLatticeBeatsRandomVectors(t *testing.T) {
 func TestPrimes(t *testing.T) {
 	next := uint64(2)
 	for i, p := range firstPrimes(300) {
-		if p != primeFrom(next) || !new(big.Int).SetUint64(p).ProbablyPrime(0) || firstPrimes(i + 1)[i] != p {
+		isNext := p == primeFrom(next)
+		isPrime := new(big.Int).SetUint64(p).ProbablyPrime(0)
+		endsShorterList := firstPrimes(i + 1)[i] == p
+		if !isNext || !isPrime || !endsShorterList {
 			t.Fatalf("prime %d is %d", i, p)
 		}
 		next = p + 1

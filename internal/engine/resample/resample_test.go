@@ -43,7 +43,8 @@ func TestSystematicGivesEachPointItsDueRoundedUpOrDown(t *testing.T) {
 		for _, offset := range []float64{0x1p-53, random.Float64(), 1 - 0x1p-53} {
 			for i, count := range systematicCounts(weights, size, offset) {
 				due := weights[i] / total * float64(size)
-				if math.Abs(count-due) > 1 || due == 0 && count > 0 {
+				copiedWithoutWeight := due == 0 && count > 0
+				if math.Abs(count-due) > 1 || copiedWithoutWeight {
 					t.Fatalf("at the offset %v, a point whose due is %v gets %v copies", offset, due, count)
 				}
 			}

@@ -45,6 +45,13 @@ func lookUp(index node, table ...float64) node {
 	return program.Picker(entries)(index)
 }
 
+// sameBits takes all NaNs for the same, but tells 0 from −0.
+func sameBits(a, b float64) bool {
+	bothNaN := math.IsNaN(a) && math.IsNaN(b)
+	return bothNaN || math.Float64bits(a) == math.Float64bits(b)
+}
+
+// Random formulas, rich in the shapes that the schedule fuses, must give the bits of their operations run one by one.
 func TestFusingChangesNoBit(t *testing.T) {
 	const lanes = 21
 	r := rand.New(rand.NewPCG(1, 1))
@@ -138,7 +145,7 @@ func TestFusingChangesNoBit(t *testing.T) {
 		for j, output := range outputs {
 			for lane, got := range m.Output(j) {
 				want := stepByStep(output, inputs, lane)
-				if math.Float64bits(got) != math.Float64bits(want) && !(math.IsNaN(got) && math.IsNaN(want)) {
+				if !sameBits(got, want) {
 					t.Fatalf("the steps\n%v\ngive %v at %v and %v, and the operations one by one %v", p, got,
 						inputs[0][lane], inputs[1][lane], want)
 				}
@@ -152,7 +159,10 @@ func TestAProductJoinsItsSum(t *testing.T) {
 	x := g.Input(0)
 	y := g.Input(1)
 	for name, fused := range map[string]node{
-		"3 − x/4": g.Const(3).Sub(x.Div(g.Const(4))), "−x·2 + 1": x.Neg().Times(2).Plus(1), "y − 3x": y.Sub(x.Times(3)), "x·y + x": x.Mul(y).Add(x),
+		"3 − x/4":        g.Const(3).Sub(x.Div(g.Const(4))),
+		"−x·2 + 1":       x.Neg().Times(2).Plus(1),
+		"y − 3x":         y.Sub(x.Times(3)),
+		"x·y + x":        x.Mul(y).Add(x),
 		"1 − (2 − x)²/2": g.Const(2).Sub(x).Square().Neg().Div(g.Const(2)).Plus(1),
 	} {
 		p := Compile(fused)
@@ -186,8 +196,10 @@ func TestShortcutsSavePassesAndAreNotCounted(t *testing.T) {
 		{x.Less(y).Select(x, y), "select_less(r0, r1, r0, r1)", 2},
 	} {
 		p := Compile(c.node)
-		if len(p.steps) != len(p.Inputs())+1 || !strings.Contains(p.String(), c.want) ||
-			p.Steps() != len(p.Inputs())+c.plain {
+		takesOneStep := len(p.steps) == len(p.Inputs())+1
+		usesShortcut := strings.Contains(p.String(), c.want)
+		countsPlainSteps := p.Steps() == len(p.Inputs())+c.plain
+		if !takesOneStep || !usesShortcut || !countsPlainSteps {
 			t.Errorf("want %s in place of %d steps, but %d are counted for\n%v", c.want, c.plain,
 				p.Steps()-len(p.Inputs()), p)
 		}
@@ -209,7 +221,8 @@ func TestAMatrixProductKeepsItsBits(t *testing.T) {
 		var sums []node
 		for i := range size {
 			sum := g.Const(float64(trial % 2))
-			for j := range []int{size, i + 1, 1 + r.IntN(size)}[trial%3] {
+			rowLengths := []int{size, i + 1, 1 + r.IntN(size)} // of a full, a triangular and a ragged matrix
+			for j := range rowLengths[trial%3] {
 				sum = sum.Add(g.Input(j).Times(r.NormFloat64()))
 			}
 			sums = append(sums, sum)

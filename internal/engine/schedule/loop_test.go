@@ -61,7 +61,7 @@ func TestARunDoesNotDependOnItsNeighbours(t *testing.T) {
 			for j := range p.Outputs() {
 				a := block.Output(j)[lane]
 				b := alone.Output(j)[0]
-				if math.Float64bits(a) != math.Float64bits(b) && !(math.IsNaN(a) && math.IsNaN(b)) {
+				if !sameBits(a, b) {
 					t.Fatalf("output %d of lane %d is %v in a block, and %v alone", j, lane, a, b)
 				}
 			}
@@ -116,7 +116,13 @@ func TestALongRunObeysItsSupervision(t *testing.T) {
 		told = told + runs
 	}
 	m.Run(1, seeds{0.3})
-	if told != 0 || most < 0.5 || most > 1 || math.Abs(m.Output(0)[0]-1.5e6) > 4.5*500 {
+	const (
+		sumMean = 1.5e6 // of 3,000,000 uniforms
+		sumSD   = 500   // √(3,000,000 / 12)
+	)
+	progressIsOff := told != 0 || most < 0.5 || most > 1
+	sumIsOff := math.Abs(m.Output(0)[0]-sumMean) > 4.5*sumSD
+	if progressIsOff || sumIsOff {
 		t.Errorf("the sum is %v; its progress reached %v, and ended at %v", m.Output(0)[0], most, told)
 	}
 	m.Supervise(Supervision{Interrupted: func() error { return halt }})

@@ -84,7 +84,9 @@ func TestLogOfProductSurvivesUnderflow(t *testing.T) {
 		"zero to the zero": {x.Plus(-2).Pow(x.Plus(-2)).Mul(x), math.Ln2},
 	} {
 		got := firstLane(Compile(c.node.LogOfProduct()))
-		if got != c.want && !(math.Abs(got-c.want) < 1e-12) && !(math.IsNaN(got) && math.IsNaN(c.want)) {
+		agrees := got == c.want || math.Abs(got-c.want) < 1e-12
+		bothNaN := math.IsNaN(got) && math.IsNaN(c.want)
+		if !agrees && !bothNaN {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
 		}
 	}

@@ -39,7 +39,9 @@ func TestFunctionsAgainstMpmath(t *testing.T) {
 			variables[names[i]] = []float64{value}
 		}
 		call := func(args []string) string { return fmt.Sprintf("%s(%s)", name, strings.Join(args, ", ")) }
-		for _, got := range []float64{formulatest.Constant(t, call(args))[0], formulatest.Evaluate(t, call(names), variables)[0][0]} {
+		folded := formulatest.Constant(t, call(args))[0]
+		computed := formulatest.Evaluate(t, call(names), variables)[0][0]
+		for _, got := range []float64{folded, computed} {
 			if !(math.Abs(got-want) <= 1e-12*math.Abs(want)) {
 				t.Errorf("%s is %v, want %v", call(args), got, want)
 			}
@@ -137,7 +139,11 @@ var exact = map[string][]float64{
 func TestExactValues(t *testing.T) {
 	var lets []compiler.Definition
 	for name, text := range map[string]string{
-		"v": "[1, -1, 0] - x", "positive": "x > 0", "twice": "(f, t) -> f(f(t))", "adder": "t -> t + v", "shadow": "x -> x^2",
+		"v":        "[1, -1, 0] - x",
+		"positive": "x > 0",
+		"twice":    "(f, t) -> f(f(t))",
+		"adder":    "t -> t + v",
+		"shadow":   "x -> x^2",
 	} {
 		lets = append(lets, formulatest.Define(t, name, text))
 	}
@@ -169,7 +175,9 @@ func TestLogarithmsOfWhatIsOutOfRange(t *testing.T) {
 		"cdf(poisson(500 * x), 0) * x":          -1000 + math.Ln2,
 	} {
 		text = "log(" + text + ")"
-		for _, got := range []float64{formulatest.Constant(t, text, formulatest.Define(t, "x", "2"))[0], formulatest.Evaluate(t, text, formulatest.Columns{"x": {2}})[0][0]} {
+		folded := formulatest.Constant(t, text, formulatest.Define(t, "x", "2"))[0]
+		computed := formulatest.Evaluate(t, text, formulatest.Columns{"x": {2}})[0][0]
+		for _, got := range []float64{folded, computed} {
 			if !(math.Abs(got-want) < 1e-11*math.Abs(want)) {
 				t.Errorf("%s is %v, want %v", text, got, want)
 			}

@@ -27,21 +27,31 @@ func slopeLines(t *testing.T) []string {
 func TestSlopesAgainstMpmath(t *testing.T) {
 	for _, line := range slopeLines(t) {
 		fields := strings.Split(strings.TrimSpace(line), "\t")
-		var pairs [2][]float64
+		text := fields[0]
+
+		// After the formula, each argument is followed by the slope in it.
+		var at, want []float64
 		for i, field := range fields[1:] {
 			x, _ := strconv.ParseFloat(field, 64)
-			pairs[i%2] = append(pairs[i%2], x)
+			if i%2 == 0 {
+				at = append(at, x)
+			} else {
+				want = append(want, x)
+			}
 		}
+
 		tolerance := 1e-12
-		if strings.Contains(fields[0], "f(gamma") || strings.Contains(fields[0], "df(beta") ||
-			strings.Contains(fields[0], "sf(t") || strings.HasPrefix(fields[0], "quantile") {
+		hasShapedTail := strings.Contains(text, "f(gamma") ||
+			strings.Contains(text, "df(beta") ||
+			strings.Contains(text, "sf(t")
+		if hasShapedTail || strings.HasPrefix(text, "quantile") {
 			tolerance = 1e-8 // a tail is differenced in its shape
 		}
-		_, got, err := formulatest.Slopes(t, fields[0], pairs[0])
-		if err != nil || !slices.EqualFunc(got, pairs[1], func(a, b float64) bool {
-			return math.Abs(a-b) <= tolerance*math.Abs(b)
-		}) {
-			t.Errorf("%s at %v has the slopes %v, want %v (%v)", fields[0], pairs[0], got, pairs[1], err)
+		agree := func(a, b float64) bool { return math.Abs(a-b) <= tolerance*math.Abs(b) }
+
+		_, got, err := formulatest.Slopes(t, text, at)
+		if err != nil || !slices.EqualFunc(got, want, agree) {
+			t.Errorf("%s at %v has the slopes %v, want %v (%v)", text, at, got, want, err)
 		}
 	}
 }
@@ -112,12 +122,15 @@ func TestSlopesAgainstFiniteDifferences(t *testing.T) {
 				moved[i] += step * float64(2*side-1)
 				ends[side], _, _ = formulatest.Slopes(t, text, moved, lets...)
 			}
-			if want := (ends[1] - ends[0]) /
-				(2 * step); !(math.Abs(got-want) < 1e-7*(1+math.Abs(want)+math.Abs(value))) {
+			want := (ends[1] - ends[0]) / (2 * step)
+			tolerance := 1e-7 * (1 + math.Abs(want) + math.Abs(value))
+			if !(math.Abs(got-want) < tolerance) {
 				t.Errorf("%s has the slope %v in argument %d, want %v", text, got, i, want)
 			}
 		}
 	}
+
+	// Every law and function must appear in a formula above or in the reference file, or be excused.
 	all := fmt.Sprint(formulas, slopeLines(t), unsloped, "flatten(")
 	wanted := []string{}
 	for _, family := range law.Families {

@@ -47,7 +47,14 @@ func dataModel(t testing.TB, rows int) (model compiler.Model) {
 		model.Variables = append(model.Variables, formulatest.Define(t, name, "interval(-inf, inf)"))
 	}
 	model.Variables = append(model.Variables, formulatest.Define(t, "theta", "iid(12, interval(-inf, inf))"))
-	for _, let := range [][2]string{{"s", "exp(c)"}, {"mu", "a + b * x"}, {"p", "logistic(mu)"}, {"w", "logistic(c)"}, {"square", "r -> r^2"}, {"k", "length(x)"}} {
+	for _, let := range [][2]string{
+		{"s", "exp(c)"},
+		{"mu", "a + b * x"},
+		{"p", "logistic(mu)"},
+		{"w", "logistic(c)"},
+		{"square", "r -> r^2"},
+		{"k", "length(x)"},
+	} {
 		model.Lets = append(model.Lets, formulatest.Define(t, let[0], let[1]))
 	}
 	return model
@@ -60,6 +67,8 @@ type compiled struct {
 	inputs []*program.Node
 }
 
+// These are lengths from which a vector is kept as rows. With the first the data are looped over, and with the second
+// each row gets its own copy of the formula.
 const (
 	looped   = 20
 	unrolled = math.MaxInt32
@@ -91,10 +100,9 @@ func (c compiled) at(points [][]float64, outputs ...*program.Node) [][]float64 {
 	feed := make(slotFeed, len(p.Inputs()))
 	results := make([][]float64, len(points))
 	for slot, input := range p.Inputs() {
+		coordinate := slices.IndexFunc(c.inputs, func(x *program.Node) bool { return x.InputIndex() == input })
 		for _, point := range points {
-			feed[slot] = append(feed[slot], point[slices.IndexFunc(c.inputs, func(x *program.Node) bool {
-				return x.InputIndex() == input
-			})])
+			feed[slot] = append(feed[slot], point[coordinate])
 		}
 	}
 	m := p.NewMachine(len(points))
@@ -128,7 +136,8 @@ func somePoints() (points [][]float64) {
 	return points
 }
 
-// compareForms returns the nodes that each form has taken.
+// compareForms holds the value and the gradient of a formula's looped form against those of its unrolled form. It
+// returns the length of each one's program.
 func compareForms(t *testing.T, text string, rows int) (loopedSize, unrolledSize int) {
 	t.Helper()
 	var results [2][][]float64

@@ -9,7 +9,7 @@ import (
 // What a name means depends on the call: scale is the sd of a normal law, but not of a lognormal one.
 
 // perCall gives each pair of a call and an argument its own entry, under "call.argument".
-// A key lists some calls, a colon, and some arguments.
+// A key lists some calls, a colon, and some arguments: "t chisq: nu" gives the entries "t.nu" and "chisq.nu".
 func perCall(entries map[string]string) map[string]string {
 	byPair := map[string]string{}
 	for pairs, entry := range entries {
@@ -126,7 +126,7 @@ var conversions = perCall(map[string]string{
 		"and on each column transpose(map(NAME, transpose(m)))",
 })
 
-// falseFriends are one slip from a parameter here, but are no slip: dfd is not df1, nor loc lo.
+// falseFriends look like a mistyped parameter of mcrun's, but mean something else: dfd is not df1, nor is loc lo.
 var falseFriends = strings.Fields("loc log dfn dfd df1 df2 sd2 shape1 shape2 step cor")
 
 // NoSlip reports whether an unknown argument has a meaning of its own, so that its nearest neighbour is not to be

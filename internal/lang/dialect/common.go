@@ -122,7 +122,7 @@ var commonFunctions = table(map[string]string{
 	"e":                              "the formula alone: mcrun takes its mean over the draws",
 })
 
-// capitals differ from their small letters.
+// capitals are the names whose letter case matters: Φ is the normal CDF, and φ its density.
 var capitals = table(map[string]string{
 	"Φ Phi": "pnorm(x)",
 	"φ phi": "dnorm(x)",
@@ -149,7 +149,9 @@ func Function(name string) string {
 	if remedy != "" {
 		return remedy
 	}
-	if remedy := advise(find(strings.ToLower(name), undotted...)); remedy != "" && len(name) > 2 {
+	const shortestInAnyCase = 3 // a shorter name must match with its capitals as they are
+	remedy = advise(find(strings.ToLower(name), undotted...))
+	if remedy != "" && len(name) >= shortestInAnyCase {
 		return remedy
 	}
 	return prefixedLaw(name)
@@ -213,5 +215,6 @@ var lookAlikes = strings.Fields(`
 // MeansSomethingElse reports whether an unknown name is no slip of the keyboard. Nor is one such as log3, with a number
 // of its own.
 func MeansSomethingElse(name string) bool {
-	return slices.Contains(lookAlikes, key(name)) || strings.TrimRight(name, "0123456789") != name
+	endsInDigit := strings.TrimRight(name, "0123456789") != name
+	return endsInDigit || slices.Contains(lookAlikes, key(name))
 }

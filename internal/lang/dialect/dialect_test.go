@@ -15,9 +15,9 @@ import (
 func TestRemediesPointToWhatExists(t *testing.T) {
 	calls, kinds := dialect.Advised()
 	for _, name := range slices.Concat(calls, dialect.Explained()) {
-		if law.Find(name) == nil && !slices.ContainsFunc(builtin.Functions(), func(f *builtin.Function) bool {
-			return f.Name == name
-		}) {
+		isLaw := law.Find(name) != nil
+		isFunction := slices.ContainsFunc(builtin.Functions(), func(f *builtin.Function) bool { return f.Name == name })
+		if !isLaw && !isFunction {
 			t.Errorf("there is no %s", name)
 		}
 	}

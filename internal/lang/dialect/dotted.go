@@ -73,7 +73,8 @@ func imported(module string) []library {
 	return nil
 }
 
-// inModule never advises a name only because it is built in, for that of the module may mean something else.
+// inModule returns the remedy for a name in a known module. It never advises a name only because mcrun has it built
+// in, since the module's may mean something else.
 func inModule(module, name string, libraries []library) string {
 	remedy := advise(find(name, libraries...))
 	if remedy != "" {

@@ -70,7 +70,7 @@ func rFunctionsOfLaws() []translation {
 	return all
 }
 
-// rLawsAsDrawn has the fourth, as rexp, for one draw.
+// rLawsAsDrawn spells out the function that draws from each law, as rexp, for one draw.
 func rLawsAsDrawn() []translation {
 	var all []translation
 	for _, law := range rLaws {

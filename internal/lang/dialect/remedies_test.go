@@ -162,7 +162,9 @@ func shapesFit(values map[string]string) bool {
 	for name, value := range values {
 		isMatrix := value == "mat" || value == "spd"
 		isVector := !isMatrix && !constant.MatchString(value)
-		if name == "m" && !isMatrix || (name == "u" || name == "v") && !isVector {
+		lacksMatrix := name == "m" && !isMatrix
+		lacksVector := (name == "u" || name == "v") && !isVector
+		if lacksMatrix || lacksVector {
 			return false
 		}
 	}
@@ -179,7 +181,7 @@ func substitute(text string, values map[string]string) string {
 	})
 }
 
-// quantilesOfDraws is that of the scripts.
+// quantilesOfDraws draws from a law, and returns the same three quantiles as the scripts in testdata do.
 func quantilesOfDraws(t *testing.T, law string) []float64 {
 	t.Helper()
 	const (

@@ -108,13 +108,15 @@ func TestErrorsPointAtTheFault(t *testing.T) {
 	} {
 		_, err := parse(strings.Replace(marked, "‸", "", 1))
 		problem, ok := errors.AsType[*source.Problem](err)
-		if !ok || problem.At.Offset != strings.Index(marked, "‸") || !strings.Contains(problem.Message, want) ||
-			problem.Remedy == "" {
+		rightPlace := ok && problem.At.Offset == strings.Index(marked, "‸")
+		rightMessage := ok && strings.Contains(problem.Message, want)
+		if !rightPlace || !rightMessage || problem.Remedy == "" {
 			t.Errorf("%s: got %#v, want %q", marked, err, want)
 		}
 	}
 }
 
+// trees generates random syntax trees, with at most depth levels above their numbers and names.
 func trees(depth int) *rapid.Generator[formula.Expr] {
 	names := rapid.SampledFrom([]string{"x", "e", "θ", "a_1", "nota"})
 	return rapid.Custom(func(t *rapid.T) formula.Expr {
@@ -166,10 +168,32 @@ func TestPrintThenParse(t *testing.T) {
 
 func TestPastedFormulasAreTheTypedOnes(t *testing.T) {
 	for pasted, typed := range map[string]string{
-		"a − b – c — −d": "a - b - c - -d", "2×x·y⋅z÷4": "2*x*y*z/4", "a ≤ b ≠ c ≥ d": "a <= b != c >= d", "¬a ∧ b > 0 ∨ c < 1": "not a and b > 0 or c < 1", "e^〖−x〗": "e^(-x)", "NOT a AND b Or c": "not a and b or c",
-		"OR * AND": "OR*AND", "−x²": "-(x^2)", "x²³": "x^23", "x⁻¹·y": "x^(-1)*y", "e⁻ˣ": "e^(-x)", "2^x²": "2^(x^2)", "x²^3": "(x^2)^3", "(1 − p)ⁿ⁻¹": "(1 - p)^(n - 1)", "v[1]²": "v[1]^2",
-		"√4/2": "sqrt(4)/2", "√x² + 1": "sqrt(x^2) + 1", "1/√(2·x)": "1/sqrt(2*x)", "x^½": "x^(1/2)", "1/¾": "1/(3/4)", "1e−3": "0.001", "xˆ2": "x^2",
-		"a\u00a0+\u2009b\u200b": "a + b", "𝑥 + µ + x₁ + ﬂoor(e\u0301)": "x + μ + x1 + floor(é)", "ｘ＊（１．５＋ｙ）": "x*(1.5 + y)", "t ↦ t": "t -> t",
+		"a − b – c — −d":             "a - b - c - -d",
+		"2×x·y⋅z÷4":                  "2*x*y*z/4",
+		"a ≤ b ≠ c ≥ d":              "a <= b != c >= d",
+		"¬a ∧ b > 0 ∨ c < 1":         "not a and b > 0 or c < 1",
+		"e^〖−x〗":                     "e^(-x)",
+		"NOT a AND b Or c":           "not a and b or c",
+		"OR * AND":                   "OR*AND",
+		"−x²":                        "-(x^2)",
+		"x²³":                        "x^23",
+		"x⁻¹·y":                      "x^(-1)*y",
+		"e⁻ˣ":                        "e^(-x)",
+		"2^x²":                       "2^(x^2)",
+		"x²^3":                       "(x^2)^3",
+		"(1 − p)ⁿ⁻¹":                 "(1 - p)^(n - 1)",
+		"v[1]²":                      "v[1]^2",
+		"√4/2":                       "sqrt(4)/2",
+		"√x² + 1":                    "sqrt(x^2) + 1",
+		"1/√(2·x)":                   "1/sqrt(2*x)",
+		"x^½":                        "x^(1/2)",
+		"1/¾":                        "1/(3/4)",
+		"1e−3":                       "0.001",
+		"xˆ2":                        "x^2",
+		"a\u00a0+\u2009b\u200b":      "a + b",
+		"𝑥 + µ + x₁ + ﬂoor(e\u0301)": "x + μ + x1 + floor(é)",
+		"ｘ＊（１．５＋ｙ）":                  "x*(1.5 + y)",
+		"t ↦ t":                      "t -> t",
 	} {
 		got, err := parse(pasted)
 		want, _ := parse(typed)
@@ -181,22 +205,27 @@ func TestPastedFormulasAreTheTypedOnes(t *testing.T) {
 
 // Whatever parses prints as text with the same tree, and whatever does not has a place and a remedy.
 func FuzzFormula(f *testing.F) {
-	for _, seed := range []string{"2 < x <= 6 and not f(a, b = [1, 2][1])", "(a, b) -> -a^-b", "√x⁻¹·½ ≥ ∞", "np.exp(1,000)", "sin^2(x)", "ｘ＋1 000"} {
+	for _, seed := range []string{
+		"2 < x <= 6 and not f(a, b = [1, 2][1])",
+		"(a, b) -> -a^-b", "√x⁻¹·½ ≥ ∞", "np.exp(1,000)", "sin^2(x)", "ｘ＋1 000",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		parsed, err := parse(text)
 		if err != nil {
-			if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.File == nil ||
-				problem.Remedy == "" {
+			problem, ok := errors.AsType[*source.Problem](err)
+			hasPlace := ok && problem.At.File != nil
+			if !hasPlace || problem.Remedy == "" {
 				t.Errorf("%#v", err)
 			}
 			return
 		}
 		printed := formula.Print(parsed.Root)
 		again, err := parse(printed)
-		if err != nil && !strings.Contains(err.Error(), "limit") ||
-			err == nil && shape(again.Root) != shape(parsed.Root) {
+		wronglyRefused := err != nil && !strings.Contains(err.Error(), "limit")
+		treeChanged := err == nil && shape(again.Root) != shape(parsed.Root)
+		if wronglyRefused || treeChanged {
 			t.Errorf("%q prints as %q, which gives %s, %v", text, printed, shape(again.Root), err)
 		}
 	})

@@ -19,7 +19,14 @@ func TestEncodingsGiveOneText(t *testing.T) {
 
 func TestNearest(t *testing.T) {
 	candidates := []string{"normal", "uniform", "exp", "x"}
-	for word, want := range map[string]string{"nromal": "normal", "Unifrom": "uniform", "exq": "exp", "X": "x", "y": "", "gaussian": ""} {
+	for word, want := range map[string]string{
+		"nromal":   "normal",
+		"Unifrom":  "uniform",
+		"exq":      "exp",
+		"X":        "x",
+		"y":        "",
+		"gaussian": "",
+	} {
 		if got, _ := Nearest(word, candidates); got != want {
 			t.Errorf("%s: got %q, want %q", word, got, want)
 		}

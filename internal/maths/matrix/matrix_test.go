@@ -73,7 +73,12 @@ func TestEigenvaluesPowersAndInverses(t *testing.T) {
 		if got := slices.Sorted(slices.Values(eigen.Values)); !floats.EqualApprox(got, want.Values(nil), 1e-9) {
 			t.Errorf("the eigenvalues are %v, want %v", got, want.Values(nil))
 		}
-		for name, back := range map[string][]float64{"inverse": m.Inverse().Times(m.Times(x)), "power": eigen.Power(-0.5).Around(m).Times(x)} {
+
+		// M⁻¹·M and M^(−½)·M·M^(−½) are both the identity, so each must give x back.
+		for name, back := range map[string][]float64{
+			"inverse": m.Inverse().Times(m.Times(x)),
+			"power":   eigen.Power(-0.5).Around(m).Times(x),
+		} {
 			if !floats.EqualApprox(back, x, 1e-6) {
 				t.Errorf("size %d: the %s turns %v into %v", size, name, x, back)
 			}

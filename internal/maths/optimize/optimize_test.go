@@ -176,7 +176,9 @@ func TestDesignPoints(t *testing.T) {
 	} {
 		d := NewDesignPoint([]float64{-1, 0.5})
 		Run(d, c.margin)
-		if d.Converged != (c.want != nil) || d.Converged && floats.Distance(d.Point, c.want, 2) > tolerance {
+		shouldConverge := c.want != nil
+		endsElsewhere := shouldConverge && d.Converged && floats.Distance(d.Point, c.want, 2) > tolerance
+		if d.Converged != shouldConverge || endsElsewhere {
 			t.Errorf("%s: it ends at %v, converged: %v; want %v", name, d.Point, d.Converged, c.want)
 		}
 	}

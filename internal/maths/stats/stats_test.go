@@ -96,8 +96,12 @@ func TestDescribeAtAnyScale(t *testing.T) {
 	for _, scale := range []float64{1, 1e-300, 1e-90, 1e-30, 1e28, 1e90, 1e307} {
 		values := []float64{2 * scale, 4 * scale, 4 * scale, 10 * scale}
 		s := Describe(values)
-		if !near(s.Mean, 5*scale, 1e-15) || !near(s.SD, math.Sqrt(12)*scale, 1e-15) ||
-			!near(s.Kurtosis, 4*708.0/(36*36), 1e-14) {
+
+		// The deviations are −3, −1, −1 and 5. Their squares sum to 36, and their fourth powers to 708.
+		meanAgrees := near(s.Mean, 5*scale, 1e-15)
+		sdAgrees := near(s.SD, math.Sqrt(12)*scale, 1e-15)
+		kurtosisAgrees := near(s.Kurtosis, 4*708.0/(36*36), 1e-14)
+		if !meanAgrees || !sdAgrees || !kurtosisAgrees {
 			t.Errorf("scale %v: %+v", scale, s)
 		}
 		got := RootMeanSquare(values)
@@ -109,7 +113,7 @@ func TestDescribeAtAnyScale(t *testing.T) {
 
 // The expected values in the next two tests are from scipy.stats.
 func TestStudentCritical(t *testing.T) {
-	for _, c := range [][3]float64{
+	for _, c := range []struct{ level, df, want float64 }{
 		{0.95, 1, 12.70620474},
 		{0.95, 2, 4.30265273},
 		{0.5, 7, 0.7111417781},
@@ -120,24 +124,24 @@ func TestStudentCritical(t *testing.T) {
 		{0.999999, 3, 130.1545894},
 		{0.95, 1e+09, 1.959963987},
 	} {
-		got := StudentCritical(c[0], c[1])
-		if !near(got, c[2], 1e-7) {
-			t.Errorf("level %v, df %v: got %v, want %v", c[0], c[1], got, c[2])
+		got := StudentCritical(c.level, c.df)
+		if !near(got, c.want, 1e-7) {
+			t.Errorf("level %v, df %v: got %v, want %v", c.level, c.df, got, c.want)
 		}
 	}
 }
 
 func TestRatioIntervalIsTheFIntervalForNormalTrials(t *testing.T) {
 	normal := func(count float64) float64 { return Sample{Count: count, Kurtosis: 3}.VarianceError() }
-	for _, c := range [][4]float64{
+	for _, c := range []struct{ firstCount, secondCount, low, high float64 }{
 		{2, 2, 0.0015437125, 647.78901},
 		{200, 200, 0.75678659, 1.3213765},
 		{5, 40, 0.31893403, 8.415009},
 		{1e+06, 200, 0.8131826, 1.2058534},
 		{1e+06, 1e+06, 0.99608774, 1.0039276},
 	} {
-		low, high := RatioFactors(0.95, normal(c[0]), normal(c[1]))
-		if !near(low, c[2], 1e-6) || !near(high, c[3], 1e-6) {
+		low, high := RatioFactors(0.95, normal(c.firstCount), normal(c.secondCount))
+		if !near(low, c.low, 1e-6) || !near(high, c.high, 1e-6) {
 			t.Errorf("%v: got %v, %v", c, low, high)
 		}
 	}
@@ -171,10 +175,16 @@ func TestRatioIntervalAllowsForKurtosis(t *testing.T) {
 
 // Anderson and Darling (1954) give the points for 10% and 5%. Far out, the tail tends to √3·erfc(√z).
 func TestAndersonDarlingTail(t *testing.T) {
-	for _, c := range [][3]float64{{0.031, 1, 1e-9}, {1.933, 0.10, 1e-3}, {2.492, 0.05, 1e-3}, {200, math.Sqrt(3) * math.Erfc(math.Sqrt(200)), 3e-3}, {math.Inf(1), 0, 0}} {
-		got := AndersonDarlingTail(c[0])
-		if !near(got, c[1], c[2]) {
-			t.Errorf("the tail at %v is %v, want %v", c[0], got, c[1])
+	for _, c := range []struct{ z, want, tolerance float64 }{
+		{0.031, 1, 1e-9},
+		{1.933, 0.10, 1e-3},
+		{2.492, 0.05, 1e-3},
+		{200, math.Sqrt(3) * math.Erfc(math.Sqrt(200)), 3e-3},
+		{math.Inf(1), 0, 0},
+	} {
+		got := AndersonDarlingTail(c.z)
+		if !near(got, c.want, c.tolerance) {
+			t.Errorf("the tail at %v is %v, want %v", c.z, got, c.want)
 		}
 	}
 }

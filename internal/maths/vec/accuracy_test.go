@@ -38,11 +38,13 @@ func TestFunctionsAreWithinTwoUlpOfMpmath(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
+		// The true value is nearest + rest·ulp, where an ulp is the gap from nearest to the next float64.
 		nearest := numbers[0]
 		rest := numbers[1]
 		args := numbers[2:]
 		ulp := math.Nextafter(math.Abs(nearest), math.Inf(1)) - math.Abs(nearest)
-		unit, allowed := ulp, 2.0
+		unit := ulp
+		allowed := 2.0
 		if name == "NormalQuantile" {
 			unit = 1e-15 * math.Abs(nearest)
 			allowed = 1
@@ -67,30 +69,22 @@ func TestLimitsAreThoseOfTheStandard(t *testing.T) {
 		return func(x, _ float64) float64 { return f(x) }
 	}
 	standard := map[string]func(x, y float64) float64{
-		"Exp": same(
-			math.Exp,
-		),
+		"Exp":   same(math.Exp),
 		"Expm1": same(math.Expm1),
 		"Log":   same(math.Log),
 		"Log2":  same(math.Log2),
 		"Log10": same(math.Log10),
-		"Log1p": same(
-			math.Log1p,
-		),
-		"Sin":  same(math.Sin),
-		"Cos":  same(math.Cos),
-		"Tan":  same(math.Tan),
-		"Asin": same(math.Asin),
-		"Acos": same(
-			math.Acos,
-		),
-		"Atan": same(math.Atan),
-		"Tanh": same(math.Tanh),
-		"Erf":  same(math.Erf),
-		"Erfc": same(math.Erfc),
-		"Sinh": same(
-			math.Sinh,
-		),
+		"Log1p": same(math.Log1p),
+		"Sin":   same(math.Sin),
+		"Cos":   same(math.Cos),
+		"Tan":   same(math.Tan),
+		"Asin":  same(math.Asin),
+		"Acos":  same(math.Acos),
+		"Atan":  same(math.Atan),
+		"Tanh":  same(math.Tanh),
+		"Erf":   same(math.Erf),
+		"Erfc":  same(math.Erfc),
+		"Sinh":  same(math.Sinh),
 		"Cosh":  same(math.Cosh),
 		"Sqrt":  same(math.Sqrt),
 		"Floor": same(math.Floor),

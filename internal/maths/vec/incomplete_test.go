@@ -15,6 +15,10 @@ import (
 
 const sampleLanes = 3001
 
+// logQuantileTolerance is the error allowed in the logarithm or the logit of a quantile.
+const logQuantileTolerance = 2e-10
+
+// drawn fills a column with a number for each lane.
 func drawn(each func(i int) float64) []float64 {
 	column := make([]float64, sampleLanes)
 	for i := range column {
@@ -52,14 +56,16 @@ func checkBlocks(
 	atEachLevel(func(set string) {
 		got := make([]float64, sampleLanes)
 		for from, count := 0, sampleLanes; from < sampleLanes; from += count {
-			if first != nil {
+			if first != nil { // the first instruction set takes one block, and the others blocks of uneven lengths
 				count = min(sampleLanes-from, 1+from%(97*int(level)))
 			}
 			var part columns
 			for j := 0; args[j] != nil; j++ {
 				part[j] = args[j][from : from+count]
 			}
-			part[0] = got[from : from+copy(got[from:], part[0])]
+			// The kernel works in place, on a copy of its first argument.
+			copied := copy(got[from:], part[0])
+			part[0] = got[from : from+copied]
 			kernel(part[0], part)
 		}
 		if first == nil {
@@ -98,8 +104,11 @@ func TestWholeGammaFunctionsHaveTheScalarBits(t *testing.T) {
 	for name, f := range map[string]struct {
 		block  func(dst, x []float64)
 		scalar func(x float64) float64
-	}{"LogGamma": {LogGamma, special.LogGamma}, "Gamma": {Gamma, special.Gamma}, "Digamma": {Digamma,
-		special.Digamma}} {
+	}{
+		"LogGamma": {LogGamma, special.LogGamma},
+		"Gamma":    {Gamma, special.Gamma},
+		"Digamma":  {Digamma, special.Digamma},
+	} {
 		checkBlocks(t, name, func(dst []float64, c columns) {
 			f.block(dst, c[0])
 		}, columns{a}, func(i int) (float64, float64) { return f.scalar(a[i]), 0 })
@@ -122,7 +131,7 @@ func TestWholeGammaLawAgreesWithItsScalarForm(t *testing.T) {
 		checkBlocks(t, "LogGammaQuantile", func(dst []float64, c columns) {
 			LogGammaQuantile(dst, c[0], c[1], c[2])
 		}, columns{a, p, q},
-			func(i int) (float64, float64) { return logX[i], 2e-10 })
+			func(i int) (float64, float64) { return logX[i], logQuantileTolerance })
 		checkBlocks(t, "LogGammaKernel", func(dst []float64, c columns) {
 			LogGammaKernel(dst, c[0], c[1], c[2])
 		}, columns{a, x, logX},
@@ -141,13 +150,19 @@ func TestWholeBetaLawAgreesWithItsScalarForm(t *testing.T) {
 	for _, largest := range []float64{200, 1e6} {
 		a := logUniform(r, 0.05, largest)
 		b := logUniform(r, 0.05, largest)
-		a[1], a[2], b[3], b[4] = 0, math.NaN(), -1, math.Inf(1)
+
+		// Four lanes have a shape that is out of range.
+		a[1] = 0
+		a[2] = math.NaN()
+		b[3] = -1
+		b[4] = math.Inf(1)
+
 		p, q := probabilities(r)
 		logit := drawn(func(i int) float64 { return special.LogitBetaQuantile(a[i], b[i], p[i], q[i]) })
 		checkBlocks(t, "LogitBetaQuantile", func(dst []float64, c columns) {
 			LogitBetaQuantile(dst, c[0], c[1], c[2], c[3])
 		}, columns{a, b, p, q},
-			func(i int) (float64, float64) { return logit[i], 2e-10 })
+			func(i int) (float64, float64) { return logit[i], logQuantileTolerance })
 		x := drawn(func(i int) float64 { return special.Logistic(logit[i]) })
 		y := drawn(func(i int) float64 { return special.Logistic(-logit[i]) })
 		checkBlocks(t, "LogBetaKernel", func(dst []float64, c columns) {
@@ -205,13 +220,21 @@ func TestWholeCountsAreTheLeastThatReachP(t *testing.T) {
 		missed := 0
 		kernel(got, columns{c.first, c.second, p, q})
 		checkBlocks(t, c.name, kernel, columns{c.first, c.second, p, q}, func(i int) (float64, float64) {
+			// reached says whether P(X ≤ k) ≥ p. It asks the smaller tail, which has more digits.
 			reached := func(k float64) bool {
-				return k >= 0 && (p[i] < q[i] && c.tails(k, i).Lower >= special.Log(p[i]) ||
-					p[i] >= q[i] && c.tails(k, i).Upper <= special.Log(q[i]))
+				byLowerTail := k >= 0 && p[i] < q[i]
+				if byLowerTail {
+					return c.tails(k, i).Lower >= special.Log(p[i])
+				}
+				byUpperTail := k >= 0 && p[i] >= q[i]
+				return byUpperTail && c.tails(k, i).Upper <= special.Log(q[i])
 			}
 			switch {
 			case got[i] == unserved:
-				missed += min(1, i%4)
+				farInTail := i%4 == 0 // as probabilities draws them
+				if !farInTail {
+					missed++
+				}
 			case !reached(got[i]):
 				return got[i] + 1, 0
 			case reached(got[i] - 1):

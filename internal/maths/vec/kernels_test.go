@@ -117,7 +117,9 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 			column := make([]float64, count+1)
 			for j := range column {
 				column[j] = anyNumber(r, wild)
-				if i == 2 && j < length && (!wild || r.IntN(4) > 0) {
+				// Many kernels take a probability and then its complement. A wild call breaks that now and then.
+				mayBeComplement := i == 2 && j < length
+				if mayBeComplement && (!wild || r.IntN(4) > 0) {
 					column[j] = 1 - c.columns[1][j]
 				}
 			}
@@ -125,7 +127,8 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 				c.columns[0] = column
 				c.args[0] = reflect.ValueOf(column[:count])
 			}
-			*into, c.columns = column[:count], append(c.columns, column)
+			*into = column[:count]
+			c.columns = append(c.columns, column)
 		case *[]uint64:
 			for range length {
 				*into = append(*into, r.Uint64())
@@ -183,7 +186,9 @@ func TestEveryInstructionSetGivesTheSameBits(t *testing.T) {
 			}
 			var want []float64
 			atEachLevel(func(set string) {
-				got := newCall(name, rand.New(rand.NewPCG(1, uint64(trial))), length, trial%2 == 0, trial%3 == 0).run()
+				wild := trial%2 == 0
+				inPlace := trial%3 == 0
+				got := newCall(name, rand.New(rand.NewPCG(1, uint64(trial))), length, wild, inPlace).run()
 				if want == nil {
 					want = got
 				}
@@ -250,8 +255,10 @@ func TestTheFarNormalTailIsItsScalarForm(t *testing.T) {
 		NormalScore(moved, moved, 3, -7)
 		for i := range p {
 			z := special.NormalQuantile(p[i], q[i])
-			if !identical(lower[i], z) || !identical(upper[i], special.NormalQuantile(q[i], p[i])) ||
-				!identical(moved[i], float64(-7*z)+3) {
+			lowerAgrees := identical(lower[i], z)
+			upperAgrees := identical(upper[i], special.NormalQuantile(q[i], p[i]))
+			movedAgrees := identical(moved[i], float64(-7*z)+3)
+			if !lowerAgrees || !upperAgrees || !movedAgrees {
 				t.Fatalf("at %v, %s gives %v, %v and %v for the score %v", p[i], set, lower[i], upper[i], moved[i], z)
 			}
 		}
@@ -285,7 +292,8 @@ func BenchmarkKernels(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/%s", name, set), func(b *testing.B) {
 				c := newCall(name, rand.New(rand.NewPCG(1, 2)), length, false, false)
 				run := func() { c.kernel.Call(c.args) } // reflection adds some 0.4 ns an element
-				switch kernel, x := c.kernel.Interface(), c.columns; kernel := kernel.(type) {
+				x := c.columns
+				switch kernel := c.kernel.Interface().(type) {
 				case func(dst, a []float64):
 					run = func() { kernel(x[0][:length], x[1]) }
 				case func(dst, a []float64, shift, scale float64):
