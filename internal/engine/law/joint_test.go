@@ -79,7 +79,7 @@ func TestArrangementsHaveTheirChances(t *testing.T) {
 					x = append(x, column[i])
 				}
 				name := strings.ReplaceAll(fmt.Sprint(x), " ", ", ")
-				counts[name] = counts[name] + 1
+				counts[name]++
 				outcomes[name] = x
 			}
 			total := 0.0

@@ -27,8 +27,8 @@ func moment(values []float64, power int) (estimate, standardError float64) {
 		for range power {
 			term *= value
 		}
-		sum = sum + term
-		squares = squares + term*term
+		sum += term
+		squares += term * term
 	}
 	n := float64(len(values))
 	return sum / n, math.Sqrt((squares/n - sum/n*sum/n) / (n - 1))

@@ -113,7 +113,7 @@ func TestALongRunObeysItsSupervision(t *testing.T) {
 	most := 0.0
 	m.Underway = func(runs float64) {
 		most = max(most, told+runs)
-		told = told + runs
+		told += runs
 	}
 	m.Run(1, seeds{0.3})
 	const (

@@ -86,7 +86,8 @@ func TestBadFilesGetAPlace(t *testing.T) {
 		"a.b = 1\na = 2": 2,
 	} {
 		_, err := parse(&source.File{Text: text})
-		if problem, ok := errors.AsType[*source.Problem](err); !ok || problem.At.Line() != line {
+		problem, ok := errors.AsType[*source.Problem](err)
+		if !ok || problem.At.Line() != line {
 			t.Errorf("%.30q: got %v, want an error at line %d", text, err, line)
 		}
 	}
