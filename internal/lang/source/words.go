@@ -74,7 +74,12 @@ func editDistance(a, b []rune) int {
 	}
 
 	for i := 1; i <= len(a); i++ {
-		twoAbove, above, row = above, row, twoAbove // the rows move up, and the oldest one's memory is reused
+		// The rows move up, and the oldest one's memory is reused.
+		oldest := twoAbove
+		twoAbove = above
+		above = row
+		row = oldest
+
 		row[0] = i
 		for j := 1; j <= len(b); j++ {
 			byReplacing := above[j-1]
