@@ -46,7 +46,7 @@ linters:
     rules:
       # Only what goes into a trial must have the same bits everywhere.
       - linters: [forbidigo]
-        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(dev/reference|histogram|render|verify|summary|warning|study)/|internal/maths/stats/(fit|interval|estimate|pareto|errorbar)\.go'
+        path: '_test\.go$|pkg/(results|plotout|report)/|internal/(dev/reference|dev/rowtest|histogram|render|verify|summary|warning|study)/|internal/maths/stats/(fit|interval|estimate|pareto|errorbar)\.go'
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -45,8 +45,8 @@ func StageSizes(limit int64, suits func(size int64) bool) []int64 {
 // StageKey addresses the draws of one stage of a trial, counted from 0.
 func StageKey(key rng.Key, stage int) rng.Key { return key.Child(LaterStreams).Child(uint64(stage)) }
 
-// TraceStage, if wanted, gives each outcome the steps of the earlier stages as its trace, and adds its own to
-// the steps.
+// TraceStage gives each outcome the steps of the earlier stages as its trace, and adds its own to the steps.
+// It does nothing unless a trace is wanted.
 func TraceStage(outcomes []trial.Outcome, steps [][]trial.Step, wanted bool) {
 	if !wanted {
 		return

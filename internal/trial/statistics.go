@@ -85,9 +85,10 @@ const (
 // Set adds or replaces a list. Other copies of the statistics do not change.
 func (s *Statistics) Set(name string, values ...float64) {
 	key := int64(rng.Label(name))
-	others := slices.Clone(*s)
-	others = slices.DeleteFunc(others, func(old Statistic) bool { return old.Key == key })
-	*s = append(others, Statistic{Key: key, Values: values})
+	updated := slices.Clone(*s)
+	updated = slices.DeleteFunc(updated, func(old Statistic) bool { return old.Key == key })
+	updated = append(updated, Statistic{Key: key, Values: values})
+	*s = updated
 }
 
 // With returns s followed by the others. It copies s only if there is something to add.

@@ -44,9 +44,9 @@ func (vr *Verifier) HandIn(ctx context.Context, member folder.Member) (v *Verdic
 }
 
 func (vr *Verifier) experiment(ctx context.Context, dir folder.Dir) (*Verdict, error) {
-	err := refuseUnfinished(dir)
-	if err != nil {
-		return &Verdict{Err: err}, nil
+	refused := refuseUnfinished(dir)
+	if refused != nil {
+		return refused, nil
 	}
 
 	v := contained(func(v *Verdict) error { return v.checkFolder(ctx, dir, vr.Run) })
@@ -75,22 +75,23 @@ func (vr *Verifier) lab(ctx context.Context, dir folder.Dir, labels []string) (*
 		return nil, err
 	}
 
-	err = refuseUnfinished(dir)
-	if err != nil {
-		return &Verdict{Err: err}, nil
+	refused := refuseUnfinished(dir)
+	if refused != nil {
+		return refused, nil
 	}
 	return verdictOnLab(dir, grades), nil
 }
 
-// refuseUnfinished returns nil unless files wait to replace those of the folder.
-func refuseUnfinished(dir folder.Dir) error {
+// refuseUnfinished returns the verdict on a folder in which files wait to replace others, and nil for any other.
+func refuseUnfinished(dir folder.Dir) *Verdict {
 	unfinished, found := errors.AsType[*folder.UnfinishedError](dir.Settle())
 	if !found {
 		return nil
 	}
 	finish := plaintext.Command("mcrun", "report", plaintext.Path(unfinished.Folder))
-	return fmt.Errorf("%w\nverify changes nothing. If the run was yours, finish it with: %s\n"+
+	reason := fmt.Errorf("%w\nverify changes nothing. If the run was yours, finish it with: %s\n"+
 		"To check a hand-in as it stands, move %s away", unfinished, finish, unfinished.Staging)
+	return &Verdict{Err: reason}
 }
 
 // Tally counts the verdicts of a batch, in which a lab is one hand-in.

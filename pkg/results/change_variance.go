@@ -47,7 +47,7 @@ func (c *Change) testVariance(old, recent *Row) (factor, p float64) {
 // to be as rough as any: to have one degree of freedom.
 func (c *Change) testSingleTrials(old, recent *Row) (factor, p float64) {
 	errorRatio := recent.MeanStdError.Float64() / old.MeanStdError.Float64()
-	factor = math.Pow(errorRatio, 2) * recent.Evaluations.Float64() / old.Evaluations.Float64()
+	factor = errorRatio * errorRatio * recent.Evaluations.Float64() / old.Evaluations.Float64()
 	c.setFactor(factor, math.NaN(), math.NaN(), BasisOwnErrors)
 	below, above := stats.RatioTails(factor, 1, 1)
 	return factor, 2 * min(below, above)

@@ -39,8 +39,8 @@ type lonePlan struct {
 type dependence uint8
 
 const (
-	// onNothing is the same in all steps: a constant or a captured node.
-	onNothing dependence = iota
+	// A node without a dependence is the same in all steps: a constant or a captured node.
+	_ dependence = iota
 	// onStep depends on the step's number or its uniforms, and so can be computed ahead.
 	onStep
 	// onState must wait for the step before.

@@ -73,9 +73,9 @@ func (ev *Evaluator) define(g *Global) (err error) {
 	defer source.Catch(&err)
 	ev.findings.MarkEvaluated(g.Name)
 
-	outer := ev.globals.open
-	defer func() { ev.globals.open = ev.globals.open[:len(outer)] }()
-	ev.globals.open = append(outer, g.Binding)
+	depth := len(ev.globals.open)
+	defer func() { ev.globals.open = ev.globals.open[:depth] }()
+	ev.globals.open = append(ev.globals.open, g.Binding)
 
 	_, isProcess := g.Root.(*resolve.Process)
 	ev.Track(&g.Dependencies, func() {

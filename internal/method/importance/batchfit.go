@@ -144,7 +144,8 @@ func (b *batchFit) effective() float64 {
 // cross-entropy method does (Rubinstein 1997). It reports whether there are any, which a margin of NaN may prevent.
 func (b *batchFit) shareAmongElite() (found bool) {
 	margins := b.Drawn[pipeline.MarginColumn]
-	sorted := append(b.Shares[:0], margins...)
+	sorted := b.Shares[:0] // the shares are about to be replaced, so their memory is free
+	sorted = append(sorted, margins...)
 	slices.Sort(sorted) // NaN comes first
 	elite := max(pipeline.LeastHits, len(margins)/drawsPerElite)
 	threshold := sorted[len(sorted)-elite]
