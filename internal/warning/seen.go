@@ -73,7 +73,8 @@ func seenBy(row *summary.Row) model.Seen {
 			if edges != nil {
 				seen.Learnt = append(seen.Learnt, edges)
 			} else {
-				if mixture := statistics.Get(trial.Mixture); mixture != nil {
+				mixture := statistics.Get(trial.Mixture)
+				if mixture != nil {
 					seen.Learnt = append(seen.Learnt, mixture)
 				}
 			}

@@ -45,7 +45,8 @@ var differences = table(map[string]string{
 // Difference says how a built-in differs from its namesake in R or Python. It is "" if there is nothing to say.
 func Difference(name string) string { return differences[name] }
 
-// withDifference adds a built-in's Difference to a remedy, which might otherwise lead to a valid call with another meaning.
+// withDifference adds a built-in's Difference to a remedy, which might otherwise lead to a valid call with another
+// meaning.
 func withDifference(remedy, name string) string {
 	if Difference(name) == "" {
 		return remedy

@@ -34,7 +34,8 @@ func (n *Notation) NewAccount(m results.Method) *Account {
 		options:   m.Options,
 		lines:     map[string]string{},
 	}
-	if own := a.Option("target"); own != nil {
+	own := a.Option("target")
+	if own != nil {
 		a.Factors = slices.ContainsFunc(own.Parts, isFactor)
 		a.Intervals = n.HasInterval(own.Parts)
 	}
@@ -76,7 +77,8 @@ func (a *Account) Define(symbol, meaning string) {
 
 // List gives an option that is a table, or a list of them, a line of its own.
 func (a *Account) List(key, label string, write func(results.Definition) string) {
-	if option := a.Option(key); option != nil {
+	option := a.Option(key)
+	if option != nil {
 		a.lines[option.Name] = label + ": " + strings.Join(Each(option.Parts, write), "; ")
 	}
 }

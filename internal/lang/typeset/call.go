@@ -90,7 +90,8 @@ var operators = []string{"exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh"
 func (s *Setter) call(e *formula.Call) piece {
 	name, _ := s.builtIn(e)
 	isLogisticFunction := name == "logistic" && len(e.Args) == 1 // a law has that name too
-	if family := law.Find(name); family != nil && !isLogisticFunction {
+	family := law.Find(name)
+	if family != nil && !isLogisticFunction {
 		return s.law(family, e.Args)
 	}
 	if summary, ok := s.summary(name, e); ok {
@@ -126,7 +127,8 @@ func (s *Setter) notation(name string, e *formula.Call) (piece, bool) {
 	if len(e.Args) == 1 {
 		return s.unaryNotation(name, e.Args[0].Value)
 	}
-	if args := s.arguments(e, "pow", "x", "y"); args != nil {
+	args := s.arguments(e, "pow", "x", "y")
+	if args != nil {
 		return s.power(args[0], args[1]), true
 	}
 	if args := s.arguments(e, "integral", "f", "lo", "hi"); args != nil {

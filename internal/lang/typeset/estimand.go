@@ -173,10 +173,12 @@ func (s *Setter) intervalOf(e formula.Expr) []formula.Expr {
 
 // domain typesets the set that an interval, or a vector of like intervals, covers. It is "" for a law.
 func (s *Setter) domain(e formula.Expr) string {
-	if ends := s.intervalOf(e); ends != nil {
+	ends := s.intervalOf(e)
+	if ends != nil {
 		return fence("(", s.joined(ends, ", "), ")")
 	}
-	if args := s.arguments(e, "iid", "k", "law"); args != nil && s.intervalOf(args[1]) != nil {
+	args := s.arguments(e, "iid", "k", "law")
+	if args != nil && s.intervalOf(args[1]) != nil {
 		return s.domain(args[1]) + "^{" + s.script(args[0]) + "}"
 	}
 	return ""
@@ -185,10 +187,12 @@ func (s *Setter) domain(e formula.Expr) string {
 // limits returns the scripts of the integral over a variable, and "" for a law. A formula that only holds an interval
 // somewhere inside it gets "{}", which makes an integral sign without limits.
 func (s *Setter) limits(e formula.Expr) (scripts string) {
-	if ends := s.intervalOf(e); ends != nil {
+	ends := s.intervalOf(e)
+	if ends != nil {
 		return "_{" + s.script(ends[0]) + "}^{" + s.script(ends[1]) + "}"
 	}
-	if domain := s.domain(e); domain != "" {
+	domain := s.domain(e)
+	if domain != "" {
 		return "_{" + domain + "}"
 	}
 	formula.Walk(e, func(node formula.Expr) {

@@ -130,7 +130,8 @@ func (s *Setter) binary(e *formula.Binary) piece {
 	if e.Op == formula.Power {
 		return s.power(e.X, e.Y)
 	}
-	x, y := s.value(e.X), s.value(e.Y)
+	x := s.value(e.X)
+	y := s.value(e.Y)
 	switch e.Op {
 	case formula.Divide:
 		if sign, ok := e.X.(*formula.Unary); ok && sign.Op == formula.Minus {
@@ -138,7 +139,8 @@ func (s *Setter) binary(e *formula.Binary) piece {
 		}
 		return piece{`\frac{` + x.tex + "}{" + y.tex + "}", bindFraction}
 	case formula.Times:
-		left, right := x.atLeast(bindSign), y.atLeast(bindProduct)
+		left := x.atLeast(bindSign)
+		right := y.atLeast(bindProduct)
 		if x.binding == bindSign {
 			return piece{left + times(left, right) + right, bindSign}
 		}
@@ -201,7 +203,8 @@ func (s *Setter) index(e *formula.Index) piece {
 	of, indices := e.X, e.Indices
 	// m[i][j] is m[i, j], unless i is a vector.
 	if row, ok := of.(*formula.Index); ok && !slices.ContainsFunc(row.Indices, writtenAsVector) {
-		of, indices = row.X, slices.Concat(row.Indices, indices)
+		of = row.X
+		indices = slices.Concat(row.Indices, indices)
 	}
 	scripts := make([]string, len(indices))
 	for i, index := range indices {

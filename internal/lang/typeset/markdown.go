@@ -36,7 +36,8 @@ func (n *Notation) LawGiven(d results.Definition, given string) string {
 func (n *Notation) Phrases(d results.Definition, wordsAndKeys ...string) (text string) {
 	for pair := range slices.Chunk(wordsAndKeys, 2) {
 		lead, key := pair[0], pair[1]
-		if value := Part(d, key); value != nil {
+		value := Part(d, key)
+		if value != nil {
 			text += lead + n.Maths(value.Formula)
 		}
 	}

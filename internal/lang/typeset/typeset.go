@@ -113,7 +113,8 @@ func (s *Setter) Definition(d results.Definition) string {
 func (s *Setter) Variable(d results.Definition, given string) string {
 	return s.set(d.Formula, func(e formula.Expr) string {
 		name := Name(d.Name) + given
-		if domain := s.domain(e); domain != "" {
+		domain := s.domain(e)
+		if domain != "" {
 			return name + ` \in ` + domain
 		}
 
@@ -150,7 +151,8 @@ func Name(name string) string {
 	if isSymbol(stem) && (suffix == "hat" || suffix == "bar") {
 		return `\` + suffix + "{" + Name(stem) + "}"
 	}
-	if parts := indexedName.FindStringSubmatch(name); parts != nil && isSymbol(parts[1]) {
+	parts := indexedName.FindStringSubmatch(name)
+	if parts != nil && isSymbol(parts[1]) {
 		subscript := parts[2] + parts[3] // one of them is empty
 		return Name(parts[1]) + "_{" + Name(subscript) + "}"
 	}

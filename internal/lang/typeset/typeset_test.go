@@ -24,7 +24,8 @@ func definitions(text string) (all []results.Definition) {
 
 func check(t *testing.T, what, got, want string) {
 	t.Helper()
-	if _, err := tex.MathML(tex.Portable(got), false); got != want || err != nil {
+	_, err := tex.MathML(tex.Portable(got), false)
+	if got != want || err != nil {
 		t.Errorf("%s gives %s (%v), want %s", what, got, err, want)
 	}
 }
@@ -87,8 +88,10 @@ func TestEstimands(t *testing.T) {
 		{"x > 6", "x = normal()", "", `\mathrm{P}(x \gt 6)`},
 		{"x", "x = normal()", "given = x > 1", `\mathrm{E}[x \mid x \gt 1]`},
 		{"x", "x = normal()", "density = x^2", `\frac{\mathrm{E}[x \cdot f]}{\mathrm{E}[f]}`},
-		{"a + b", "b = interval(0, a); a = interval(0, 1)", "", `\int_{0}^{1} \int_{0}^{a} (a + b) \, \mathrm{d}b \, \mathrm{d}a`},
-		{"x", "x = interval(0, y); y = exponential(1)", "", `\mathrm{E}_{y}\left[ \int_{0}^{y} x \, \mathrm{d}x \right]`},
+		{"a + b", "b = interval(0, a); a = interval(0, 1)", "",
+			`\int_{0}^{1} \int_{0}^{a} (a + b) \, \mathrm{d}b \, \mathrm{d}a`},
+		{"x", "x = interval(0, y); y = exponential(1)", "",
+			`\mathrm{E}_{y}\left[ \int_{0}^{y} x \, \mathrm{d}x \right]`},
 		{"y", "y = exponential(x); x = interval(1, 2)", "", `\int_{1}^{2} \mathrm{E}_{y}[y] \, \mathrm{d}x`},
 	} {
 		e := &results.Experiment{Target: definitions(c.target), Factors: definitions(c.factors)}
@@ -106,7 +109,8 @@ func TestEveryBuiltInReachesMathML(t *testing.T) {
 	}
 	for _, usage := range usages {
 		set := typeset.New(&results.Experiment{}).Formula(strings.ReplaceAll(usage, "…", "z"))
-		if _, err := tex.MathML(tex.Portable(set), false); set == "" || err != nil {
+		_, err := tex.MathML(tex.Portable(set), false)
+		if set == "" || err != nil {
 			t.Errorf("%s gives %q, %v", usage, set, err)
 		}
 	}
@@ -114,8 +118,12 @@ func TestEveryBuiltInReachesMathML(t *testing.T) {
 
 func TestAParameterIsNeededUnderEitherSpelling(t *testing.T) {
 	for _, integrand := range []string{"psi(x)", "ψ(x)", "ψ(theta * x)"} {
-		e := &results.Experiment{Params: definitions("θ = 3; psi = t -> θ * t^2; spare = 1"), Integrands: []results.Integrand{{Formula: integrand}}}
-		if needed := typeset.New(e).Needed(e); len(needed) != 2 || needed[0].Name != "θ" || needed[1].Name != "psi" {
+		e := &results.Experiment{
+			Params:     definitions("θ = 3; psi = t -> θ * t^2; spare = 1"),
+			Integrands: []results.Integrand{{Formula: integrand}},
+		}
+		needed := typeset.New(e).Needed(e)
+		if len(needed) != 2 || needed[0].Name != "θ" || needed[1].Name != "psi" {
 			t.Errorf("%s needs %v, want θ and psi", integrand, needed)
 		}
 	}

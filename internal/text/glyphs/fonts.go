@@ -85,7 +85,8 @@ func (f lineFonts) ResolveFace(letter rune) *font.Face {
 	if has(f.main, letter) || isInvisible(letter) {
 		return f.main
 	}
-	if face := embeddedWith(letter, f.weight); face != nil {
+	face := embeddedWith(letter, f.weight)
+	if face != nil {
 		return face
 	}
 	if face := system.faceWith(letter); face != nil {

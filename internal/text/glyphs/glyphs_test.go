@@ -28,7 +28,8 @@ func TestTheEmbeddedFontsHaveWhatStudentsType(t *testing.T) {
 	scans := install(t)
 	for _, text := range []string{"⁻⁰¹²³⁴⁵⁶⁷⁸⁹×−÷…θµ′", "x̄ θ̂ β̃ ẋ", "∉ ∈ ⊂ ∪ ∩ ∀ ∃ ∇ ∝ ∼ ≪ → ⇒ ℝ ℕ 𝔼 ℓ", "x₁ aᵢ xⱼ Xₙ eˣ Aᵀ", "Ước lượng kỳ vọng của biến", "очередь", "a\u200db"} {
 		for _, weight := range []Weight{Regular, Medium} {
-			if line := Set(text, weight); line.Missing != nil || *scans > 0 {
+			line := Set(text, weight)
+			if line.Missing != nil || *scans > 0 {
 				t.Errorf("%s lacks %q, after %d scans of the system", text, line.Missing, *scans)
 			}
 		}
@@ -37,11 +38,16 @@ func TestTheEmbeddedFontsHaveWhatStudentsType(t *testing.T) {
 
 // inkOf returns the middle of one glyph from left to right, and its lowest and highest point.
 func inkOf(line Line, index int) (middle, bottom, top float64) {
-	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	left := math.Inf(1)
+	right := math.Inf(-1)
+	bottom = math.Inf(1)
+	top = math.Inf(-1)
 	for _, segment := range (Line{glyphs: line.glyphs[index : index+1]}).Outline() {
 		for _, p := range segment.ArgsSlice() {
-			left, right = min(left, float64(p.X)), max(right, float64(p.X))
-			bottom, top = min(bottom, float64(p.Y)), max(top, float64(p.Y))
+			left = min(left, float64(p.X))
+			right = max(right, float64(p.X))
+			bottom = min(bottom, float64(p.Y))
+			top = max(top, float64(p.Y))
 		}
 	}
 	return (left + right) / 2, bottom, top
@@ -55,25 +61,32 @@ func TestAnAccentStandsClearAboveItsLetter(t *testing.T) {
 			letterMiddle, _, letterTop := inkOf(line, last-1)
 			accentMiddle, accentBottom, _ := inkOf(line, last)
 			if gap := accentBottom - letterTop; gap < 0.02 || gap > 0.15 || math.Abs(accentMiddle-letterMiddle) > 0.03 {
-				t.Errorf("in %s the accent is %.2f above and %.2f beside its letter", text, gap, accentMiddle-letterMiddle)
+				t.Errorf("in %s the accent is %.2f above and %.2f beside its letter", text, gap,
+					accentMiddle-letterMiddle)
 			}
 		}
 	}
 }
 
 func TestOtherLettersComeFromTheSystemOrAreReported(t *testing.T) {
-	const frakturG, text = '𝔊', "a 𝔊 対対"
+	const (
+		frakturG = '𝔊'
+		text     = "a 𝔊 対対"
+	)
 	install(t)
-	if got := Set(text, Regular).Missing; !slices.Equal(got, []rune{frakturG, '対'}) {
+	got := Set(text, Regular).Missing
+	if !slices.Equal(got, []rune{frakturG, '対'}) {
 		t.Errorf("without fonts, %q are missing", got)
 	}
 
-	broken, sound := fontscan.Footprint{}, fontscan.Footprint{}
+	broken := fontscan.Footprint{}
+	sound := fontscan.Footprint{}
 	broken.Location.File = filepath.Join(t.TempDir(), "removed.ttf")
 	sound.Location.File = filepath.Join(t.TempDir(), "maths.ttf")
 	broken.Runes.Add(frakturG)
 	sound.Runes.Add(frakturG)
-	if err := os.WriteFile(sound.Location.File, dejavumathtexgyre.TTF, 0o600); err != nil {
+	err := os.WriteFile(sound.Location.File, dejavumathtexgyre.TTF, 0o600)
+	if err != nil {
 		t.Fatal(err)
 	}
 	install(t, broken, sound)
@@ -83,7 +96,8 @@ func TestOtherLettersComeFromTheSystemOrAreReported(t *testing.T) {
 }
 
 func TestHebrewRunsFromRightToLeft(t *testing.T) {
-	line, aleph := Set("x אב", Regular), Set("א", Regular)
+	line := Set("x אב", Regular)
+	aleph := Set("א", Regular)
 	if line.glyphs[len(line.glyphs)-1].id != aleph.glyphs[0].id {
 		t.Error("the word's first letter is not its rightmost")
 	}

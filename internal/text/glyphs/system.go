@@ -72,7 +72,8 @@ func (s *installed) faceWith(letter rune) *font.Face {
 		if !footprint.Runes.Contains(letter) {
 			continue
 		}
-		if face := s.open(footprint.Location); face != nil && hasOutline(face, letter) {
+		face := s.open(footprint.Location)
+		if face != nil && hasOutline(face, letter) {
 			s.used = append(s.used, face)
 			return face
 		}

@@ -143,7 +143,8 @@ func typedInFormula(piece string) string {
 	if len(piece) == 1 && piece != "#" {
 		return piece
 	}
-	if script, isScript := scriptOf(textPiece.FindStringSubmatch(piece)); isScript {
+	script, isScript := scriptOf(textPiece.FindStringSubmatch(piece))
+	if isScript {
 		return "{}" + script
 	}
 	latex := accented(piece).inMaths()

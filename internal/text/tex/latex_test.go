@@ -21,7 +21,8 @@ func TestTextForLaTeX(t *testing.T) {
 		"½ 対":       `1/2 \ifdefined\Umathchar{}対\else{[U+5BFE]}\fi{}`,
 		"%\u0363":   `\ifdefined\Umathchar{}\%` + "\u0363" + `\else{[U+0025][U+0363]}\fi{}`,
 	} {
-		if got := Text(plain); got != want {
+		got := Text(plain)
+		if got != want {
 			t.Errorf("%s gives %s, want %s", plain, got, want)
 		}
 	}
@@ -37,7 +38,8 @@ func TestFormulasForLaTeXAndTheirPackages(t *testing.T) {
 		{`\input{x}`, `\$\textbackslash{}input\{x\}\$`, ""},
 	} {
 		got := Formula(Portable(c.source))
-		if packages := strings.Join(Packages(got), " "); got != c.want || packages != c.packages {
+		packages := strings.Join(Packages(got), " ")
+		if got != c.want || packages != c.packages {
 			t.Errorf("%s gives %s, which needs %q", c.source, got, packages)
 		}
 	}
@@ -74,7 +76,8 @@ func typed() []string {
 
 func TestCommonLettersNeedNoUnicodeEngine(t *testing.T) {
 	for _, plain := range typed() {
-		if got := Text(plain); strings.ContainsFunc(got, func(r rune) bool { return r > unicode.MaxASCII }) {
+		got := Text(plain)
+		if strings.ContainsFunc(got, func(r rune) bool { return r > unicode.MaxASCII }) {
 			t.Errorf("%s gives %s", plain, got)
 		}
 	}
@@ -88,7 +91,8 @@ func formulas() []string {
 		`a &= b \\ &= c`, `{a \over b}`, `\bigl( a \bigr)`, `\sum\limits_i`, `\operatorname{se}(x̄)`,
 		`x² ≤ √2`, `\text{ước 5\% lượng}`, `\mathbf{θ}`,
 	}
-	names := slices.Concat(slices.Collect(maps.Keys(symbols)), slices.Collect(maps.Keys(commands)), slices.Collect(maps.Keys(alphabets)),
+	names := slices.Concat(slices.Collect(maps.Keys(symbols)), slices.Collect(maps.Keys(commands)),
+		slices.Collect(maps.Keys(alphabets)),
 		slices.Collect(maps.Keys(switches)), slices.Collect(maps.Keys(textFonts)), slices.Collect(maps.Keys(accents)),
 		slices.Collect(maps.Keys(spaces)), slices.Collect(maps.Keys(aliases)))
 	for _, name := range slices.Sorted(slices.Values(names)) {
@@ -104,7 +108,8 @@ func TestPdfLaTeXNeedsOnlyTheNamedPackages(t *testing.T) {
 	if testing.Short() {
 		t.Skip("make test-long runs this")
 	}
-	if _, err := exec.LookPath("pdflatex"); err != nil {
+	_, err := exec.LookPath("pdflatex")
+	if err != nil {
 		t.Skip("there is no pdflatex")
 	}
 	byPackages := map[string][]string{}
@@ -121,18 +126,23 @@ func TestPdfLaTeXNeedsOnlyTheNamedPackages(t *testing.T) {
 	for packages, pieces := range byPackages {
 		// A caption is the hardest place, since LaTeX also writes it to a file, and reads it back for the list of
 		// tables.
-		document := `\documentclass{article}\usepackage{` + packages + "}\\tracinglostchars=3\\begin{document}\\listoftables\n"
+		document := `\documentclass{article}\usepackage{` + packages +
+			"}\\tracinglostchars=3\\begin{document}\\listoftables\n"
 		for _, piece := range pieces {
-			document += `\begin{table}` + Caption("a "+piece) + `\begin{tabular}{l}` + piece + "\\end{tabular}\\end{table}\\clearpage\n"
+			document += `\begin{table}` + Caption("a "+piece) + `\begin{tabular}{l}` + piece +
+				"\\end{tabular}\\end{table}\\clearpage\n"
 		}
 		dir := t.TempDir()
-		if err := os.WriteFile(filepath.Join(dir, "all.tex"), []byte(document+`\end{document}`), 0o600); err != nil {
+		err := os.WriteFile(filepath.Join(dir, "all.tex"), []byte(document+`\end{document}`), 0o600)
+		if err != nil {
 			t.Fatal(err)
 		}
 		for range 2 {
-			command := exec.CommandContext(t.Context(), "pdflatex", "-draftmode", "-interaction=nonstopmode", "-halt-on-error", "all.tex")
+			command := exec.CommandContext(t.Context(), "pdflatex", "-draftmode", "-interaction=nonstopmode",
+				"-halt-on-error", "all.tex")
 			command.Dir = dir
-			if output, err := command.Output(); err != nil {
+			output, err := command.Output()
+			if err != nil {
 				t.Errorf("with the packages %q: %s", packages, output[max(0, len(output)-600):])
 				break
 			}

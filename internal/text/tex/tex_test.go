@@ -53,7 +53,8 @@ func TestStructure(t *testing.T) {
 		`a\not=b`:          "a≠b",
 	} {
 		markup, err := MathML(Portable(source), true)
-		if got := outline(markup); err != nil || got != want {
+		got := outline(markup)
+		if err != nil || got != want {
 			t.Errorf("%s gives %s, %v; want %s", source, got, err, want)
 		}
 	}
@@ -80,7 +81,8 @@ func TestASignIsNotADifference(t *testing.T) {
 		"(-b)":      false,
 		"x^{a - b}": false,
 	} {
-		if markup, _ := MathML(source, false); strings.Contains(markup, `rspace="0.222em">−`) != spaced {
+		markup, _ := MathML(source, false)
+		if strings.Contains(markup, `rspace="0.222em">−`) != spaced {
 			t.Errorf("%s gives %s", source, markup)
 		}
 	}
@@ -98,7 +100,8 @@ func TestWhatIsNotKnownIsNamed(t *testing.T) {
 		`\begin{cases}a\end{matrix}`:           `\end{cases} is missing`,
 		strings.Repeat("{", 1000):              "it nests more than 100 deep",
 	} {
-		if _, err := MathML(Portable(source), false); err == nil || err.Error() != want {
+		_, err := MathML(Portable(source), false)
+		if err == nil || err.Error() != want {
 			t.Errorf("%.20s gives %v, want %s", source, err, want)
 		}
 	}
@@ -113,7 +116,8 @@ func TestPortable(t *testing.T) {
 		`\E X`:                       `\mathbb{E} X`,
 		`a\`:                         `a\ {}`,
 	} {
-		if got := Portable(source); got != want {
+		got := Portable(source)
+		if got != want {
 			t.Errorf("%s gives %s, want %s", source, got, want)
 		}
 	}
@@ -159,13 +163,16 @@ func TestRestore(t *testing.T) {
 				escapes = append(escapes, i)
 			}
 		}
-		if got := Restore(text, escapes); got != want {
+		got := Restore(text, escapes)
+		if got != want {
 			t.Errorf("%q gives %q, want %q", text, got, want)
 		}
 	}
 }
 
-var elements = regexp.MustCompile(`^(wbr|math|m(i|o|n|text|space|row|style|frac|sqrt|root|sub|sup|subsup|under|over|underover|table|tr|td))$`)
+var elements = regexp.MustCompile(
+	`^(wbr|math|m(i|o|n|text|space|row|style|frac|sqrt|root|sub|sup|subsup|under|over|underover|table|tr|td))$`,
+)
 
 // Whatever the TeX, nothing in its portable form ends a formula or a cell, and its MathML is well-formed and only
 // MathML.

@@ -103,7 +103,8 @@ func Text(plain string) string {
 
 // scriptOf writes a match of textPiece for a formula, if it is raised or lowered.
 func scriptOf(piece []string) (latex string, isScript bool) {
-	superscript, subscript := piece[1], piece[2]
+	superscript := piece[1]
+	subscript := piece[2]
 	var inner writer
 	for _, r := range norm.NFKC.String(superscript + subscript) { // NFKC turns ² and ₂ into 2
 		if r <= unicode.MaxASCII {
