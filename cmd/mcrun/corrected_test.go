@@ -99,3 +99,20 @@ func TestLastDigitsMaySwapRanks(t *testing.T) {
 		t.Errorf("the verdict is %s", told)
 	}
 }
+
+// With log = "log10", mcrun 0.2.0 stored trials of the natural logarithm. The mean of log10(u) is −1/ln 10.
+func TestTrialsThatIgnoredAnAliasAreComputedAgain(t *testing.T) {
+	dir, file := numerics2Copy(t, "alias")
+	told := command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
+	if !strings.Contains(told, "a call could mean a built-in") {
+		t.Errorf("it says %s", told)
+	}
+	r, err := results.Read(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	row := r.Rows[0]
+	if !(math.Abs(row.Estimate.Float64()+1/math.Ln10) < 5*row.StdError.Float64()) {
+		t.Errorf("the mean is %v ± %v", row.Estimate, row.StdError)
+	}
+}

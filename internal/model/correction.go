@@ -26,6 +26,7 @@ var corrections = []Correction{
 		"a constant vector had a skewness, a kurtosis and a correlation, made of rounding errors"},
 	{findings.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
 	{findings.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
+	{findings.AliasOfBuiltIn, 3, "a call could mean a built-in, although the file gave that name to another function"},
 }
 
 // Corrections lists the corrections to the parts of the language that an experiment uses.

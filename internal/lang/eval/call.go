@@ -114,6 +114,10 @@ func (ev *Evaluator) callee(e *formula.Call, env *Env) (f Function, isBuiltIn bo
 	if candidate != nil && !slices.Contains(ev.globals.open, candidate) {
 		defined := ev.Need(ev.globals.of(candidate))
 		if f, ok := defined.(Function); ok {
+			_, hasArrow := candidate.Root.(*formula.Lambda)
+			if !hasArrow && ev.names.IsBuiltInCall(candidate.Name) {
+				ev.findings.MarkErratum(findings.AliasOfBuiltIn)
+			}
 			return f, false
 		}
 	}

@@ -22,6 +22,8 @@ const (
 	ScaledByZero
 	// CertainMove is a chain's move that takes turns with others, and is a law with one value.
 	CertainMove
+	// AliasOfBuiltIn is a call of a function that has a built-in's name and no arrow of its own, as in log = "log10".
+	AliasOfBuiltIn
 )
 
 // Feature is a part of the language whose numbers have changed between releases, although neither was wrong.
