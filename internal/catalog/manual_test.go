@@ -68,7 +68,8 @@ func TestTheTablesOfLawsAndFunctionsMatchTheCode(t *testing.T) {
 
 		table := "| " + strings.TrimSuffix(topic.Name, "s") + " | meaning |\n|---|---|\n"
 		for _, entry := range topic.Entries() {
-			table += "| `" + entry.Usage + "` | " + entry.Meaning + " |\n"
+			meaning := strings.ReplaceAll(entry.Meaning, "|", `\|`) // a bare one would end the cell
+			table += "| `" + entry.Usage + "` | " + meaning + " |\n"
 		}
 		checkBetween(t, name, "<!-- "+topic.Name+" -->\n", "<!-- end -->", table)
 	}

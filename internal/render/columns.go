@@ -12,7 +12,10 @@ import (
 //
 // To add a column, put a header and a function from a line to its cell into one of the lists below. cells.go has
 // such functions to copy from. The terminal, Markdown, HTML and LaTeX then all show it, and a column in which every
-// cell is missing is left out. A report that changes needs a new layout; see render.go.
+// cell is missing is left out. The terminal and labs show mainColumns. An experiment's own report does not: it has
+// estimateColumns and the two lists after it. So a column that belongs everywhere goes into two lists.
+//
+// A report that changes needs a new layout; see render.go. docs/architecture.md says how to renew the sample outputs.
 
 // column is a header, with the way to fill the cells below it.
 type column struct {

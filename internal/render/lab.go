@@ -133,7 +133,7 @@ func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer 
 	c := &composer{
 		numbering: &numbering{
 			numberSections: l.NumberSections,
-			anchors:        printer.NewAnchors(),
+			headingIDs:     printer.NewHeadingIDs(),
 			counts:         map[string]int{},
 			targets:        map[string]target{},
 			earlierTargets: earlierTargets,
@@ -148,7 +148,7 @@ func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer 
 	}
 
 	title := prose.Lines(l.Title)
-	c.anchors.Next(title)
+	c.headingIDs.Next(title)
 	by := byline(l.Author, l.Course, l.Date)
 	c.report.document.Header = titleElements(title, prose.Lines(l.Subtitle), prose.Lines(by))
 	c.report.document.Body = slices.Concat(l.abstract(), prose.Convert(l.Body, sectionLevel, c), l.closing())

@@ -32,7 +32,7 @@ type numbering struct {
 	// sections has the count of the headings at each depth, so 2 and 1 within section 2.1.
 	sections       []int
 	numberSections bool
-	anchors        printer.Anchors
+	headingIDs     printer.HeadingIDs
 	// float is the author's numbered figure or table around the text in hand, or nil.
 	float *openFloat
 
@@ -48,8 +48,8 @@ type target struct {
 	// noun is "Figure" or the like. A section without a number has none, and its words in the number's place.
 	noun   string
 	number doc.Text
-	// anchor is set for a section alone.
-	anchor string
+	// address is that of a link to it, and is set for a section alone.
+	address string
 }
 
 // openFloat counts the panels of a figure or a table, which get its number and a letter.
@@ -100,7 +100,7 @@ func (n *numbering) Destination(typed string) string {
 		return typed
 	}
 	t, _ := n.find(markdown.NormalID(id))
-	return cmp.Or(t.anchor, typed)
+	return cmp.Or(t.address, typed)
 }
 
 // Number implements prose.Surroundings.
@@ -128,7 +128,7 @@ func (n *numbering) Section(attributes markdown.Attributes, depth int, words doc
 			words = doc.Sentences(t.number, words)
 		}
 	}
-	t.anchor = "#" + n.anchors.Next(words)
+	t.address = "#" + n.headingIDs.Next(words)
 	n.name(attributes.ID, t)
 	return words
 }

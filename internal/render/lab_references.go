@@ -78,10 +78,10 @@ func (c *composer) reference(r *labtext.Reference) doc.Text {
 	case r.Form == markdown.Named && t.noun != "":
 		words = doc.Format("%s %s", t.noun, words)
 	}
-	if t.anchor == "" {
+	if t.address == "" {
 		return words
 	}
-	return doc.Text{doc.Link{Text: words, Address: t.anchor}}
+	return doc.Text{doc.Link{Text: words, Address: t.address}}
 }
 
 // unresolved takes the place of a reference that has found no target.

@@ -18,7 +18,8 @@ type Input struct {
 	Place int
 }
 
-// Role is what a column holds.
+// Role is what a column holds. A new one that is made from a uniform needs a case in Cursor.convert. Grids and warps
+// convert their own columns, so they need one too if a method combines them with it.
 type Role uint8
 
 // The roles.
@@ -139,13 +140,19 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 
 // convert turns a column of uniforms into what the input's role asks for.
 func (c *Cursor) convert(input Input, column []float64) {
-	switch {
-	case input.Place != Free && input.Place < len(c.plan.Warps):
+	if input.Place != Free && input.Place < len(c.plan.Warps) {
 		c.plan.Warps[input.Place].apply(column, input.Role)
-	case input.Role == LogWeight:
+		return
+	}
+
+	switch input.Role {
+	case Uniform, Complement, Seed, Setting, Value: // they are as they should be
+	case LogWeight:
 		clear(column)
-	case input.Role == Score:
+	case Score:
 		vec.NormalScore(column, column, 0, 1)
+	default:
+		panic("a cursor does not know how to supply this role")
 	}
 }
 

@@ -15,8 +15,15 @@
 //	opAtan = program.Unary("atan", vec.Atan).WithDerivative(atanSlope)
 //	define("atan(x)", "inverse tangent", operation(opAtan)),
 //
-// The tests then ask for a value (functions_test.go) and a slope (gradient_test.go) of it.
-// A new name breaks no file, for a name that the user defines wins over a built-in one.
+// A new name breaks no file, for a name that the user defines wins over a built-in one. The rest is checks and docs:
+//
+//  1. Add it to testdata/generate.py, which needs mpmath, and run that for its reference values and slopes.
+//     A function of vectors has its values in functions_test.go.
+//  2. Give it a meaning in internal/dev/reference, and a rule in the grammar of internal/dev/differential.
+//  3. Add a formula with it to pinnedFormulas in pkg/run, and run go test ./pkg/run -run Pinned -update.
+//  4. Run go test ./internal/catalog -update for its line in the manual.
+//  5. If it has a kernel, write that in internal/maths/vec/gen, run make generate, and list it in kernels_test.go and
+//     accuracy_test.go of package vec.
 package builtin
 
 import (

@@ -11,8 +11,14 @@
 // Uniforms, Scores, FromTarget and Free stand alone. Placed, Smooth, Tolerant, Defensive and Replayed wrap other
 // coordinates, and change one thing about them.
 //
-// To add a way, write one file here. Its type embeds defaults, or the Coordinates that it wraps, and overrides the
-// methods in which it differs. scores.go is a short example. Nothing else lists the ways.
+// # Adding a way
+//
+//  1. Write one file here. Its type embeds defaults, or the Coordinates that it wraps, and overrides the methods in
+//     which it differs. scores.go is a short example. The rest of the compiler does not list the ways.
+//  2. If its inputs are numbers of a new kind, give them a points.Role. If a point set should place them, add that role
+//     to Problem.Dimensions in package method.
+//  3. Have a method choose it. One that opens its own scope passes it to Sampling.In. For a kind that fills a
+//     pipeline.Recipe, Recipe.coordinates chooses, and NewPilotSampler for the pilots of a learner.
 package coords
 
 import (

@@ -189,7 +189,7 @@ func (s *subtree) reverse() {
 
 // join extends s by the subtree that follows its last point, and reports whether they have made a U-turn.
 //
-// A path that has gone just once round an orbit looks as if it had not turned. So, as in Stan, two more runs of points
+// A path that has gone just once round an orbit looks as if it had not turned. So, as in Stan, two more sets of points
 // are tested beside the whole: each of the two subtrees, with the nearest point of the other.
 func (s *subtree) join(next *subtree) (turned bool) {
 	var whole, left, right uTurnTest

@@ -50,17 +50,17 @@ const (
 
 // htmlWriter goes through one document, in order.
 type htmlWriter struct {
-	pictures  map[string]doc.Picture
-	anchors   Anchors
-	footnotes footnotes
-	contents  []contentsEntry
+	pictures   map[string]doc.Picture
+	headingIDs HeadingIDs
+	footnotes  footnotes
+	contents   []contentsEntry
 	// hasMaths says that some MathML has been written, so that the page needs its font.
 	hasMaths bool
 }
 
 // HTML returns report.html.
 func HTML(d *doc.Document) ([]byte, error) {
-	w := &htmlWriter{pictures: d.Pictures, anchors: NewAnchors(), footnotes: footnotesOf(d)}
+	w := &htmlWriter{pictures: d.Pictures, headingIDs: NewHeadingIDs(), footnotes: footnotesOf(d)}
 	header := w.outermost(d.Header)
 	body := w.outermost(d.Body)
 	body += w.footnoteList()
@@ -93,7 +93,7 @@ func (w *htmlWriter) outermost(elements []doc.Element) string {
 			continue
 		}
 
-		id := w.anchors.Next(heading.Text)
+		id := w.headingIDs.Next(heading.Text)
 		out.WriteString(w.heading(heading, id))
 		if heading.Level == sectionLevel || heading.Level == subsectionLevel {
 			text := template.HTML(w.contentsText(heading.Text.TrimSpace()))
@@ -114,7 +114,7 @@ func (w *htmlWriter) elements(elements []doc.Element) string {
 func (w *htmlWriter) element(element doc.Element) string {
 	switch element := element.(type) {
 	case doc.Heading:
-		return w.heading(element, w.anchors.Next(element.Text))
+		return w.heading(element, w.headingIDs.Next(element.Text))
 	case doc.Paragraph:
 		return w.paragraph(element.Text)
 	case doc.Equation:

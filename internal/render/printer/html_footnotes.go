@@ -47,7 +47,7 @@ func (f *footnotes) mark(label string) string {
 	return fmt.Sprintf(pattern, id, note.number, note.number)
 }
 
-// markID returns the anchor of one of its marks, which count from 0.
+// markID returns the ID of one of its marks, which count from 0.
 func (note *footnote) markID(mark int) string {
 	if mark == 0 {
 		return fmt.Sprintf("fnref:%d", note.number)
