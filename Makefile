@@ -61,6 +61,7 @@ generate:
 
 format: $(LINT)
 	$(LINT) fmt ./...
+	cd internal/maths/vec/gen && "$(CURDIR)/$(LINT)" fmt .
 
 # golangci-lint also fails on any file that make format would change.
 lint: $(LINT)

@@ -3,7 +3,8 @@ package main
 import "math"
 
 func arithmetic() {
-	a, b := column("a"), column("b")
+	a := column("a")
+	b := column("b")
 	fill := scalar("value")
 	define("Fill", "sets every element to value.", fill, fill)
 	define("Add", "computes a + b.", a.add(b), a, b)
@@ -33,8 +34,12 @@ var belowOne = num(1 - 0x1p-53)
 
 // sumsOfProducts round the product first, so that they may stand for several steps without changing a bit.
 func sumsOfProducts() {
-	a, b, c := column("a"), column("b"), column("c")
-	shift, scale, centre := scalar("shift"), scalar("scale"), scalar("centre")
+	a := column("a")
+	b := column("b")
+	c := column("c")
+	shift := scalar("shift")
+	scale := scalar("scale")
+	centre := scalar("centre")
 	define("Affine", "computes shift + scale·a.", a.mul(scale).add(shift), a, shift, scale)
 	define("AddScaled", "computes a + scale·b.", a.add(b.mul(scale)), a, b, scale)
 	parabola := a.sub(centre).square().mul(scale).add(shift)
@@ -44,8 +49,10 @@ func sumsOfProducts() {
 
 // remainder works on the sizes. Every step is exact, but for the last sum.
 func remainder() {
-	a, b := column("a"), column("b")
-	size, period := a.abs(), b.abs()
+	a := column("a")
+	b := column("b")
+	size := a.abs()
+	period := b.abs()
 	turns := size.div(period).round(down)
 	rest := fnma(turns, period, size)
 	// The quotient may have rounded up to a whole number, which one more period mends.
@@ -63,15 +70,18 @@ func remainder() {
 
 // weights are the kernels in which a weight of 0 wins over an infinity or a NaN.
 func weights() {
-	a, b := column("a"), column("b")
+	a := column("a")
+	b := column("b")
 	define("AddLogs", "adds log-weights. A weight of 0 (−∞) wins over anything, NaN included.", addLogs(a, b), a, b)
 	define("SubLogs", "computes a − b, and −∞ where a is −∞ whatever b is.", subLogs(a, b), a, b)
 
-	weight, v := column("weight"), column("value")
+	weight := column("weight")
+	v := column("value")
 	define("Weigh", "computes weight·value, and 0 where the weight is 0 whatever the value is.",
 		weigh(weight, v), weight, v)
 
-	adjoint, slope := column("adjoint"), column("slope")
+	adjoint := column("adjoint")
+	slope := column("slope")
 	term := slope.abs().is(equal, infinity).pick(zero, weigh(adjoint, slope))
 	define("ChainRule", "computes adjoint·slope, and 0 where the adjoint is 0 or the slope is infinite.",
 		term, adjoint, slope)
@@ -96,7 +106,8 @@ func greatest(a, b *value) *value {
 // logic has truth values, which are 0, 1, and NaN for unknown. It is Kleene's, as in R:
 // false and unknown is false; true or unknown is true.
 func logic() {
-	a, b := column("a"), column("b")
+	a := column("a")
+	b := column("b")
 	comparison := func(predicate uint64) *value { return a.is(unordered, b).pick(nan, a.is(predicate, b).asNumber()) }
 	define("Less", "computes a < b.", comparison(less), a, b)
 	define("LessEqual", "computes a ≤ b.", comparison(lessEqual), a, b)
@@ -105,7 +116,9 @@ func logic() {
 	define("And", "joins truth values.", a.is(equal, zero).pick(zero, b.is(equal, zero).pick(zero, a.mul(b))), a, b)
 	define("Or", "joins truth values.", a.is(equal, one).pick(one, b.is(equal, one).pick(one, a.add(b))), a, b)
 
-	condition, yes, no := column("condition"), column("yes"), column("no")
+	condition := column("condition")
+	yes := column("yes")
+	no := column("no")
 	chosen := condition.isNaN().pick(condition, zero.is(less, condition).pick(yes, no))
 	define("Select", "takes yes where condition is true and no where it is false.", chosen, condition, yes, no)
 }
@@ -123,7 +136,8 @@ func sumSizeAndCount(a *value) []*value {
 }
 
 func sums() {
-	a, b := column("a"), column("b")
+	a := column("a")
+	b := column("b")
 	define("Sum", "returns Σa.", nil, a).carrying(total("sum", a))
 	define("Dot", "returns Σa·b.", nil, a, b).carrying(products("sum", a, b))
 	define("SumAndSquares", "returns Σa, Σa² and the number of elements other than ±0.", nil, a).
@@ -136,7 +150,8 @@ func sums() {
 	).
 		carrying(sumSizeAndCount(a)...)
 
-	weight, centre := column("weight"), scalar("centre")
+	weight := column("weight")
+	centre := scalar("centre")
 	weighed := weigh(weight, a.sub(centre))
 	define("WeighAndSurvey", "is Weigh of a − centre, and then Survey.", weighed, weight, a, centre).
 		carrying(sumSizeAndCount(weighed)...)
@@ -149,7 +164,8 @@ func sums() {
 
 func searches() {
 	a := column("a")
-	scale, bar := scalar("scale"), scalar("bar")
+	scale := scalar("scale")
+	bar := scalar("bar")
 	define(
 		"FirstAbove",
 		"returns the index of the first element with scale·a > bar, or the length.",

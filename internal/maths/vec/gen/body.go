@@ -224,7 +224,8 @@ func (b *body) loadEntries(v *value, index register) {
 	}
 
 	evenEntry := v.bits &^ 1
-	evenLanes, oddLanes := temporary(), temporary()
+	evenLanes := temporary()
+	oddLanes := temporary()
 	halves := [2]register{b.take(evenLanes), b.take(oddLanes)}
 	b.add(func() { b.emit.loadPairs(evenEntry, halves) })
 	for _, entry := range b.order {

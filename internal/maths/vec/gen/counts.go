@@ -28,9 +28,13 @@ func startWalk() {
 		deviations = 4
 		maxReach   = 160
 	)
-	mass, excess := column("mass"), column("excess")
-	a, b, logZero := column("a"), column("b"), column("logZero")
-	p, q := column("p"), column("q")
+	mass := column("mass")
+	excess := column("excess")
+	a := column("a")
+	b := column("b")
+	logZero := column("logZero")
+	p := column("p")
+	q := column("q")
 
 	_, mean, sd := countMoments(a, b)
 	isShort := fma(sd, num(deviations), mean).is(less, num(maxReach))
@@ -46,9 +50,13 @@ func startWalk() {
 
 func walk() {
 	const stepsPerRound = 16
-	k, found, open := column("k"), column("found"), column("open")
-	mass, excess := column("mass"), column("excess")
-	a, b := column("a"), column("b")
+	k := column("k")
+	found := column("found")
+	open := column("open")
+	mass := column("mass")
+	excess := column("excess")
+	a := column("a")
+	b := column("b")
 
 	// The mass and the excess are kept multiplied by the product of the k's, which spares a division at each step.
 	nextK := k
@@ -94,13 +102,17 @@ func guessCount() {
 		// safetyMargin is how far under the guess a walk starts.
 		safetyMargin = 7
 	)
-	a, b := column("a"), column("b")
-	p, q := column("p"), column("q")
+	a := column("a")
+	b := column("b")
+	p := column("p")
+	q := column("q")
 	dispersion, mean, sd := countMoments(a, b)
 	skewness := one.add(a).mul(dispersion).div(sd)
 	mirrored := skewness.is(less, zero)
 
-	shape, lower, upper := column("shape"), column("lower"), column("upper")
+	shape := column("shape")
+	lower := column("lower")
+	upper := column("upper")
 	define(
 		"matchGamma",
 		"computes the shape and the two tails of that gamma law.",
@@ -119,7 +131,8 @@ func guessCount() {
 			store{upper, mirrored.pick(p, q)},
 		)
 
-	logGamma, last := column("logGamma"), column("last")
+	logGamma := column("logGamma")
+	last := column("last")
 	score := exp(logGamma).sub(shape).div(shape.sqrt())
 	guess := fma(mirrored.pick(score.neg(), score), sd, mean)
 	start := guess.sub(num(safetyMargin)).round(down).atMost(last.sub(one)).atLeast(zero)
@@ -127,10 +140,16 @@ func guessCount() {
 }
 
 func joinWalk() {
-	mass, excess, k := column("mass"), column("excess"), column("k")
-	a, b := column("a"), column("b")
-	p, q := column("p"), column("q")
-	logKernel, side, fraction := column("logKernel"), column("side"), column("sum")
+	mass := column("mass")
+	excess := column("excess")
+	k := column("k")
+	a := column("a")
+	b := column("b")
+	p := column("p")
+	q := column("q")
+	logKernel := column("logKernel")
+	side := column("side")
+	fraction := column("sum")
 	sideOfCDF := scalar("sideOfCDF")
 
 	kernel := exp(logKernel)

@@ -239,7 +239,8 @@ func expAndLog() {
 
 // logsOfProbabilities take a probability near 1 from its complement, as log1p does.
 func logsOfProbabilities() {
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	nearOne := q.is(less, half)
 	u := nearOne.pick(one.sub(q), p)
 	m, k := reduceAnyLog(u)
@@ -247,7 +248,8 @@ func logsOfProbabilities() {
 	function("LogProbability", "computes log p from whichever of p and q = 1−p holds more digits.",
 		logOrLimit(u, logReduced(m, k, correction)), p, q).hot()
 
-	shift, scale := scalar("shift"), scalar("scale")
+	shift := scalar("shift")
+	scale := scalar("scale")
 	u = one.sub(p)
 	m, k = reduceLog(u)
 	correction = p.is(less, half).pick(one.sub(u).sub(p).div(u), zero)
@@ -258,7 +260,8 @@ func logsOfProbabilities() {
 
 // pow is exp(y·log |x|), in pairs. A negative x has a power only if y is whole.
 func pow() {
-	x, y := column("x"), column("y")
+	x := column("x")
+	y := column("y")
 	log := logPair(x.abs())
 	product := exactProduct(y, log.high)
 	size := expPair(pair{product.high, fma(y, log.low, product.low)})
@@ -274,13 +277,15 @@ func pow() {
 
 // logistics go through e^−|x|, which cannot overflow.
 func logistics() {
-	x, y := column("x"), column("y")
+	x := column("x")
+	y := column("y")
 	small := expInRange(x.negativeAbs().atLeast(num(expUnderflows)))
 	function("Logistic", "computes 1/(1 + e⁻ˣ).", x.is(less, zero).pick(small, one).div(small.add(one)), x)
 	function("LogLogistic", "computes the logarithm of that.", x.atMost(zero).sub(log1pOfFraction(small)), x).
 		latencyBound()
 
-	total, sign := column("total"), scalar("sign")
+	total := column("total")
+	sign := scalar("sign")
 	term := x.mul(sign).atMost(zero).sub(log1pOfFraction(small))
 	function(
 		"AddLogLogistic",
@@ -316,7 +321,8 @@ func otherBases() {
 
 // logit takes log(p/q) as log(1 + (p − q)/q), with q the smaller.
 func logit() {
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	tail := least(p, q)
 	// Near ½ it is 1 − 2·tail that is exact, not the difference.
 	difference := tail.is(less, num(0.25)).pick(greatest(p, q).sub(tail), fnma(tail, num(2), one))

@@ -8,9 +8,12 @@ import (
 // fusions are the kernels that stand for several steps of a program: the shortcuts of package schedule. Each rounds
 // where those steps would, and so has their bits.
 func fusions() {
-	a, b := column("a"), column("b")
-	low, high := scalar("low"), scalar("high")
-	centre, divisor := scalar("centre"), scalar("divisor")
+	a := column("a")
+	b := column("b")
+	low := scalar("low")
+	high := scalar("high")
+	centre := scalar("centre")
+	divisor := scalar("divisor")
 	define("Clamp", "is Max with low, and then Min with high.", clamp(a, low, high), a, low, high)
 	define("Standardize", "computes (a − centre)/divisor.", a.sub(centre).div(divisor), a, centre, divisor)
 	define("AddQuotient", "computes a + b/divisor.", a.add(b.div(divisor)), a, b, divisor)
@@ -26,15 +29,22 @@ func clamp(a, low, high *value) *value { return least(greatest(a, low), high) }
 
 // choicesWithTests make a comparison, and choose by it.
 func choicesWithTests() {
-	a, b := column("a"), column("b")
-	yes, no := column("yes"), column("no")
-	low, high := scalar("low"), scalar("high")
+	a := column("a")
+	b := column("b")
+	yes := column("yes")
+	no := column("no")
+	low := scalar("low")
+	high := scalar("high")
 	within := low.is(lessEqual, a).both(a.is(lessEqual, high))
 
-	inside, outside, unknown := scalar("inside"), scalar("outside"), scalar("unknown")
+	inside := scalar("inside")
+	outside := scalar("outside")
+	unknown := scalar("unknown")
 	define("Window", "gives inside where low ≤ a ≤ high, unknown where a is NaN, and otherwise outside.",
 		a.isNaN().pick(unknown, within.pick(inside, outside)), a, low, high, inside, outside, unknown)
-	bar, under, over := scalar("bar"), scalar("under"), scalar("over")
+	bar := scalar("bar")
+	under := scalar("under")
+	over := scalar("over")
 	define("Threshold", "gives under where a < bar, over where a ≥ bar, and unknown where a is NaN.",
 		a.is(less, bar).pick(under, bar.is(lessEqual, a).pick(over, unknown)), a, bar, under, over, unknown)
 
@@ -45,7 +55,8 @@ func choicesWithTests() {
 	define("SelectLess", "is Select on the condition a < b.",
 		a.is(unordered, b).pick(nan, a.is(less, b).pick(yes, no)), a, b, yes, no)
 
-	total, condition := column("total"), column("condition")
+	total := column("total")
+	condition := column("condition")
 	define("AddWithin", "computes total + yes where low ≤ a ≤ high, and otherwise NaN.",
 		within.pick(total.add(yes), nan), total, yes, a, low, high)
 	define("AddWithinIf", "also needs a condition to be true.",
@@ -59,8 +70,12 @@ func choicesWithTests() {
 
 // terms are those of common sums.
 func terms() {
-	a, sd, logSD := column("a"), column("sd"), column("logSD")
-	centre, shift, scale := scalar("centre"), scalar("shift"), scalar("scale")
+	a := column("a")
+	sd := column("sd")
+	logSD := column("logSD")
+	centre := scalar("centre")
+	shift := scalar("shift")
+	scale := scalar("scale")
 	z := a.sub(centre).div(sd)
 	define("NormalTerm", "computes shift + scale·((a − centre)/sd)² − logSD.",
 		z.square().mul(scale).add(shift).sub(logSD), a, sd, logSD, centre, shift, scale)
@@ -71,8 +86,11 @@ func terms() {
 
 func wholeNumbers() {
 	a := column("a")
-	scale, start, offset := scalar("scale"), scalar("start"), scalar("offset")
-	low, high := scalar("low"), scalar("high")
+	scale := scalar("scale")
+	start := scalar("start")
+	offset := scalar("offset")
+	low := scalar("low")
+	high := scalar("high")
 	whole := start.sub(a.mul(scale).round(down)).add(offset)
 	define("Whole", "computes (start − ⌊scale·a⌋) + offset, and then is Clamp.",
 		clamp(whole, low, high), a, scale, start, offset, low, high)
@@ -100,7 +118,8 @@ func lookUpFew() {
 		candidates = halved
 	}
 
-	count, outside := scalar("count"), scalar("outside")
+	count := scalar("count")
+	outside := scalar("outside")
 	isListed := index.sub(toLowBits).atLeast(one).atMost(count).is(equal, a)
 	define("LookUpFew", "gives entry number a, or outside unless that is a whole number from 1 to count.",
 		isListed.pick(candidates[0], outside), slices.Concat([]*value{a}, entries, []*value{count, outside})...)
@@ -108,7 +127,8 @@ func lookUpFew() {
 
 // addProducts lets four rows share each term that is loaded, so the multiplier sets the pace and not the memory.
 func addProducts() {
-	sums, terms := columns("sum", 4), columns("term", 4)
+	sums := columns("sum", 4)
+	terms := columns("term", 4)
 	params := slices.Concat(sums, terms)
 	var stores []store
 	for i, sum := range sums {
@@ -135,8 +155,12 @@ func columns(prefix string, count int) []*value {
 
 // metropolis is the decision of the Metropolis–Hastings algorithm.
 func metropolis() {
-	chance, accepted, current := column("chance"), column("accepted"), column("current")
-	proposed, correction, u := column("proposed"), column("correction"), column("u")
+	chance := column("chance")
+	accepted := column("accepted")
+	current := column("current")
+	proposed := column("proposed")
+	correction := column("correction")
+	u := column("u")
 	ratio := exp(addLogs(subLogs(proposed, current), correction))
 	probability := ratio.isNaN().pick(zero, ratio.atMost(one))
 	moves := u.is(less, probability)

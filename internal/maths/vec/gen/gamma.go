@@ -99,8 +99,10 @@ func digamma() {
 }
 
 func finishLogBeta() {
-	a, b := column("a"), column("b")
-	logGammaA, plain := column("logGammaA"), column("plain")
+	a := column("a")
+	b := column("b")
+	logGammaA := column("logGammaA")
+	plain := column("plain")
 	logRatio := stirlingError(b).sub(stirlingError(a.add(b))).sub(b.sub(half).mul(log1p(a.div(b))))
 
 	aIsSmall := a.is(less, num(stirlingFrom))

@@ -169,7 +169,8 @@ func (l *goLane) expression(v *value) string {
 // and then of the carried values' successors.
 func (k *kernel) laneGo(out *strings.Builder, leaf func(*value) string, onRare string) []string {
 	order, roots := k.ordered(nil, k.roots()...)
-	rare, results := roots[0], roots[1:]
+	rare := roots[0]
+	results := roots[1:]
 	l := newGoLane(out, leaf, "")
 	for _, v := range order {
 		l.emit(v)
@@ -180,7 +181,8 @@ func (k *kernel) laneGo(out *strings.Builder, leaf func(*value) string, onRare s
 
 	var spelt []string
 	for i, result := range results {
-		if isState := i > 0 && k.generates(); isState {
+		isState := i > 0 && k.generates()
+		if isState {
 			spelt = append(spelt, l.asWord(result))
 		} else {
 			spelt = append(spelt, l.asFloat(result))

@@ -75,8 +75,11 @@ type fractionTerms func(m *value) (a, b *value)
 // rescaled, so that the latest has A = 0 and B = 1, and the one before it lagA and lagB. A lane has converged when lagA
 // is 0, and no later round moves it.
 func defineRound(name, doc string, count int, terms fractionTerms, params ...*value) {
-	sum, lagA, lagB := column("sum"), column("lagA"), column("lagB")
-	taken, tolerance := scalar("taken"), scalar("tolerance")
+	sum := column("sum")
+	lagA := column("lagA")
+	lagB := column("lagB")
+	taken := scalar("taken")
+	tolerance := scalar("tolerance")
 
 	previous := struct{ a, b *value }{lagA, lagB}
 	latest := struct{ a, b *value }{zero, one}
@@ -158,7 +161,9 @@ func defineStep(name, doc string, y *value, g [4]*value, params ...*value) {
 
 // stirlingKernels fit a times the error of Stirling's formula against 2/a − 1, which serves every a from 1 on.
 func stirlingKernels() {
-	a, peak, open := column("a"), column("peak"), column("open")
+	a := column("a")
+	peak := column("peak")
+	open := column("open")
 	inverse := one.div(a)
 	fitted := polynomial(fms(inverse, num(2), one), stirlingRest).mul(inverse)
 	underOne := a.is(less, one).both(num(leastShape).is(less, a))
@@ -184,8 +189,12 @@ func stirlingKernels() {
 }
 
 func gammaFraction() {
-	a, x, peak := column("a"), column("x"), column("peak")
-	logKernel, side, fraction := column("logKernel"), column("side"), column("sum")
+	a := column("a")
+	x := column("x")
+	peak := column("peak")
+	logKernel := column("logKernel")
+	side := column("side")
+	fraction := column("sum")
 	upper := a.add(one).is(less, x)
 	gap := a.sub(x)
 	firstTerm := func() *value { return upper.pick(one.sub(gap), gap) }
@@ -214,7 +223,9 @@ func largeGammaTail() {
 		largeShape = 100
 		deviations = 3.3
 	)
-	a, x, side := column("a"), column("x"), column("side")
+	a := column("a")
+	x := column("x")
+	side := column("side")
 	gap := a.sub(x)
 
 	// η has the sign of x − a, and a·η²/2 is the deviance.
@@ -232,7 +243,9 @@ func largeGammaTail() {
 }
 
 func logOfTail() {
-	logKernel, fraction, side := column("logKernel"), column("sum"), column("side")
+	logKernel := column("logKernel")
+	fraction := column("sum")
+	side := column("side")
 	wanted := scalar("wanted")
 	ofSide := logKernel.sub(logOfNormalNumber(fraction))
 	ofOtherSide := ofSide.is(less, num(logNearUnderflow)).pick(exp(ofSide).neg(), log1mExp(ofSide))
@@ -244,8 +257,10 @@ func logOfTail() {
 // gammaQuantile fits log x as log a + t + a polynomial, where t = z/√a, for shapes from 1 and |t| up to fittedRange.
 func gammaQuantile() {
 	const fittedRange = 3.5
-	y, open := column("y"), column("open")
-	a, z := column("a"), column("z")
+	y := column("y")
+	open := column("open")
+	a := column("a")
+	z := column("z")
 	shape := a.atLeast(one)
 	inverseRoot := one.div(shape.sqrt())
 	t := z.mul(inverseRoot)
@@ -273,7 +288,9 @@ func gammaQuantile() {
 }
 
 func splitLogit() {
-	x, y, logit := column("x"), column("y"), column("logit")
+	x := column("x")
+	y := column("y")
+	logit := column("logit")
 	odds := exp(logit.negativeAbs())
 	larger := one.div(odds.add(one))
 	xIsSmaller := logit.is(less, zero)
@@ -290,10 +307,15 @@ func betaGap(a, b, x *value) *value {
 }
 
 func startBeta() {
-	logKernel, side := column("logKernel"), column("side")
-	slope, curvature := column("gap"), column("bend")
-	a, b, peak := column("a"), column("b"), column("peak")
-	x, y := column("x"), column("y")
+	logKernel := column("logKernel")
+	side := column("side")
+	slope := column("gap")
+	curvature := column("bend")
+	a := column("a")
+	b := column("b")
+	peak := column("peak")
+	x := column("x")
+	y := column("y")
 
 	// The smaller of x and y holds more digits.
 	n := a.add(b)
@@ -311,9 +333,13 @@ func startBeta() {
 
 // betaFraction has the terms of logBetaLower in package special. An upper tail is the lower one of the mirrored law.
 func betaFraction() {
-	a, b := column("a"), column("b")
-	x, y := column("x"), column("y")
-	gap, side, logKernel := column("gap"), column("side"), column("logKernel")
+	a := column("a")
+	b := column("b")
+	x := column("x")
+	y := column("y")
+	gap := column("gap")
+	side := column("side")
+	logKernel := column("logKernel")
 
 	n := a.add(b)
 	mirrored := side.is(less, zero)
@@ -344,7 +370,9 @@ func betaFraction() {
 
 func betaQuantile() {
 	// Abramowitz and Stegun 26.5.22. It holds for shapes from 1, and smaller ones take more steps.
-	a, b, z := column("a"), column("b"), column("z")
+	a := column("a")
+	b := column("b")
+	z := column("z")
 	ofA := one.div(fms(a.atLeast(one), num(2), one))
 	ofB := one.div(fms(b.atLeast(one), num(2), one))
 	sum := ofA.add(ofB)
@@ -355,8 +383,10 @@ func betaQuantile() {
 	define("guessBetaQuantile", "computes about the logit of the quantile at the normal score z.",
 		z.abs().is(less, num(maxScore)).pick(guess, nan), a, b, z)
 
-	logit, x := column("logit"), column("x")
-	slope, curvature := column("gap"), column("bend")
+	logit := column("logit")
+	x := column("x")
+	slope := column("gap")
+	curvature := column("bend")
 	y := one.sub(x)
 	derivatives := [4]*value{slope, curvature, curvature.mul(y.sub(x)), curvature.mul(fnma(x.mul(y), num(6), one))}
 	defineStep("betaStep", "moves the logit towards the quantile.", logit, derivatives, slope, curvature, x)

@@ -78,13 +78,15 @@ func middleScore(tail *value) *value {
 func isFarTail(tail *value) *value { return num(4.83e-4).is(notLess, tail) }
 
 func normalQuantiles() {
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	tail := least(p, q).atMost(half)
 	z := middleScore(tail).timesSignOf(p.sub(q))
 	function("NormalQuantile", "computes Φ⁻¹(p), from the smaller of p and q = 1−p.", z, p, q).
 		unless(isFarTail(tail), "farNormalQuantile").packing("farQuantiles").hot().latencyBound()
 
-	shift, scale := scalar("shift"), scalar("scale")
+	shift := scalar("shift")
+	scale := scalar("scale")
 	complement := one.sub(p)
 	tail = p.atMost(complement)
 	z = middleScore(tail).timesSignOf(p.sub(complement))
@@ -105,7 +107,8 @@ func farNormalQuantiles() {
 	helper("quantileFarther", pieceDoc, fartherPiece(s), s)
 	helper("quantileFarthest", pieceDoc, farthestPiece(s), s)
 
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	tail := least(p, q).atMost(half)
 	s = logOfNormalNumber(fnma(tail.mul(num(4)), tail, tail.mul(num(4)))).neg().sqrt()
 	ratio := num(4).is(less, s).pick(fartherPiece(s), farPiece(s))

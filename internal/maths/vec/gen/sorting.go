@@ -27,7 +27,9 @@ func network(name, doc string, size int, comparisons []comparison) {
 }
 
 func countBelow() {
-	count, x, tie := column("count"), column("x"), scalar("tie")
+	count := column("count")
+	x := column("x")
+	tie := scalar("tie")
 	others := columns("other", 4)
 	total := count
 	for _, other := range others {

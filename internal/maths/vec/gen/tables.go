@@ -21,7 +21,9 @@ func piecewise() {
 		freeBits   = mantissaBits - cellBits
 		bitsOfHalf = 0x3fe << mantissaBits
 	)
-	p, q, floor := column("p"), column("q"), scalar("floor")
+	p := column("p")
+	q := column("q")
+	floor := scalar("floor")
 	tail := least(p, q)
 	usable := floor.is(lessEqual, tail).both(tail.is(less, half))
 	harmless := num(0x1.fp-2)
@@ -46,11 +48,14 @@ func piecewise() {
 }
 
 func steps() {
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	usable := p.is(less, one).both(zero.is(less, p)).both(q.is(equal, one.sub(p)))
 	bucket := usable.pick(p, zero).mul(num(guideBuckets)).round(down)
 	index := rowAt(bucket, guideEntryBits)
-	below, above, threshold := entry(index, 0), entry(index, 1), entry(index, 2)
+	below := entry(index, 0)
+	above := entry(index, 1)
+	threshold := entry(index, 2)
 
 	const doc = "looks up a step function of p in a guide; see SetGuideRow. " +
 		"It calls slow where the row is NaN, or q is not just 1−p."
@@ -58,7 +63,9 @@ func steps() {
 }
 
 func lookUp() {
-	x, first, count := column("x"), scalar("first"), scalar("count")
+	x := column("x")
+	first := scalar("first")
+	count := scalar("count")
 	offset := x.round(down).sub(first)
 	isWhole := x.round(down).is(equal, x)
 	usable := zero.is(lessEqual, offset).both(offset.is(less, count)).both(isWhole)

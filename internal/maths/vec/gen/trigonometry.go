@@ -55,7 +55,8 @@ func circularFunctions() {
 	function("Cos", "computes the cosine.", sine(r, quadrant.plus(word(1))), x).unless(huge, "hugeCos").hot()
 	function("Tan", "computes the tangent.", throughZero(x, tangent(r, quadrant)), x).unless(huge, "hugeTan")
 
-	high, low := scalar("high"), scalar("low")
+	high := scalar("high")
+	low := scalar("low")
 	quarters := param(opWordScalar, "quarters")
 	helper(
 		"reducedSin",
@@ -71,8 +72,10 @@ func circularFunctions() {
 // angle is that of the point (x, y). It takes the arctangent t + tail of the smaller coordinate over the larger, and
 // adds that to some quarter turns, or takes it away.
 func angle(y, x *value) *value {
-	width, height := x.abs(), y.abs()
-	small, large := width.atMost(height), height.atLeast(width) // one of them keeps a NaN
+	width := x.abs()
+	height := y.abs()
+	small := width.atMost(height)
+	large := height.atLeast(width) // one of them keeps a NaN
 	t := small.div(large)
 	z := t.square()
 	// What the division has rounded away, times about the slope 1/(1 + z).
@@ -88,7 +91,8 @@ func angle(y, x *value) *value {
 }
 
 func inverseCircularFunctions() {
-	x, y := column("x"), column("y")
+	x := column("x")
+	y := column("y")
 	size := x.abs().add(y.abs())
 	extreme := size.is(notLess, num(0x1p900)).either(size.is(less, num(0x1p-900)))
 	function("Atan2", "computes the angle of the point (x, y).", angle(y, x), y, x).unless(extreme, "extremeAtan2")
@@ -106,7 +110,8 @@ func inverseCircularFunctions() {
 // a smooth rest.
 func cauchyQuantile() {
 	const overPi = 0x1.45f306dc9c883p-2
-	p, q := column("p"), column("q")
+	p := column("p")
+	q := column("q")
 	tail := least(p, q)
 	u := fnma(tail, tail, tail)
 	inverse := one.div(u)

@@ -207,7 +207,8 @@ func (x *x86) mergeLanes(v *value, copies []register) {
 		build.VEXTRACTF64X4(operand.U8(1), x.whole(first), part(spare, reg.S256))
 		join(part(spare, reg.S256), part(first, reg.S256), part(first, reg.S256))
 	}
-	low, high := part(first, reg.S128), part(spare, reg.S128)
+	low := part(first, reg.S128)
+	high := part(spare, reg.S128)
 	build.VEXTRACTF128(operand.U8(1), part(first, reg.S256), high)
 	join(high, low, low)
 	build.VUNPCKHPD(low, low, high)
