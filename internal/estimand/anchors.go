@@ -18,7 +18,8 @@ import (
 //
 // For sd(x) / mean(x), with the mean 10 and the standard deviation 2, it is about [10, 0, 0, 0.025, −0.02]: the one
 // anchor of sd(x), and the slopes by 1, x − 10, (x − 10)² and x.
-// The column of ones is averaged like the others. Under a proposal its mean is the mean weight, which is not just 1.
+// The column 1 is the power (x − 10)⁰. Under a condition it is 0 where that fails, so its mean is the condition's
+// probability.
 
 // orZero makes 0 of NaN, which is how an anchor that is not yet known counts.
 func orZero(x float64) float64 {
