@@ -95,9 +95,8 @@ func (k *kernel) storing(stores ...store) *kernel {
 }
 
 // carrying makes the kernel a reduction, which returns these partials, or a generator with this state.
-func (k *kernel) carrying(carried ...*value) *kernel {
+func (k *kernel) carrying(carried ...*value) {
 	k.carried = carried
-	return k
 }
 
 // rareWhere marks the lanes that the result is not right for. A kernel with no result returns the index of the first.
@@ -125,9 +124,9 @@ func (k *kernel) flagging(mask *value) *kernel {
 }
 
 // lookingUp gives the kernel a table. A lane is rare unless it is usable and its result is a number.
-func (k *kernel) lookingUp(usable *value) *kernel {
+func (k *kernel) lookingUp(usable *value) {
 	k.table = true
-	return k.rareWhere(usable.pick(k.result, nan).isNaN())
+	k.rareWhere(usable.pick(k.result, nan).isNaN())
 }
 
 // hot says that most experiments spend their time here, which earns the kernel longer portable code.
@@ -138,9 +137,8 @@ func (k *kernel) hot() *kernel {
 
 // latencyBound says that the kernel is mostly one long polynomial, each term of which waits for the last. Twice the
 // copies then pay, where for others they would spill.
-func (k *kernel) latencyBound() *kernel {
+func (k *kernel) latencyBound() {
 	k.isLatencyBound = true
-	return k
 }
 
 // inWrittenOrder is for a recurrence on several values. Its operations keep the order in which they were written, for
@@ -151,9 +149,8 @@ func (k *kernel) inWrittenOrder() *kernel {
 }
 
 // wide says that one copy has enough independent work to fill the processor and its registers.
-func (k *kernel) wide() *kernel {
+func (k *kernel) wide() {
 	k.isWide = true
-	return k
 }
 
 // partial returns a running result of a reduction. merge joins two of them in the end.
