@@ -183,7 +183,7 @@ func (m Mode) Part(s Space) Part {
 		points := [][]float64{part.Centre}
 		for j, axis := range eigen.Vectors {
 			reach := widthReach * part.Scales[j]
-			points = append(points, moved(part.Centre, axis, reach), moved(part.Centre, axis, -reach))
+			points = append(points, optimize.Moved(part.Centre, axis, reach), optimize.Moved(part.Centre, axis, -reach))
 		}
 		logs := s.logDensities(points)
 		for j, axis := range eigen.Vectors {
@@ -207,13 +207,6 @@ func fitParabola(part *Part, j int, axis []float64, up, down float64) {
 	slope := (up - down) / (2 * widthReach)
 	toPeak := max(-1, min(slope/max(bend, leastCurvature), 1))
 	shift := toPeak / 2
-	part.Centre = moved(part.Centre, axis, shift*part.Scales[j])
+	part.Centre = optimize.Moved(part.Centre, axis, shift*part.Scales[j])
 	part.Scales[j] /= math.Sqrt(math.Sqrt(max(bend, leastBend)))
-}
-
-// moved returns from + by·direction.
-func moved(from, direction []float64, by float64) []float64 {
-	to := make([]float64, len(from))
-	vec.AddScaled(to, from, direction, by)
-	return to
 }

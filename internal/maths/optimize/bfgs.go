@@ -105,7 +105,7 @@ func (b *BFGS) Tell(results []Result) {
 		b.next = nil
 		return
 	}
-	b.next = moved(b.Point, b.direction, b.share)
+	b.next = Moved(b.Point, b.direction, b.share)
 	for j := range b.Lower {
 		b.next[j] = max(b.Lower[j], min(b.next[j], b.Upper[j]))
 	}

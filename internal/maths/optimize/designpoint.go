@@ -89,5 +89,5 @@ func (d *DesignPoint) Tell(results []Result) {
 	d.lastStep = step
 
 	longest := maxDesignStep * math.Sqrt(float64(len(step)))
-	d.Point = moved(d.Point, step, min(d.damping, longest/length))
+	d.Point = Moved(d.Point, step, min(d.damping, longest/length))
 }

@@ -122,7 +122,7 @@ func (n *Newton) takeStencil(values []float64) {
 
 	step := root.Solve(gradient)
 	for halvings := range lineLengths {
-		n.next = append(n.next, moved(n.Point, step, math.Ldexp(longestMultiple, -halvings)))
+		n.next = append(n.next, Moved(n.Point, step, math.Ldexp(longestMultiple, -halvings)))
 	}
 	n.onLine = true
 }

@@ -56,8 +56,8 @@ func difference(a, b []float64) []float64 {
 	return d
 }
 
-// moved returns from + by·direction.
-func moved(from, direction []float64, by float64) []float64 {
+// Moved returns from + by·direction.
+func Moved(from, direction []float64, by float64) []float64 {
 	to := make([]float64, len(from))
 	vec.AddScaled(to, from, direction, by)
 	return to
