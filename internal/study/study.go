@@ -37,15 +37,22 @@ type study struct {
 	results    *results.Results
 }
 
+// Options say how the results are made.
+type Options struct {
+	InParallel Parallel
+	// NoTiming leaves out the rows' times, which may take further trials to measure.
+	NoTiming bool
+}
+
 // Summarize makes the results of an experiment from the trials of its jobs, which go by point, method and budget.
 func Summarize(
-	ctx context.Context, e *model.Experiment, jobs []*summary.Trials, inParallel Parallel,
+	ctx context.Context, e *model.Experiment, jobs []*summary.Trials, options Options,
 ) (*results.Results, error) {
 	rowCount := len(e.Description.Integrands) * len(jobs)
 	s := &study{
 		experiment: e,
 		jobs:       jobs,
-		inParallel: inParallel,
+		inParallel: options.InParallel,
 		checker:    warning.NewChecker(&e.Description, rowCount),
 		rows:       make([]*summary.Row, rowCount),
 		results:    emptyResults(e),
@@ -60,6 +67,9 @@ func Summarize(
 		s.storeRows,
 		s.drawHistograms,
 		s.drawPlots,
+	}
+	if !options.NoTiming {
+		steps = append(steps, s.timeRows)
 	}
 	for _, step := range steps {
 		err := step(ctx)
@@ -78,7 +88,6 @@ func emptyResults(e *model.Experiment) *results.Results {
 		Numerics:   version.Numerics,
 		Experiment: e.Description,
 		Source:     e.Source,
-		Timing:     &results.Timing{},
 		Rows:       []results.Row{},
 		Rates:      []results.Rate{},
 		Histograms: []results.Histogram{},
@@ -138,18 +147,16 @@ func (s *study) checkSeries(context.Context) error {
 	})
 }
 
-// storeRows copies the finished rows into the results, with their times, and tests the file's claims about them.
-func (s *study) storeRows(ctx context.Context) error {
-	timer := newTimer(&s.experiment.Description)
+// storeRows copies the finished rows into the results, and tests the file's claims about them.
+func (s *study) storeRows(context.Context) error {
 	for _, row := range s.rows {
 		s.results.Rows = append(s.results.Rows, row.Row)
-		s.results.Timing.Rows = append(s.results.Timing.Rows, timer.timingOf(ctx, row))
 	}
 	s.results.Expectations = s.checkExpectations()
 	return nil
 }
 
-// drawPlots comes last, since a plot may show the rows.
+// drawPlots comes after storeRows, since a plot may show the rows.
 func (s *study) drawPlots(ctx context.Context) error {
 	for i := range s.experiment.Points[0].Plots {
 		drawn, err := plot.Draw(ctx, s.experiment, s.results.Rows, i)

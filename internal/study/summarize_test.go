@@ -50,7 +50,7 @@ func (e *madeUp) summarize(t *testing.T) *results.Results {
 		trial.Alone{}.Each(count, do)
 		return nil
 	}
-	r, err := study.Summarize(t.Context(), &e.Experiment, e.jobs, oneByOne)
+	r, err := study.Summarize(t.Context(), &e.Experiment, e.jobs, study.Options{InParallel: oneByOne})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -33,6 +33,16 @@ const (
 	timedRuns = 2
 )
 
+// timeRows stores the cost of each row.
+func (s *study) timeRows(ctx context.Context) error {
+	timer := newTimer(&s.experiment.Description)
+	s.results.Timing = &results.Timing{}
+	for _, row := range s.rows {
+		s.results.Timing.Rows = append(s.results.Timing.Rows, timer.timingOf(ctx, row))
+	}
+	return ctx.Err()
+}
+
 // timer times the longer trials of a run.
 type timer struct {
 	// shares has, by method, the share of a short trial's time that its evaluations take.

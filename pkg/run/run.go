@@ -80,11 +80,10 @@ func Experiment(ctx context.Context, experiment *spec.Experiment, options Option
 	if r.Numerics != version.Numerics {
 		r.Experiment.Notes = append(slices.Clip(r.Experiment.Notes), fmt.Sprintf(olderTrials, r.Numerics))
 	}
-	r.Timing.Workers = s.options.Workers
-	r.Timing.Seconds = time.Since(started).Seconds()
-	r.Timing.Resumed = c.restored
-	if options.NoTiming {
-		r.Timing = nil
+	if r.Timing != nil {
+		r.Timing.Workers = s.options.Workers
+		r.Timing.Seconds = time.Since(started).Seconds()
+		r.Timing.Resumed = c.restored
 	}
 	return r, nil
 }

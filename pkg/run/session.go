@@ -177,7 +177,8 @@ func (s *session) summarize(ctx context.Context) (*results.Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	return study.Summarize(ctx, s.phase.Experiment(), trials, each)
+	options := study.Options{InParallel: each, NoTiming: s.options.NoTiming}
+	return study.Summarize(ctx, s.phase.Experiment(), trials, options)
 }
 
 // whileTicking does some work on another goroutine, and meanwhile calls tick about ten times a second.
