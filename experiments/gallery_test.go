@@ -9,7 +9,7 @@ import (
 
 	"github.com/mcrun/mcrun/experiments"
 	"github.com/mcrun/mcrun/internal/catalog"
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/render"
@@ -46,7 +46,7 @@ func TestGallery(t *testing.T) {
 				t.Fatal(err, experiment)
 			}
 			if path != "starter.toml" {
-				runtest.Long(t)
+				suite.Long(t)
 			}
 			r, err := run.Experiment(t.Context(), experiment, run.Options{})
 			if err != nil {
@@ -100,7 +100,7 @@ func checkClaims(t *testing.T, r *results.Results, allowed []results.Code) {
 }
 
 func TestTheLabsRunWithoutAWarning(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	for _, path := range []string{"lab.md", "reservoir.md"} {
 		lab, err := new(lab.Loader).Load(path)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -86,7 +87,7 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 // Under numerics version 2 the gradient of this chain had other last digits. They swap a few of the ranks behind its
 // R-hat, which is no edit, and hides none.
 func TestLastDigitsMaySwapRanks(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	dir, _ := numerics2Copy(t, "floods")
 	command(t, statusFine, "verify", dir)
 	edited := strings.ReplaceAll(contentOf(t, dir, "results.json"), `"r_hat": 1.00`, `"r_hat": 1.01`)

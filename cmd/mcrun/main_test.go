@@ -19,14 +19,6 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcrun": main}) }
 
-// skipIfShort is for a test that starts a browser, waits for signals, or computes for seconds.
-func skipIfShort(t *testing.T) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
-}
-
 // TestScripts runs the scripts in testdata. "status N ARGS..." runs mcrun and demands that exit status.
 // "edit FILE PATTERN TEXT" replaces a first match, "restore FILE" undoes that, "zip FOLDER FILE" packs a folder,
 // and "same FOLDER FOLDER" demands the same files with the same bytes.

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // previewOf starts a preview of a new file, and returns its address and what saves the file again.
@@ -115,7 +116,7 @@ func TestPreviewServesOnlyItsOwnPage(t *testing.T) {
 }
 
 func TestALabIsPrinted(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browsertest.Need(t)
 	dir := t.TempDir()

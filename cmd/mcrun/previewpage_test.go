@@ -16,6 +16,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // tab shows a preview in a real browser.
@@ -71,7 +72,7 @@ const always42 = "41 + (u < 2)"
 func endless(lab string) string { return strings.Replace(lab, "replicates = 2", "n = 1e12", 1) }
 
 func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -92,7 +93,7 @@ func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
 }
 
 func TestPreviewFollowsInManyTabs(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -140,7 +141,7 @@ func forward(t *testing.T, to string) string {
 }
 
 func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "Edit 0"))
@@ -161,7 +162,7 @@ func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
 }
 
 func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const running = `^Running a: \d+%, \w+ so far, about [\w ]+ left$`
@@ -183,7 +184,7 @@ func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
 }
 
 func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const slow = "description = 'My words.'\ntarget = { z = 'iid(2000, gamma(0.7, rate = 1))' }\n[[histogram]]\n" +
@@ -196,7 +197,7 @@ func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
 }
 
 func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	lab := func(added int, integrand, mine string) string {

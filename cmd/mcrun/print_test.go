@@ -9,10 +9,12 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 func TestCtrlCWhilePrintingLeavesAllAsItWas(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	const experiment = "integrand = 'u'\nreplicates = 2\ntarget = { u = 'uniform()' }\n"
 	// This browser presses Ctrl-C on the mcrun that has started it, and then hangs.

@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // pullRequest makes a repository called origin. Its pull request has a merge commit, as on GitHub, and main has moved
@@ -46,7 +48,7 @@ git checkout --quiet --force refs/remotes/pull/1/merge`,
 }
 
 func TestThePullRequestRecipe(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	_, err := exec.LookPath("git")
 	if err != nil {
 		t.Skip("no git")

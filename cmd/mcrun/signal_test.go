@@ -12,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // workshop is a folder with an experiment, in which the real program runs.
@@ -135,7 +137,7 @@ func (w workshop) mustEqualOneRun(out string, flags ...string) {
 // A long run is stopped by each signal in turn. The earlier results must survive each time, and the run that resumes
 // must give the bits of one that was never stopped.
 func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
-	skipIfShort(t)
+	suite.Long(t)
 	t.Parallel()
 	w := newWorkshop(t)
 	w.start("run", "slow.toml", "--no-report", "--n", "10").ends(statusFine)

@@ -6,12 +6,13 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // NUTS moves each law in free coordinates. If their density is right, the law's own CDF makes the draws uniform,
 // whatever its parameters are.
 func TestEveryContinuousLawKeepsItsShapeInFreeCoordinates(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	laws := []string{
 		"uniform(-s, 3)",

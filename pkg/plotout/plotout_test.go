@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/recorder"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -97,8 +98,8 @@ func TestAwkwardValuesStillDraw(t *testing.T) {
 		{"exp(40 * x)", 100, 50}, {"x", 2, 1}, {"x > 0", 2, 100},
 	} {
 		t.Run(c.integrand, func(t *testing.T) {
-			if testing.Short() && i%4 != 2 {
-				t.Skip("make test-long runs this")
+			if i%4 != 2 {
+				suite.Long(t)
 			}
 			t.Parallel()
 			figures := figuresOf(t, fmt.Sprintf(`integrand = %q
@@ -143,9 +144,7 @@ func TestAxisLabels(t *testing.T) {
 }
 
 func TestStudyFiguresSurviveAwkwardValues(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	t.Parallel()
 	var names []string
 	for _, figure := range figuresOf(t, `n = [16, 64]

@@ -18,6 +18,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -28,9 +29,7 @@ import (
 var inspectScript string
 
 func TestPagesInABrowser(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	dir := t.TempDir()

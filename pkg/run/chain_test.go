@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -31,7 +31,7 @@ func messageOf(row *results.Row, code results.Code) string {
 }
 
 func TestAPartThatChainsCannotReachIsNamed(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	const walk = "kind = 'metropolis', "
 	for _, c := range []struct {
 		name      string

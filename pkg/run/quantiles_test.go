@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -60,7 +60,7 @@ target = { x = "normal(0, 1)" }`
 
 // The outlines of these trials are more than a run keeps in memory.
 func TestShelvedTrialsGiveTheSameBytes(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	experiment := parsed(t, strings.Replace(longBand, "n = 4096", "n = 1024", 1), spec.WithReplicates(200))
 	unbroken := resumeIn(t, t.TempDir(), experiment)
@@ -99,7 +99,7 @@ func BenchmarkQuantileCurves(b *testing.B) {
 // An interval reaches past the draws that are ranked, above all with few trials.
 // A long tail beyond must not look like a gap.
 func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	const n = 4096
 	densityAtMedian := map[string]float64{
@@ -126,7 +126,7 @@ func TestALongTailLeavesTheErrorsOfACurveAlone(t *testing.T) {
 
 // The spike holds a few draws of each trial, and the median of them all is 0 by symmetry.
 func TestACurveFindsANarrowSpikeAtItsQuantile(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	const text = `n = 4096
 estimate = "median(x)"
@@ -141,7 +141,7 @@ target = { x = "iid(20, mixture([0.996, 0.004], normal(0, 1), normal(0, 1e-5)))"
 
 // In one row of a thousand, three trials agree to a thirtieth of their errors.
 func TestTrialsThatAgreeByChanceLeaveAQuantileItsError(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	const n = 1024
 	const replicates = 3

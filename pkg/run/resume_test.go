@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -88,7 +88,7 @@ func TestShardsAndAddedReplicatesGiveTheSameBytes(t *testing.T) {
 	for name, text := range all {
 		t.Run(name, func(t *testing.T) {
 			if name != "heavy tails" {
-				runtest.Long(t)
+				suite.Long(t)
 			}
 			t.Parallel()
 			experiment := parsed(t, text, spec.WithReplicates(7))
@@ -337,7 +337,7 @@ func TestTrialsOfAnotherNumericsAreNeverUsed(t *testing.T) {
 
 // A tournament is held again by every shard and every resumed run, and knows nothing of the exact value.
 func TestEveryProcessChoosesTheSameMethod(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	t.Parallel()
 	const text = `n = [1024, 2048]
 integrand = "max(x) > c"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -59,7 +59,7 @@ func TestMessages(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			if filepath.Base(path) == "limits.txtar" && !*update {
-				runtest.Long(t)
+				suite.Long(t)
 			}
 			checkMessages(t, path)
 		})

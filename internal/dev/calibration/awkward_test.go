@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -96,7 +96,7 @@ const (
 
 // Such a run must either have an interval that covers the answer, or have a doubt.
 func TestAwkwardEstimatesAreCalibrated(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	table := []string{"| experiment | in doubt | missed with no doubt |", "|---|--:|--:|"}
 	for _, a := range awkward {
 		runs := overSeeds(t, a.text)

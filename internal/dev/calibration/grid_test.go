@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 
 	"github.com/mcrun/mcrun/internal/lang/builtin"
 	"github.com/mcrun/mcrun/pkg/methods"
@@ -160,7 +161,7 @@ func TestEveryKindAndSummaryIsInTheGrid(t *testing.T) {
 }
 
 func TestRulesStateNoError(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	bounded := &gridTarget{text: "{ x = 'uniform(-2, 2)', y = 'uniform(x - 1, x + 1)' }"}
 	for _, rule := range rules {
 		r := runtest.Run(t, gridFile(gridMethod{kind: rule, target: bounded}, 3))

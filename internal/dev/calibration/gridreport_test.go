@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -25,7 +25,7 @@ const quickPool = 200
 const fullRuns = 400
 
 func TestGrid(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 	size := *poolSize
 	replicates := gridReplicates
 	if size == 0 {

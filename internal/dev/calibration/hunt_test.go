@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -187,7 +187,7 @@ func rowAlone(t *testing.T, text string) *results.Row {
 }
 
 func TestHardProblemsSeldomFoolAMethodAndSoundOnesAreSeldomWarned(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 
 	var mutex sync.Mutex
 	var automatic huntCounts

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -33,7 +34,7 @@ const (
 )
 
 func TestCalibration(t *testing.T) {
-	runtest.Long(t)
+	suite.Long(t)
 
 	var all [][]*results.Results
 	for k := range problems {

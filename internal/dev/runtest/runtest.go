@@ -22,11 +22,3 @@ func Run(t testing.TB, text string, overrides ...spec.Override) *results.Results
 	}
 	return r
 }
-
-// Long leaves a slow test to make test-long, so that make test stays quick.
-func Long(t testing.TB) {
-	t.Helper()
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
-}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 )
 
@@ -84,8 +85,8 @@ func tolerances(text string) (functions, quantiles float64) {
 // skipSlowSearch spares a short run the custom laws on an unbounded range, which is searched anew for every formula.
 func skipSlowSearch(t *testing.T, text string) {
 	t.Helper()
-	if testing.Short() && strings.HasPrefix(text, "custom(") && strings.HasSuffix(text, "inf)") {
-		t.Skip("make test-long runs this")
+	if strings.HasPrefix(text, "custom(") && strings.HasSuffix(text, "inf)") {
+		suite.Long(t)
 	}
 }
 

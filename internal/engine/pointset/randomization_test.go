@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
@@ -135,9 +136,7 @@ func TestEachPointIsUniformAndKeysAreIndependent(t *testing.T) {
 
 // With one independent point in each of n strata, the error for f(u) = u has variance 1/(12n³) and kurtosis 3 − 1.2/n.
 func TestOneAxisActsAsStratifiedSampling(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	for _, c := range []struct {
 		family string
 		axis   int
@@ -204,9 +203,7 @@ func owenScramble(dst, classical []float64, members []int, base, cells int, corn
 }
 
 func TestScramblesMatchOwensDefinition(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	const trials = 2500
 	for _, c := range []struct {
 		family string
@@ -250,9 +247,7 @@ func TestScramblesMatchOwensDefinition(t *testing.T) {
 
 // Two points of a Latin hypercube have covariance −(n+1)/(12n²) on each axis, independently.
 func TestLatinVariance(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	for _, n := range []int{2, 3, 5, 100, 257, 1024} {
 		for _, axes := range [][]int{{0, 1}, {0, 1, 2}} {
 			errors := trialErrors(t, LatinHypercube.New(3, int64(n), true), n, min(40_000, 1_000_000/n),

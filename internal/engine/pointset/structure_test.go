@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"slices"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 func pow(base, exponent int) int {
@@ -171,9 +173,7 @@ func TestLatticeComponentsAreOddAndDistinct(t *testing.T) {
 
 // The mean square worst-case error, summed directly, must be below that of most generating vectors at every size.
 func TestLatticeBeatsRandomVectors(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	const (
 		axes   = 12
 		rivals = 9

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/engine/schedule"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 )
@@ -44,9 +45,7 @@ func compileLong(t testing.TB, problem [3]string, length, leastRows int) *schedu
 
 // Bytes allocated and steps are counts, not times, so this test does not depend on the machine's load.
 func TestCompilingGrowsLinearly(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	for name, problem := range longProblems {
 		var bytes, steps [2]float64
 		for i, length := range []int{1000, 10_000} {

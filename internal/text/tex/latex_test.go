@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 	"unicode"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 func TestTextForLaTeX(t *testing.T) {
@@ -105,9 +107,7 @@ func formulas() []string {
 }
 
 func TestPdfLaTeXNeedsOnlyTheNamedPackages(t *testing.T) {
-	if testing.Short() {
-		t.Skip("make test-long runs this")
-	}
+	suite.Long(t)
 	_, err := exec.LookPath("pdflatex")
 	if err != nil {
 		t.Skip("there is no pdflatex")
