@@ -32,7 +32,7 @@ var lessons = map[string][]results.Code{
 }
 
 // Every example must load without a warning, and bear out its expectations. They share one false-alarm rate of 1%.
-// make test only loads them, and runs the starter.
+// make test runs only the starter.
 func TestGallery(t *testing.T) {
 	paths, err := fs.Glob(experiments.Files, "*.toml")
 	if err != nil || len(paths) == 0 {
@@ -40,13 +40,13 @@ func TestGallery(t *testing.T) {
 	}
 	for _, path := range paths {
 		t.Run(path, func(t *testing.T) {
+			if path != "starter.toml" {
+				suite.Long(t)
+			}
 			t.Parallel()
 			experiment, err := spec.Load(path, spec.WithAlpha(0.01/float64(len(paths))))
 			if err != nil || len(experiment.Warnings()) > 0 {
 				t.Fatal(err, experiment)
-			}
-			if path != "starter.toml" {
-				suite.Long(t)
 			}
 			r, err := run.Experiment(t.Context(), experiment, run.Options{})
 			if err != nil {
@@ -137,6 +137,7 @@ func TestTheCourseListsEveryExampleOnce(t *testing.T) {
 }
 
 func TestEveryKindHasAnExample(t *testing.T) {
+	suite.Long(t)
 	paths, _ := fs.Glob(experiments.Files, "*.toml")
 	var shown []string
 	for _, path := range paths {

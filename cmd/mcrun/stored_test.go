@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -50,6 +51,7 @@ func contentOf(t *testing.T, path ...string) string {
 var storedValue = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s,:\[\]{}"]+`)
 
 func TestEveryStoredFormatOpensWhole(t *testing.T) {
+	suite.Long(t)
 	for format := 1; format <= folder.Format; format++ {
 		dir := storedCopy(t, format)
 		for _, name := range []string{"study", "stopped", "laws"} {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/catalog"
 	"github.com/mcrun/mcrun/internal/dev/formulatest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/internal/lang/keys"
 	"github.com/mcrun/mcrun/internal/lang/measure"
@@ -173,6 +174,7 @@ func runExperiment(t *testing.T, text string) *results.Results {
 }
 
 func TestTheManualsExperimentsFindTheirAnswers(t *testing.T) {
+	suite.Long(t)
 	for _, name := range []string{"experiment-file", "formulas", "methods", "studies", "regression", "reports"} {
 		for _, text := range experimentsIn(t, "docs/reference/"+name+".md") {
 			found := runExperiment(t, text)

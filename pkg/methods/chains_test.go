@@ -48,7 +48,7 @@ method = "nuts"
 integrand = { first = "u - 1/2", second = "u^2 - 1/3", s = "s - 1.5" }
 let = { l = %q, u = "cdf(l, x)" }
 target = { s = "uniform(1, 2)", x = "l" }`, law)
-		for _, row := range runtest.Run(t, text).Rows {
+		for _, row := range runtest.Untimed(t, text).Rows {
 			stdError := row.StdError.Float64()
 			nearZero := math.Abs(row.Estimate.Float64()) < 5*stdError
 			precise := stdError < 0.01

@@ -90,7 +90,7 @@ func TestDegenerateProblems(t *testing.T) {
 	for name, p := range degenerateProblems {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			r := runtest.Run(t, fmt.Sprintf(layout, p.integrand, p.exact, oneOfEach, p.factor))
+			r := runtest.Untimed(t, fmt.Sprintf(layout, p.integrand, p.exact, oneOfEach, p.factor))
 			for _, row := range r.Rows {
 				// Only a factor makes a problem so hard that a wrong row can be excused.
 				excused := p.factor != "" && admitsDoubt(&row)

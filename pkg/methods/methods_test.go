@@ -174,7 +174,7 @@ func (p problem) checkCombination(t *testing.T, kinds []string) {
 		return
 	}
 
-	row := &runtest.Run(t, p.with(kinds), spec.WithN(combinationBudget),
+	row := &runtest.Untimed(t, p.with(kinds), spec.WithN(combinationBudget),
 		spec.WithReplicates(p.replicates(kinds))).Rows[0]
 	warnings := unexpectedWarnings(row, kinds)
 	if among(kinds, "rectangle", "trapezoid", "simpson", "gauss") {
@@ -285,7 +285,7 @@ func TestSmallBudgets(t *testing.T) {
 	advice := regexp.MustCompile(`raise n to at least (\d+)`)
 	for i, kinds := range validCombinations() {
 		for turn, n := range []int64{1, 2, 3, 4, 7, 15, 29, 161} {
-			inSample := len(kinds) <= 1 || i%24 == 3*turn
+			inSample := len(kinds) <= 1 && turn%2 == 0 || i%48 == 6*turn
 			if testing.Short() && !inSample || p.refusal(kinds) != "" {
 				continue
 			}
@@ -301,7 +301,7 @@ func TestSmallBudgets(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%v at n = %d: %v", kinds, n, err)
 			}
-			r, err := run.Experiment(t.Context(), experiment, run.Options{})
+			r, err := run.Experiment(t.Context(), experiment, run.Options{NoTiming: true})
 			if err != nil || !r.Rows[0].Estimate.Known() || !(r.Rows[0].Evaluations.Float64() <= float64(n)) {
 				t.Errorf("%v at n = %d: %+v, %v", kinds, n, r, err)
 			}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -21,7 +22,7 @@ import (
 // only runs one method, which takes the name plain so that no other runs.
 func only(t *testing.T, problem, method string) *results.Row {
 	t.Helper()
-	row := &runtest.Run(t, problem+"\n[[method]]\nname = 'plain'\n"+method).Rows[0]
+	row := &runtest.Untimed(t, problem+"\n[[method]]\nname = 'plain'\n"+method).Rows[0]
 	if row.Error != nil {
 		t.Fatal(*row.Error)
 	}
@@ -29,6 +30,7 @@ func only(t *testing.T, problem, method string) *results.Row {
 }
 
 func TestFoundBoundsAreTheSuprema(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	for _, c := range []struct {
 		target   string
@@ -160,7 +162,7 @@ func TestMinstdIsTheHistoricalSequence(t *testing.T) {
 	const twoVariables = `integrand = 'v * (u > 0)'
 target = { u = 'uniform(0, 1)', v = 'uniform(0, 1)' }
 method = { kind = 'plain', generator = 'minstd' }`
-	trials := runtest.Run(t, twoVariables, spec.WithN(1), spec.WithReplicates(5000)).Rows[0].Trials
+	trials := runtest.Untimed(t, twoVariables, spec.WithN(1), spec.WithReplicates(5000)).Rows[0].Trials
 	for k, got := range trials {
 		if got.Estimate.Float64() != draws[2*k+1] {
 			t.Fatalf("trial %d has v = %v, not %v", k+1, got.Estimate, draws[2*k+1])
@@ -190,6 +192,7 @@ func TestKeptDrawsFollowTheTarget(t *testing.T) {
 
 // A trial too large to keep its draws computes them twice. Further integrands make it so without changing a draw.
 func TestAStreamedResampleIsTheSame(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	const rest = "n = 400_000\nreplicates = 2\ntarget = { x = 'normal(0, 1)', likelihood = 'exp(x)' }"
 	kept := only(t, "integrand = 'x'\n"+rest, "kind = 'sir'")

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/plotout"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -19,6 +20,7 @@ import (
 
 // The report of a curve of 300 points is no longer than that of one number: the points go to a file of their own.
 func TestALongCurveLeavesTheReportShort(t *testing.T) {
+	suite.Long(t)
 	lines := func(integrand string) (int, string) {
 		dir := t.TempDir()
 		err := report.Write(dir,
@@ -101,6 +103,7 @@ plot = [{ x = "t", y = { paths = "s", mean = "mean", theory = "t" }, draws = 7 }
 
 // All five plots are drawn even of values that are constant, overflow, are not numbers or differ by next to nothing.
 func TestDegeneratePlotsStillDraw(t *testing.T) {
+	suite.Long(t)
 	for _, y := range []string{"0 * z", "1e308 * z", "log(z)", "0 / (0 * z)", "1e-310 * z + 1"} {
 		r := runtest.Run(t, fmt.Sprintf(`n = 64
 replicates = 2

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	renderer "github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/pkg/report"
 )
@@ -260,6 +261,7 @@ func TestTheAuthorsMathsTakesGitHubsForms(t *testing.T) {
 }
 
 func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	const (
 		mostRows = 12     // of a table before the appendix

@@ -23,7 +23,7 @@ import (
 //	#> ROWS estimate V [P%]   within 5 standard errors (plus P%) of V, with a standard error under 10% of V
 //	#> ROWS honest V          within 4.5 standard errors of V, or else in doubt
 //	#> seeds N                the claims hold for each seed from 1 to N
-//	#> long                   it takes over a quarter of a second, so only make test-long runs it
+//	#> long                   it takes over a tenth of a second, so only make test-long runs it
 //	#> ROWS FIELD V P%        within P% of V; FIELD is a dotted path into the row's JSON
 //	#> ROWS FIELD >= V        or <=, or "is null"
 //	#> ROWS warns CODE        or "lacks CODE", or "quiet", or "fails"
@@ -102,7 +102,7 @@ func runFile(t *testing.T, path string, overrides ...spec.Override) *results.Res
 	if err != nil {
 		t.Fatal(err)
 	}
-	r, err := run.Experiment(t.Context(), experiment, run.Options{})
+	r, err := run.Experiment(t.Context(), experiment, run.Options{NoTiming: true})
 	if err != nil {
 		t.Fatal(err)
 	}

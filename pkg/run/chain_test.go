@@ -143,6 +143,7 @@ func varianceOfMean(tau float64, draws int) float64 {
 }
 
 func TestASlowChainHasItsTrueSizeAndError(t *testing.T) {
+	suite.Long(t)
 	const n = 3555
 	const draws = 3200 // after the burn-in
 	for _, c := range []struct {

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -81,6 +82,9 @@ func TestAGoFunctionHasTheTrialsOfItsFormula(t *testing.T) {
 			"[[histogram]]\nof = 'gap(x, 1)'\n[[plot]]\nx = 'x'\ny = ['gap(x, y)', 't -> gap(t, 1)']",
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name == "rows" {
+				suite.Long(t)
+			}
 			text = "n = 1002\nreplicates = 3\n" + text
 			const formula = "gap = '(a, b) -> abs(a - b)'"
 			written := "let = { " + formula + " }\n" + text

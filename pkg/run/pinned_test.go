@@ -7,12 +7,15 @@ import (
 	"maps"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/lang/builtin"
+	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/methods"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -60,6 +63,9 @@ var pinnedLaws = []string{
 	"inverse_gamma(3 * s, 2)",
 	"weibull(mean = 3 * s, sd = 1)",
 }
+
+// slowLaw matches the laws whose quantiles take a search, which is too slow for make test.
+var slowLaw = regexp.MustCompile(`custom|truncated|mixture`)
 
 // pinnedFormulas between them call the built-in functions. Their variables are declared in pinnedExperiments.
 var pinnedFormulas = []string{
@@ -216,50 +222,70 @@ func readPins(t *testing.T) (numerics int, pins map[string]pin) {
 	return int(parse(t, strings.TrimPrefix(header, "numerics "))), pins
 }
 
+// pinsOf runs an experiment, and returns its pin by its name.
+// Where the methods are the subject, each has a pin of its own, so that a failure names it.
+func pinsOf(t *testing.T, name, text string) map[string]pin {
+	r := runText(t, text, 0, spec.WithSeed(1))
+	if !strings.HasPrefix(name, "methods") {
+		return map[string]pin{name: pinOf(t, *r, r.Rows)}
+	}
+
+	pins := map[string]pin{}
+	for i, row := range r.Rows {
+		pins[row.Method+", of the "+name] = pinOf(t, *r, r.Rows[i:i+1])
+	}
+	return pins
+}
+
+// updatePins adds the pins that the file lacks. It replaces the others only once the numerics version has been raised.
+func updatePins(t *testing.T) {
+	pins := map[string]pin{}
+	for name, text := range pinnedExperiments() {
+		maps.Copy(pins, pinsOf(t, name, text))
+	}
+
+	pinnedAt, earlier := readPins(t)
+	text := fmt.Sprintln("numerics", version.Numerics)
+	for _, name := range slices.Sorted(maps.Keys(pins)) {
+		p, wasPinned := earlier[name]
+		if !wasPinned || pinnedAt != version.Numerics {
+			p = pins[name]
+		}
+		text += fmt.Sprintf("%s\t%v\t%s\n", p.digest, p.size, name)
+	}
+	err := os.WriteFile(pinsPath, []byte(text), 0o644)
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // TestPinnedStreams holds trials.csv still, from one release to the next and on every processor: make same-bits
-// runs it on several. -update adds pins, but replaces them only once the numerics version has been raised.
+// runs it on several.
 func TestPinnedStreams(t *testing.T) {
 	t.Parallel()
-	got := map[string]pin{}
-	numerics := 0
-	for name, text := range pinnedExperiments() {
-		r := runText(t, text, 0, spec.WithSeed(1))
-		numerics = r.Numerics
-		if !strings.HasPrefix(name, "methods") {
-			got[name] = pinOf(t, *r, r.Rows)
-			continue
-		}
-
-		// Where the methods are the subject, each has a pin of its own, so that a failure names it.
-		for i, row := range r.Rows {
-			got[row.Method+", of the "+name] = pinOf(t, *r, r.Rows[i:i+1])
-		}
-	}
-
-	pinnedAt, pins := readPins(t)
 	if *update {
-		text := fmt.Sprintln("numerics", numerics)
-		for _, name := range slices.Sorted(maps.Keys(got)) {
-			if _, pinned := pins[name]; !pinned || pinnedAt != numerics {
-				pins[name] = got[name]
-			}
-			text += fmt.Sprintf("%s\t%v\t%s\n", pins[name].digest, pins[name].size, name)
-		}
-		err := os.WriteFile(pinsPath, []byte(text), 0o644)
-		if err != nil {
-			t.Fatal(err)
-		}
-	} else if pinnedAt != numerics {
-		t.Fatalf("numerics is %d: pin its streams with -update", numerics)
+		updatePins(t)
+	}
+	pinnedAt, pins := readPins(t)
+	if pinnedAt != version.Numerics {
+		t.Fatalf("numerics is %d: pin its streams with -update", version.Numerics)
 	}
 
-	for name, own := range got {
-		want := pins[name]
-		sameBits := own.digest == want.digest
-		closeEnough := usesGonum(name) && math.Abs(own.size/want.size-1) < gonumTolerance
-		if !sameBits && !closeEnough {
-			t.Errorf("%s: the trials are %v, and were pinned as %v", name, own, want)
-		}
+	for name, text := range pinnedExperiments() {
+		t.Run(name, func(t *testing.T) {
+			if slowLaw.MatchString(name) {
+				suite.Long(t)
+			}
+			t.Parallel()
+			for pinName, got := range pinsOf(t, name, text) {
+				want := pins[pinName]
+				sameBits := got.digest == want.digest
+				closeEnough := usesGonum(pinName) && math.Abs(got.size/want.size-1) < gonumTolerance
+				if !sameBits && !closeEnough {
+					t.Errorf("%s: the trials are %v, and were pinned as %v", pinName, got, want)
+				}
+			}
+		})
 	}
 }
 

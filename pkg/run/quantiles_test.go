@@ -26,6 +26,7 @@ target = { w = "brownian(60, 60)" }`
 // The theory of order statistics gives the standard deviation of a sample's quantile:
 // √(p(1 − p)/n) over the density there.
 func TestALongCurveOfQuantilesHasTheTextbooksErrors(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	for i, row := range runText(t, longBand, 0, spec.WithReplicates(100)).Rows {
 		miss := row.Estimate.Float64() - row.Exact.Float64()

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -42,6 +43,7 @@ func TestNoTrialDependsOnTheNumberOfReplicates(t *testing.T) {
 // From one replicate, auto may change its choice, for a lone trial needs an error bar of its own.
 // The stored trial is then not used.
 func TestResumingWithMoreReplicatesGivesTheUnbrokenRun(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	for name, text := range extendable {
 		dir := t.TempDir()

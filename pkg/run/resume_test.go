@@ -87,7 +87,7 @@ func TestShardsAndAddedReplicatesGiveTheSameBytes(t *testing.T) {
 	all["heavy tails"] = heavyTails
 	for name, text := range all {
 		t.Run(name, func(t *testing.T) {
-			if name != "heavy tails" {
+			if name != "methods to a tolerance" {
 				suite.Long(t)
 			}
 			t.Parallel()

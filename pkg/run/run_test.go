@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
@@ -28,7 +29,8 @@ func parseText(t testing.TB, text string, overrides ...spec.Override) *spec.Expe
 
 func runText(t testing.TB, text string, workers int, overrides ...spec.Override) *results.Results {
 	t.Helper()
-	r, err := run.Experiment(t.Context(), parseText(t, text, overrides...), run.Options{Workers: workers})
+	options := run.Options{Workers: workers, NoTiming: true}
+	r, err := run.Experiment(t.Context(), parseText(t, text, overrides...), options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +71,7 @@ func TestWorkersChangeNoByte(t *testing.T) {
 	// Many small trials share out whole; one large trial is split into chunks.
 	sizes := []struct{ n, replicates int }{{1000, 150}, {700_000, 1}, {50_000, 3}}
 	if testing.Short() {
-		sizes = []struct{ n, replicates int }{{1000, 20}, {50_000, 2}}
+		sizes = []struct{ n, replicates int }{{1000, 8}, {40_000, 1}}
 	}
 	for _, size := range sizes {
 		var first map[string][]byte
@@ -78,7 +80,6 @@ func TestWorkersChangeNoByte(t *testing.T) {
 				continue
 			}
 			r := runText(t, everyKind, workers, spec.WithN(int64(size.n)), spec.WithReplicates(size.replicates))
-			r.Timing = nil
 			files, err := r.Encode()
 			if err != nil {
 				t.Fatal(err)
@@ -210,11 +211,9 @@ target = { w = "uniform(0, 1)", x = "normal(0, 1)" }`
 // TestSummariesAreCalibrated repeats a whole experiment over many seeds. Each
 // reported standard error must match the spread of its figure, and each interval cover as it claims.
 func TestSummariesAreCalibrated(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
-	seeds := 600.0
-	if testing.Short() {
-		seeds = 150
-	}
+	const seeds = 600.0
 	const text = `n = 64
 replicates = 100
 integrand = "exp(u)"
@@ -392,7 +391,7 @@ func TestPlacementShowsTheProposal(t *testing.T) {
 
 func TestEfficiencyIsTheRatioTimesTheSpeed(t *testing.T) {
 	t.Parallel()
-	r := runText(t, basicKinds, 0, spec.WithN(2000))
+	r := must(run.Experiment(t.Context(), parseText(t, basicKinds, spec.WithN(2000)), run.Options{}))(t)
 	for i, row := range r.Rows[:len(r.Rows)-1] {
 		timing := r.Timing.Rows[i]
 		want := row.VarianceRatio.Value.Float64() * r.Timing.Rows[0].CPUSeconds.Float64() / timing.CPUSeconds.Float64()

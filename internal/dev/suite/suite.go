@@ -12,9 +12,3 @@ func Long(t testing.TB) {
 		t.Skip("make test-long runs this")
 	}
 }
-
-// InSample reports whether the case of that number is to run. All do in make test-long, and one in every so many does
-// in make test.
-func InSample(number, every int) bool {
-	return !testing.Short() || number%every == 0
-}

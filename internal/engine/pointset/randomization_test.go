@@ -275,6 +275,7 @@ func keister(x []float64) float64 {
 }
 
 func TestKeisterVarianceReduction(t *testing.T) {
+	suite.Long(t)
 	const (
 		n      = 16384
 		trials = 100

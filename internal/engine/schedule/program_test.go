@@ -3,6 +3,8 @@ package schedule
 import (
 	"math"
 	"testing"
+
+	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // counting supplies input i as i+1, i+2, … down the lanes.
@@ -37,6 +39,7 @@ func TestConstantsFoldSubexpressionsShareAndDeadCodeGoes(t *testing.T) {
 }
 
 func TestALongSumReusesItsBuffers(t *testing.T) {
+	suite.Long(t)
 	const terms = 200_000
 	g := NewGraph()
 	sum := g.Const(0)
