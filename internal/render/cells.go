@@ -111,6 +111,27 @@ func trialMeanCell(l line) doc.Cell {
 	return measured(l.TrialMean.Float64(), l.MCSE.TrialMean.Float64())
 }
 
+// wideArm is how many times as long as a normal interval's an arm must be, for "± s.e." alone to mislead.
+// Student's is that long with up to three degrees of freedom: at 95%, 3.18 standard errors against 1.96.
+const wideArm = 1.5
+
+// wideIntervalCell is the estimate's interval if it is far wider than the standard error suggests. A standard error
+// from two trials, or from one stratum that holds all the variance, is ten times too small in one run of twelve.
+// The interval allows for that, so a table that has no room for every interval must still show these.
+func (s *section) wideIntervalCell(l line) doc.Cell {
+	if l.Interval == nil {
+		return doc.Missing()
+	}
+
+	estimate := l.Estimate.Float64()
+	longerArm := max(estimate-l.Interval.Low.Float64(), l.Interval.High.Float64()-estimate)
+	normalArm := stats.StudentCritical(s.experiment.Level, math.Inf(1)) * l.StdError.Float64()
+	if longerArm > wideArm*normalArm {
+		return intervalCell(l)
+	}
+	return doc.Missing()
+}
+
 func intervalCell(l line) doc.Cell {
 	if l.Interval == nil || l.isExact() {
 		return doc.Missing()

@@ -34,6 +34,7 @@ func (s *section) mainColumns() []column {
 
 	if len(s.experiment.Methods) > 1 {
 		columns = append(columns,
+			column{header: "estimate's " + interval, cell: s.wideIntervalCell, meaning: wideIntervalMeaning},
 			column{header: "variance ratio", cell: ratioCell, meaning: ratioMeaning},
 			column{header: interval, cell: ratioIntervalWithRemarkCell},
 			column{header: "pooled", cell: pooledRatioCell, meaning: pooledMeaning},
@@ -136,6 +137,8 @@ func (s *section) keyColumns() []column {
 }
 
 var (
+	wideIntervalMeaning = doc.Format("The %s is given where it is far wider than the standard error suggests, "+
+		"as it is if that rests on very few trials or strata. Go by the interval there.", term("estimate's interval"))
 	ratioMeaning = doc.Format("The %s is the baseline's variance over the method's, at equal n: above 1 is better. "+
 		"The interval is that of the ratio.", term("variance ratio"))
 	pooledMeaning     = doc.Format("%s is the same ratio from the trials' own standard errors.", term("Pooled"))

@@ -93,6 +93,19 @@ func TestTheMainTableIsTheSameInAllFourFormats(t *testing.T) {
 	mustContain(t, string(texts["tables/a-summary.tex"]), `sobol & $-$1.500 $\pm$ 0.012 & 100 & 70 to 150 \\`)
 }
 
+// With two trials, Student's interval reaches 12.7 standard errors to each side.
+func TestTheMainTableShowsAnIntervalThatTheErrorUnderstates(t *testing.T) {
+	r := madeUp("sobol")
+	r.Rows[1].Interval = &results.Interval{Low: number(-1.5 - 12.7*0.012), High: number(-1.5 + 12.7*0.012)}
+	mustContain(t, summaryOf(t, r), ""+
+		"  method  estimate ± s.e.  estimate's 95% interval  variance ratio  95% interval\n"+
+		"  plain   -1.52 ± 0.12     –                        baseline        –\n"+
+		"  sobol   -1.500 ± 0.012   -1.652 to -1.348         100             70 to 150\n")
+
+	mustContain(t, string(labOf(t, "", r)["report.md"]),
+		"| sobol | −1.500 ± 0.012 | −1.652 to −1.348 | 100 | 70 to 150 |", "far wider than")
+}
+
 func TestTheFindingWordsTheVerdict(t *testing.T) {
 	type stored = results.QuantityVerdict
 	const best = results.OutcomeBest
