@@ -24,6 +24,10 @@ const (
 	level = 0.95
 	// ownErrorDF is the least degrees of freedom that the mean of the trials' own errors is taken to have.
 	ownErrorDF = 20
+	// leastOwnDF is what the error of a lone trial must have, on average. Thin strata may have just one, if the last
+	// of them holds all the variance: its two points then agree by chance now and then, and the error all but vanishes.
+	// With five, chance makes an error five times too small in one run of a thousand.
+	leastOwnDF = 5
 )
 
 // entrant is a candidate with its trials so far.
@@ -105,7 +109,7 @@ func (e *entrant) description() *results.Experiment {
 	return &results.Experiment{Level: level, Integrands: make([]results.Integrand, len(e.method.Integrands))}
 }
 
-// judge makes its rows afresh. With needsOwnError it is out unless each trial has a standard error of its own.
+// judge makes its rows afresh. With needsOwnError it is out unless each trial has a sound standard error of its own.
 // A failure of its method only puts it out, and is no error.
 func (e *entrant) judge(needsOwnError bool) error {
 	e.rows = nil
@@ -133,12 +137,23 @@ func (e *entrant) judge(needsOwnError bool) error {
 		if row.Warns(results.ZeroVariance) {
 			e.constant = true
 		}
-		if needsOwnError && !row.MeanStdError.Known() {
-			e.out = "no error bar from one trial"
+		if needsOwnError {
+			e.requireOwnError(row)
 		}
 	}
 	e.heedDoubts()
 	return nil
+}
+
+// requireOwnError puts it out unless a lone trial would have a standard error that can be believed.
+func (e *entrant) requireOwnError(row *summary.Row) {
+	ownDF := row.MeanOverTrials(func(o *trial.Outcome) float64 { return o.DF })
+	switch {
+	case !row.MeanStdError.Known():
+		e.out = "no error bar from one trial"
+	case ownDF < leastOwnDF:
+		e.out = "too rough an error bar from one trial"
+	}
 }
 
 // makeRows summarizes some trials, with the warnings that need no search and no other method.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
@@ -64,5 +65,19 @@ func TestAnInterruptedTournamentHasNoWinner(t *testing.T) {
 	choice, err := tournament.Hold(ctx, loneMethod(t, smooth+"method = 'auto'"), 256, trial.OneWorker{})
 	if choice != nil || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, %v", choice, err)
+	}
+}
+
+// Under a normal law the last stratum holds nearly all the variance. Under a uniform one, they all share it.
+func TestThinStrataWinOneTrialOnlyIfTheyCanMeasureItsError(t *testing.T) {
+	for law, wantsStrata := range map[string]bool{"uniform()": true, "normal()": false} {
+		text := fmt.Sprintf("replicates = 1\nplain = false\nmethod = 'auto'\nintegrand = 'exp(x)'\ntarget.x = %q", law)
+		choice, err := tournament.Hold(t.Context(), loneMethod(t, text), 1024, trial.OneWorker{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if slices.Contains(choice.Kinds, "stratified") != wantsStrata {
+			t.Errorf("under %s, the winner is %v", law, choice.Kinds)
+		}
 	}
 }
