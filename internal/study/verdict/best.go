@@ -8,8 +8,8 @@ import (
 
 // This file ranks sound rows by their precision. A row measures that in two ways: by the spread of its trials, and
 // by the standard errors that the trials report themselves. The second is far less noisy, but only as good as the
-// method's own theory. Two errors are compared by the logarithm of their ratio, whose standard error is the
-// hypotenuse of their relative errors.
+// method's own theory. Two errors are compared by the logarithm of their ratio, whose uncertainty is the
+// hypotenuse of those of their own logarithms.
 
 const (
 	// clearLead is the number of standard errors from which a difference overturns an order or claims a gain.
@@ -64,8 +64,15 @@ func leadsByOwnErrors(row, other *results.Row, lead float64) bool {
 // leadsBySpread is the same for the spread of the trials.
 func leadsBySpread(e *results.Experiment, row, other *results.Row, lead float64) bool {
 	logRatio := math.Log(errorAtEqualCost(e, other) / errorAtEqualCost(e, row))
-	noise := math.Hypot(relativeError(row.SD, row.MCSE.SD), relativeError(other.SD, other.MCSE.SD))
-	return logRatio > lead*noise
+	return logRatio > math.Hypot(logReach(row, lead), logReach(other, lead))
+}
+
+// logReach is how far so many error bars take a row's SD, on the scale of logarithms.
+//
+// The bar of a rough SD is sized to reach up to what the SD may be, and can be several times the SD itself. Two bars
+// of 3.5 SDs allow for a factor of 8. Taken for the error of the logarithm, they would allow for e⁷, which is 1,100.
+func logReach(row *results.Row, bars float64) float64 {
+	return math.Log1p(bars * relativeError(row.SD, row.MCSE.SD))
 }
 
 func relativeError(value, stdError results.Number) float64 {

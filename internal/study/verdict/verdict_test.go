@@ -1,9 +1,11 @@
 package verdict_test
 
 import (
+	"math"
 	"reflect"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -148,6 +150,36 @@ func TestVerdicts(t *testing.T) {
 		got := verdict.Decide(c.run)
 		if !reflect.DeepEqual(got, []want{c.want}) {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
+		}
+	}
+}
+
+// withDegrees gives a row the error bar of an SD that has so many degrees of freedom.
+func withDegrees(df float64) func(*results.Row) {
+	return func(r *results.Row) {
+		r.MCSE.SD = number(r.SD.Float64() * stats.ScaleBar(math.Sqrt(2/df), 0.5))
+	}
+}
+
+// A ratio of variances at the 90% point of its F law is a tie, and one at the 99.5% point is none.
+func TestTiesFollowTheFTest(t *testing.T) {
+	for _, c := range []struct{ rivalDF, bestDF, likely, unlikely float64 }{
+		{rivalDF: 1, bestDF: 1, likely: 39.86, unlikely: 16211},
+		{rivalDF: 4, bestDF: 4, likely: 4.107, unlikely: 23.15},
+		{rivalDF: 20, bestDF: 20, likely: 1.794, unlikely: 3.318},
+		{rivalDF: 120, bestDF: 120, likely: 1.265, unlikely: 1.606},
+		// Trials with a high kurtosis, as those of a point set are, have few degrees of freedom.
+		{rivalDF: 20, bestDF: 2, likely: 9.441, unlikely: 199.4},
+		{rivalDF: 20, bestDF: 1, likely: 61.74, unlikely: 24836},
+	} {
+		for varianceRatio, wantsTie := range map[float64]bool{c.likely: true, c.unlikely: false} {
+			best := row("best", 1, 0.001, withDegrees(c.bestDF))
+			rival := row("rival", 1, 0.001*math.Sqrt(varianceRatio), withDegrees(c.rivalDF))
+			tied := verdict.Decide(run(best, rival))[0].Tied
+			isTie := len(tied) > 0
+			if isTie != wantsTie {
+				t.Errorf("at F(%g, %g) = %g the tied are %q", c.rivalDF, c.bestDF, varianceRatio, tied)
+			}
 		}
 	}
 }
