@@ -27,6 +27,7 @@ var corrections = []Correction{
 	{findings.ScaledByZero, 3, "a law times a random 0 had its cdf and sf swapped"},
 	{findings.CertainMove, 3, "moves with only one value, made in a fixed order, could miss some states"},
 	{findings.AliasOfBuiltIn, 3, "a call could mean a built-in, although the file gave that name to another function"},
+	{findings.SignOfHiddenBuiltIn, 3, "√ called the file's own function sqrt"},
 }
 
 // Corrections lists the corrections to the parts of the language that an experiment uses.

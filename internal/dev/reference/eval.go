@@ -84,7 +84,7 @@ func (d *draw) call(e *formula.Call, names *scope) value {
 	own, isOwn := names.find(e.Name).(function)
 	isLogisticCurve := e.Name == "logistic" && len(args) == 1 // with two arguments it is the law
 	switch {
-	case isOwn:
+	case isOwn && !e.IsSign:
 		return own(args)
 	case isLogisticCurve || !IsLaw(e.Name):
 		return d.applyBuiltIn(e.Name, args)

@@ -101,6 +101,13 @@ func (ev *Evaluator) call(e *formula.Call, env *Env) Value {
 
 // callee finds the function that a call names, by the rule of package resolve.
 func (ev *Evaluator) callee(e *formula.Call, env *Env) (f Function, isBuiltIn bool) {
+	if e.IsSign {
+		if ev.HidesBuiltIn(e.Name, env) {
+			ev.findings.MarkErratum(findings.SignOfHiddenBuiltIn)
+		}
+		return ev.library.Function(e.Name), true
+	}
+
 	// In a step with the draw beta = "beta(1, 2)", the call is the law.
 	meansBuiltIn := env.Has(e.Name) && ev.names.IsBuiltInCall(e.Name) && env.awaitsItself(e.Name, map[*deferred]bool{})
 	if !meansBuiltIn {

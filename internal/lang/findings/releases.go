@@ -24,6 +24,8 @@ const (
 	CertainMove
 	// AliasOfBuiltIn is a call of a function that has a built-in's name and no arrow of its own, as in log = "log10".
 	AliasOfBuiltIn
+	// SignOfHiddenBuiltIn is √x where the user has a function called sqrt.
+	SignOfHiddenBuiltIn
 )
 
 // Feature is a part of the language whose numbers have changed between releases, although neither was wrong.

@@ -103,6 +103,9 @@ func EachName(e Expr, visit func(name string)) {
 		case *Name:
 			name = node.Name
 		case *Call:
+			if node.IsSign {
+				return
+			}
 			name = node.Name
 		default:
 			return

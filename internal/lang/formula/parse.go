@@ -156,7 +156,7 @@ func (p *parser) operand() Expr {
 		p.take()
 		radicand := Argument{Place: Place{p.peek().at}}
 		radicand.Value = p.expression(bindSign)
-		return &Call{Place: at, Name: "sqrt", Args: []Argument{radicand}}
+		return &Call{Place: at, Name: "sqrt", Args: []Argument{radicand}, IsSign: true}
 	case p.atNot():
 		p.take()
 		p.refuseNotAsFactor(at.At)

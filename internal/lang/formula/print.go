@@ -7,6 +7,7 @@ import (
 )
 
 // Print returns text that parses back to the same tree, with no needless brackets.
+// But √x comes out as sqrt(x), since the fingerprints of stored trials hold that text for a list of formulas.
 func Print(e Expr) string {
 	var p printer
 	p.expr(e, bindLambda)

@@ -92,6 +92,9 @@ type (
 		Place
 		Name string
 		Args []Argument
+		// IsSign says that it is written with a sign, as √x is. It then means the built-in of that name, even where
+		// the user has given the name to another function.
+		IsSign bool
 	}
 	// Index is x[i] or m[i, j], with an index for each side from the outside in.
 	Index struct {

@@ -70,7 +70,7 @@ func (f *follower) named(e *formula.Name, params map[string]pending) (written pe
 func (f *follower) returned(e *formula.Call, params map[string]pending) (written pending, isFunction bool) {
 	callee, _ := f.named(&formula.Name{Name: e.Name}, params)
 	lambda, ok := callee.expr.(*formula.Lambda)
-	if !ok {
+	if !ok || e.IsSign {
 		return pending{}, false
 	}
 

@@ -117,6 +117,26 @@ func TestAGoFunctionWins(t *testing.T) {
 	}
 }
 
+func TestASignKeepsItsMeaning(t *testing.T) {
+	for _, c := range []struct {
+		lets []string
+		text string
+	}{
+		{[]string{"sqrt = u -> u + 100"}, "√9"},
+		{[]string{"sqrt = exp"}, "√9"},
+		{[]string{"sqrt = u -> √abs(u)"}, "sqrt(-9)"},
+		{[]string{"apply = sqrt -> √9"}, "apply(exp)"},
+		// Were the sign a call of this sqrt, abs would be a function, and would hide the built-in.
+		{[]string{"sqrt = k -> u -> u + k", "abs = √4"}, "abs(-1) + abs"},
+		{[]string{"pow = (a, b) -> 0", "inf = 0"}, "1² + 2^1 + 1/∞"},
+	} {
+		got := outcome(t, compiler.Model{Lets: definitions(t, c.lets...)}, c.text)
+		if got != "[3] [3]" {
+			t.Errorf("beside %q, %s gives %s", c.lets, c.text, got)
+		}
+	}
+}
+
 // The definition has a fault, so it must not even be evaluated.
 func TestADefinedValueLeavesTheCallAlone(t *testing.T) {
 	for _, name := range callableNames() {

@@ -15,7 +15,8 @@ func (s *Setter) builtIn(e formula.Expr) (string, *formula.Call) {
 	if !ok {
 		return "", nil
 	}
-	if _, own := s.declared[call.Name].(*formula.Lambda); own {
+	_, isOwn := s.declared[call.Name].(*formula.Lambda)
+	if isOwn && !call.IsSign {
 		return "", call
 	}
 	return strings.ToLower(call.Name), call

@@ -31,8 +31,9 @@ func check(t *testing.T, what, got, want string) {
 }
 
 func TestFormulasKeepTheirMeaning(t *testing.T) {
-	s := typeset.New(&results.Experiment{Let: definitions("abs = t -> t")})
+	s := typeset.New(&results.Experiment{Let: definitions("abs = t -> t; sqrt = t -> t")})
 	for formula, want := range map[string]string{
+		"√x + sqrt(x)":                     `\sqrt{x} + \mathrm{sqrt}(x)`,
 		"a - (b - c)":                      "a - (b - c)",
 		"a - b + c":                        "a - b + c",
 		"a + -b":                           "a + (-b)",
