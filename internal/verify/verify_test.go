@@ -32,6 +32,7 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 		gamma  = "integrand = 'x'\nmethod = 'metropolis'\ntarget.x = 'gamma(2, rate = 1)'"
 		tuned  = "integrand = 'x'\nmethod = { kind = 'importance', proposal.x = 'normal(m, 1)', tune.m = 0, " +
 			"tuner = '%s' }"
+		tunedAs   = "integrand = 'x'\nmethod = { kind = 'importance', proposal.x = 'normal(sum(m), 1)', tune.m = %s }"
 		summaries = "integrand.m = 'x'\nestimate.s = '%s(x)'\nmethod = 'metropolis'" + normal
 	)
 	for _, c := range []struct {
@@ -50,6 +51,9 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 		{"integrand = 'x > 3'\nmethod = 'subset'" + normal, "subset", "value", otherDraws, otherDraws},
 		{fmt.Sprintf(tuned, "Cross_Entropy") + normal, "importance", "value", otherDraws, otherDraws},
 		{fmt.Sprintf(tuned, "robbins-monro") + normal, "importance", "value", sameBits, sameBits},
+		{fmt.Sprintf(tunedAs, "[0, 0]") + normal, "importance", "value", sameBits, sameBits},
+		{fmt.Sprintf(tunedAs, "{ start = [0], max = 1 }") + normal, "importance", "value", sameBits, sameBits},
+		{fmt.Sprintf(tunedAs, "{ start = [0, 0], max = 1 }") + normal, "importance", "value", otherDraws, otherDraws},
 		{gamma, "plain", "value", lastDigits, sameBits},
 		{gamma, "metropolis", "value", otherDraws, sameBits},
 		{"integrand = 'cdf(t(3), x)'" + normal, "plain", "value", lastDigits, sameBits},

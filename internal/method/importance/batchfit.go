@@ -186,11 +186,17 @@ func (b *batchFit) newtonStep(theta, gradient []float64, curvature matrix.Symmet
 	if root.Rank() == len(theta) {
 		delta = root.Solve(right)
 	}
+	b.shorten(delta)
+	delta = b.stepNearBounds(theta, delta, quadratic{gradient: gradient, curvature: curvature})
+	return b.moved(theta, delta)
+}
+
+// shorten scales δ down, if it is beyond the longest move.
+func (b *batchFit) shorten(delta []float64) {
 	length := math.Sqrt(vec.Dot(delta, b.fisher.Times(delta)))
 	if length > longestMove {
 		vec.Affine(delta, delta, 0, longestMove/length)
 	}
-	return b.moved(theta, delta)
 }
 
 // moved returns θ + δ, within the bounds. δ is in the parameters' units.

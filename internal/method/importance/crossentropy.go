@@ -65,18 +65,15 @@ func (b *batchFit) maximizeLikelihood(theta []float64) []float64 {
 
 // fitOptions returns the bounds of δ, and the Fisher information as the first guess at the curvature.
 func (b *batchFit) fitOptions(theta []float64) optimize.Options {
+	lower, upper := b.boundsOfMove(theta)
 	options := optimize.Options{
 		Curvature: b.fisher.Clone(),
 		MaxStep:   longestMove,
-		Lower:     make([]float64, len(theta)),
-		Upper:     make([]float64, len(theta)),
+		Lower:     lower,
+		Upper:     upper,
 	}
-	for j, p := range b.tuning.parameters {
+	for j := range theta {
 		options.Curvature[j][j] += ridge
-		if unit := b.units[j]; unit > 0 { // one without an effect stays where it is
-			options.Lower[j] = (p.min - theta[j]) / unit
-			options.Upper[j] = (p.max - theta[j]) / unit
-		}
 	}
 	return options
 }
