@@ -246,7 +246,7 @@ func stacked(tag string) func(*parser) atom {
 	return func(p *parser) atom {
 		label := p.argument(inScript)
 
-		baseParser := &parser{stream: stream{p.raw()}, style: p.style, depth: p.depth}
+		baseParser := &parser{stream: stream{p.raw()}, style: p.style, depth: p.depth, onBareArgument: p.onBareArgument}
 		base := baseParser.row()
 		baseParser.expectEnd()
 		if len(base) == 1 {

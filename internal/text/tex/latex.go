@@ -113,7 +113,7 @@ func translate(s stream) string {
 			out.put(token, "{", Text(unescape(argument)), "}")
 		case alphabets[token] != nil:
 			argument, _ := s.braced()
-			out.put(inFont(token, translate(stream{argument})))
+			out.put(translateInFont(token, argument))
 		case token == `\color` || token == `\textcolor`:
 			// The colour is dropped, for it may be one that only the author's own preamble has.
 			s.braced()
@@ -126,6 +126,23 @@ func translate(s stream) string {
 		}
 	}
 	return out.String()
+}
+
+// capitalFonts have nothing but capitals.
+var capitalFonts = []string{`\mathbb`, `\mathcal`, `\mathscr`}
+
+// translateInFont translates the argument of a font's command. An accent over all of it goes outside a font that has no
+// accents, so that the letter keeps that font: \mathcal{\hat X} becomes \hat{\mathcal{X}}.
+func translateInFont(font string, argument []string) string {
+	s := stream{argument}
+	accent := s.take()
+	if accents[accent] != "" && slices.Contains(capitalFonts, font) {
+		base, _ := s.braced()
+		if s.peek() == "" {
+			return accent + "{" + translateInFont(font, base) + "}"
+		}
+	}
+	return inFont(font, translate(stream{argument}))
 }
 
 // extendPiece adds to a character the tokens that make one textPiece with it.

@@ -57,6 +57,28 @@ func TestAFontMayTakeAnotherWithoutBraces(t *testing.T) {
 	}
 }
 
+// LaTeX takes one token for an argument without braces.
+func TestACommandAsAnArgumentGetsBraces(t *testing.T) {
+	for source, want := range map[string]string{
+		`\mathbf\hat x`:          `$\mathbf{\hat x}$`,
+		`\mathbf\mathcal X`:      `$\mathbf{\mathcal{X}}$`,
+		`\mathcal\hat X`:         `$\hat{\mathcal{X}}$`,
+		`\hat\bm\theta_n`:        `$\hat{\boldsymbol{\theta}}_n$`,
+		`\hat\E`:                 `$\hat{\mathbb{E}}$`,
+		`\frac1\sqrt n`:          `$\frac1{\sqrt n}$`,
+		`x^\bar\hat y z`:         `$x^{\bar{\hat y}} z$`,
+		`x_\operatorname{se}`:    `$x_{\mathop{\mathrm{se}}\nolimits}$`,
+		`\overset a{\bar\hat y}`: `$\overset a{\bar{\hat y}}$`,
+		`\bar\hat y&=1`:          `$\begin{aligned}\bar{\hat y}&=1\end{aligned}$`,
+		`\hat\theta^\alpha x`:    `$\hat\theta^\alpha x$`,
+	} {
+		got := Formula(Portable(source))
+		if got != want {
+			t.Errorf("%s gives %s, want %s", source, got, want)
+		}
+	}
+}
+
 // typed has the letters of Greek, Vietnamese and most of Europe, and every symbol that has a command.
 func typed() []string {
 	all := strings.Fields("x̄ X̄ p̂ θ̂ β̃ σ̂² v⃗ x̅ ά ΐ ≰ ⊄ 𝜃 " + superscripts + " " + subscripts)
@@ -92,6 +114,7 @@ func formulas() []string {
 		`\begin{array}{l|c} a & b \\ \hline c & d \end{array}`,
 		`a &= b \\ &= c`, `{a \over b}`, `\bigl( a \bigr)`, `\sum\limits_i`, `\operatorname{se}(x̄)`,
 		`x² ≤ √2`, `\text{ước 5\% lượng}`, `\mathbf{θ}`,
+		`\mathbf\hat x`, `\mathcal\hat X`, `\hat\bm\theta`, `\frac1\sqrt n`, `x^\hat y`, `x_\operatorname{se}`,
 	}
 	names := slices.Concat(slices.Collect(maps.Keys(symbols)), slices.Collect(maps.Keys(commands)),
 		slices.Collect(maps.Keys(alphabets)),

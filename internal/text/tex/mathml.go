@@ -13,15 +13,7 @@ import (
 //
 // The error names what it does not know. A few elements have a class for the page's style: see Classes.
 func MathML(source string, display bool) (markup string, err error) {
-	defer func() {
-		switch recovered := recover().(type) {
-		case nil:
-		case refusal:
-			err = errors.New(string(recovered))
-		default:
-			panic(recovered)
-		}
-	}()
+	defer catchRefusal(&err)
 	if i := strings.IndexFunc(source, isUnwritable); i >= 0 {
 		refuse("%.1q is not a printable character", source[i:])
 	}
@@ -61,6 +53,17 @@ type refusal string
 
 func refuse[T string | int](format string, what T) {
 	panic(refusal(fmt.Sprintf(format, what)))
+}
+
+// catchRefusal is deferred, and turns a refusal into an error.
+func catchRefusal(err *error) {
+	switch recovered := recover().(type) {
+	case nil:
+	case refusal:
+		*err = errors.New(string(recovered))
+	default:
+		panic(recovered)
+	}
 }
 
 // isUnwritable reports whether XML has no place for r.

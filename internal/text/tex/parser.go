@@ -52,6 +52,9 @@ type parser struct {
 	stream
 	style
 	depth int
+	// onBareArgument, if not nil, is given the tokens of each argument that is a command with arguments of its own, and
+	// has no braces around it. They are a part of the slice that is being parsed.
+	onBareArgument func(tokens []string)
 }
 
 func (p *parser) restoreStyle(outer style) { p.style = outer }
@@ -121,7 +124,8 @@ func (p *parser) group(atoms []atom) atom {
 	return joined
 }
 
-// argument parses a group or a single token. The changes of style hold only within it.
+// argument parses a group, a single token, or a command with its own arguments. The changes of style hold only within
+// it.
 func (p *parser) argument(changes ...func(*style)) atom {
 	defer p.restoreStyle(p.style)
 	for _, change := range changes {
@@ -130,7 +134,18 @@ func (p *parser) argument(changes ...func(*style)) atom {
 	if slices.Contains(rowEnds, p.peek()) {
 		refuse("%s is missing", "an argument")
 	}
-	return p.group([]atom{p.nucleus(oneCharacter)})
+
+	before := p.tokens
+	nucleus := p.nucleus(oneCharacter)
+	if before[0] == `\mathop` { // \operatorname is written so, and its \nolimits must stay with it
+		p.accept(`\nolimits`)
+	}
+
+	taken := before[:len(before)-len(p.tokens)]
+	if p.onBareArgument != nil && len(taken) > 1 && taken[0] != "{" {
+		p.onBareArgument(taken)
+	}
+	return p.group([]atom{nucleus})
 }
 
 // reach says how much of a run of digits, or of upright letters, makes one nucleus.

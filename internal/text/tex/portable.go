@@ -48,6 +48,12 @@ func Portable(source string) string {
 	out.rewrite(stream{tokenize(strings.TrimSpace(source))}, 0)
 	text := strings.TrimSpace(out.String())
 
+	// In a formula that the parser refuses, nothing says where an argument ends.
+	braced, err := braceArguments(text)
+	if err == nil {
+		text = braced
+	}
+
 	finalBackslashes := len(text) - len(strings.TrimRight(text, `\`))
 	if finalBackslashes%2 == 1 { // the last would escape what closes the formula
 		return text + " {}"
