@@ -26,7 +26,7 @@ func ReadRuns(path string, onUnfinished func(dir folder.Dir, staging string)) (*
 	if err != nil {
 		return nil, err
 	}
-	found, err := folder.Find(place)
+	found, err := folder.FindSideBySide(place)
 	if err != nil {
 		return nil, err
 	}

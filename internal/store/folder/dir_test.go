@@ -95,7 +95,7 @@ func TestPipesAndHugeFilesAreRefused(t *testing.T) {
 	if !errors.Is(err, errNotFolder) {
 		t.Errorf("a pipe as a folder gives %v", err)
 	}
-	_, err = Find(filepath.Join(dir, "a.zip"))
+	_, err = FindSideBySide(filepath.Join(dir, "a.zip"))
 	if !errors.Is(err, errNotRegular) {
 		t.Errorf("a pipe as a zip gives %v", err)
 	}

@@ -8,9 +8,10 @@ import (
 )
 
 // This file picks the result folders that mcrun compare pairs by name. It opens paths and tells results from other
-// folders as Walk does. But it takes only one level of a tree, and keeps all of that readable at once.
+// folders with the functions that Walk uses. But it takes only one level of a tree, opens no zip file within that, and
+// keeps all that it finds readable at once.
 
-// maxDescent is the number of levels through which Find follows a folder that is alone in another.
+// maxDescent is the number of levels through which FindSideBySide follows a folder that is alone in another.
 const maxDescent = 3
 
 // Found is some result folders that lie side by side.
@@ -27,9 +28,9 @@ type Found struct {
 	unpacked string
 }
 
-// Find returns the result folder at path, or else those in it or in its folders, under the names by which runs are
-// paired. Reading them changes nothing. A zip file is unpacked until Close.
-func Find(path string) (*Found, error) {
+// FindSideBySide returns the result folder at path, or else those in it or in its folders, under the names by which
+// runs are paired. Reading them changes nothing. A zip file is unpacked until Close.
+func FindSideBySide(path string) (*Found, error) {
 	dir, zipFile, err := openPath(path)
 	if err != nil {
 		return nil, err

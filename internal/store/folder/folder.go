@@ -2,6 +2,7 @@
 //
 // A result folder may be a stranger's, so it is passed around as a Dir, which follows no link that leads out of it
 // (dir.go). Walk finds the result folders in a tree of hand-ins, zip files included (walk.go).
+// FindSideBySide takes only those of one level, by their names (find.go).
 //
 // Writing keeps three promises (replace.go):
 //

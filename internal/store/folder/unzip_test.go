@@ -42,7 +42,7 @@ func TestZipsOfWindowsAndMacOS(t *testing.T) {
 		"Übung2": {"./Übung2/results.json", "Übung2/figures/a.png", "Übung2/figures/._a.png",
 			"__MACOSX/Übung2/._results.json", "__MACOSX/results.json"},
 	} {
-		found, err := Find(zipped(t, named(names...)...))
+		found, err := FindSideBySide(zipped(t, named(names...)...))
 		must(t, err)
 		got := contents(t, onDisk(found.Dirs[folder]))
 		if !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
@@ -62,7 +62,7 @@ func TestAZipStaysInItsFolderAndItsLimit(t *testing.T) {
 		"more than 4 GB": {{Name: "large", UncompressedSize64: maxUnpacked + 1}},
 	} {
 		for _, header := range headers {
-			_, err := Find(zipped(t, zip.FileHeader{Name: "results.json"}, header))
+			_, err := FindSideBySide(zipped(t, zip.FileHeader{Name: "results.json"}, header))
 			if err == nil || !strings.Contains(err.Error(), want) {
 				t.Errorf("%s gives %v", header.Name, err)
 			}

@@ -53,7 +53,7 @@ func findPacked(t *testing.T, entries ...packed) (*Found, error) {
 	t.Helper()
 	dir := t.TempDir()
 	write(t, dir, map[string]string{"hand-in.zip": pack(t, entries)})
-	found, err := Find(filepath.Join(dir, "hand-in.zip"))
+	found, err := FindSideBySide(filepath.Join(dir, "hand-in.zip"))
 	if err == nil {
 		t.Cleanup(found.Close)
 	}
