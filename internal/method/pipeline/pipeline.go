@@ -150,7 +150,7 @@ func (recipe *Recipe) newAverager(i int, w method.Weighed, outputs *sharedOutput
 		Factor:     stats.Widen(1),
 		Variables:  w.Weight.Draws(),
 		SkipsTails: recipe.Representatives[i] != i,
-		Counted:    recipe.inLongCurve(i) && unweighted && recipe.mayOnlyCount() && estimand.Countable(of),
+		Counted:    recipe.inLongCurve(i) && unweighted && recipe.maySkipQuantileColumns() && estimand.Countable(of),
 	}
 
 	// The columns that are ranked come after those that are averaged.
@@ -206,10 +206,10 @@ func (recipe *Recipe) inLongCurve(i int) bool {
 	return sharesWithLast || sharesWithNext
 }
 
-// mayOnlyCount reports whether the error of a quantile follows from a binomial count, so that its columns need not be
-// computed. That takes independent points, and that no other part reads those columns. It is not Traits.Independent,
-// which is about a whole trial's hits: that is false with a tolerance, and true beside a learner.
-func (recipe *Recipe) mayOnlyCount() bool {
+// maySkipQuantileColumns reports whether a trial need not compute the columns of a quantile, since its error follows
+// from a binomial count. That takes independent points, and that no other part reads those columns. It is not
+// Traits.Independent, which is about a whole trial's hits: that is false with a tolerance, and true beside a learner.
+func (recipe *Recipe) maySkipQuantileColumns() bool {
 	independent := recipe.Source == nil && !recipe.Paired && recipe.inputs != mappedScores
 	columnsAreRead := recipe.Controls != nil || recipe.Learner != nil || recipe.Built != nil || recipe.Accept != nil
 	return independent && !columnsAreRead
