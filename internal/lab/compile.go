@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/render"
 	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/internal/store/copies"
 	"github.com/mcrun/mcrun/internal/store/folder"
@@ -119,16 +120,8 @@ func (e *Experiment) isCompiledFrom(in experimentInput) bool {
 // settingsFor returns those whose names the experiment declares, and marks them as used.
 func (l *loading) settingsFor(e *Experiment) (overrides []spec.Override) {
 	description := &e.model().Description
-	isDeclared := map[string]bool{}
-	for _, param := range description.Params {
-		isDeclared[param.Name] = true
-	}
-	for _, axis := range description.Sweep {
-		isDeclared[axis.Name] = true
-	}
-
 	for _, setting := range l.loader.Settings {
-		if isDeclared[formula.Canonical(setting.Name)] {
+		if render.HasParameter(description, formula.Canonical(setting.Name)) {
 			overrides = append(overrides, spec.WithParam(setting.Name, setting.Value))
 			l.usedSettings[setting.Name] = true
 		}

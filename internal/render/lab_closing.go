@@ -79,12 +79,12 @@ func (l *Lab) Flags() (all []string, isOneRun bool) {
 func appliesTo(flag string, e *results.Experiment) bool {
 	setting, isSet := strings.CutPrefix(flag, "--set=")
 	name, _, _ := strings.Cut(setting, "=")
-	return !isSet || hasParameter(e, name)
+	return !isSet || HasParameter(e, name)
 }
 
-// hasParameter reports whether an experiment has a name under [params] or [sweep]. In a lab, --set applies to the
-// experiments that have its name.
-func hasParameter(e *results.Experiment, name string) bool {
+// HasParameter reports whether an experiment has a name under [params] or [sweep]. In a lab, --set applies to the
+// experiments that have its name. The name is spelt as formula.Canonical does, like those that results record.
+func HasParameter(e *results.Experiment, name string) bool {
 	isParameter := func(d results.Definition) bool { return d.Name == name }
 	isSwept := func(axis results.Axis) bool { return axis.Name == name }
 	return slices.ContainsFunc(e.Params, isParameter) || slices.ContainsFunc(e.Sweep, isSwept)
