@@ -66,7 +66,7 @@ const (
 func (w *blockWeights) times(dst, values []float64, centre float64) (column stats.Column, faultyLane int) {
 	switch {
 	case w.column.Values != nil:
-		sum, absoluteSum, nonZero := vec.WeighAndSurvey(dst, w.column.Values, values, centre)
+		sum, absoluteSum, nonZero := vec.WeighedSumsAndCount(dst, w.column.Values, values, centre)
 		size := absoluteSum / float64(len(dst))
 		column = stats.Column{Values: dst, Exponent: w.column.Exponent, Size: size, Sum: sum, NonZero: int(nonZero)}
 	case centre != 0:

@@ -32,7 +32,7 @@ type Column struct {
 
 // NewColumn measures the values.
 func NewColumn(values []float64, exponent int) Column {
-	sum, absoluteSum, nonZero := vec.Survey(values)
+	sum, absoluteSum, nonZero := vec.SumsAndCount(values)
 	size := absoluteSum / float64(len(values))
 	return Column{Values: values, Exponent: exponent, Size: size, Sum: sum, NonZero: int(nonZero)}
 }

@@ -198,7 +198,7 @@ func TestReductionsOfWholeNumbers(t *testing.T) {
 			for k := 0.0; k <= n; k++ {
 				a = append(a, k*math.Pow(-1, k))
 			}
-			sum, size, nonZero := Survey(a)
+			sum, size, nonZero := SumsAndCount(a)
 			_, squares := Centre(make([]float64, len(a)), a, 0)
 			got := []float64{sum, Sum(a), size, nonZero, squares, Dot(a, a), Greatest(a)}
 			alternating := math.Pow(-1, n) * math.Ceil(n/2)

@@ -555,9 +555,9 @@ func SumAndSquares(a []float64) (sum, squares, nonZero float64) {
 	return sum, squares, nonZero
 }
 
-// Survey returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.
-func Survey(a []float64) (sum, size, nonZero float64) {
-	done, sum, size, nonZero := surveyVector(unsafe.SliceData(a), len(a), 0)
+// SumsAndCount returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.
+func SumsAndCount(a []float64) (sum, size, nonZero float64) {
+	done, sum, size, nonZero := sumsAndCountVector(unsafe.SliceData(a), len(a), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}
@@ -609,11 +609,11 @@ func Survey(a []float64) (sum, size, nonZero float64) {
 	return sum, size, nonZero
 }
 
-// WeighAndSurvey is Weigh of a − centre, and then Survey.
-func WeighAndSurvey(dst []float64, weight []float64, a []float64, centre float64) (sum, size, nonZero float64) {
+// WeighedSumsAndCount is Weigh of a − centre, and then SumsAndCount.
+func WeighedSumsAndCount(dst []float64, weight []float64, a []float64, centre float64) (sum, size, nonZero float64) {
 	weight = weight[:len(dst)]
 	a = a[:len(dst)]
-	done, sum, size, nonZero := weighAndSurveyVector(unsafe.SliceData(dst), unsafe.SliceData(weight), unsafe.SliceData(a), centre, len(dst), 0)
+	done, sum, size, nonZero := weighedSumsAndCountVector(unsafe.SliceData(dst), unsafe.SliceData(weight), unsafe.SliceData(a), centre, len(dst), 0)
 	if done == 0 {
 		sum = (0e+00)
 	}

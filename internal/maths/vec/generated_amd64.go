@@ -580,39 +580,39 @@ func sumAndSquaresAVX512(a *float64, length int, from int) (done int, sum float6
 //go:noescape
 func sumAndSquaresAVX2(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 
-func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func sumsAndCountVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	if level == avx512 && length >= 16 {
-		return surveyAVX512(a, length, from)
+		return sumsAndCountAVX512(a, length, from)
 	}
 	if level == avx2 && length >= 16 {
-		return surveyAVX2(a, length, from)
+		return sumsAndCountAVX2(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func surveyAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func sumsAndCountAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 //go:noescape
-func surveyAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func sumsAndCountAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func weighedSumsAndCountVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	if level == avx512 && length >= 16 {
-		return weighAndSurveyAVX512(dst, weight, a, centre, length, from)
+		return weighedSumsAndCountAVX512(dst, weight, a, centre, length, from)
 	}
 	if level == avx2 && length >= 16 {
-		return weighAndSurveyAVX2(dst, weight, a, centre, length, from)
+		return weighedSumsAndCountAVX2(dst, weight, a, centre, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighAndSurveyAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func weighedSumsAndCountAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 //go:noescape
-func weighAndSurveyAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func weighedSumsAndCountAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 func centreVector(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64) {
 	if level == avx512 && length >= 16 {

@@ -4144,9 +4144,9 @@ by4Test:
 	VZEROUPPER
 	RET
 
-// func surveyAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+// func sumsAndCountAVX512(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·surveyAVX512(SB), NOSPLIT, $0-56
+TEXT ·sumsAndCountAVX512(SB), NOSPLIT, $0-56
 	MOVQ         a+0(FP), CX
 	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Z0
@@ -4209,9 +4209,9 @@ by2Test:
 	VZEROUPPER
 	RET
 
-// func surveyAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+// func sumsAndCountAVX2(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX
-TEXT ·surveyAVX2(SB), NOSPLIT, $0-56
+TEXT ·sumsAndCountAVX2(SB), NOSPLIT, $0-56
 	MOVQ         a+0(FP), CX
 	MOVQ         from+16(FP), AX
 	VBROADCASTSD constants<>+16(SB), Y0
@@ -4297,9 +4297,9 @@ by4Test:
 	VZEROUPPER
 	RET
 
-// func weighAndSurveyAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+// func weighedSumsAndCountAVX512(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·weighAndSurveyAVX512(SB), NOSPLIT, $0-80
+TEXT ·weighedSumsAndCountAVX512(SB), NOSPLIT, $0-80
 	MOVQ         dst+0(FP), CX
 	MOVQ         weight+8(FP), DX
 	MOVQ         a+16(FP), BX
@@ -4377,9 +4377,9 @@ by2Test:
 	VZEROUPPER
 	RET
 
-// func weighAndSurveyAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+// func weighedSumsAndCountAVX2(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 // Requires: AVX
-TEXT ·weighAndSurveyAVX2(SB), NOSPLIT, $0-80
+TEXT ·weighedSumsAndCountAVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst+0(FP), CX
 	MOVQ         weight+8(FP), DX
 	MOVQ         a+16(FP), BX

@@ -376,27 +376,27 @@ func sumAndSquaresVector(a *float64, length int, from int) (done int, sum float6
 //go:noescape
 func sumAndSquaresNEON(a *float64, length int, from int) (done int, sum float64, squares float64, nonZero float64)
 
-func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func sumsAndCountVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	if level == neon && length >= 16 {
-		return surveyNEON(a, length, from)
+		return sumsAndCountNEON(a, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func surveyNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func sumsAndCountNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
-func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func weighedSumsAndCountVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	if level == neon && length >= 16 {
-		return weighAndSurveyNEON(dst, weight, a, centre, length, from)
+		return weighedSumsAndCountNEON(dst, weight, a, centre, length, from)
 	}
 	done = from
 	return
 }
 
 //go:noescape
-func weighAndSurveyNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+func weighedSumsAndCountNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
 
 func centreVector(dst *float64, a *float64, mean float64, length int, from int) (done int, sum float64, squares float64) {
 	if level == neon && length >= 16 {

@@ -2382,8 +2382,8 @@ by8Test:
 	MOVD R16, done+24(FP)
 	RET
 
-// func surveyNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
-TEXT ·surveyNEON(SB), NOSPLIT, $0-56
+// func sumsAndCountNEON(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+TEXT ·sumsAndCountNEON(SB), NOSPLIT, $0-56
 	MOVD $constants<>(SB), R15
 	MOVD from+16(FP), R16
 	MOVD length+8(FP), R17
@@ -2521,8 +2521,8 @@ by8Test:
 	MOVD R16, done+24(FP)
 	RET
 
-// func weighAndSurveyNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
-TEXT ·weighAndSurveyNEON(SB), NOSPLIT, $0-80
+// func weighedSumsAndCountNEON(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64)
+TEXT ·weighedSumsAndCountNEON(SB), NOSPLIT, $0-80
 	MOVD $constants<>(SB), R15
 	MOVD from+40(FP), R16
 	MOVD length+32(FP), R17

@@ -174,12 +174,12 @@ func sumAndSquaresVector(a *float64, length int, from int) (done int, sum float6
 	return
 }
 
-func surveyVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func sumsAndCountVector(a *float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	done = from
 	return
 }
 
-func weighAndSurveyVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
+func weighedSumsAndCountVector(dst *float64, weight *float64, a *float64, centre float64, length int, from int) (done int, sum float64, size float64, nonZero float64) {
 	done = from
 	return
 }

@@ -22,8 +22,8 @@ var kernels = func() map[string]reflect.Value {
 	for _, kernel := range []any{
 		Fill, Add, Sub, Mul, Div, Neg, Abs, Sqrt, Floor, Ceil, Sign, Round, Min, Max, Affine, AddScaled, Parabola,
 		MulAdd, AddLogs, SubLogs, Weigh, ChainRule,
-		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, Survey, WeighAndSurvey, Centre,
-		greatestNumber,
+		Less, LessEqual, Equal, IsNaN, And, Or, Select, Sum, Dot, SumAndSquares, SumsAndCount, WeighedSumsAndCount,
+		Centre, greatestNumber,
 		Exp, Expm1, Log, Log2, Log10, Log1p, Log1pSquare, Log1mExp, LogProbability, Pow, Logistic, LogLogistic,
 		LogAddExp, Logit,
 		Sinh, Cosh, Tanh, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, CauchyQuantile, Erf, Erfc, NormalCDF, NormalQuantile,

@@ -29,13 +29,13 @@ func (l *lanes) merge(join func(a, b float64) float64) float64 {
 
 // SumAbs returns Σ|a|, which is finite only if every element is.
 func SumAbs(a []float64) float64 {
-	_, size, _ := Survey(a)
+	_, size, _ := SumsAndCount(a)
 	return size
 }
 
 // CountNonZero counts the elements other than ±0.
 func CountNonZero(a []float64) int {
-	_, _, count := Survey(a)
+	_, _, count := SumsAndCount(a)
 	return int(count)
 }
 

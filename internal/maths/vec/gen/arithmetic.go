@@ -143,7 +143,7 @@ func sums() {
 	define("SumAndSquares", "returns Σa, Σa² and the number of elements other than ±0.", nil, a).
 		carrying(total("sum", a), products("squares", a, a), countNonZero(a))
 	define(
-		"Survey",
+		"SumsAndCount",
 		"returns Σa, Σ|a|, which is finite only if every element is, and the number of elements other than ±0.",
 		nil,
 		a,
@@ -153,7 +153,7 @@ func sums() {
 	weight := column("weight")
 	centre := scalar("centre")
 	weighed := weigh(weight, a.sub(centre))
-	define("WeighAndSurvey", "is Weigh of a − centre, and then Survey.", weighed, weight, a, centre).
+	define("WeighedSumsAndCount", "is Weigh of a − centre, and then SumsAndCount.", weighed, weight, a, centre).
 		carrying(sumSizeAndCount(weighed)...)
 
 	mean := scalar("mean")
