@@ -8,6 +8,7 @@ import (
 	"github.com/yuin/goldmark/ast"
 
 	"github.com/mcrun/mcrun/internal/text/lazy"
+	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
 // This file reads the markup whose closing mark can be seen from its opening, such as [words]{.class} and
@@ -65,21 +66,16 @@ const maxEnclosed = 3000
 
 // matching returns the offset of the bracket that closes the one at start, or 0.
 func (r *reading) matching(start, limit int, closing byte) int {
-	depth := 0
-	for i := start; i < min(limit, start+maxEnclosed); i++ {
-		switch r.Source[i] {
-		case '\\':
-			i++ // the next character is escaped
-		case r.Source[start]: // a further opening bracket
-			depth++
-		case closing:
-			depth--
-		}
-		if depth == 0 {
-			return i
-		}
+	inside := start + 1
+	end := min(limit, start+maxEnclosed)
+	if inside >= end {
+		return 0
 	}
-	return 0
+	length := tex.GroupEnd(r.Source[inside:end], r.Source[start], closing)
+	if length < 0 {
+		return 0
+	}
+	return inside + length
 }
 
 // readSpan reads [words]{attributes}. The words keep no colour or font of their own.

@@ -44,7 +44,7 @@ func (m *Macros) Define(text string) int {
 	if match == nil {
 		return 0
 	}
-	bodyLength := closingBrace(text[len(match[0]):])
+	bodyLength := GroupEnd(text[len(match[0]):], '{', '}')
 	if bodyLength < 0 {
 		return 0
 	}
@@ -73,16 +73,17 @@ func (m *Macros) Define(text string) int {
 	return len(match[0]) + bodyLength + len("}")
 }
 
-// closingBrace returns the offset of the brace that closes the group in which the text starts, or -1.
-func closingBrace(text string) int {
+// GroupEnd returns the offset of the bracket that closes the group in which the text starts, or -1.
+// Groups nest, and a bracket after a backslash does not count.
+func GroupEnd[Text string | []byte](text Text, opening, closing byte) int {
 	depth := 1
 	for i := 0; i < len(text); i++ {
 		switch text[i] {
 		case '\\':
 			i++
-		case '{':
+		case opening:
 			depth++
-		case '}':
+		case closing:
 			depth--
 		}
 		if depth == 0 {
