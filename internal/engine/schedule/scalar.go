@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/program"
+	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
 // This file runs a program on one lane. It computes the commonest operations itself, since starting a kernel costs
@@ -164,15 +165,15 @@ func interpret(code []instruction, registers []float64) {
 		case notCode:
 			a = 1 - a
 		case andCode: // a false side wins over NaN
-			a = choose(a == 0, 0, choose(b == 0, 0, a*b))
+			a = special.Pick(a == 0, 0, special.Pick(b == 0, 0, a*b))
 		case orCode: // a true side wins over NaN
-			a = choose(a == 1, 1, choose(b == 1, 1, a+b))
+			a = special.Pick(a == 1, 1, special.Pick(b == 1, 1, a+b))
 		case selectCode:
-			a = choose(math.IsNaN(a), a, choose(a > 0, b, registers[in.c]))
+			a = special.Pick(math.IsNaN(a), a, special.Pick(a > 0, b, registers[in.c]))
 		case weighCode:
-			a = choose(a != 0, a*b, 0)
+			a = special.Pick(a != 0, a*b, 0)
 		case addLogsCode: // −∞ wins over anything
-			a = choose(a < -math.MaxFloat64, a, choose(b < -math.MaxFloat64, b, a+b))
+			a = special.Pick(a < -math.MaxFloat64, a, special.Pick(b < -math.MaxFloat64, b, a+b))
 		}
 		registers[in.dst] = a
 	}
@@ -183,16 +184,5 @@ func comparison(holds bool, a, b float64) float64 {
 	if math.IsNaN(a) || math.IsNaN(b) {
 		return math.NaN()
 	}
-	return choose(holds, 1, 0)
-}
-
-// choose returns yes or no. It works on integers, which compiles to a conditional move. A branch on a random condition
-// would be mispredicted.
-func choose(condition bool, yes, no float64) float64 {
-	chosen := math.Float64bits(no)
-	yesBits := math.Float64bits(yes)
-	if condition {
-		chosen = yesBits
-	}
-	return math.Float64frombits(chosen)
+	return special.Pick(holds, 1, 0)
 }

@@ -8,8 +8,9 @@ import "math"
 // SmallestNormal is the least float64 with full precision.
 const SmallestNormal = 0x1p-1022
 
-// pick returns yes or no. It chooses on integers, which compiles to a conditional move.
-func pick(condition bool, yes, no float64) float64 {
+// Pick returns yes or no. It chooses on integers, which compiles to a conditional move: a branch on a random condition
+// would be mispredicted. Hot loops call it, so it must stay small enough to be inlined.
+func Pick(condition bool, yes, no float64) float64 {
 	chosen := math.Float64bits(no)
 	yesBits := math.Float64bits(yes)
 	if condition {

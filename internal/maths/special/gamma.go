@@ -51,7 +51,7 @@ func sinPi(x float64) float64 {
 }
 
 // alternating returns (−1)ᵏ.
-func alternating(k float64) float64 { return pick(math.Mod(k, 2) == 0, 1, -1) }
+func alternating(k float64) float64 { return Pick(math.Mod(k, 2) == 0, 1, -1) }
 
 // Gamma returns Γ(x). It is exact at the whole numbers whose factorial a float64 holds exactly.
 func Gamma(x float64) float64 {

@@ -72,7 +72,7 @@ func Expm1(x float64) float64 {
 	v46 := math.FMA(math.Float64frombits(v43), v10, v45)
 	v47 := math.FMA(math.Float64frombits(v43), v40, v46)
 	v49 := v0 == (0e+00)
-	v50 := pick(v49, v0, v47)
+	v50 := Pick(v49, v0, v47)
 	return v50
 }
 
@@ -81,7 +81,7 @@ func Log(x float64) float64 {
 	v0 := x
 	v2 := v0 < (2.2250738585072014e-308)
 	v4 := float64(v0 * (1.8014398509481984e+16))
-	v5 := pick(v2, v4, v0)
+	v5 := Pick(v2, v4, v0)
 	v7 := math.Float64bits(v5) + uint64(0x95f619980c433)
 	v9 := v7 & uint64(0xfffffffffffff)
 	v11 := v9 + uint64(0x3fe6a09e667f3bcd)
@@ -99,18 +99,18 @@ func Log(x float64) float64 {
 	v32 := v7 >> 52
 	v34 := v32 | uint64(0x4330000000000000)
 	v36 := math.Float64frombits(v34) - (4.503599627371519e+15)
-	v39 := pick(v2, (5.4e+01), (0e+00))
+	v39 := Pick(v2, (5.4e+01), (0e+00))
 	v40 := v36 - v39
 	v42 := float64(v40 * (5.497923018708371e-14))
 	v43 := math.FMA(v16, v31, v42)
 	v44 := v13 + v43
 	v46 := math.FMA(v40, (6.931471805598903e-01), v44)
 	v48 := v0 < math.Float64frombits(0x7ff0000000000000)
-	v49 := pick(v48, v46, v0)
+	v49 := Pick(v48, v46, v0)
 	v50 := v0 == (0e+00)
-	v53 := pick(v50, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v53 := Pick(v50, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v54 := (0e+00) < v0
-	v55 := pick(v54, v49, v53)
+	v55 := Pick(v54, v49, v53)
 	return v55
 }
 
@@ -144,13 +144,13 @@ func Log1p(x float64) float64 {
 	v40 := v9 + v39
 	v42 := math.FMA(v32, (6.931471805598903e-01), v40)
 	v44 := v2 < math.Float64frombits(0x7ff0000000000000)
-	v45 := pick(v44, v42, v2)
+	v45 := Pick(v44, v42, v2)
 	v47 := v2 == (0e+00)
-	v50 := pick(v47, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v50 := Pick(v47, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v51 := (0e+00) < v2
-	v52 := pick(v51, v45, v50)
+	v52 := Pick(v51, v45, v50)
 	v53 := v0 == (0e+00)
-	v54 := pick(v53, v0, v52)
+	v54 := Pick(v53, v0, v52)
 	return v54
 }
 
@@ -160,10 +160,10 @@ func LogProbability(p float64, q float64) float64 {
 	v2 := v0 < (5e-01)
 	v4 := (1e+00) - v0
 	v5 := p
-	v6 := pick(v2, v4, v5)
+	v6 := Pick(v2, v4, v5)
 	v8 := v6 < (2.2250738585072014e-308)
 	v10 := float64(v6 * (1.8014398509481984e+16))
-	v11 := pick(v8, v10, v6)
+	v11 := Pick(v8, v10, v6)
 	v13 := math.Float64bits(v11) + uint64(0x95f619980c433)
 	v15 := v13 & uint64(0xfffffffffffff)
 	v17 := v15 + uint64(0x3fe6a09e667f3bcd)
@@ -181,23 +181,23 @@ func LogProbability(p float64, q float64) float64 {
 	v37 := v13 >> 52
 	v39 := v37 | uint64(0x4330000000000000)
 	v41 := math.Float64frombits(v39) - (4.503599627371519e+15)
-	v44 := pick(v8, (5.4e+01), (0e+00))
+	v44 := Pick(v8, (5.4e+01), (0e+00))
 	v45 := v41 - v44
 	v47 := float64(v45 * (5.497923018708371e-14))
 	v48 := (1e+00) - v6
 	v49 := v48 - v0
 	v50 := v49 / v6
-	v51 := pick(v2, v50, (0e+00))
+	v51 := Pick(v2, v50, (0e+00))
 	v52 := v47 + v51
 	v53 := math.FMA(v21, v36, v52)
 	v54 := v18 + v53
 	v56 := math.FMA(v45, (6.931471805598903e-01), v54)
 	v58 := v6 < math.Float64frombits(0x7ff0000000000000)
-	v59 := pick(v58, v56, v6)
+	v59 := Pick(v58, v56, v6)
 	v60 := v6 == (0e+00)
-	v63 := pick(v60, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v63 := Pick(v60, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v64 := (0e+00) < v6
-	v65 := pick(v64, v59, v63)
+	v65 := Pick(v64, v59, v63)
 	return v65
 }
 
@@ -233,7 +233,7 @@ func LogComplement(p float64, shift float64, scale float64) float64 {
 	v40 := v39 - v1
 	v41 := v40 / v6
 	v43 := v1 < (5e-01)
-	v44 := pick(v43, v41, (0e+00))
+	v44 := Pick(v43, v41, (0e+00))
 	v45 := v38 + v44
 	v46 := math.FMA(v16, v31, v45)
 	v47 := v13 + v46
@@ -260,7 +260,7 @@ func Pow(x float64, y float64) float64 {
 	v12 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
 	v14 := math.Float64frombits(v12) < (2.2250738585072014e-308)
 	v16 := float64(math.Float64frombits(v12) * (1.8014398509481984e+16))
-	v17 := pick(v14, v16, math.Float64frombits(v12))
+	v17 := Pick(v14, v16, math.Float64frombits(v12))
 	v19 := math.Float64bits(v17) + uint64(0x95f619980c433)
 	v21 := v19 & uint64(0xfffffffffffff)
 	v23 := v21 + uint64(0x3fe6a09e667f3bcd)
@@ -301,7 +301,7 @@ func Pow(x float64, y float64) float64 {
 	v71 := v19 >> 52
 	v73 := v71 | uint64(0x4330000000000000)
 	v75 := math.Float64frombits(v73) - (4.503599627371519e+15)
-	v77 := pick(v14, (5.4e+01), (0e+00))
+	v77 := Pick(v14, (5.4e+01), (0e+00))
 	v78 := v75 - v77
 	v80 := math.FMA(v78, (5.497923018708371e-14), v70)
 	v82 := float64(v78 * (6.931471805598903e-01))
@@ -353,7 +353,7 @@ func Pow(x float64, y float64) float64 {
 	v139 := v138 + v86
 	v140 := math.FMA(v8, v87, -v88)
 	v141 := math.FMA(v8, v139, v140)
-	v142 := pick(v137, v141, (0e+00))
+	v142 := Pick(v137, v141, (0e+00))
 	v144 := math.FMA(-v96, (2.3190468138462996e-17), v142)
 	v145 := math.FMA(v144, v128, v136)
 	v146 := v127 + v145
@@ -362,12 +362,12 @@ func Pow(x float64, y float64) float64 {
 	v150 := float64(v8 * (5e-01))
 	v151 := math.RoundToEven(v150)
 	v152 := v151 == v150
-	v153 := pick(v152, v147, math.Float64frombits(v149))
+	v153 := Pick(v152, v147, math.Float64frombits(v149))
 	v154 := math.RoundToEven(v8)
 	v155 := v154 == v8
-	v157 := pick(v155, v153, math.Float64frombits(0x7ff8000000000001))
+	v157 := Pick(v155, v153, math.Float64frombits(0x7ff8000000000001))
 	v158 := v0 < (0e+00)
-	v159 := pick(v158, v157, v147)
+	v159 := Pick(v158, v157, v147)
 	return v159
 }
 
@@ -397,7 +397,7 @@ func Logistic(x float64) float64 {
 	v36 := math.FMA(v35, v12, (1e+00))
 	v37 := Scale(v36, v8)
 	v39 := v0 < (0e+00)
-	v40 := pick(v39, v37, (1e+00))
+	v40 := Pick(v39, v37, (1e+00))
 	v41 := v37 + (1e+00)
 	v42 := v40 / v41
 	return v42
@@ -432,7 +432,7 @@ func LogLogistic(x float64) float64 {
 	v40 := (1.4142135623730951e+00) <= v38
 	v41 := math.FMA(v38, (5e-01), -(1e+00))
 	v42 := v38 - (1e+00)
-	v43 := pick(v40, v41, v42)
+	v43 := Pick(v40, v41, v42)
 	v45 := v43 + (2e+00)
 	v46 := v43 / v45
 	v47 := float64(v46 * v46)
@@ -445,11 +445,11 @@ func LogLogistic(x float64) float64 {
 	v61 := math.FMA(v60, v47, -v43)
 	v62 := v37 - v42
 	v63 := v62 / v38
-	v66 := pick(v40, (5.497923018708371e-14), (0e+00))
+	v66 := Pick(v40, (5.497923018708371e-14), (0e+00))
 	v67 := v66 + v63
 	v68 := math.FMA(v46, v61, v67)
 	v69 := v43 + v68
-	v71 := pick(v40, (6.931471805598903e-01), (0e+00))
+	v71 := Pick(v40, (6.931471805598903e-01), (0e+00))
 	v72 := v71 + v69
 	v73 := v0
 	if (0e+00) < v73 {
@@ -488,7 +488,7 @@ func AddLogLogistic(total float64, x float64, sign float64) float64 {
 	v40 := (1.4142135623730951e+00) <= v38
 	v41 := math.FMA(v38, (5e-01), -(1e+00))
 	v42 := v38 - (1e+00)
-	v43 := pick(v40, v41, v42)
+	v43 := Pick(v40, v41, v42)
 	v45 := v43 + (2e+00)
 	v46 := v43 / v45
 	v47 := float64(v46 * v46)
@@ -501,11 +501,11 @@ func AddLogLogistic(total float64, x float64, sign float64) float64 {
 	v61 := math.FMA(v60, v47, -v43)
 	v62 := v37 - v42
 	v63 := v62 / v38
-	v66 := pick(v40, (5.497923018708371e-14), (0e+00))
+	v66 := Pick(v40, (5.497923018708371e-14), (0e+00))
 	v67 := v66 + v63
 	v68 := math.FMA(v46, v61, v67)
 	v69 := v43 + v68
-	v71 := pick(v40, (6.931471805598903e-01), (0e+00))
+	v71 := Pick(v40, (6.931471805598903e-01), (0e+00))
 	v72 := v71 + v69
 	v74 := float64(v0 * sign)
 	v75 := v74
@@ -576,20 +576,20 @@ func LogAddExp(x float64, y float64) float64 {
 	v80 := v49 + v79
 	v82 := math.FMA(v72, (6.931471805598903e-01), v80)
 	v84 := v42 < math.Float64frombits(0x7ff0000000000000)
-	v85 := pick(v84, v82, v42)
+	v85 := Pick(v84, v82, v42)
 	v87 := v42 == (0e+00)
-	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v90 := Pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v91 := (0e+00) < v42
-	v92 := pick(v91, v85, v90)
-	v93 := pick(v1 > v0, v1, v0)
-	v94 := pick(v0 > v1, v0, v1)
+	v92 := Pick(v91, v85, v90)
+	v93 := Pick(v1 > v0, v1, v0)
+	v94 := Pick(v0 > v1, v0, v1)
 	v95 := math.Float64bits(v93) & math.Float64bits(v94)
 	v96 := math.IsNaN(v0) || math.IsNaN(v1)
-	v97 := pick(v96, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v95))
+	v97 := Pick(v96, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v95))
 	v98 := v97 + v92
 	v100 := math.Float64bits(v97) & uint64(0x7fffffffffffffff)
 	v101 := math.Float64frombits(v100) == math.Float64frombits(0x7ff0000000000000)
-	v102 := pick(v101, v97, v98)
+	v102 := Pick(v101, v97, v98)
 	return v102
 }
 
@@ -598,7 +598,7 @@ func Log2(x float64) float64 {
 	v0 := x
 	v2 := v0 < (2.2250738585072014e-308)
 	v4 := float64(v0 * (1.8014398509481984e+16))
-	v5 := pick(v2, v4, v0)
+	v5 := Pick(v2, v4, v0)
 	v7 := math.Float64bits(v5) + uint64(0x95f619980c433)
 	v9 := v7 & uint64(0xfffffffffffff)
 	v11 := v9 + uint64(0x3fe6a09e667f3bcd)
@@ -639,7 +639,7 @@ func Log2(x float64) float64 {
 	v59 := v7 >> 52
 	v61 := v59 | uint64(0x4330000000000000)
 	v63 := math.Float64frombits(v61) - (4.503599627371519e+15)
-	v66 := pick(v2, (5.4e+01), (0e+00))
+	v66 := Pick(v2, (5.4e+01), (0e+00))
 	v67 := v63 - v66
 	v69 := math.FMA(v67, (5.497923018708371e-14), v58)
 	v71 := float64(v67 * (6.931471805598903e-01))
@@ -654,11 +654,11 @@ func Log2(x float64) float64 {
 	v82 := math.FMA(v76, (2.0355273740931033e-17), v80)
 	v83 := math.FMA(v76, (1.4426950408889634e+00), v82)
 	v85 := v0 < math.Float64frombits(0x7ff0000000000000)
-	v86 := pick(v85, v83, v0)
+	v86 := Pick(v85, v83, v0)
 	v87 := v0 == (0e+00)
-	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v90 := Pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v91 := (0e+00) < v0
-	v92 := pick(v91, v86, v90)
+	v92 := Pick(v91, v86, v90)
 	return v92
 }
 
@@ -667,7 +667,7 @@ func Log10(x float64) float64 {
 	v0 := x
 	v2 := v0 < (2.2250738585072014e-308)
 	v4 := float64(v0 * (1.8014398509481984e+16))
-	v5 := pick(v2, v4, v0)
+	v5 := Pick(v2, v4, v0)
 	v7 := math.Float64bits(v5) + uint64(0x95f619980c433)
 	v9 := v7 & uint64(0xfffffffffffff)
 	v11 := v9 + uint64(0x3fe6a09e667f3bcd)
@@ -708,7 +708,7 @@ func Log10(x float64) float64 {
 	v59 := v7 >> 52
 	v61 := v59 | uint64(0x4330000000000000)
 	v63 := math.Float64frombits(v61) - (4.503599627371519e+15)
-	v66 := pick(v2, (5.4e+01), (0e+00))
+	v66 := Pick(v2, (5.4e+01), (0e+00))
 	v67 := v63 - v66
 	v69 := math.FMA(v67, (5.497923018708371e-14), v58)
 	v71 := float64(v67 * (6.931471805598903e-01))
@@ -723,11 +723,11 @@ func Log10(x float64) float64 {
 	v82 := math.FMA(v76, (1.098319650216765e-17), v80)
 	v83 := math.FMA(v76, (4.342944819032518e-01), v82)
 	v85 := v0 < math.Float64frombits(0x7ff0000000000000)
-	v86 := pick(v85, v83, v0)
+	v86 := Pick(v85, v83, v0)
 	v87 := v0 == (0e+00)
-	v90 := pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v90 := Pick(v87, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v91 := (0e+00) < v0
-	v92 := pick(v91, v86, v90)
+	v92 := Pick(v91, v86, v90)
 	return v92
 }
 
@@ -735,22 +735,22 @@ func Log10(x float64) float64 {
 func Logit(p float64, q float64) float64 {
 	v0 := q
 	v1 := p
-	v2 := pick(v0 < v1, v0, v1)
-	v3 := pick(v1 < v0, v1, v0)
+	v2 := Pick(v0 < v1, v0, v1)
+	v3 := Pick(v1 < v0, v1, v0)
 	v4 := math.Float64bits(v2) | math.Float64bits(v3)
 	v6 := !((9.332636185032189e-302) < math.Float64frombits(v4))
 	if v6 {
 		return farLogit(p, q)
 	}
-	v7 := pick(v0 > v1, v0, v1)
-	v8 := pick(v1 > v0, v1, v0)
+	v7 := Pick(v0 > v1, v0, v1)
+	v8 := Pick(v1 > v0, v1, v0)
 	v9 := math.Float64bits(v7) & math.Float64bits(v8)
 	v10 := math.IsNaN(v1) || math.IsNaN(v0)
-	v12 := pick(v10, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v9))
+	v12 := Pick(v10, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v9))
 	v13 := v12 - math.Float64frombits(v4)
 	v15 := math.Float64frombits(v4) < (2.5e-01)
 	v18 := math.FMA(-math.Float64frombits(v4), (2e+00), (1e+00))
-	v19 := pick(v15, v13, v18)
+	v19 := Pick(v15, v13, v18)
 	v20 := v19 / math.Float64frombits(v4)
 	v21 := v20 + (1e+00)
 	v23 := math.Float64bits(v21) + uint64(0x95f619980c433)
@@ -779,11 +779,11 @@ func Logit(p float64, q float64) float64 {
 	v58 := v28 + v57
 	v60 := math.FMA(v50, (6.931471805598903e-01), v58)
 	v62 := v21 < math.Float64frombits(0x7ff0000000000000)
-	v63 := pick(v62, v60, v21)
+	v63 := Pick(v62, v60, v21)
 	v65 := v21 == (0e+00)
-	v67 := pick(v65, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v67 := Pick(v65, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v68 := (0e+00) < v21
-	v69 := pick(v68, v63, v67)
+	v69 := Pick(v68, v63, v67)
 	v70 := v1 - v0
 	v72 := math.Float64bits(v70) & uint64(0x8000000000000000)
 	v73 := math.Float64bits(v69) ^ v72
@@ -862,7 +862,7 @@ func Sinh(x float64) float64 {
 	v61 := float64(v60 * v4)
 	v62 := math.FMA(v61, v59, v4)
 	v64 := v4 < (2e+00)
-	v65 := pick(v64, v62, v41)
+	v65 := Pick(v64, v62, v41)
 	v67 := math.Float64bits(v0) & uint64(0x8000000000000000)
 	v68 := math.Float64bits(v65) | v67
 	return math.Float64frombits(v68)
@@ -904,11 +904,11 @@ func Log1pSquare(x float64) float64 {
 	v45 := v14 + v44
 	v47 := math.FMA(v37, (6.931471805598903e-01), v45)
 	v49 := v7 < math.Float64frombits(0x7ff0000000000000)
-	v50 := pick(v49, v47, v7)
+	v50 := Pick(v49, v47, v7)
 	v52 := v7 == (0e+00)
-	v55 := pick(v52, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v55 := Pick(v52, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v56 := (0e+00) < v7
-	v57 := pick(v56, v50, v55)
+	v57 := Pick(v56, v50, v55)
 	return v57
 }
 
@@ -953,7 +953,7 @@ func Log1mExp(x float64) float64 {
 	v51 := v50 + v46
 	v53 := v51 < (2.2250738585072014e-308)
 	v55 := float64(v51 * (1.8014398509481984e+16))
-	v56 := pick(v53, v55, v51)
+	v56 := Pick(v53, v55, v51)
 	v58 := math.Float64bits(v56) + uint64(0x95f619980c433)
 	v60 := v58 & uint64(0xfffffffffffff)
 	v62 := v60 + uint64(0x3fe6a09e667f3bcd)
@@ -971,7 +971,7 @@ func Log1mExp(x float64) float64 {
 	v82 := v58 >> 52
 	v84 := v82 | uint64(0x4330000000000000)
 	v86 := math.Float64frombits(v84) - (4.503599627371519e+15)
-	v88 := pick(v53, (5.4e+01), (0e+00))
+	v88 := Pick(v53, (5.4e+01), (0e+00))
 	v89 := v86 - v88
 	v91 := float64(v89 * (5.497923018708371e-14))
 	v92 := v50 - v51
@@ -988,11 +988,11 @@ func Log1mExp(x float64) float64 {
 	v103 := v63 + v102
 	v105 := math.FMA(v89, (6.931471805598903e-01), v103)
 	v107 := v51 < math.Float64frombits(0x7ff0000000000000)
-	v108 := pick(v107, v105, v51)
+	v108 := Pick(v107, v105, v51)
 	v109 := v51 == (0e+00)
-	v112 := pick(v109, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+	v112 := Pick(v109, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 	v113 := (0e+00) < v51
-	v114 := pick(v113, v108, v112)
+	v114 := Pick(v113, v108, v112)
 	return v114
 }
 
@@ -1104,12 +1104,12 @@ func Sin(x float64) float64 {
 	v52 := v13 + v51
 	v53 := math.Float64bits(v7) << 63
 	v54 := int64(v53) < 0
-	v55 := pick(v54, v37, v52)
+	v55 := Pick(v54, v37, v52)
 	v56 := math.Float64bits(v7) << 62
 	v58 := v56 & uint64(0x8000000000000000)
 	v59 := math.Float64bits(v55) ^ v58
 	v61 := v0 == (0e+00)
-	v62 := pick(v61, v0, math.Float64frombits(v59))
+	v62 := Pick(v61, v0, math.Float64frombits(v59))
 	return v62
 }
 
@@ -1153,7 +1153,7 @@ func Cos(x float64) float64 {
 	v54 := math.Float64bits(v7) + uint64(0x1)
 	v55 := v54 << 63
 	v56 := int64(v55) < 0
-	v57 := pick(v56, v37, v52)
+	v57 := Pick(v56, v37, v52)
 	v58 := v54 << 62
 	v60 := v58 & uint64(0x8000000000000000)
 	v61 := math.Float64bits(v57) ^ v60
@@ -1204,9 +1204,9 @@ func Tan(x float64) float64 {
 	v60 := math.FMA(v56, v59, v56)
 	v61 := math.Float64bits(v7) << 63
 	v62 := int64(v61) < 0
-	v63 := pick(v62, v60, v52)
+	v63 := Pick(v62, v60, v52)
 	v65 := v0 == (0e+00)
-	v66 := pick(v65, v0, v63)
+	v66 := Pick(v65, v0, v63)
 	return v66
 }
 
@@ -1233,7 +1233,7 @@ func reducedSin(high float64, low float64, quarters uint64) float64 {
 	v34 := high + v33
 	v36 := quarters << 63
 	v37 := int64(v36) < 0
-	v38 := pick(v37, v19, v34)
+	v38 := Pick(v37, v19, v34)
 	v39 := quarters << 62
 	v41 := v39 & uint64(0x8000000000000000)
 	v42 := math.Float64bits(v38) ^ v41
@@ -1268,7 +1268,7 @@ func reducedTan(high float64, low float64, quarters uint64) float64 {
 	v42 := math.FMA(v38, v41, v38)
 	v44 := quarters << 63
 	v45 := int64(v44) < 0
-	v46 := pick(v45, v42, v34)
+	v46 := Pick(v45, v42, v34)
 	return v46
 }
 
@@ -1287,8 +1287,8 @@ func Atan2(y float64, x float64) float64 {
 	}
 	v11 := math.Float64bits(v3) & uint64(0x7fffffffffffffff)
 	v12 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v13 := pick(math.Float64frombits(v11) < math.Float64frombits(v12), math.Float64frombits(v11), math.Float64frombits(v12))
-	v14 := pick(math.Float64frombits(v12) > math.Float64frombits(v11), math.Float64frombits(v12), math.Float64frombits(v11))
+	v13 := Pick(math.Float64frombits(v11) < math.Float64frombits(v12), math.Float64frombits(v11), math.Float64frombits(v12))
+	v14 := Pick(math.Float64frombits(v12) > math.Float64frombits(v11), math.Float64frombits(v12), math.Float64frombits(v11))
 	v15 := v13 / v14
 	v16 := float64(v15 * v15)
 	v19 := math.FMA((-1.1832505417555692e-05), v16, (1.368724853148122e-04))
@@ -1317,13 +1317,13 @@ func Atan2(y float64, x float64) float64 {
 	v61 := v59 / v60
 	v62 := math.FMA(v58, v57, v61)
 	v63 := math.Float64frombits(v12) < math.Float64frombits(v11)
-	v66 := pick(v63, (-1e+00), (1e+00))
+	v66 := Pick(v63, (-1e+00), (1e+00))
 	v68 := math.Float64bits(v0) & uint64(0x8000000000000000)
 	v69 := math.Float64bits(v66) ^ v68
 	v70 := float64(v15 * math.Float64frombits(v69))
 	v71 := int64(math.Float64bits(v0)) < 0
-	v74 := pick(v71, (2e+00), (0e+00))
-	v75 := pick(v63, (1e+00), v74)
+	v74 := Pick(v71, (2e+00), (0e+00))
+	v75 := Pick(v63, (1e+00), v74)
 	v77 := float64(v75 * (1.5707963267948966e+00))
 	v78 := v77 + v70
 	v79 := v77 - v78
@@ -1343,8 +1343,8 @@ func Asin(x float64) float64 {
 	v3 := math.Sqrt(v2)
 	v5 := math.Float64bits(v3) & uint64(0x7fffffffffffffff)
 	v6 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v7 := pick(math.Float64frombits(v6) < math.Float64frombits(v5), math.Float64frombits(v6), math.Float64frombits(v5))
-	v8 := pick(math.Float64frombits(v5) > math.Float64frombits(v6), math.Float64frombits(v5), math.Float64frombits(v6))
+	v7 := Pick(math.Float64frombits(v6) < math.Float64frombits(v5), math.Float64frombits(v6), math.Float64frombits(v5))
+	v8 := Pick(math.Float64frombits(v5) > math.Float64frombits(v6), math.Float64frombits(v5), math.Float64frombits(v6))
 	v9 := v7 / v8
 	v10 := float64(v9 * v9)
 	v13 := math.FMA((-1.1832505417555692e-05), v10, (1.368724853148122e-04))
@@ -1373,13 +1373,13 @@ func Asin(x float64) float64 {
 	v55 := v53 / v54
 	v56 := math.FMA(v52, v51, v55)
 	v57 := math.Float64frombits(v5) < math.Float64frombits(v6)
-	v59 := pick(v57, (-1e+00), (1e+00))
+	v59 := Pick(v57, (-1e+00), (1e+00))
 	v61 := math.Float64bits(v3) & uint64(0x8000000000000000)
 	v62 := math.Float64bits(v59) ^ v61
 	v63 := float64(v9 * math.Float64frombits(v62))
 	v64 := int64(math.Float64bits(v3)) < 0
-	v67 := pick(v64, (2e+00), (0e+00))
-	v68 := pick(v57, (1e+00), v67)
+	v67 := Pick(v64, (2e+00), (0e+00))
+	v68 := Pick(v57, (1e+00), v67)
 	v70 := float64(v68 * (1.5707963267948966e+00))
 	v71 := v70 + v63
 	v72 := v70 - v71
@@ -1399,8 +1399,8 @@ func Acos(x float64) float64 {
 	v3 := math.Sqrt(v2)
 	v5 := math.Float64bits(v3) & uint64(0x7fffffffffffffff)
 	v6 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
-	v7 := pick(math.Float64frombits(v5) < math.Float64frombits(v6), math.Float64frombits(v5), math.Float64frombits(v6))
-	v8 := pick(math.Float64frombits(v6) > math.Float64frombits(v5), math.Float64frombits(v6), math.Float64frombits(v5))
+	v7 := Pick(math.Float64frombits(v5) < math.Float64frombits(v6), math.Float64frombits(v5), math.Float64frombits(v6))
+	v8 := Pick(math.Float64frombits(v6) > math.Float64frombits(v5), math.Float64frombits(v6), math.Float64frombits(v5))
 	v9 := v7 / v8
 	v10 := float64(v9 * v9)
 	v13 := math.FMA((-1.1832505417555692e-05), v10, (1.368724853148122e-04))
@@ -1429,13 +1429,13 @@ func Acos(x float64) float64 {
 	v55 := v53 / v54
 	v56 := math.FMA(v52, v51, v55)
 	v57 := math.Float64frombits(v6) < math.Float64frombits(v5)
-	v59 := pick(v57, (-1e+00), (1e+00))
+	v59 := Pick(v57, (-1e+00), (1e+00))
 	v61 := math.Float64bits(v0) & uint64(0x8000000000000000)
 	v62 := math.Float64bits(v59) ^ v61
 	v63 := float64(v9 * math.Float64frombits(v62))
 	v64 := int64(math.Float64bits(v0)) < 0
-	v67 := pick(v64, (2e+00), (0e+00))
-	v68 := pick(v57, (1e+00), v67)
+	v67 := Pick(v64, (2e+00), (0e+00))
+	v68 := Pick(v57, (1e+00), v67)
 	v70 := float64(v68 * (1.5707963267948966e+00))
 	v71 := v70 + v63
 	v72 := v70 - v71
@@ -1461,8 +1461,8 @@ func Atan(x float64) float64 {
 	}
 	v6 := math.Float64bits(v4) & uint64(0x7fffffffffffffff)
 	v8 := uint64(0x3ff0000000000000) & uint64(0x7fffffffffffffff)
-	v9 := pick(math.Float64frombits(v6) < math.Float64frombits(v8), math.Float64frombits(v6), math.Float64frombits(v8))
-	v10 := pick(math.Float64frombits(v8) > math.Float64frombits(v6), math.Float64frombits(v8), math.Float64frombits(v6))
+	v9 := Pick(math.Float64frombits(v6) < math.Float64frombits(v8), math.Float64frombits(v6), math.Float64frombits(v8))
+	v10 := Pick(math.Float64frombits(v8) > math.Float64frombits(v6), math.Float64frombits(v8), math.Float64frombits(v6))
 	v11 := v9 / v10
 	v12 := float64(v11 * v11)
 	v15 := math.FMA((-1.1832505417555692e-05), v12, (1.368724853148122e-04))
@@ -1491,13 +1491,13 @@ func Atan(x float64) float64 {
 	v57 := v55 / v56
 	v58 := math.FMA(v54, v53, v57)
 	v59 := math.Float64frombits(v8) < math.Float64frombits(v6)
-	v61 := pick(v59, (-1e+00), (1e+00))
+	v61 := Pick(v59, (-1e+00), (1e+00))
 	v63 := uint64(0x3ff0000000000000) & uint64(0x8000000000000000)
 	v64 := math.Float64bits(v61) ^ v63
 	v65 := float64(v11 * math.Float64frombits(v64))
 	v66 := int64(uint64(0x3ff0000000000000)) < 0
-	v69 := pick(v66, (2e+00), (0e+00))
-	v70 := pick(v59, (1e+00), v69)
+	v69 := Pick(v66, (2e+00), (0e+00))
+	v70 := Pick(v59, (1e+00), v69)
 	v72 := float64(v70 * (1.5707963267948966e+00))
 	v73 := v72 + v65
 	v74 := v72 - v73
@@ -1514,8 +1514,8 @@ func Atan(x float64) float64 {
 func CauchyQuantile(p float64, q float64) float64 {
 	v0 := q
 	v1 := p
-	v2 := pick(v0 < v1, v0, v1)
-	v3 := pick(v1 < v0, v1, v0)
+	v2 := Pick(v0 < v1, v0, v1)
+	v3 := Pick(v1 < v0, v1, v0)
 	v4 := math.Float64bits(v2) | math.Float64bits(v3)
 	v6 := !((9.332636185032189e-302) < math.Float64frombits(v4))
 	if v6 {
@@ -1623,7 +1623,7 @@ func Erfc(x float64) float64 {
 	v112 := Scale(v110, v111)
 	v113 := (2e+00) - v112
 	v114 := v0 < (0e+00)
-	v115 := pick(v114, v113, v112)
+	v115 := Pick(v114, v113, v112)
 	return v115
 }
 
@@ -1718,7 +1718,7 @@ func Erf(x float64) float64 {
 	v140 := math.FMA(v0, v139, v0)
 	v141 := math.Float64bits(v0) & uint64(0x7fffffffffffffff)
 	v142 := math.Float64frombits(v141) < (1e+00)
-	v143 := pick(v142, v140, math.Float64frombits(v115))
+	v143 := Pick(v142, v140, math.Float64frombits(v115))
 	return v143
 }
 
@@ -1801,7 +1801,7 @@ func NormalCDF(x float64) float64 {
 	v118 := Scale(v115, v117)
 	v119 := (1e+00) - v118
 	v121 := v0 < (0e+00)
-	v122 := pick(v121, v118, v119)
+	v122 := Pick(v121, v118, v119)
 	return v122
 }
 
@@ -1809,8 +1809,8 @@ func NormalCDF(x float64) float64 {
 func NormalQuantile(p float64, q float64) float64 {
 	v0 := q
 	v1 := p
-	v2 := pick(v0 < v1, v0, v1)
-	v3 := pick(v1 < v0, v1, v0)
+	v2 := Pick(v0 < v1, v0, v1)
+	v3 := Pick(v1 < v0, v1, v0)
 	v4 := math.Float64bits(v2) | math.Float64bits(v3)
 	v6 := math.Float64frombits(v4)
 	if (5e-01) < v6 {
@@ -1879,7 +1879,7 @@ func NormalQuantile(p float64, q float64) float64 {
 func NormalScore(p float64, shift float64, scale float64) float64 {
 	v1 := p
 	v2 := (1e+00) - v1
-	v3 := pick(v2 < v1, v2, v1)
+	v3 := Pick(v2 < v1, v2, v1)
 	v5 := !((4.83e-04) < v3)
 	if v5 {
 		return farNormalScore(p, shift, scale)
@@ -2083,11 +2083,11 @@ func LargeGammaTail(a float64, x float64, side float64) float64 {
 	v74 := math.FMA(v73, v71, v40)
 	v75 := float64(v74 * v43)
 	v77 := v44 < (2.5e-01)
-	v78 := pick(v77, v75, v41)
+	v78 := Pick(v77, v75, v41)
 	v80 := !((1e-290) < v1)
 	v82 := !(v1 < (1e+20))
 	v83 := v80 || v82
-	v85 := pick(v83, math.Float64frombits(0x7ff8000000000001), v78)
+	v85 := Pick(v83, math.Float64frombits(0x7ff8000000000001), v78)
 	v86 := math.Sqrt(v85)
 	v88 := math.Float64bits(v86) & uint64(0x7fffffffffffffff)
 	v90 := math.Float64frombits(v88)
@@ -2170,7 +2170,7 @@ func LargeGammaTail(a float64, x float64, side float64) float64 {
 	v205 := side
 	v206 := float64(math.Float64frombits(v204) * v205)
 	v207 := (0e+00) < v206
-	v208 := pick(v207, v198, v197)
+	v208 := Pick(v207, v198, v197)
 	v209 := math.Float64bits(v85) ^ uint64(0x8000000000000000)
 	v211 := math.Float64frombits(v209)
 	if (-7.46e+02) > v211 {

@@ -22,7 +22,7 @@ func undefinedTails() LogTails { return LogTails{Lower: math.NaN(), Upper: math.
 func (t LogTails) Swap() LogTails { return LogTails{Lower: t.Upper, Upper: t.Lower} }
 
 // Of returns the upper tail or the lower.
-func (t LogTails) Of(upper bool) float64 { return pick(upper, t.Upper, t.Lower) }
+func (t LogTails) Of(upper bool) float64 { return Pick(upper, t.Upper, t.Lower) }
 
 // deviance returns k·log(k/m) + m − k, given the gap k − m. Near k = m its
 // terms cancel, and the series of Loader (2000) takes over.

@@ -64,7 +64,7 @@ func hugeCos(x float64) float64 {
 
 // extremeAtan2 finds a point of ordinary size in the same direction.
 func extremeAtan2(y, x float64) float64 {
-	unit := func(v float64) float64 { return math.Copysign(pick(math.IsInf(v, 0), 1, 0), v) }
+	unit := func(v float64) float64 { return math.Copysign(Pick(math.IsInf(v, 0), 1, 0), v) }
 	size := max(math.Abs(x), math.Abs(y))
 	switch {
 	case math.IsNaN(size):

@@ -135,7 +135,7 @@ func Sign(dst []float64, a []float64) {
 		v4 := (0e+00) < math.Float64frombits(v2)
 		v6 := math.Float64bits(v0) & uint64(0x8000000000000000)
 		v8 := uint64(0x3ff0000000000000) | v6
-		v9 := pick(v4, math.Float64frombits(v8), v0)
+		v9 := special.Pick(v4, math.Float64frombits(v8), v0)
 		dst[i] = v9
 	}
 }
@@ -159,8 +159,8 @@ func Min(dst []float64, a []float64, b []float64) {
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v1 := a[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v3 := pick(v1 < v0, v1, v0)
+		v2 := special.Pick(v0 < v1, v0, v1)
+		v3 := special.Pick(v1 < v0, v1, v0)
 		v4 := math.Float64bits(v2) | math.Float64bits(v3)
 		dst[i] = math.Float64frombits(v4)
 	}
@@ -174,11 +174,11 @@ func Max(dst []float64, a []float64, b []float64) {
 	for i := done; i < len(dst); i++ {
 		v0 := b[i]
 		v1 := a[i]
-		v2 := pick(v0 > v1, v0, v1)
-		v3 := pick(v1 > v0, v1, v0)
+		v2 := special.Pick(v0 > v1, v0, v1)
+		v3 := special.Pick(v1 > v0, v1, v0)
 		v4 := math.Float64bits(v2) & math.Float64bits(v3)
 		v5 := math.IsNaN(v1) || math.IsNaN(v0)
-		v7 := pick(v5, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v4))
+		v7 := special.Pick(v5, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v4))
 		dst[i] = v7
 	}
 }
@@ -281,9 +281,9 @@ func AddLogs(dst []float64, a []float64, b []float64) {
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
 		v3 := a[i]
 		v4 := v3 + v0
-		v5 := pick(v2, v0, v4)
+		v5 := special.Pick(v2, v0, v4)
 		v6 := v3 == math.Float64frombits(0xfff0000000000000)
-		v7 := pick(v6, v3, v5)
+		v7 := special.Pick(v6, v3, v5)
 		dst[i] = v7
 	}
 }
@@ -298,7 +298,7 @@ func SubLogs(dst []float64, a []float64, b []float64) {
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
 		v3 := b[i]
 		v4 := v0 - v3
-		v5 := pick(v2, v0, v4)
+		v5 := special.Pick(v2, v0, v4)
 		dst[i] = v5
 	}
 }
@@ -313,7 +313,7 @@ func Weigh(dst []float64, weight []float64, value []float64) {
 		v2 := v0 != (0e+00)
 		v3 := value[i]
 		v4 := float64(v0 * v3)
-		v5 := pick(v2, v4, (0e+00))
+		v5 := special.Pick(v2, v4, (0e+00))
 		dst[i] = v5
 	}
 }
@@ -330,8 +330,8 @@ func ChainRule(dst []float64, adjoint []float64, slope []float64) {
 		v5 := adjoint[i]
 		v7 := v5 != (0e+00)
 		v8 := float64(v5 * v0)
-		v9 := pick(v7, v8, (0e+00))
-		v10 := pick(v4, (0e+00), v9)
+		v9 := special.Pick(v7, v8, (0e+00))
+		v10 := special.Pick(v4, (0e+00), v9)
 		dst[i] = v10
 	}
 }
@@ -345,9 +345,9 @@ func Less(dst []float64, a []float64, b []float64) {
 		v0 := a[i]
 		v1 := b[i]
 		v2 := v0 < v1
-		v5 := pick(v2, (1e+00), (0e+00))
+		v5 := special.Pick(v2, (1e+00), (0e+00))
 		v6 := math.IsNaN(v0) || math.IsNaN(v1)
-		v8 := pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
+		v8 := special.Pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
 		dst[i] = v8
 	}
 }
@@ -361,9 +361,9 @@ func LessEqual(dst []float64, a []float64, b []float64) {
 		v0 := a[i]
 		v1 := b[i]
 		v2 := v0 <= v1
-		v5 := pick(v2, (1e+00), (0e+00))
+		v5 := special.Pick(v2, (1e+00), (0e+00))
 		v6 := math.IsNaN(v0) || math.IsNaN(v1)
-		v8 := pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
+		v8 := special.Pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
 		dst[i] = v8
 	}
 }
@@ -377,9 +377,9 @@ func Equal(dst []float64, a []float64, b []float64) {
 		v0 := a[i]
 		v1 := b[i]
 		v2 := v0 == v1
-		v5 := pick(v2, (1e+00), (0e+00))
+		v5 := special.Pick(v2, (1e+00), (0e+00))
 		v6 := math.IsNaN(v0) || math.IsNaN(v1)
-		v8 := pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
+		v8 := special.Pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
 		dst[i] = v8
 	}
 }
@@ -391,7 +391,7 @@ func IsNaN(dst []float64, a []float64) {
 	for i := done; i < len(dst); i++ {
 		v0 := a[i]
 		v1 := math.IsNaN(v0)
-		v4 := pick(v1, (1e+00), (0e+00))
+		v4 := special.Pick(v1, (1e+00), (0e+00))
 		dst[i] = v4
 	}
 }
@@ -406,9 +406,9 @@ func And(dst []float64, a []float64, b []float64) {
 		v2 := v0 == (0e+00)
 		v3 := a[i]
 		v4 := float64(v3 * v0)
-		v5 := pick(v2, (0e+00), v4)
+		v5 := special.Pick(v2, (0e+00), v4)
 		v6 := v3 == (0e+00)
-		v7 := pick(v6, (0e+00), v5)
+		v7 := special.Pick(v6, (0e+00), v5)
 		dst[i] = v7
 	}
 }
@@ -423,9 +423,9 @@ func Or(dst []float64, a []float64, b []float64) {
 		v2 := v0 == (1e+00)
 		v3 := a[i]
 		v4 := v3 + v0
-		v5 := pick(v2, (1e+00), v4)
+		v5 := special.Pick(v2, (1e+00), v4)
 		v6 := v3 == (1e+00)
-		v7 := pick(v6, (1e+00), v5)
+		v7 := special.Pick(v6, (1e+00), v5)
 		dst[i] = v7
 	}
 }
@@ -441,9 +441,9 @@ func Select(dst []float64, condition []float64, yes []float64, no []float64) {
 		v2 := (0e+00) < v1
 		v3 := yes[i]
 		v4 := no[i]
-		v5 := pick(v2, v3, v4)
+		v5 := special.Pick(v2, v3, v4)
 		v6 := math.IsNaN(v1)
-		v7 := pick(v6, v1, v5)
+		v7 := special.Pick(v6, v1, v5)
 		dst[i] = v7
 	}
 }
@@ -527,7 +527,7 @@ func SumAndSquares(a []float64) (sum, squares, nonZero float64) {
 			v3 := squaresLanes[i&15]
 			v4 := math.FMA(v1, v1, v3)
 			v6 := v1 != (0e+00)
-			v8 := pick(v6, (1e+00), (0e+00))
+			v8 := special.Pick(v6, (1e+00), (0e+00))
 			v9 := nonZeroLanes[i&15]
 			v10 := v9 + v8
 			sumLanes[i&15] = v2
@@ -545,7 +545,7 @@ func SumAndSquares(a []float64) (sum, squares, nonZero float64) {
 		v3 := squares
 		v4 := math.FMA(v1, v1, v3)
 		v6 := v1 != (0e+00)
-		v8 := pick(v6, (1e+00), (0e+00))
+		v8 := special.Pick(v6, (1e+00), (0e+00))
 		v9 := nonZero
 		v10 := v9 + v8
 		sum = v2
@@ -580,7 +580,7 @@ func SumsAndCount(a []float64) (sum, size, nonZero float64) {
 			v5 := sizeLanes[i&15]
 			v6 := v5 + math.Float64frombits(v4)
 			v8 := v1 != (0e+00)
-			v10 := pick(v8, (1e+00), (0e+00))
+			v10 := special.Pick(v8, (1e+00), (0e+00))
 			v11 := nonZeroLanes[i&15]
 			v12 := v11 + v10
 			sumLanes[i&15] = v2
@@ -599,7 +599,7 @@ func SumsAndCount(a []float64) (sum, size, nonZero float64) {
 		v5 := size
 		v6 := v5 + math.Float64frombits(v4)
 		v8 := v1 != (0e+00)
-		v10 := pick(v8, (1e+00), (0e+00))
+		v10 := special.Pick(v8, (1e+00), (0e+00))
 		v11 := nonZero
 		v12 := v11 + v10
 		sum = v2
@@ -634,14 +634,14 @@ func WeighedSumsAndCount(dst []float64, weight []float64, a []float64, centre fl
 			v3 := weight[i]
 			v4 := float64(v3 * v2)
 			v6 := v3 != (0e+00)
-			v7 := pick(v6, v4, (0e+00))
+			v7 := special.Pick(v6, v4, (0e+00))
 			v8 := sumLanes[i&15]
 			v9 := v8 + v7
 			v11 := math.Float64bits(v7) & uint64(0x7fffffffffffffff)
 			v12 := sizeLanes[i&15]
 			v13 := v12 + math.Float64frombits(v11)
 			v14 := v7 != (0e+00)
-			v16 := pick(v14, (1e+00), (0e+00))
+			v16 := special.Pick(v14, (1e+00), (0e+00))
 			v17 := nonZeroLanes[i&15]
 			v18 := v17 + v16
 			dst[i] = v7
@@ -659,14 +659,14 @@ func WeighedSumsAndCount(dst []float64, weight []float64, a []float64, centre fl
 		v3 := weight[i]
 		v4 := float64(v3 * v2)
 		v6 := v3 != (0e+00)
-		v7 := pick(v6, v4, (0e+00))
+		v7 := special.Pick(v6, v4, (0e+00))
 		v8 := sum
 		v9 := v8 + v7
 		v11 := math.Float64bits(v7) & uint64(0x7fffffffffffffff)
 		v12 := size
 		v13 := v12 + math.Float64frombits(v11)
 		v14 := v7 != (0e+00)
-		v16 := pick(v14, (1e+00), (0e+00))
+		v16 := special.Pick(v14, (1e+00), (0e+00))
 		v17 := nonZero
 		v18 := v17 + v16
 		dst[i] = v7
@@ -784,10 +784,10 @@ func greatestEachWay(a []float64) (up, down float64) {
 		for i := range done {
 			v0 := a[i]
 			v1 := upLanes[i&15]
-			v2 := pick(v0 > v1, v0, v1)
+			v2 := special.Pick(v0 > v1, v0, v1)
 			v4 := math.Float64bits(v0) ^ uint64(0x8000000000000000)
 			v5 := downLanes[i&15]
-			v6 := pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
+			v6 := special.Pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
 			upLanes[i&15] = v2
 			downLanes[i&15] = v6
 		}
@@ -797,10 +797,10 @@ func greatestEachWay(a []float64) (up, down float64) {
 	for i := done; i < len(a); i++ {
 		v0 := a[i]
 		v1 := up
-		v2 := pick(v0 > v1, v0, v1)
+		v2 := special.Pick(v0 > v1, v0, v1)
 		v4 := math.Float64bits(v0) ^ uint64(0x8000000000000000)
 		v5 := down
-		v6 := pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
+		v6 := special.Pick(math.Float64frombits(v4) > v5, math.Float64frombits(v4), v5)
 		up = v2
 		down = v6
 	}
@@ -823,10 +823,10 @@ func greatestNumber(a []float64) (largest, unknown float64) {
 		for i := range done {
 			v0 := a[i]
 			v1 := largestLanes[i&15]
-			v2 := pick(v0 > v1, v0, v1)
+			v2 := special.Pick(v0 > v1, v0, v1)
 			v3 := math.IsNaN(v0)
 			v4 := unknownLanes[i&15]
-			v5 := pick(v3, v0, v4)
+			v5 := special.Pick(v3, v0, v4)
 			largestLanes[i&15] = v2
 			unknownLanes[i&15] = v5
 		}
@@ -836,10 +836,10 @@ func greatestNumber(a []float64) (largest, unknown float64) {
 	for i := done; i < len(a); i++ {
 		v0 := a[i]
 		v1 := largest
-		v2 := pick(v0 > v1, v0, v1)
+		v2 := special.Pick(v0 > v1, v0, v1)
 		v3 := math.IsNaN(v0)
 		v4 := unknown
-		v5 := pick(v3, v0, v4)
+		v5 := special.Pick(v3, v0, v4)
 		largest = v2
 		unknown = v5
 	}
@@ -852,13 +852,13 @@ func Clamp(dst []float64, a []float64, low float64, high float64) {
 	done := clampVector(unsafe.SliceData(dst), unsafe.SliceData(a), low, high, len(dst), 0)
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
-		v2 := pick(low > v1, low, v1)
-		v3 := pick(v1 > low, v1, low)
+		v2 := special.Pick(low > v1, low, v1)
+		v3 := special.Pick(v1 > low, v1, low)
 		v4 := math.Float64bits(v2) & math.Float64bits(v3)
 		v5 := math.IsNaN(v1) || math.IsNaN(low)
-		v7 := pick(v5, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v4))
-		v9 := pick(high < v7, high, v7)
-		v10 := pick(v7 < high, v7, high)
+		v7 := special.Pick(v5, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v4))
+		v9 := special.Pick(high < v7, high, v7)
+		v10 := special.Pick(v7 < high, v7, high)
 		v11 := math.Float64bits(v9) | math.Float64bits(v10)
 		dst[i] = math.Float64frombits(v11)
 	}
@@ -899,9 +899,9 @@ func Window(dst []float64, a []float64, low float64, high float64, inside float6
 		v2 := low <= v1
 		v4 := v1 <= high
 		v5 := v2 && v4
-		v8 := pick(v5, inside, outside)
+		v8 := special.Pick(v5, inside, outside)
 		v9 := math.IsNaN(v1)
-		v11 := pick(v9, unknown, v8)
+		v11 := special.Pick(v9, unknown, v8)
 		dst[i] = v11
 	}
 }
@@ -913,9 +913,9 @@ func Threshold(dst []float64, a []float64, bar float64, under float64, over floa
 	for i := done; i < len(dst); i++ {
 		v1 := a[i]
 		v2 := bar <= v1
-		v5 := pick(v2, over, unknown)
+		v5 := special.Pick(v2, over, unknown)
 		v6 := v1 < bar
-		v8 := pick(v6, under, v5)
+		v8 := special.Pick(v6, under, v5)
 		dst[i] = v8
 	}
 }
@@ -933,9 +933,9 @@ func SelectWithin(dst []float64, a []float64, yes []float64, no []float64, low f
 		v5 := v2 && v4
 		v6 := yes[i]
 		v7 := no[i]
-		v8 := pick(v5, v6, v7)
+		v8 := special.Pick(v5, v6, v7)
 		v9 := math.IsNaN(v1)
-		v10 := pick(v9, v1, v8)
+		v10 := special.Pick(v9, v1, v8)
 		dst[i] = v10
 	}
 }
@@ -951,9 +951,9 @@ func KeepWithin(dst []float64, a []float64, yes []float64, low float64, high flo
 		v4 := v1 <= high
 		v5 := v2 && v4
 		v6 := yes[i]
-		v8 := pick(v5, v6, outside)
+		v8 := special.Pick(v5, v6, outside)
 		v9 := math.IsNaN(v1)
-		v10 := pick(v9, v1, v8)
+		v10 := special.Pick(v9, v1, v8)
 		dst[i] = v10
 	}
 }
@@ -971,9 +971,9 @@ func SelectLess(dst []float64, a []float64, b []float64, yes []float64, no []flo
 		v2 := v0 < v1
 		v3 := yes[i]
 		v4 := no[i]
-		v5 := pick(v2, v3, v4)
+		v5 := special.Pick(v2, v3, v4)
 		v6 := math.IsNaN(v0) || math.IsNaN(v1)
-		v8 := pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
+		v8 := special.Pick(v6, math.Float64frombits(0x7ff8000000000001), v5)
 		dst[i] = v8
 	}
 }
@@ -992,7 +992,7 @@ func AddWithin(dst []float64, total []float64, yes []float64, a []float64, low f
 		v6 := total[i]
 		v7 := yes[i]
 		v8 := v6 + v7
-		v10 := pick(v5, v8, math.Float64frombits(0x7ff8000000000001))
+		v10 := special.Pick(v5, v8, math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v10
 	}
 }
@@ -1015,7 +1015,7 @@ func AddWithinIf(dst []float64, total []float64, yes []float64, a []float64, con
 		v10 := total[i]
 		v11 := yes[i]
 		v12 := v10 + v11
-		v14 := pick(v9, v12, math.Float64frombits(0x7ff8000000000001))
+		v14 := special.Pick(v9, v12, math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v14
 	}
 }
@@ -1036,12 +1036,12 @@ func SelectAtMostIf(dst []float64, a []float64, b []float64, condition []float64
 		v4 := math.IsNaN(v3)
 		v5 := v2 || v4
 		v7 := yes[i]
-		v8 := pick(v5, math.Float64frombits(0x7ff8000000000001), v7)
+		v8 := special.Pick(v5, math.Float64frombits(0x7ff8000000000001), v7)
 		v9 := v1 < v0
 		v11 := v3 == (0e+00)
 		v12 := v9 || v11
 		v13 := no[i]
-		v14 := pick(v12, v13, v8)
+		v14 := special.Pick(v12, v13, v8)
 		dst[i] = v14
 	}
 }
@@ -1115,13 +1115,13 @@ func Whole(dst []float64, a []float64, scale float64, start float64, offset floa
 		v3 := math.Floor(v2)
 		v5 := start - v3
 		v7 := v5 + offset
-		v9 := pick(low > v7, low, v7)
-		v10 := pick(v7 > low, v7, low)
+		v9 := special.Pick(low > v7, low, v7)
+		v10 := special.Pick(v7 > low, v7, low)
 		v11 := math.Float64bits(v9) & math.Float64bits(v10)
 		v12 := math.IsNaN(v7) || math.IsNaN(low)
-		v14 := pick(v12, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v11))
-		v16 := pick(high < v14, high, v14)
-		v17 := pick(v14 < high, v14, high)
+		v14 := special.Pick(v12, math.Float64frombits(0x7ff8000000000001), math.Float64frombits(v11))
+		v16 := special.Pick(high < v14, high, v14)
+		v17 := special.Pick(v14 < high, v14, high)
 		v18 := math.Float64bits(v16) | math.Float64bits(v17)
 		dst[i] = math.Float64frombits(v18)
 	}
@@ -1136,25 +1136,25 @@ func LookUpFew(dst []float64, a []float64, entry1 float64, entry2 float64, entry
 		v2 := v0 + (4.503599627370495e+15)
 		v3 := math.Float64bits(v2) << 63
 		v4 := int64(v3) < 0
-		v7 := pick(v4, entry8, entry7)
-		v10 := pick(v4, entry6, entry5)
+		v7 := special.Pick(v4, entry8, entry7)
+		v10 := special.Pick(v4, entry6, entry5)
 		v11 := math.Float64bits(v2) << 62
 		v12 := int64(v11) < 0
-		v13 := pick(v12, v7, v10)
-		v16 := pick(v4, entry4, entry3)
-		v19 := pick(v4, entry2, entry1)
-		v20 := pick(v12, v16, v19)
+		v13 := special.Pick(v12, v7, v10)
+		v16 := special.Pick(v4, entry4, entry3)
+		v19 := special.Pick(v4, entry2, entry1)
+		v20 := special.Pick(v12, v16, v19)
 		v21 := math.Float64bits(v2) << 61
 		v22 := int64(v21) < 0
-		v23 := pick(v22, v13, v20)
+		v23 := special.Pick(v22, v13, v20)
 		v24 := v2 - (4.503599627370495e+15)
 		v26 := v24
 		if (1e+00) > v26 {
 			v26 = (1e+00)
 		}
-		v28 := pick(count < v26, count, v26)
+		v28 := special.Pick(count < v26, count, v26)
 		v29 := v28 == v0
-		v31 := pick(v29, v23, outside)
+		v31 := special.Pick(v29, v23, outside)
 		dst[i] = v31
 	}
 }
@@ -1226,18 +1226,18 @@ func sortFour(x0 []float64, x1 []float64, x2 []float64, x3 []float64) {
 	for i := done; i < len(x0); i++ {
 		v0 := x1[i]
 		v1 := x0[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v3 := pick(v1 > v0, v1, v0)
+		v2 := special.Pick(v0 < v1, v0, v1)
+		v3 := special.Pick(v1 > v0, v1, v0)
 		v4 := x3[i]
 		v5 := x2[i]
-		v6 := pick(v4 < v5, v4, v5)
-		v7 := pick(v5 > v4, v5, v4)
-		v8 := pick(v6 < v2, v6, v2)
-		v9 := pick(v2 > v6, v2, v6)
-		v10 := pick(v7 < v3, v7, v3)
-		v11 := pick(v3 > v7, v3, v7)
-		v12 := pick(v9 < v10, v9, v10)
-		v13 := pick(v10 > v9, v10, v9)
+		v6 := special.Pick(v4 < v5, v4, v5)
+		v7 := special.Pick(v5 > v4, v5, v4)
+		v8 := special.Pick(v6 < v2, v6, v2)
+		v9 := special.Pick(v2 > v6, v2, v6)
+		v10 := special.Pick(v7 < v3, v7, v3)
+		v11 := special.Pick(v3 > v7, v3, v7)
+		v12 := special.Pick(v9 < v10, v9, v10)
+		v13 := special.Pick(v10 > v9, v10, v9)
 		x0[i] = v8
 		x1[i] = v12
 		x2[i] = v13
@@ -1258,30 +1258,30 @@ func mergeFours(x0 []float64, x1 []float64, x2 []float64, x3 []float64, x4 []flo
 	for i := done; i < len(x0); i++ {
 		v0 := x4[i]
 		v1 := x0[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v3 := pick(v1 > v0, v1, v0)
+		v2 := special.Pick(v0 < v1, v0, v1)
+		v3 := special.Pick(v1 > v0, v1, v0)
 		v4 := x5[i]
 		v5 := x1[i]
-		v6 := pick(v4 < v5, v4, v5)
-		v7 := pick(v5 > v4, v5, v4)
+		v6 := special.Pick(v4 < v5, v4, v5)
+		v7 := special.Pick(v5 > v4, v5, v4)
 		v8 := x6[i]
 		v9 := x2[i]
-		v10 := pick(v8 < v9, v8, v9)
-		v11 := pick(v9 > v8, v9, v8)
+		v10 := special.Pick(v8 < v9, v8, v9)
+		v11 := special.Pick(v9 > v8, v9, v8)
 		v12 := x7[i]
 		v13 := x3[i]
-		v14 := pick(v12 < v13, v12, v13)
-		v15 := pick(v13 > v12, v13, v12)
-		v16 := pick(v3 < v10, v3, v10)
-		v17 := pick(v10 > v3, v10, v3)
-		v18 := pick(v7 < v14, v7, v14)
-		v19 := pick(v14 > v7, v14, v7)
-		v20 := pick(v16 < v6, v16, v6)
-		v21 := pick(v6 > v16, v6, v16)
-		v22 := pick(v17 < v18, v17, v18)
-		v23 := pick(v18 > v17, v18, v17)
-		v24 := pick(v11 < v19, v11, v19)
-		v25 := pick(v19 > v11, v19, v11)
+		v14 := special.Pick(v12 < v13, v12, v13)
+		v15 := special.Pick(v13 > v12, v13, v12)
+		v16 := special.Pick(v3 < v10, v3, v10)
+		v17 := special.Pick(v10 > v3, v10, v3)
+		v18 := special.Pick(v7 < v14, v7, v14)
+		v19 := special.Pick(v14 > v7, v14, v7)
+		v20 := special.Pick(v16 < v6, v16, v6)
+		v21 := special.Pick(v6 > v16, v6, v16)
+		v22 := special.Pick(v17 < v18, v17, v18)
+		v23 := special.Pick(v18 > v17, v18, v17)
+		v24 := special.Pick(v11 < v19, v11, v19)
+		v25 := special.Pick(v19 > v11, v19, v11)
 		x0[i] = v2
 		x1[i] = v20
 		x2[i] = v21
@@ -1306,28 +1306,28 @@ func countBelow(dst []float64, count []float64, x []float64, other0 []float64, o
 		v0 := other0[i]
 		v1 := x[i]
 		v2 := v0 == v1
-		v5 := pick(v2, tie, (0e+00))
+		v5 := special.Pick(v2, tie, (0e+00))
 		v6 := v0 < v1
-		v8 := pick(v6, (1e+00), v5)
+		v8 := special.Pick(v6, (1e+00), v5)
 		v9 := count[i]
 		v10 := v9 + v8
 		v11 := other1[i]
 		v12 := v11 == v1
-		v13 := pick(v12, tie, (0e+00))
+		v13 := special.Pick(v12, tie, (0e+00))
 		v14 := v11 < v1
-		v15 := pick(v14, (1e+00), v13)
+		v15 := special.Pick(v14, (1e+00), v13)
 		v16 := v10 + v15
 		v17 := other2[i]
 		v18 := v17 == v1
-		v19 := pick(v18, tie, (0e+00))
+		v19 := special.Pick(v18, tie, (0e+00))
 		v20 := v17 < v1
-		v21 := pick(v20, (1e+00), v19)
+		v21 := special.Pick(v20, (1e+00), v19)
 		v22 := v16 + v21
 		v23 := other3[i]
 		v24 := v23 == v1
-		v25 := pick(v24, tie, (0e+00))
+		v25 := special.Pick(v24, tie, (0e+00))
 		v26 := v23 < v1
-		v27 := pick(v26, (1e+00), v25)
+		v27 := special.Pick(v26, (1e+00), v25)
 		v28 := v22 + v27
 		dst[i] = v28
 	}
@@ -1346,13 +1346,13 @@ func Accept(chance []float64, accepted []float64, current []float64, proposed []
 		v2 := v0 == math.Float64frombits(0xfff0000000000000)
 		v3 := current[i]
 		v4 := v0 - v3
-		v5 := pick(v2, v0, v4)
+		v5 := special.Pick(v2, v0, v4)
 		v6 := correction[i]
 		v7 := v5 + v6
 		v8 := v6 == math.Float64frombits(0xfff0000000000000)
-		v9 := pick(v8, v6, v7)
+		v9 := special.Pick(v8, v6, v7)
 		v10 := v5 == math.Float64frombits(0xfff0000000000000)
-		v11 := pick(v10, v5, v9)
+		v11 := special.Pick(v10, v5, v9)
 		v13 := v11
 		if (-7.46e+02) > v13 {
 			v13 = (-7.46e+02)
@@ -1383,11 +1383,11 @@ func Accept(chance []float64, accepted []float64, current []float64, proposed []
 		if (1e+00) < v50 {
 			v50 = (1e+00)
 		}
-		v52 := pick(v49, (0e+00), v50)
+		v52 := special.Pick(v49, (0e+00), v50)
 		v53 := u[i]
 		v54 := v53 < v52
-		v55 := pick(v54, (1e+00), (0e+00))
-		v56 := pick(v54, v0, v3)
+		v55 := special.Pick(v54, (1e+00), (0e+00))
+		v56 := special.Pick(v54, v0, v3)
 		chance[i] = v52
 		accepted[i] = v55
 		current[i] = v56
@@ -1547,10 +1547,10 @@ func Log(dst []float64, x []float64) {
 		v4b := float64(v0b * (1.8014398509481984e+16))
 		v4c := float64(v0c * (1.8014398509481984e+16))
 		v4d := float64(v0d * (1.8014398509481984e+16))
-		v5a := pick(v2a, v4a, v0a)
-		v5b := pick(v2b, v4b, v0b)
-		v5c := pick(v2c, v4c, v0c)
-		v5d := pick(v2d, v4d, v0d)
+		v5a := special.Pick(v2a, v4a, v0a)
+		v5b := special.Pick(v2b, v4b, v0b)
+		v5c := special.Pick(v2c, v4c, v0c)
+		v5d := special.Pick(v2d, v4d, v0d)
 		v7a := math.Float64bits(v5a) + uint64(0x95f619980c433)
 		v7b := math.Float64bits(v5b) + uint64(0x95f619980c433)
 		v7c := math.Float64bits(v5c) + uint64(0x95f619980c433)
@@ -1619,10 +1619,10 @@ func Log(dst []float64, x []float64) {
 		v36b := math.Float64frombits(v34b) - (4.503599627371519e+15)
 		v36c := math.Float64frombits(v34c) - (4.503599627371519e+15)
 		v36d := math.Float64frombits(v34d) - (4.503599627371519e+15)
-		v39a := pick(v2a, (5.4e+01), (0e+00))
-		v39b := pick(v2b, (5.4e+01), (0e+00))
-		v39c := pick(v2c, (5.4e+01), (0e+00))
-		v39d := pick(v2d, (5.4e+01), (0e+00))
+		v39a := special.Pick(v2a, (5.4e+01), (0e+00))
+		v39b := special.Pick(v2b, (5.4e+01), (0e+00))
+		v39c := special.Pick(v2c, (5.4e+01), (0e+00))
+		v39d := special.Pick(v2d, (5.4e+01), (0e+00))
 		v40a := v36a - v39a
 		v40b := v36b - v39b
 		v40c := v36c - v39c
@@ -1647,26 +1647,26 @@ func Log(dst []float64, x []float64) {
 		v48b := v0b < math.Float64frombits(0x7ff0000000000000)
 		v48c := v0c < math.Float64frombits(0x7ff0000000000000)
 		v48d := v0d < math.Float64frombits(0x7ff0000000000000)
-		v49a := pick(v48a, v46a, v0a)
-		v49b := pick(v48b, v46b, v0b)
-		v49c := pick(v48c, v46c, v0c)
-		v49d := pick(v48d, v46d, v0d)
+		v49a := special.Pick(v48a, v46a, v0a)
+		v49b := special.Pick(v48b, v46b, v0b)
+		v49c := special.Pick(v48c, v46c, v0c)
+		v49d := special.Pick(v48d, v46d, v0d)
 		v50a := v0a == (0e+00)
 		v50b := v0b == (0e+00)
 		v50c := v0c == (0e+00)
 		v50d := v0d == (0e+00)
-		v53a := pick(v50a, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v53b := pick(v50b, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v53c := pick(v50c, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v53d := pick(v50d, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v53a := special.Pick(v50a, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v53b := special.Pick(v50b, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v53c := special.Pick(v50c, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v53d := special.Pick(v50d, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v54a := (0e+00) < v0a
 		v54b := (0e+00) < v0b
 		v54c := (0e+00) < v0c
 		v54d := (0e+00) < v0d
-		v55a := pick(v54a, v49a, v53a)
-		v55b := pick(v54b, v49b, v53b)
-		v55c := pick(v54c, v49c, v53c)
-		v55d := pick(v54d, v49d, v53d)
+		v55a := special.Pick(v54a, v49a, v53a)
+		v55b := special.Pick(v54b, v49b, v53b)
+		v55c := special.Pick(v54c, v49c, v53c)
+		v55d := special.Pick(v54d, v49d, v53d)
 		dst4[0], dst4[1], dst4[2], dst4[3] = v55a, v55b, v55c, v55d
 	}
 	for i := done; i < len(dst); i++ {
@@ -1708,10 +1708,10 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 		v5b := p4[1]
 		v5c := p4[2]
 		v5d := p4[3]
-		v6a := pick(v2a, v4a, v5a)
-		v6b := pick(v2b, v4b, v5b)
-		v6c := pick(v2c, v4c, v5c)
-		v6d := pick(v2d, v4d, v5d)
+		v6a := special.Pick(v2a, v4a, v5a)
+		v6b := special.Pick(v2b, v4b, v5b)
+		v6c := special.Pick(v2c, v4c, v5c)
+		v6d := special.Pick(v2d, v4d, v5d)
 		v8a := v6a < (2.2250738585072014e-308)
 		v8b := v6b < (2.2250738585072014e-308)
 		v8c := v6c < (2.2250738585072014e-308)
@@ -1720,10 +1720,10 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 		v10b := float64(v6b * (1.8014398509481984e+16))
 		v10c := float64(v6c * (1.8014398509481984e+16))
 		v10d := float64(v6d * (1.8014398509481984e+16))
-		v11a := pick(v8a, v10a, v6a)
-		v11b := pick(v8b, v10b, v6b)
-		v11c := pick(v8c, v10c, v6c)
-		v11d := pick(v8d, v10d, v6d)
+		v11a := special.Pick(v8a, v10a, v6a)
+		v11b := special.Pick(v8b, v10b, v6b)
+		v11c := special.Pick(v8c, v10c, v6c)
+		v11d := special.Pick(v8d, v10d, v6d)
 		v13a := math.Float64bits(v11a) + uint64(0x95f619980c433)
 		v13b := math.Float64bits(v11b) + uint64(0x95f619980c433)
 		v13c := math.Float64bits(v11c) + uint64(0x95f619980c433)
@@ -1792,10 +1792,10 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 		v41b := math.Float64frombits(v39b) - (4.503599627371519e+15)
 		v41c := math.Float64frombits(v39c) - (4.503599627371519e+15)
 		v41d := math.Float64frombits(v39d) - (4.503599627371519e+15)
-		v44a := pick(v8a, (5.4e+01), (0e+00))
-		v44b := pick(v8b, (5.4e+01), (0e+00))
-		v44c := pick(v8c, (5.4e+01), (0e+00))
-		v44d := pick(v8d, (5.4e+01), (0e+00))
+		v44a := special.Pick(v8a, (5.4e+01), (0e+00))
+		v44b := special.Pick(v8b, (5.4e+01), (0e+00))
+		v44c := special.Pick(v8c, (5.4e+01), (0e+00))
+		v44d := special.Pick(v8d, (5.4e+01), (0e+00))
 		v45a := v41a - v44a
 		v45b := v41b - v44b
 		v45c := v41c - v44c
@@ -1816,10 +1816,10 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 		v50b := v49b / v6b
 		v50c := v49c / v6c
 		v50d := v49d / v6d
-		v51a := pick(v2a, v50a, (0e+00))
-		v51b := pick(v2b, v50b, (0e+00))
-		v51c := pick(v2c, v50c, (0e+00))
-		v51d := pick(v2d, v50d, (0e+00))
+		v51a := special.Pick(v2a, v50a, (0e+00))
+		v51b := special.Pick(v2b, v50b, (0e+00))
+		v51c := special.Pick(v2c, v50c, (0e+00))
+		v51d := special.Pick(v2d, v50d, (0e+00))
 		v52a := v47a + v51a
 		v52b := v47b + v51b
 		v52c := v47c + v51c
@@ -1840,26 +1840,26 @@ func LogProbability(dst []float64, p []float64, q []float64) {
 		v58b := v6b < math.Float64frombits(0x7ff0000000000000)
 		v58c := v6c < math.Float64frombits(0x7ff0000000000000)
 		v58d := v6d < math.Float64frombits(0x7ff0000000000000)
-		v59a := pick(v58a, v56a, v6a)
-		v59b := pick(v58b, v56b, v6b)
-		v59c := pick(v58c, v56c, v6c)
-		v59d := pick(v58d, v56d, v6d)
+		v59a := special.Pick(v58a, v56a, v6a)
+		v59b := special.Pick(v58b, v56b, v6b)
+		v59c := special.Pick(v58c, v56c, v6c)
+		v59d := special.Pick(v58d, v56d, v6d)
 		v60a := v6a == (0e+00)
 		v60b := v6b == (0e+00)
 		v60c := v6c == (0e+00)
 		v60d := v6d == (0e+00)
-		v63a := pick(v60a, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v63b := pick(v60b, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v63c := pick(v60c, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
-		v63d := pick(v60d, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v63a := special.Pick(v60a, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v63b := special.Pick(v60b, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v63c := special.Pick(v60c, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v63d := special.Pick(v60d, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v64a := (0e+00) < v6a
 		v64b := (0e+00) < v6b
 		v64c := (0e+00) < v6c
 		v64d := (0e+00) < v6d
-		v65a := pick(v64a, v59a, v63a)
-		v65b := pick(v64b, v59b, v63b)
-		v65c := pick(v64c, v59c, v63c)
-		v65d := pick(v64d, v59d, v63d)
+		v65a := special.Pick(v64a, v59a, v63a)
+		v65b := special.Pick(v64b, v59b, v63b)
+		v65c := special.Pick(v64c, v59c, v63c)
+		v65d := special.Pick(v64d, v59d, v63d)
 		dst4[0], dst4[1], dst4[2], dst4[3] = v65a, v65b, v65c, v65d
 	}
 	for i := done; i < len(dst); i++ {
@@ -1995,10 +1995,10 @@ func LogComplement(dst []float64, p []float64, shift float64, scale float64) {
 		v43b := v1b < (5e-01)
 		v43c := v1c < (5e-01)
 		v43d := v1d < (5e-01)
-		v44a := pick(v43a, v41a, (0e+00))
-		v44b := pick(v43b, v41b, (0e+00))
-		v44c := pick(v43c, v41c, (0e+00))
-		v44d := pick(v43d, v41d, (0e+00))
+		v44a := special.Pick(v43a, v41a, (0e+00))
+		v44b := special.Pick(v43b, v41b, (0e+00))
+		v44c := special.Pick(v43c, v41c, (0e+00))
+		v44d := special.Pick(v43d, v41d, (0e+00))
 		v45a := v38a + v44a
 		v45b := v38b + v44b
 		v45c := v38c + v44c
@@ -2182,10 +2182,10 @@ func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
 		v42b := v38b - (1e+00)
 		v42c := v38c - (1e+00)
 		v42d := v38d - (1e+00)
-		v43a := pick(v40a, v41a, v42a)
-		v43b := pick(v40b, v41b, v42b)
-		v43c := pick(v40c, v41c, v42c)
-		v43d := pick(v40d, v41d, v42d)
+		v43a := special.Pick(v40a, v41a, v42a)
+		v43b := special.Pick(v40b, v41b, v42b)
+		v43c := special.Pick(v40c, v41c, v42c)
+		v43d := special.Pick(v40d, v41d, v42d)
 		v45a := v43a + (2e+00)
 		v45b := v43b + (2e+00)
 		v45c := v43c + (2e+00)
@@ -2234,10 +2234,10 @@ func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
 		v63b := v62b / v38b
 		v63c := v62c / v38c
 		v63d := v62d / v38d
-		v66a := pick(v40a, (5.497923018708371e-14), (0e+00))
-		v66b := pick(v40b, (5.497923018708371e-14), (0e+00))
-		v66c := pick(v40c, (5.497923018708371e-14), (0e+00))
-		v66d := pick(v40d, (5.497923018708371e-14), (0e+00))
+		v66a := special.Pick(v40a, (5.497923018708371e-14), (0e+00))
+		v66b := special.Pick(v40b, (5.497923018708371e-14), (0e+00))
+		v66c := special.Pick(v40c, (5.497923018708371e-14), (0e+00))
+		v66d := special.Pick(v40d, (5.497923018708371e-14), (0e+00))
 		v67a := v66a + v63a
 		v67b := v66b + v63b
 		v67c := v66c + v63c
@@ -2250,10 +2250,10 @@ func AddLogLogistic(dst []float64, total []float64, x []float64, sign float64) {
 		v69b := v43b + v68b
 		v69c := v43c + v68c
 		v69d := v43d + v68d
-		v71a := pick(v40a, (6.931471805598903e-01), (0e+00))
-		v71b := pick(v40b, (6.931471805598903e-01), (0e+00))
-		v71c := pick(v40c, (6.931471805598903e-01), (0e+00))
-		v71d := pick(v40d, (6.931471805598903e-01), (0e+00))
+		v71a := special.Pick(v40a, (6.931471805598903e-01), (0e+00))
+		v71b := special.Pick(v40b, (6.931471805598903e-01), (0e+00))
+		v71c := special.Pick(v40c, (6.931471805598903e-01), (0e+00))
+		v71d := special.Pick(v40d, (6.931471805598903e-01), (0e+00))
 		v72a := v71a + v69a
 		v72b := v71b + v69b
 		v72c := v71c + v69c
@@ -2557,10 +2557,10 @@ func Sin(dst []float64, x []float64) {
 		v54b := int64(v53b) < 0
 		v54c := int64(v53c) < 0
 		v54d := int64(v53d) < 0
-		v55a := pick(v54a, v37a, v52a)
-		v55b := pick(v54b, v37b, v52b)
-		v55c := pick(v54c, v37c, v52c)
-		v55d := pick(v54d, v37d, v52d)
+		v55a := special.Pick(v54a, v37a, v52a)
+		v55b := special.Pick(v54b, v37b, v52b)
+		v55c := special.Pick(v54c, v37c, v52c)
+		v55d := special.Pick(v54d, v37d, v52d)
 		v56a := math.Float64bits(v7a) << 62
 		v56b := math.Float64bits(v7b) << 62
 		v56c := math.Float64bits(v7c) << 62
@@ -2577,10 +2577,10 @@ func Sin(dst []float64, x []float64) {
 		v61b := v0b == (0e+00)
 		v61c := v0c == (0e+00)
 		v61d := v0d == (0e+00)
-		v62a := pick(v61a, v0a, math.Float64frombits(v59a))
-		v62b := pick(v61b, v0b, math.Float64frombits(v59b))
-		v62c := pick(v61c, v0c, math.Float64frombits(v59c))
-		v62d := pick(v61d, v0d, math.Float64frombits(v59d))
+		v62a := special.Pick(v61a, v0a, math.Float64frombits(v59a))
+		v62b := special.Pick(v61b, v0b, math.Float64frombits(v59b))
+		v62c := special.Pick(v61c, v0c, math.Float64frombits(v59c))
+		v62d := special.Pick(v61d, v0d, math.Float64frombits(v59d))
 		dst4[0], dst4[1], dst4[2], dst4[3] = v62a, v62b, v62c, v62d
 	}
 	for i := done; i < len(dst); i++ {
@@ -2748,10 +2748,10 @@ func Cos(dst []float64, x []float64) {
 		v56b := int64(v55b) < 0
 		v56c := int64(v55c) < 0
 		v56d := int64(v55d) < 0
-		v57a := pick(v56a, v37a, v52a)
-		v57b := pick(v56b, v37b, v52b)
-		v57c := pick(v56c, v37c, v52c)
-		v57d := pick(v56d, v37d, v52d)
+		v57a := special.Pick(v56a, v37a, v52a)
+		v57b := special.Pick(v56b, v37b, v52b)
+		v57c := special.Pick(v56c, v37c, v52c)
+		v57d := special.Pick(v56d, v37d, v52d)
 		v58a := v54a << 62
 		v58b := v54b << 62
 		v58c := v54c << 62
@@ -2855,14 +2855,14 @@ func CauchyQuantile(dst []float64, p []float64, q []float64) {
 		v1b := p4[1]
 		v1c := p4[2]
 		v1d := p4[3]
-		v2a := pick(v0a < v1a, v0a, v1a)
-		v2b := pick(v0b < v1b, v0b, v1b)
-		v2c := pick(v0c < v1c, v0c, v1c)
-		v2d := pick(v0d < v1d, v0d, v1d)
-		v3a := pick(v1a < v0a, v1a, v0a)
-		v3b := pick(v1b < v0b, v1b, v0b)
-		v3c := pick(v1c < v0c, v1c, v0c)
-		v3d := pick(v1d < v0d, v1d, v0d)
+		v2a := special.Pick(v0a < v1a, v0a, v1a)
+		v2b := special.Pick(v0b < v1b, v0b, v1b)
+		v2c := special.Pick(v0c < v1c, v0c, v1c)
+		v2d := special.Pick(v0d < v1d, v0d, v1d)
+		v3a := special.Pick(v1a < v0a, v1a, v0a)
+		v3b := special.Pick(v1b < v0b, v1b, v0b)
+		v3c := special.Pick(v1c < v0c, v1c, v0c)
+		v3d := special.Pick(v1d < v0d, v1d, v0d)
 		v4a := math.Float64bits(v2a) | math.Float64bits(v3a)
 		v4b := math.Float64bits(v2b) | math.Float64bits(v3b)
 		v4c := math.Float64bits(v2c) | math.Float64bits(v3c)
@@ -3035,14 +3035,14 @@ func NormalQuantile(dst []float64, p []float64, q []float64) {
 		v1b := p4[1]
 		v1c := p4[2]
 		v1d := p4[3]
-		v2a := pick(v0a < v1a, v0a, v1a)
-		v2b := pick(v0b < v1b, v0b, v1b)
-		v2c := pick(v0c < v1c, v0c, v1c)
-		v2d := pick(v0d < v1d, v0d, v1d)
-		v3a := pick(v1a < v0a, v1a, v0a)
-		v3b := pick(v1b < v0b, v1b, v0b)
-		v3c := pick(v1c < v0c, v1c, v0c)
-		v3d := pick(v1d < v0d, v1d, v0d)
+		v2a := special.Pick(v0a < v1a, v0a, v1a)
+		v2b := special.Pick(v0b < v1b, v0b, v1b)
+		v2c := special.Pick(v0c < v1c, v0c, v1c)
+		v2d := special.Pick(v0d < v1d, v0d, v1d)
+		v3a := special.Pick(v1a < v0a, v1a, v0a)
+		v3b := special.Pick(v1b < v0b, v1b, v0b)
+		v3c := special.Pick(v1c < v0c, v1c, v0c)
+		v3d := special.Pick(v1d < v0d, v1d, v0d)
 		v4a := math.Float64bits(v2a) | math.Float64bits(v3a)
 		v4b := math.Float64bits(v2b) | math.Float64bits(v3b)
 		v4c := math.Float64bits(v2c) | math.Float64bits(v3c)
@@ -3314,10 +3314,10 @@ func NormalScore(dst []float64, p []float64, shift float64, scale float64) {
 		v2b := (1e+00) - v1b
 		v2c := (1e+00) - v1c
 		v2d := (1e+00) - v1d
-		v3a := pick(v2a < v1a, v2a, v1a)
-		v3b := pick(v2b < v1b, v2b, v1b)
-		v3c := pick(v2c < v1c, v2c, v1c)
-		v3d := pick(v2d < v1d, v2d, v1d)
+		v3a := special.Pick(v2a < v1a, v2a, v1a)
+		v3b := special.Pick(v2b < v1b, v2b, v1b)
+		v3c := special.Pick(v2c < v1c, v2c, v1c)
+		v3d := special.Pick(v2d < v1d, v2d, v1d)
 		v5a := !((4.83e-04) < v3a)
 		v5b := !((4.83e-04) < v3b)
 		v5c := !((4.83e-04) < v3c)
@@ -3559,8 +3559,8 @@ func farQuantile(dst []float64, p []float64, q []float64) {
 	for i := done; i < len(dst); i++ {
 		v0 := q[i]
 		v1 := p[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v3 := pick(v1 < v0, v1, v0)
+		v2 := special.Pick(v0 < v1, v0, v1)
+		v3 := special.Pick(v1 < v0, v1, v0)
 		v4 := math.Float64bits(v2) | math.Float64bits(v3)
 		v6 := math.Float64frombits(v4)
 		if (5e-01) < v6 {
@@ -3646,7 +3646,7 @@ func farQuantile(dst []float64, p []float64, q []float64) {
 		v156 := math.FMA(v154, v113, (2.5820708380246703e-02))
 		v158 := math.FMA(v156, v113, (1.3387828730597355e+00))
 		v159 := (4e+00) < v50
-		v160 := pick(v159, v111, v158)
+		v160 := special.Pick(v159, v111, v158)
 		v162 := v50 - (1.875e+01)
 		v165 := math.FMA((3.2954606838001834e-33), v162, (-2.3133461358394317e-32))
 		v167 := math.FMA(v165, v162, (-1.8564165969033968e-30))
@@ -3673,7 +3673,7 @@ func farQuantile(dst []float64, p []float64, q []float64) {
 		v209 := math.FMA(v207, v162, (4.967109792177535e-04))
 		v211 := math.FMA(v209, v162, (1.4085547781919625e+00))
 		v213 := (1e+01) < v50
-		v214 := pick(v213, v211, v160)
+		v214 := special.Pick(v213, v211, v160)
 		v215 := float64(v6 * (2e+00))
 		v216 := math.FMA(-v215, v50, v50)
 		v217 := float64(v216 * v214)
@@ -3681,7 +3681,7 @@ func farQuantile(dst []float64, p []float64, q []float64) {
 		v219 := math.Float64bits(v218) & uint64(0x8000000000000000)
 		v220 := math.Float64bits(v217) | v219
 		v222 := (2.2250738585072014e-308) < v6
-		v224 := pick(v222, math.Float64frombits(v220), math.Float64frombits(0x7ff8000000000001))
+		v224 := special.Pick(v222, math.Float64frombits(v220), math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v224
 	}
 }
@@ -3772,11 +3772,11 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 		v42 := v11 + v41
 		v44 := math.FMA(v34, (6.931471805598903e-01), v42)
 		v46 := v4 < math.Float64frombits(0x7ff0000000000000)
-		v47 := pick(v46, v44, v4)
+		v47 := special.Pick(v46, v44, v4)
 		v49 := v4 == (0e+00)
-		v52 := pick(v49, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v52 := special.Pick(v49, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v53 := (0e+00) < v4
-		v54 := pick(v53, v47, v52)
+		v54 := special.Pick(v53, v47, v52)
 		v56 := v1 - (5e-01)
 		v57 := float64(v56 * v54)
 		v58 := v0 + v1
@@ -3828,7 +3828,7 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 		v112 := v110 + (9.189385332046728e-01)
 		v114 := v0 < (1.5e+01)
 		v115 := v0 + v1
-		v116 := pick(v114, v115, v0)
+		v116 := special.Pick(v114, v115, v0)
 		v117 := math.Float64bits(v116) + uint64(0x95f619980c433)
 		v118 := v117 & uint64(0xfffffffffffff)
 		v119 := v118 + uint64(0x3fe6a09e667f3bcd)
@@ -3880,11 +3880,11 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 		v165 := v145 + v164
 		v166 := math.FMA(v158, (6.931471805598903e-01), v165)
 		v167 := v141 < math.Float64frombits(0x7ff0000000000000)
-		v168 := pick(v167, v166, v141)
+		v168 := special.Pick(v167, v166, v141)
 		v169 := v141 == (0e+00)
-		v170 := pick(v169, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v170 := special.Pick(v169, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v171 := (0e+00) < v141
-		v172 := pick(v171, v168, v170)
+		v172 := special.Pick(v171, v168, v170)
 		v173 := float64(v0 * v172)
 		v174 := v139 - v173
 		v175 := logGammaA[i]
@@ -3892,16 +3892,16 @@ func finishLogBeta(dst []float64, a []float64, b []float64, logGammaA []float64,
 		v177 := v176 + v0
 		v178 := float64(v0 * v137)
 		v179 := v177 - v178
-		v180 := pick(v114, v179, v174)
+		v180 := special.Pick(v114, v179, v174)
 		v181 := v1 < (1.5e+01)
 		v182 := plain[i]
-		v183 := pick(v181, v182, v180)
+		v183 := special.Pick(v181, v182, v180)
 		v184 := !((0e+00) < v0)
 		v186 := !(v0 < (1e+300))
 		v187 := v184 || v186
 		v188 := !(v1 < (1e+300))
 		v189 := v187 || v188
-		v190 := pick(v189, math.Float64frombits(0x7ff8000000000001), v183)
+		v190 := special.Pick(v189, math.Float64frombits(0x7ff8000000000001), v183)
 		dst[i] = v190
 	}
 }
@@ -3940,11 +3940,11 @@ func fitStirling(peak []float64, open []float64, a []float64) {
 		v50 := !((9.99e-02) < v1)
 		v52 := !(v1 < (1e+13))
 		v53 := v50 || v52
-		v55 := pick(v53, math.Float64frombits(0x7ff8000000000001), v48)
+		v55 := special.Pick(v53, math.Float64frombits(0x7ff8000000000001), v48)
 		v56 := v1 < (1e+00)
 		v57 := (9.99e-02) < v1
 		v58 := v56 && v57
-		v60 := pick(v58, (1e+00), (0e+00))
+		v60 := special.Pick(v58, (1e+00), (0e+00))
 		peak[i] = v55
 		open[i] = v60
 	}
@@ -4008,11 +4008,11 @@ func shiftStirling(dst []float64, a []float64) {
 		v87 := v57 + v86
 		v89 := math.FMA(v79, (6.931471805598903e-01), v87)
 		v91 := v50 < math.Float64frombits(0x7ff0000000000000)
-		v92 := pick(v91, v89, v50)
+		v92 := special.Pick(v91, v89, v50)
 		v94 := v50 == (0e+00)
-		v97 := pick(v94, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v97 := special.Pick(v94, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v98 := (0e+00) < v50
-		v99 := pick(v98, v92, v97)
+		v99 := special.Pick(v98, v92, v97)
 		v101 := v0 + (5e-01)
 		v102 := math.FMA(v101, v99, -(1e+00))
 		v103 := math.FMA(v48, v3, v102)
@@ -4111,18 +4111,18 @@ func startGamma(logKernel []float64, side []float64, sum []float64, a []float64,
 		v74 := math.FMA(v73, v71, v40)
 		v75 := float64(v74 * v43)
 		v77 := v44 < (2.5e-01)
-		v78 := pick(v77, v75, v41)
+		v78 := special.Pick(v77, v75, v41)
 		v80 := !((1e-290) < v1)
 		v82 := !(v1 < (1e+20))
 		v83 := v80 || v82
-		v85 := pick(v83, math.Float64frombits(0x7ff8000000000001), v78)
+		v85 := special.Pick(v83, math.Float64frombits(0x7ff8000000000001), v78)
 		v86 := peak[i]
 		v87 := v86 - v85
 		v88 := v0 + (1e+00)
 		v89 := v88 < v1
-		v91 := pick(v89, (-1e+00), (1e+00))
+		v91 := special.Pick(v89, (-1e+00), (1e+00))
 		v92 := (1e+00) - v40
-		v93 := pick(v89, v92, v40)
+		v93 := special.Pick(v89, v92, v40)
 		logKernel[i] = v87
 		side[i] = v91
 		sum[i] = v93
@@ -4143,13 +4143,13 @@ func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []
 		v4 := v2 < v3
 		v5 := v0 - v3
 		v7 := taken + (1e+00)
-		v9 := pick(v4, (1e+00), (0e+00))
-		v10 := pick(v4, v0, v3)
+		v9 := special.Pick(v4, (1e+00), (0e+00))
+		v10 := special.Pick(v4, v0, v3)
 		v11 := math.FMA(-v9, v7, v10)
 		v12 := float64(v7 * v11)
 		v13 := v9 + (1e+00)
 		v14 := (1e+00) - v5
-		v15 := pick(v4, v14, v5)
+		v15 := special.Pick(v4, v14, v5)
 		v16 := math.FMA(v13, v7, v15)
 		v17 := lagA[i]
 		v18 := float64(v12 * v17)
@@ -4158,91 +4158,91 @@ func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []
 		v21 := float64(v12 * v20)
 		v22 := math.FMA(v16, (1e+00), v21)
 		v24 := taken + (2e+00)
-		v25 := pick(v4, (1e+00), (0e+00))
-		v26 := pick(v4, v0, v3)
+		v25 := special.Pick(v4, (1e+00), (0e+00))
+		v26 := special.Pick(v4, v0, v3)
 		v27 := math.FMA(-v25, v24, v26)
 		v28 := float64(v24 * v27)
 		v29 := v25 + (1e+00)
 		v30 := (1e+00) - v5
-		v31 := pick(v4, v30, v5)
+		v31 := special.Pick(v4, v30, v5)
 		v32 := math.FMA(v29, v24, v31)
 		v33 := float64(v28 * (0e+00))
 		v34 := math.FMA(v32, v19, v33)
 		v35 := float64(v28 * (1e+00))
 		v36 := math.FMA(v32, v22, v35)
 		v38 := taken + (3e+00)
-		v39 := pick(v4, (1e+00), (0e+00))
-		v40 := pick(v4, v0, v3)
+		v39 := special.Pick(v4, (1e+00), (0e+00))
+		v40 := special.Pick(v4, v0, v3)
 		v41 := math.FMA(-v39, v38, v40)
 		v42 := float64(v38 * v41)
 		v43 := v39 + (1e+00)
 		v44 := (1e+00) - v5
-		v45 := pick(v4, v44, v5)
+		v45 := special.Pick(v4, v44, v5)
 		v46 := math.FMA(v43, v38, v45)
 		v47 := float64(v42 * v19)
 		v48 := math.FMA(v46, v34, v47)
 		v49 := float64(v42 * v22)
 		v50 := math.FMA(v46, v36, v49)
 		v52 := taken + (4e+00)
-		v53 := pick(v4, (1e+00), (0e+00))
-		v54 := pick(v4, v0, v3)
+		v53 := special.Pick(v4, (1e+00), (0e+00))
+		v54 := special.Pick(v4, v0, v3)
 		v55 := math.FMA(-v53, v52, v54)
 		v56 := float64(v52 * v55)
 		v57 := v53 + (1e+00)
 		v58 := (1e+00) - v5
-		v59 := pick(v4, v58, v5)
+		v59 := special.Pick(v4, v58, v5)
 		v60 := math.FMA(v57, v52, v59)
 		v61 := float64(v56 * v34)
 		v62 := math.FMA(v60, v48, v61)
 		v63 := float64(v56 * v36)
 		v64 := math.FMA(v60, v50, v63)
 		v66 := taken + (5e+00)
-		v67 := pick(v4, (1e+00), (0e+00))
-		v68 := pick(v4, v0, v3)
+		v67 := special.Pick(v4, (1e+00), (0e+00))
+		v68 := special.Pick(v4, v0, v3)
 		v69 := math.FMA(-v67, v66, v68)
 		v70 := float64(v66 * v69)
 		v71 := v67 + (1e+00)
 		v72 := (1e+00) - v5
-		v73 := pick(v4, v72, v5)
+		v73 := special.Pick(v4, v72, v5)
 		v74 := math.FMA(v71, v66, v73)
 		v75 := float64(v70 * v48)
 		v76 := math.FMA(v74, v62, v75)
 		v77 := float64(v70 * v50)
 		v78 := math.FMA(v74, v64, v77)
 		v80 := taken + (6e+00)
-		v81 := pick(v4, (1e+00), (0e+00))
-		v82 := pick(v4, v0, v3)
+		v81 := special.Pick(v4, (1e+00), (0e+00))
+		v82 := special.Pick(v4, v0, v3)
 		v83 := math.FMA(-v81, v80, v82)
 		v84 := float64(v80 * v83)
 		v85 := v81 + (1e+00)
 		v86 := (1e+00) - v5
-		v87 := pick(v4, v86, v5)
+		v87 := special.Pick(v4, v86, v5)
 		v88 := math.FMA(v85, v80, v87)
 		v89 := float64(v84 * v62)
 		v90 := math.FMA(v88, v76, v89)
 		v91 := float64(v84 * v64)
 		v92 := math.FMA(v88, v78, v91)
 		v94 := taken + (7e+00)
-		v95 := pick(v4, (1e+00), (0e+00))
-		v96 := pick(v4, v0, v3)
+		v95 := special.Pick(v4, (1e+00), (0e+00))
+		v96 := special.Pick(v4, v0, v3)
 		v97 := math.FMA(-v95, v94, v96)
 		v98 := float64(v94 * v97)
 		v99 := v95 + (1e+00)
 		v100 := (1e+00) - v5
-		v101 := pick(v4, v100, v5)
+		v101 := special.Pick(v4, v100, v5)
 		v102 := math.FMA(v99, v94, v101)
 		v103 := float64(v98 * v76)
 		v104 := math.FMA(v102, v90, v103)
 		v105 := float64(v98 * v78)
 		v106 := math.FMA(v102, v92, v105)
 		v108 := taken + (8e+00)
-		v109 := pick(v4, (1e+00), (0e+00))
-		v110 := pick(v4, v0, v3)
+		v109 := special.Pick(v4, (1e+00), (0e+00))
+		v110 := special.Pick(v4, v0, v3)
 		v111 := math.FMA(-v109, v108, v110)
 		v112 := float64(v108 * v111)
 		v113 := v109 + (1e+00)
 		v114 := (1e+00) - v5
-		v115 := pick(v4, v114, v5)
+		v115 := special.Pick(v4, v114, v5)
 		v116 := math.FMA(v113, v108, v115)
 		v117 := float64(v112 * v90)
 		v118 := math.FMA(v116, v104, v117)
@@ -4251,7 +4251,7 @@ func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []
 		v121 := (1e+00) / v120
 		v122 := v17 == (0e+00)
 		v123 := float64(v118 * v121)
-		v124 := pick(v122, (0e+00), v123)
+		v124 := special.Pick(v122, (0e+00), v123)
 		v125 := sum[i]
 		v126 := v125 + v124
 		v127 := math.FMA(-v124, v106, v104)
@@ -4262,7 +4262,7 @@ func gammaRound(sum []float64, lagA []float64, lagB []float64, a []float64, x []
 		v134 := math.Float64bits(v132) & uint64(0x7fffffffffffffff)
 		v135 := math.Float64bits(v128) & uint64(0x7fffffffffffffff)
 		v136 := math.Float64frombits(v134) < math.Float64frombits(v135)
-		v137 := pick(v136, v128, (0e+00))
+		v137 := special.Pick(v136, v128, (0e+00))
 		sum[i] = v126
 		lagA[i] = v137
 		lagB[i] = v129
@@ -4294,7 +4294,7 @@ func nearLargeShape(dst []float64, a []float64, x []float64) {
 		v6 := v3 < v5
 		v8 := (1e+02) <= v0
 		v9 := v8 && v6
-		v12 := pick(v9, (1e+00), (0e+00))
+		v12 := special.Pick(v9, (1e+00), (0e+00))
 		dst[i] = v12
 	}
 }
@@ -4364,7 +4364,7 @@ func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, 
 		v87 := v86 + v83
 		v89 := v87 < (2.2250738585072014e-308)
 		v91 := float64(v87 * (1.8014398509481984e+16))
-		v92 := pick(v89, v91, v87)
+		v92 := special.Pick(v89, v91, v87)
 		v93 := math.Float64bits(v92) + uint64(0x95f619980c433)
 		v94 := v93 & uint64(0xfffffffffffff)
 		v95 := v94 + uint64(0x3fe6a09e667f3bcd)
@@ -4382,7 +4382,7 @@ func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, 
 		v107 := v93 >> 52
 		v108 := v107 | uint64(0x4330000000000000)
 		v109 := math.Float64frombits(v108) - (4.503599627371519e+15)
-		v111 := pick(v89, (5.4e+01), (0e+00))
+		v111 := special.Pick(v89, (5.4e+01), (0e+00))
 		v112 := v109 - v111
 		v113 := float64(v112 * (5.497923018708371e-14))
 		v114 := v86 - v87
@@ -4399,11 +4399,11 @@ func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, 
 		v125 := v96 + v124
 		v126 := math.FMA(v112, (6.931471805598903e-01), v125)
 		v128 := v87 < math.Float64frombits(0x7ff0000000000000)
-		v129 := pick(v128, v126, v87)
+		v129 := special.Pick(v128, v126, v87)
 		v130 := v87 == (0e+00)
-		v133 := pick(v130, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
+		v133 := special.Pick(v130, math.Float64frombits(0xfff0000000000000), math.Float64frombits(0x7ff8000000000001))
 		v134 := (0e+00) < v87
-		v135 := pick(v134, v129, v133)
+		v135 := special.Pick(v134, v129, v133)
 		v137 := v39
 		if (-7.46e+02) > v137 {
 			v137 = (-7.46e+02)
@@ -4431,12 +4431,12 @@ func logTail(dst []float64, logKernel []float64, sum []float64, side []float64, 
 		v165 := special.Scale(v164, v141)
 		v166 := math.Float64bits(v165) ^ uint64(0x8000000000000000)
 		v168 := v39 < (-6e+02)
-		v169 := pick(v168, math.Float64frombits(v166), v135)
+		v169 := special.Pick(v168, math.Float64frombits(v166), v135)
 		v170 := side[i]
 		v172 := v170 == wanted
-		v173 := pick(v172, v39, v169)
+		v173 := special.Pick(v172, v39, v169)
 		v174 := (0e+00) < v0
-		v175 := pick(v174, v173, math.Float64frombits(0x7ff8000000000001))
+		v175 := special.Pick(v174, v173, math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v175
 	}
 }
@@ -4771,18 +4771,18 @@ func fitGammaQuantile(y []float64, open []float64, a []float64, z []float64) {
 			v603 = (1e+00)
 		}
 		v604 := v601 / v603
-		v605 := pick(v602, v604, v601)
+		v605 := special.Pick(v602, v604, v601)
 		v606 := !((0e+00) < v1)
 		v608 := !(v1 < (1e+13))
 		v609 := v606 || v608
 		v611 := math.Float64bits(v5) & uint64(0x7fffffffffffffff)
 		v613 := !(math.Float64frombits(v611) < (3.6e+01))
 		v614 := v609 || v613
-		v616 := pick(v614, math.Float64frombits(0x7ff8000000000001), v605)
+		v616 := special.Pick(v614, math.Float64frombits(0x7ff8000000000001), v605)
 		v617 := v6 != v10
 		v618 := v1 < (1e+00)
 		v619 := v618 || v617
-		v620 := pick(v619, (1e+00), (0e+00))
+		v620 := special.Pick(v619, (1e+00), (0e+00))
 		y[i] = v616
 		open[i] = v620
 	}
@@ -4804,7 +4804,7 @@ func gammaStep(y []float64, open []float64, p []float64, q []float64, side []flo
 		v2 := v0 < (0e+00)
 		v3 := q[i]
 		v4 := p[i]
-		v5 := pick(v2, v3, v4)
+		v5 := special.Pick(v2, v3, v4)
 		v6 := sum[i]
 		v7 := float64(v5 * v6)
 		v9 := math.Float64bits(v7) + uint64(0x95f619980c433)
@@ -4867,7 +4867,7 @@ func gammaStep(y []float64, open []float64, p []float64, q []float64, side []flo
 		v94 := math.FMA(v93, v48, (1e+00))
 		v95 := float64(v48 * v48)
 		v97 := v55 & uint64(0x7fffffffffffffff)
-		v98 := pick(math.Float64frombits(v97) > v53, math.Float64frombits(v97), v53)
+		v98 := special.Pick(math.Float64frombits(v97) > v53, math.Float64frombits(v97), v53)
 		v99 := v98
 		if (1e+00) > v99 {
 			v99 = (1e+00)
@@ -4881,11 +4881,11 @@ func gammaStep(y []float64, open []float64, p []float64, q []float64, side []flo
 			v105 = (5e-01)
 		}
 		v106 := (1e+00) / v105
-		v107 := pick(v101, v94, v106)
+		v107 := special.Pick(v101, v94, v106)
 		v108 := y[i]
 		v109 := math.FMA(v48, v107, v108)
 		v111 := (6.25e-04) < v100
-		v112 := pick(v111, (1e+00), (0e+00))
+		v112 := special.Pick(v111, (1e+00), (0e+00))
 		y[i] = v109
 		open[i] = v112
 	}
@@ -4928,9 +4928,9 @@ func splitLogit(x []float64, y []float64, logit []float64) {
 		v41 := (1e+00) / v40
 		v42 := float64(v39 * v41)
 		v44 := v0 < (0e+00)
-		v45 := pick(v44, v42, v41)
+		v45 := special.Pick(v44, v42, v41)
 		v46 := float64(v39 * v41)
-		v47 := pick(v44, v41, v46)
+		v47 := special.Pick(v44, v41, v46)
 		x[i] = v45
 		y[i] = v47
 	}
@@ -4950,8 +4950,8 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 	for i := done; i < len(logKernel); i++ {
 		v0 := a[i]
 		v1 := b[i]
-		v2 := pick(v0 > v1, v0, v1)
-		v3 := pick(v0 < v1, v0, v1)
+		v2 := special.Pick(v0 > v1, v0, v1)
+		v3 := special.Pick(v0 < v1, v0, v1)
 		v4 := v2 + v3
 		v5 := v2 - v4
 		v6 := v5 + v3
@@ -4959,8 +4959,8 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 		v8 := math.FMA(-v4, v7, v1)
 		v9 := math.FMA(-v6, v7, v8)
 		v11 := math.Float64bits(v9) ^ uint64(0x8000000000000000)
-		v12 := pick(v1 > v0, v1, v0)
-		v13 := pick(v1 < v0, v1, v0)
+		v12 := special.Pick(v1 > v0, v1, v0)
+		v13 := special.Pick(v1 < v0, v1, v0)
 		v14 := v12 + v13
 		v15 := v12 - v14
 		v16 := v15 + v13
@@ -4968,7 +4968,7 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 		v18 := math.FMA(-v14, v17, v0)
 		v19 := math.FMA(-v16, v17, v18)
 		v20 := v7 < v17
-		v21 := pick(v20, math.Float64frombits(v11), v19)
+		v21 := special.Pick(v20, math.Float64frombits(v11), v19)
 		v22 := v0 + v1
 		v23 := float64(v22 * v17)
 		v24 := v0 + v23
@@ -5015,11 +5015,11 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 		v95 := math.FMA(v89, (6.931471805598903e-01), v93)
 		v96 := math.FMA(v0, v95, -v21)
 		v98 := v26 < (2.5e-01)
-		v99 := pick(v98, v57, v96)
+		v99 := special.Pick(v98, v57, v96)
 		v101 := !((1e-290) < v23)
 		v103 := !(v23 < (1e+20))
 		v104 := v101 || v103
-		v106 := pick(v104, math.Float64frombits(0x7ff8000000000001), v99)
+		v106 := special.Pick(v104, math.Float64frombits(0x7ff8000000000001), v99)
 		v107 := peak[i]
 		v108 := v107 - v106
 		v109 := math.Float64bits(v21) ^ uint64(0x8000000000000000)
@@ -5068,15 +5068,15 @@ func startBeta(logKernel []float64, side []float64, gap []float64, bend []float6
 		v152 := math.FMA(v148, (6.931471805598903e-01), v151)
 		v153 := math.FMA(v1, v152, -math.Float64frombits(v109))
 		v154 := v113 < (2.5e-01)
-		v155 := pick(v154, v130, v153)
+		v155 := special.Pick(v154, v130, v153)
 		v156 := !((1e-290) < v110)
 		v157 := !(v110 < (1e+20))
 		v158 := v156 || v157
-		v159 := pick(v158, math.Float64frombits(0x7ff8000000000001), v155)
+		v159 := special.Pick(v158, math.Float64frombits(0x7ff8000000000001), v155)
 		v160 := v108 - v159
 		v161 := v17 - v7
 		v162 := v21 < v161
-		v164 := pick(v162, (-1e+00), (1e+00))
+		v164 := special.Pick(v162, (-1e+00), (1e+00))
 		v165 := float64(v22 * v17)
 		v166 := float64(v165 * v7)
 		v167 := math.Float64bits(v166) ^ uint64(0x8000000000000000)
@@ -5100,7 +5100,7 @@ func firstBetaTerm(dst []float64, a []float64, b []float64, gap []float64, side 
 		v2 := v0 < (0e+00)
 		v3 := b[i]
 		v4 := a[i]
-		v5 := pick(v2, v3, v4)
+		v5 := special.Pick(v2, v3, v4)
 		v7 := v5 + (1e+00)
 		v8 := v5 / v7
 		v9 := gap[i]
@@ -5108,7 +5108,7 @@ func firstBetaTerm(dst []float64, a []float64, b []float64, gap []float64, side 
 		v11 := float64(v8 * v10)
 		v12 := logKernel[i]
 		v13 := math.IsNaN(v12)
-		v15 := pick(v13, math.Float64frombits(0x7ff8000000000001), v11)
+		v15 := special.Pick(v13, math.Float64frombits(0x7ff8000000000001), v11)
 		dst[i] = v15
 	}
 }
@@ -5130,14 +5130,14 @@ func betaRound(sum []float64, lagA []float64, lagB []float64, a []float64, b []f
 		v2 := v0 + v1
 		v3 := side[i]
 		v5 := v3 < (0e+00)
-		v6 := pick(v5, v1, v0)
-		v7 := pick(v5, v0, v1)
+		v6 := special.Pick(v5, v1, v0)
+		v7 := special.Pick(v5, v0, v1)
 		v8 := y[i]
 		v9 := x[i]
-		v10 := pick(v5, v8, v9)
+		v10 := special.Pick(v5, v8, v9)
 		v11 := gap[i]
 		v13 := math.FMA(v11, v3, (1e+00))
-		v14 := pick(v5, v9, v8)
+		v14 := special.Pick(v5, v9, v8)
 		v15 := (1e+00) + v14
 		v17 := taken + (1e+00)
 		v18 := v6 - (1e+00)
@@ -5243,7 +5243,7 @@ func betaRound(sum []float64, lagA []float64, lagB []float64, a []float64, b []f
 		v121 := (1e+00) / v120
 		v122 := v41 == (0e+00)
 		v123 := float64(v118 * v121)
-		v124 := pick(v122, (0e+00), v123)
+		v124 := special.Pick(v122, (0e+00), v123)
 		v125 := sum[i]
 		v126 := v125 + v124
 		v127 := math.FMA(-v124, v95, v93)
@@ -5254,7 +5254,7 @@ func betaRound(sum []float64, lagA []float64, lagB []float64, a []float64, b []f
 		v134 := math.Float64bits(v132) & uint64(0x7fffffffffffffff)
 		v135 := math.Float64bits(v128) & uint64(0x7fffffffffffffff)
 		v136 := math.Float64frombits(v134) < math.Float64frombits(v135)
-		v137 := pick(v136, v128, (0e+00))
+		v137 := special.Pick(v136, v128, (0e+00))
 		sum[i] = v126
 		lagA[i] = v137
 		lagB[i] = v129
@@ -5319,7 +5319,7 @@ func guessBetaQuantile(dst []float64, a []float64, b []float64, z []float64) {
 		v62 := math.FMA(v47, v61, v58)
 		v64 := math.Float64bits(v47) & uint64(0x7fffffffffffffff)
 		v66 := math.Float64frombits(v64) < (3.6e+01)
-		v68 := pick(v66, v62, math.Float64frombits(0x7ff8000000000001))
+		v68 := special.Pick(v66, v62, math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v68
 	}
 }
@@ -5341,7 +5341,7 @@ func betaStep(logit []float64, open []float64, p []float64, q []float64, side []
 		v2 := v0 < (0e+00)
 		v3 := q[i]
 		v4 := p[i]
-		v5 := pick(v2, v3, v4)
+		v5 := special.Pick(v2, v3, v4)
 		v6 := sum[i]
 		v7 := float64(v5 * v6)
 		v9 := math.Float64bits(v7) + uint64(0x95f619980c433)
@@ -5407,7 +5407,7 @@ func betaStep(logit []float64, open []float64, p []float64, q []float64, side []
 		v97 := math.FMA(v96, v48, (1e+00))
 		v98 := float64(v48 * v48)
 		v100 := math.Float64bits(v52) & uint64(0x7fffffffffffffff)
-		v101 := pick(math.Float64frombits(v100) > v51, math.Float64frombits(v100), v51)
+		v101 := special.Pick(math.Float64frombits(v100) > v51, math.Float64frombits(v100), v51)
 		v102 := v101
 		if (1e+00) > v102 {
 			v102 = (1e+00)
@@ -5421,11 +5421,11 @@ func betaStep(logit []float64, open []float64, p []float64, q []float64, side []
 			v108 = (5e-01)
 		}
 		v109 := (1e+00) / v108
-		v110 := pick(v104, v97, v109)
+		v110 := special.Pick(v104, v97, v109)
 		v111 := logit[i]
 		v112 := math.FMA(v48, v110, v111)
 		v114 := (6.25e-04) < v103
-		v115 := pick(v114, (1e+00), (0e+00))
+		v115 := special.Pick(v114, (1e+00), (0e+00))
 		logit[i] = v112
 		open[i] = v115
 	}
@@ -5486,7 +5486,7 @@ func startWalk(mass []float64, excess []float64, a []float64, b []float64, logZe
 		v58 := v54 && v57
 		v60 := (0e+00) < v38
 		v61 := v58 && v60
-		v63 := pick(v61, v39, math.Float64frombits(0x7ff8000000000001))
+		v63 := special.Pick(v61, v39, math.Float64frombits(0x7ff8000000000001))
 		mass[i] = v37
 		excess[i] = v63
 	}
@@ -5638,17 +5638,17 @@ func walk(k []float64, found []float64, mass []float64, excess []float64, open [
 		v135 := v127 & math.Float64bits(v134)
 		v136 := (1e+00) / v133
 		v137 := math.IsNaN(v134)
-		v139 := pick(v137, (0e+00), math.Float64frombits(v135))
+		v139 := special.Pick(v137, (0e+00), math.Float64frombits(v135))
 		v140 := int64(math.Float64bits(v139)) < 0
 		v141 := math.Float64frombits(v129) - (4.503599627370496e+15)
 		v142 := found[i]
 		v143 := v141 + v142
-		v145 := pick(v137, math.Float64frombits(0x7ff8000000000001), v143)
+		v145 := special.Pick(v137, math.Float64frombits(0x7ff8000000000001), v143)
 		v146 := float64(v132 * v136)
-		v147 := pick(v140, v146, (0e+00))
+		v147 := special.Pick(v140, v146, (0e+00))
 		v148 := float64(v134 * v136)
-		v149 := pick(v140, v148, (0e+00))
-		v150 := pick(v140, (1e+00), (0e+00))
+		v149 := special.Pick(v140, v148, (0e+00))
+		v150 := special.Pick(v140, (1e+00), (0e+00))
 		k[i] = v130
 		found[i] = v145
 		mass[i] = v147
@@ -5666,7 +5666,7 @@ func endWalk(dst []float64, found []float64, open []float64) {
 		v0 := open[i]
 		v2 := v0 == (0e+00)
 		v3 := found[i]
-		v5 := pick(v2, v3, math.Float64frombits(0x7ff8000000000001))
+		v5 := special.Pick(v2, v3, math.Float64frombits(0x7ff8000000000001))
 		dst[i] = v5
 	}
 }
@@ -5701,8 +5701,8 @@ func matchGamma(shape []float64, lower []float64, upper []float64, a []float64, 
 		v18 := v11 < (0e+00)
 		v19 := q[i]
 		v20 := p[i]
-		v21 := pick(v18, v19, v20)
-		v22 := pick(v18, v20, v19)
+		v21 := special.Pick(v18, v19, v20)
+		v22 := special.Pick(v18, v20, v19)
 		shape[i] = v16
 		lower[i] = v21
 		upper[i] = v22
@@ -5761,13 +5761,13 @@ func guessCount(dst []float64, a []float64, b []float64, shape []float64, logGam
 		v53 := float64(v52 * v46)
 		v54 := v53 / v51
 		v56 := v54 < (0e+00)
-		v57 := pick(v56, math.Float64frombits(v43), v41)
+		v57 := special.Pick(v56, math.Float64frombits(v43), v41)
 		v58 := math.FMA(v57, v51, v49)
 		v60 := v58 - (7e+00)
 		v61 := math.Floor(v60)
 		v62 := last[i]
 		v63 := v62 - (1e+00)
-		v64 := pick(v63 < v61, v63, v61)
+		v64 := special.Pick(v63 < v61, v63, v61)
 		v65 := v64
 		if (0e+00) > v65 {
 			v65 = (0e+00)
@@ -5836,14 +5836,14 @@ func joinWalk(mass []float64, excess []float64, k []float64, a []float64, b []fl
 		v53 := v52 - v51
 		v54 := side[i]
 		v56 := v54 == sideOfCDF
-		v57 := pick(v56, v50, v53)
+		v57 := special.Pick(v56, v50, v53)
 		v59 := v57 < (0e+00)
 		v60 := v42 == (0e+00)
 		v61 := v59 || v60
 		v63 := float64(v52 * (-1e+06))
 		v64 := v63 < v57
 		v65 := v61 && v64
-		v67 := pick(v65, v57, math.Float64frombits(0x7ff8000000000001))
+		v67 := special.Pick(v65, v57, math.Float64frombits(0x7ff8000000000001))
 		mass[i] = v46
 		excess[i] = v67
 	}
@@ -5979,13 +5979,13 @@ func Piecewise(dst []float64, p []float64, q []float64, floor float64, table []f
 	for i := done; i < len(dst); i++ {
 		v0 := q[i]
 		v1 := p[i]
-		v2 := pick(v0 < v1, v0, v1)
-		v3 := pick(v1 < v0, v1, v0)
+		v2 := special.Pick(v0 < v1, v0, v1)
+		v3 := special.Pick(v1 < v0, v1, v0)
 		v4 := math.Float64bits(v2) | math.Float64bits(v3)
 		v6 := floor <= math.Float64frombits(v4)
 		v8 := math.Float64frombits(v4) < (5e-01)
 		v9 := v6 && v8
-		v11 := pick(v9, math.Float64frombits(v4), (4.84375e-01))
+		v11 := special.Pick(v9, math.Float64frombits(v4), (4.84375e-01))
 		v13 := math.Float64bits(v11) ^ uint64(0xffffffffffffffff)
 		v15 := v13 + uint64(0x3fe0000000000000)
 		v16 := v15 >> 48
@@ -6013,7 +6013,7 @@ func Piecewise(dst []float64, p []float64, q []float64, floor float64, table []f
 		v41 := math.FMA(v39, v30, v40)
 		v42 := table[v21+0]
 		v43 := math.FMA(v41, v30, v42)
-		v45 := pick(v9, v43, math.Float64frombits(0x7ff8000000000001))
+		v45 := special.Pick(v9, v43, math.Float64frombits(0x7ff8000000000001))
 		v46 := math.IsNaN(v45)
 		if v46 {
 			slow(i)
@@ -6044,7 +6044,7 @@ func Steps(dst []float64, p []float64, q []float64, table []float64, slow func(i
 		v7 := q[i]
 		v8 := v7 == v6
 		v9 := v5 && v8
-		v10 := pick(v9, v0, (0e+00))
+		v10 := special.Pick(v9, v0, (0e+00))
 		v12 := float64(v10 * (2.56e+02))
 		v13 := math.Floor(v12)
 		v15 := v13 + (4.503599627370496e+15)
@@ -6054,8 +6054,8 @@ func Steps(dst []float64, p []float64, q []float64, table []float64, slow func(i
 		v20 := v0 <= v19
 		v21 := table[v18+0]
 		v22 := table[v18+1]
-		v23 := pick(v20, v21, v22)
-		v25 := pick(v9, v23, math.Float64frombits(0x7ff8000000000001))
+		v23 := special.Pick(v20, v21, v22)
+		v25 := special.Pick(v9, v23, math.Float64frombits(0x7ff8000000000001))
 		v26 := math.IsNaN(v25)
 		if v26 {
 			slow(i)
@@ -6086,12 +6086,12 @@ func LookUp(dst []float64, x []float64, first float64, count float64, table []fl
 		v9 := math.Floor(v0)
 		v10 := v9 == v0
 		v11 := v8 && v10
-		v12 := pick(v11, v3, (0e+00))
+		v12 := special.Pick(v11, v3, (0e+00))
 		v14 := v12 + (4.503599627370496e+15)
 		v16 := math.Float64bits(v14) & uint64(0xffffffff)
 		v17 := v16 << 0
 		v18 := table[v17+0]
-		v20 := pick(v11, v18, math.Float64frombits(0x7ff8000000000001))
+		v20 := special.Pick(v11, v18, math.Float64frombits(0x7ff8000000000001))
 		v21 := math.IsNaN(v20)
 		if v21 {
 			slow(i)
@@ -6114,17 +6114,17 @@ func flagWindows(a []float64, low1 float64, high1 float64, low2 float64, high2 f
 		for i := range done {
 			v1 := a[i]
 			v2 := high3 < v1
-			v5 := pick(v2, (8.589934592e+09), (0e+00))
+			v5 := special.Pick(v2, (8.589934592e+09), (0e+00))
 			v7 := v1 < low3
-			v9 := pick(v7, (4.194304e+06), v5)
+			v9 := special.Pick(v7, (4.194304e+06), v5)
 			v11 := v1 <= high2
-			v12 := pick(v11, (0e+00), v9)
+			v12 := special.Pick(v11, (0e+00), v9)
 			v14 := v1 < low2
-			v16 := pick(v14, (2.048e+03), v12)
+			v16 := special.Pick(v14, (2.048e+03), v12)
 			v18 := v1 <= high1
-			v19 := pick(v18, (0e+00), v16)
+			v19 := special.Pick(v18, (0e+00), v16)
 			v21 := v1 < low1
-			v23 := pick(v21, (1e+00), v19)
+			v23 := special.Pick(v21, (1e+00), v19)
 			v24 := v23 == (0e+00)
 			if v24 {
 				flags[i/8] |= 1 << (i % 8)
@@ -6138,17 +6138,17 @@ func flagWindows(a []float64, low1 float64, high1 float64, low2 float64, high2 f
 	for i := done; i < len(a); i++ {
 		v1 := a[i]
 		v2 := high3 < v1
-		v5 := pick(v2, (8.589934592e+09), (0e+00))
+		v5 := special.Pick(v2, (8.589934592e+09), (0e+00))
 		v7 := v1 < low3
-		v9 := pick(v7, (4.194304e+06), v5)
+		v9 := special.Pick(v7, (4.194304e+06), v5)
 		v11 := v1 <= high2
-		v12 := pick(v11, (0e+00), v9)
+		v12 := special.Pick(v11, (0e+00), v9)
 		v14 := v1 < low2
-		v16 := pick(v14, (2.048e+03), v12)
+		v16 := special.Pick(v14, (2.048e+03), v12)
 		v18 := v1 <= high1
-		v19 := pick(v18, (0e+00), v16)
+		v19 := special.Pick(v18, (0e+00), v16)
 		v21 := v1 < low1
-		v23 := pick(v21, (1e+00), v19)
+		v23 := special.Pick(v21, (1e+00), v19)
 		v24 := v23 == (0e+00)
 		if v24 {
 			flags[i/8] |= 1 << (i % 8)

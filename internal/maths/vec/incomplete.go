@@ -32,7 +32,7 @@ const (
 	upperSide = -1
 )
 
-func sideOf(upper bool) float64 { return pick(upper, upperSide, lowerSide) }
+func sideOf(upper bool) float64 { return special.Pick(upper, upperSide, lowerSide) }
 
 // tails has in each lane the tail e^logKernel/fraction, on whichever side its fraction converges.
 type tails struct {
@@ -62,7 +62,7 @@ func (w *workspace) converge(fraction, open []float64, terms float64, round frac
 	for taken := 0.0; FirstNonZero(lagA) < len(lagA); taken += terms {
 		if taken >= maxFractionTerms {
 			for i, lag := range lagA {
-				fraction[i] = pick(lag == 0, fraction[i], math.NaN())
+				fraction[i] = special.Pick(lag == 0, fraction[i], math.NaN())
 			}
 			return
 		}

@@ -34,7 +34,9 @@ func logUniform(r *rand.Rand, low, high float64) []float64 {
 
 // probabilities are uniform, but for one in four that lies far in a tail.
 func probabilities(r *rand.Rand) (p, q []float64) {
-	p = drawn(func(i int) float64 { return pick(i%4 == 0, special.Exp(-700*special.Pow(r.Float64(), 4)), r.Float64()) })
+	p = drawn(func(i int) float64 {
+		return special.Pick(i%4 == 0, special.Exp(-700*special.Pow(r.Float64(), 4)), r.Float64())
+	})
 	q = drawn(func(i int) float64 { return 1 - p[i] })
 	for i := 0; i < len(p); i += 8 {
 		p[i], q[i] = q[i], p[i]

@@ -139,7 +139,8 @@ func newCall(name string, r *rand.Rand, length int, wild, inPlace bool) call {
 		case *float64:
 			*into = anyNumber(r, wild)
 			if tabulated {
-				*into = []float64{2: -3, 3: 0x1p-11}[i] + pick(name == "LookUp" && i == 3, 40, 0) // the table's range
+				shift := special.Pick(name == "LookUp" && i == 3, 40, 0)
+				*into = []float64{2: -3, 3: 0x1p-11}[i] + shift // the table's range
 			}
 		case *uint64:
 			*into = r.Uint64()

@@ -1,5 +1,7 @@
 package vec
 
+import "github.com/mcrun/mcrun/internal/maths/special"
+
 // lanes are the partial results of a reduction: element i goes to lane i mod 16,
 // whatever the width of the registers. The order is fixed, so the rounding is too.
 type lanes [16]float64
@@ -14,7 +16,7 @@ func lanesOf(start float64) (l lanes) {
 func (l *lanes) sum() float64 { return l.merge(func(a, b float64) float64 { return a + b }) }
 
 func (l *lanes) greatest() float64 {
-	return l.merge(func(a, b float64) float64 { return pick(a > b, a, b) })
+	return l.merge(func(a, b float64) float64 { return special.Pick(a > b, a, b) })
 }
 
 // merge joins each lane with the one 8, 4, 2 and 1 further on, as the assembly does.

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+
+	"github.com/mcrun/mcrun/internal/maths/special"
 )
 
 // This file orders each lane's numbers across some columns. The comparisons are fixed beforehand, so all lanes make
@@ -211,12 +213,12 @@ func Order(results, args [][]float64) {
 		for i := range args {
 			// The place of number i, from 0, counts the lesser numbers, and the equal ones that come before it.
 			ownGroup := i / groupSize * groupSize
-			inEarlierGroup := func(group int) float64 { return pick(group < ownGroup, 1, 0) }
+			inEarlierGroup := func(group int) float64 { return special.Pick(group < ownGroup, 1, 0) }
 			places := t.countUnder(i, 0, inEarlierGroup)[:t.lanes]
 			for j := ownGroup; j < i; j++ {
 				earlier := t.column(j)
 				for lane, x := range t.column(i)[:t.lanes] {
-					places[lane] += pick(x == earlier[lane], 1, 0)
+					places[lane] += special.Pick(x == earlier[lane], 1, 0)
 				}
 			}
 			from := t.from

@@ -56,17 +56,6 @@ func availableLevels() []instructionSet {
 // level is the one in use.
 var level = levels[len(levels)-1]
 
-// pick returns yes or no. It chooses on integers, which compiles to a conditional move: the
-// conditions here are random, and a branch would be mispredicted.
-func pick(condition bool, yes, no float64) float64 {
-	chosen := math.Float64bits(no)
-	yesBits := math.Float64bits(yes)
-	if condition {
-		chosen = yesBits
-	}
-	return math.Float64frombits(chosen)
-}
-
 // Line is the number of float64 values in a line of the cache, and in the widest register.
 const Line = 8
 
@@ -121,7 +110,7 @@ func LogNormalCDF(dst, x []float64) {
 		Log(logSmaller, logSmaller)
 
 		for i, at := range x[:count] {
-			dst[i] = pick(at > 0, logLarger[i], logSmaller[i])
+			dst[i] = special.Pick(at > 0, logLarger[i], logSmaller[i])
 			if at < special.FarNormalTail {
 				dst[i] = special.LogNormalCDF(at)
 			}
