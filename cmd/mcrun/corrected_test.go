@@ -29,42 +29,66 @@ func numerics2Copy(t *testing.T, name string) (dir, file string) {
 	return dir, file
 }
 
-const overwrittenState = "could read a state that it had already overwritten"
+// firstRowIn returns the estimate and the standard error of the first row in a result folder.
+func firstRowIn(t *testing.T, dir string) (estimate, stdError float64) {
+	t.Helper()
+	r, err := results.Read(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r.Rows[0].Estimate.Float64(), r.Rows[0].StdError.Float64()
+}
+
+// resumeInto runs an experiment's file again, with the checkpoint of a result folder, and returns what mcrun says.
+func resumeInto(t *testing.T, dir, file string) string {
+	t.Helper()
+	return command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
+}
+
+const (
+	// overwrittenState is what mcrun says of the fault in two-heads.
+	overwrittenState = "could read a state that it had already overwritten"
+	// allowedStdErrors is how far an estimate that was computed again may lie from the exact answer.
+	allowedStdErrors = 5
+)
 
 func TestTrialsThatAFaultMayHaveTouchedAreComputedAgain(t *testing.T) {
+	const (
+		exact       = 6
+		maxStdError = 0.1 // which tells the answer from the stored 2
+	)
 	for _, how := range []string{"resume", "merge"} {
 		dir, file := numerics2Copy(t, "two-heads")
-		args := []string{"merge", dir, "--no-report"}
+		var told string
 		if how == "resume" {
-			args = []string{"run", file, "-o", filepath.Dir(dir), "--resume", "--no-report"}
+			told = resumeInto(t, dir, file)
+		} else {
+			told = command(t, statusFine, "merge", dir, "--no-report")
 		}
-		told := command(t, statusFine, args...)
 		if !strings.Contains(told, overwrittenState) {
-			t.Errorf("%s says %s", how, told)
+			t.Errorf("%s should say %q, but says %s", how, overwrittenState, told)
 		}
-		r, err := results.Read(dir)
-		if err != nil {
-			t.Fatal(err)
+
+		estimate, stdError := firstRowIn(t, dir)
+		farOff := math.Abs(estimate-exact) > allowedStdErrors*stdError
+		if farOff || stdError > maxStdError {
+			t.Errorf("%s gives %v ± %v, want %v with an error up to %v", how, estimate, stdError, exact, maxStdError)
 		}
-		row := r.Rows[0]
-		const exact = 6
-		farOff := math.Abs(row.Estimate.Float64()-exact) > 5*row.StdError.Float64()
-		tooVague := row.StdError.Float64() > 0.1 // to tell it from the stored 2
-		if farOff || tooVague {
-			t.Errorf("%s gives %v ± %v", how, row.Estimate, row.StdError)
-		}
+
 		told = command(t, statusFine, "verify", dir)
 		if !strings.Contains(told, "verified, with its 6 trials") {
-			t.Errorf("after %s, the verdict is %s", how, told)
+			t.Errorf("after %s, all 6 trials should be verified, but the verdict is %s", how, told)
 		}
 	}
 }
 
 func TestVerifyAndReportSayWhyAnOlderFolderIsWrong(t *testing.T) {
 	dir, _ := numerics2Copy(t, "two-heads")
-	for _, told := range []string{command(t, statusFailed, "verify", dir), command(t, statusFine, "report", dir)} {
+	byVerify := command(t, statusFailed, "verify", dir)
+	byReport := command(t, statusFine, "report", dir)
+	for _, told := range []string{byVerify, byReport} {
 		if !strings.Contains(told, overwrittenState) {
-			t.Errorf("it says %s", told)
+			t.Errorf("it should say %q, but says %s", overwrittenState, told)
 		}
 	}
 }
@@ -75,17 +99,22 @@ func TestTrialsThatNoFaultHasTouchedStillServe(t *testing.T) {
 	told := command(t, statusFine, "verify", dir)
 	told += command(t, statusFine, "report", dir)
 	told += command(t, statusFine, "merge", dir, "--no-report")
-	told += command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
+	told += resumeInto(t, dir, file)
 	told += command(t, statusFine, "verify", dir)
-	warns := strings.Contains(told, "may be wrong")
-	keepsTrials := strings.Contains(told, "6 of 6 trials are in") && contentOf(t, dir, "trials.csv") == trials
-	if warns || !keepsTrials {
-		t.Errorf("the commands say %s", told)
+
+	if strings.Contains(told, "may be wrong") {
+		t.Errorf("no command should warn, but they say %s", told)
+	}
+	if !strings.Contains(told, "6 of 6 trials are in") {
+		t.Errorf("all 6 stored trials should be used, but the commands say %s", told)
+	}
+	if contentOf(t, dir, "trials.csv") != trials {
+		t.Error("trials.csv has changed")
 	}
 }
 
 // Under numerics version 2 the gradient of this chain had other last digits. They swap a few of the ranks behind its
-// R-hat, which is no edit, and hides none.
+// R-hat. Verify must not take that for an edit, and must still find a real edit of R-hat.
 func TestLastDigitsMaySwapRanks(t *testing.T) {
 	suite.Long(t)
 	dir, _ := numerics2Copy(t, "floods")
@@ -97,23 +126,24 @@ func TestLastDigitsMaySwapRanks(t *testing.T) {
 	}
 	told := command(t, statusFailed, "verify", dir)
 	if !strings.Contains(told, "r_hat") {
-		t.Errorf("the verdict is %s", told)
+		t.Errorf("the verdict should name r_hat, but is %s", told)
 	}
 }
 
 // With log = "log10", mcrun 0.2.0 stored trials of the natural logarithm. The mean of log10(u) is −1/ln 10.
 func TestTrialsThatIgnoredAnAliasAreComputedAgain(t *testing.T) {
+	const (
+		exact  = -1 / math.Ln10
+		reason = "a call could mean a built-in"
+	)
 	dir, file := numerics2Copy(t, "alias")
-	told := command(t, statusFine, "run", file, "-o", filepath.Dir(dir), "--resume", "--no-report")
-	if !strings.Contains(told, "a call could mean a built-in") {
-		t.Errorf("it says %s", told)
+	told := resumeInto(t, dir, file)
+	if !strings.Contains(told, reason) {
+		t.Errorf("it should say %q, but says %s", reason, told)
 	}
-	r, err := results.Read(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	row := r.Rows[0]
-	if !(math.Abs(row.Estimate.Float64()+1/math.Ln10) < 5*row.StdError.Float64()) {
-		t.Errorf("the mean is %v ± %v", row.Estimate, row.StdError)
+	estimate, stdError := firstRowIn(t, dir)
+	isNear := math.Abs(estimate-exact) < allowedStdErrors*stdError
+	if !isNear {
+		t.Errorf("the mean is %v ± %v, want %v", estimate, stdError, exact)
 	}
 }

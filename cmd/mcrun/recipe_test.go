@@ -47,59 +47,89 @@ git checkout --quiet --force refs/remotes/pull/1/merge`,
 	"own clone": `git clone --quiet --branch proposal origin clone`,
 }
 
+// recipeInManual returns the shell script that the manual gives for gating a pull request.
+func recipeInManual(t *testing.T) string {
+	t.Helper()
+	manual := contentOf(t, "../../docs/reference/regression.md")
+	match := regexp.MustCompile("(?s)### Gating a pull request.*?```sh\n(.*?)```").FindStringSubmatch(manual)
+	if match == nil {
+		t.Fatal("the manual has no recipe")
+	}
+	return match[1]
+}
+
+// gitShell runs scripts under a home folder of its own, so that no settings of git apply but the test's.
+type gitShell struct {
+	t    *testing.T
+	home string
+	// change is the $CHANGE of pullRequest.
+	change string
+}
+
+// mustRun runs a script in a folder under the home, and demands an exit status.
+func (s gitShell) mustRun(dir, script string, wantStatus int) {
+	s.t.Helper()
+	shell := exec.Command("sh", "-c", script)
+	shell.Dir = filepath.Join(s.home, dir)
+	shell.Env = []string{
+		"PATH=" + os.Getenv("PATH"),
+		"HOME=" + s.home,
+		"TMPDIR=" + s.home,
+		"CHANGE=" + s.change,
+		"GIT_CONFIG_NOSYSTEM=1",
+		"GIT_AUTHOR_NAME=A",
+		"GIT_AUTHOR_EMAIL=a@example.org",
+		"GIT_COMMITTER_NAME=A",
+		"GIT_COMMITTER_EMAIL=a@example.org",
+	}
+	output, err := shell.CombinedOutput()
+	if shell.ProcessState.ExitCode() != wantStatus {
+		s.t.Fatalf("%v, want the status %d, from\n%s\n%s", err, wantStatus, script, output)
+	}
+}
+
+// proposedChange is what a pull request does, and what the recipe must make of it.
+type proposedChange struct {
+	command     string
+	wantVerdict string
+	wantStatus  int
+}
+
+// The manual's script, as it is printed there, must judge each change rightly in each kind of checkout.
 func TestThePullRequestRecipe(t *testing.T) {
 	suite.Long(t)
 	_, err := exec.LookPath("git")
 	if err != nil {
 		t.Skip("no git")
 	}
-	manual, err := os.ReadFile("../../docs/reference/regression.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	recipe := regexp.MustCompile("(?s)### Gating a pull request.*?```sh\n(.*?)```").FindSubmatch(manual)
-	if recipe == nil {
-		t.Fatal("the manual has no recipe")
+	recipe := recipeInManual(t)
+	changes := []proposedChange{
+		{command: "true", wantVerdict: "identical", wantStatus: statusFine},
+		{command: "experiment other u+1", wantVerdict: "moved", wantStatus: statusFailed},
+		{command: "rm experiments/other.toml", wantVerdict: "lost", wantStatus: statusFailed},
 	}
 	for way, checkout := range checkouts {
-		for _, c := range []struct {
-			change, verdict string
-			status          int
-		}{
-			{"true", "identical", statusFine},
-			{"experiment other u+1", "moved", statusFailed},
-			{"rm experiments/other.toml", "lost", statusFailed},
-		} {
-			t.Run(way+"/"+c.verdict, func(t *testing.T) {
+		for _, change := range changes {
+			t.Run(way+"/"+change.wantVerdict, func(t *testing.T) {
 				t.Parallel()
-				root := t.TempDir()
-				mustRun := func(dir, script string, want int) {
-					t.Helper()
-					shell := exec.Command("sh", "-c", script)
-					shell.Dir = filepath.Join(root, dir)
-					shell.Env = []string{
-						"PATH=" + os.Getenv("PATH"), "HOME=" + root, "TMPDIR=" + root, "CHANGE=" + c.change,
-						"GIT_CONFIG_NOSYSTEM=1",
-						"GIT_AUTHOR_NAME=A", "GIT_AUTHOR_EMAIL=a@example.org", "GIT_COMMITTER_NAME=A",
-						"GIT_COMMITTER_EMAIL=a@example.org",
-					}
-					output, err := shell.CombinedOutput()
-					if shell.ProcessState.ExitCode() != want {
-						t.Fatalf("%v, want the status %d, from\n%s\n%s", err, want, script, output)
-					}
-				}
-				mustRun("", pullRequest, 0)
-				mustRun("", checkout, 0)
-				// An earlier try has left results of the experiment that may now be gone.
-				mustRun("clone", "mcrun run -q --no-report -o new ../origin/experiments/other.toml", 0)
-				for range 2 {
-					mustRun("clone", string(recipe[1]), c.status)
-					comparison, _ := os.ReadFile(filepath.Join(root, "clone", "comparison.md"))
-					if !strings.Contains(string(comparison), c.verdict) {
-						t.Errorf("nothing is %s in\n%s", c.verdict, comparison)
-					}
-				}
+				followRecipe(t, recipe, checkout, change)
 			})
+		}
+	}
+}
+
+func followRecipe(t *testing.T, recipe, checkout string, change proposedChange) {
+	shell := gitShell{t: t, home: t.TempDir(), change: change.command}
+	shell.mustRun("", pullRequest, statusFine)
+	shell.mustRun("", checkout, statusFine)
+	// An earlier try has left results of the experiment that may now be gone.
+	shell.mustRun("clone", "mcrun run -q --no-report -o new ../origin/experiments/other.toml", statusFine)
+
+	for range 2 { // the second time, it meets what it has left itself
+		shell.mustRun("clone", recipe, change.wantStatus)
+		comparison := contentOf(t, shell.home, "clone", "comparison.md")
+		if !strings.Contains(comparison, change.wantVerdict) {
+			t.Errorf("nothing is %s in\n%s", change.wantVerdict, comparison)
 		}
 	}
 }

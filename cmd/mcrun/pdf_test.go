@@ -1,0 +1,30 @@
+package main
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/mcrun/mcrun/internal/dev/browsertest"
+	"github.com/mcrun/mcrun/internal/dev/suite"
+)
+
+func TestALabIsPrinted(t *testing.T) {
+	suite.Long(t)
+	t.Parallel()
+	browsertest.Need(t)
+	dir := t.TempDir()
+	command(t, statusFine, "run", "../../experiments/lab.md", "--pdf", "--replicates", "4", "-o", dir)
+	pdf := contentOf(t, dir, "lab", "report.pdf")
+
+	widthOfA4 := regexp.MustCompile(`/MediaBox \[0 0 59[45]`) // in points
+	if !widthOfA4.MatchString(pdf) {
+		t.Error("the PDF is not on A4")
+	}
+	if !strings.Contains(pdf, "/Subtype /Image") {
+		t.Error("the PDF lacks the lab's figure")
+	}
+	if strings.Contains(pdf, "CreationDate") {
+		t.Error("the PDF has a date")
+	}
+}
