@@ -31,9 +31,13 @@ echo >&2
 echo "snap install chromium" >&2
 exit 1`
 
+// workingBrowser is a stand-in that only starts the real browser.
+const workingBrowser = `exec "$REAL_BROWSER" "$@"`
+
 // machine has only the browsers that a test puts on it.
 type machine struct {
 	*testing.T
+	// programs is the one folder on its PATH, and temporary is its TMPDIR.
 	programs, temporary string
 }
 
@@ -56,7 +60,7 @@ func newMachine(t *testing.T) machine {
 	return m
 }
 
-// install adds a stand-in, which is a shell script.
+// install adds a stand-in for a browser, which is a shell script, and returns its path.
 func (m machine) install(name, script string) string {
 	path := filepath.Join(m.programs, name)
 	err := os.WriteFile(path, []byte("#!/bin/sh\nPATH=$REAL_PATH\n"+script+"\n"), 0o700)
@@ -80,12 +84,20 @@ func (m machine) processes() int {
 }
 
 func (m machine) await(what string, holds func() bool) {
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
+	deadline := time.Now().Add(time.Minute)
+	for !holds() {
 		if time.Now().After(deadline) {
 			m.Errorf("%s never comes", what)
 			return
 		}
+		time.Sleep(20 * time.Millisecond)
 	}
+}
+
+// browserHasStarted looks for the profile that the real browser makes.
+func (m machine) browserHasStarted() bool {
+	found, _ := filepath.Glob(filepath.Join(m.temporary, "*", "profile", "Default"))
+	return found != nil
 }
 
 func (m machine) mustPrint(html string) {
@@ -94,22 +106,27 @@ func (m machine) mustPrint(html string) {
 	if err != nil {
 		m.Fatal(err)
 	}
-	// A4 is 595 points wide.
-	if !regexp.MustCompile(`/MediaBox \[0 0 59[45]`).Match(content) ||
-		!bytes.Contains(content, []byte("/Title (A heading)")) {
-		m.Errorf("the PDF is not on A4, or lacks its outline: %.200q", content)
+	widthOfA4 := regexp.MustCompile(`/MediaBox \[0 0 59[45]`) // in points
+	if !widthOfA4.Match(content) {
+		m.Errorf("the PDF is not on A4: %.200q", content)
+	}
+	if !bytes.Contains(content, []byte("/Title (A heading)")) {
+		m.Errorf("the PDF lacks its outline: %.200q", content)
 	}
 }
 
 // forever is a child process that never ends by itself, and has the stand-in's path among its arguments.
 const forever = `tail -f "$0" >/dev/null`
 
+// The page is printed all the same, and the browser is ended.
 func TestABrowserThatNeverExits(t *testing.T) {
 	m := newMachine(t)
 	m.install("chromium", `"$REAL_BROWSER" "$@"`+"\n"+forever)
 	m.mustPrint(page)
 }
 
+// On Windows a browser may start a copy of itself and exit, unless two flags forbid that. The copy lacks the pipes 3
+// and 4, through which mcrun talks to a browser.
 func TestABrowserThatRelaunchesItself(t *testing.T) {
 	m := newMachine(t)
 	m.install("msedge", `for flag in --do-not-de-elevate --edge-skip-compat-layer-relaunch; do
@@ -125,7 +142,7 @@ exec "$REAL_BROWSER" "$@"`)
 func TestTheNextBrowserIsTried(t *testing.T) {
 	m := newMachine(t)
 	m.install("chromium-browser", snapStub)
-	m.install("google-chrome", `exec "$REAL_BROWSER" "$@"`)
+	m.install("google-chrome", workingBrowser)
 	m.mustPrint(page)
 }
 
@@ -134,13 +151,18 @@ func TestEveryLineOfEveryFailureIsShown(t *testing.T) {
 	stub := m.install("chromium-browser", snapStub)
 	broken := m.install("google-chrome",
 		`echo "cannot load libnss3.so"; printf 'no \033[2J display\n' >&2; echo Aborted >&2; exit 127`)
+	// A second name for the same program must not have it tried twice.
 	err := os.Symlink(broken, filepath.Join(m.programs, "google-chrome-stable"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	_, err = browser.Print(t.Context(), []byte(page))
 	message := fmt.Sprint(err)
-	for _, part := range []string{stub + ":", "requires the chromium snap", "snap install chromium", broken + ":", "libnss3.so", "display", "Aborted"} {
+	wantParts := []string{
+		stub + ":", "requires the chromium snap", "snap install chromium",
+		broken + ":", "libnss3.so", "display", "Aborted",
+	}
+	for _, part := range wantParts {
 		if strings.Count(message, part) != 1 {
 			t.Errorf("the error should have %q once:\n%s", part, message)
 		}
@@ -152,13 +174,13 @@ func TestEveryLineOfEveryFailureIsShown(t *testing.T) {
 
 func TestOnlyTheNamedBrowserIsTried(t *testing.T) {
 	m := newMachine(t)
-	m.install("chromium", `exec "$REAL_BROWSER" "$@"`)
+	m.install("chromium", workingBrowser)
 	m.install("mine", "echo out of order; exit 1")
 	t.Chdir(m.programs)
 	t.Setenv(browser.Variable, "./mine")
 	_, err := browser.Print(t.Context(), []byte(page))
 	if !strings.Contains(fmt.Sprint(err), "out of order") {
-		t.Errorf("the error is %v", err)
+		t.Errorf("the error is %v, want the named browser's own words", err)
 	}
 }
 
@@ -169,14 +191,11 @@ func TestAnInterruptEndsThePrinting(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	go func() {
 		defer interrupt()
-		m.await("the browser's profile", func() bool {
-			found, _ := filepath.Glob(filepath.Join(m.temporary, "*", "profile", "Default"))
-			return found != nil
-		})
+		m.await("the browser's profile", m.browserHasStarted)
 	}()
 	_, err := browser.Print(ctx, []byte(page))
 	if !errors.Is(err, context.Canceled) {
-		t.Errorf("the error is %v", err)
+		t.Errorf("the error is %v, want %v", err, context.Canceled)
 	}
 }
 
@@ -185,11 +204,11 @@ func TestTheBrowserHasNoNetwork(t *testing.T) {
 	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { requests.Add(1) }))
 	defer server.Close()
 	m := newMachine(t)
-	m.install("chromium", `exec "$REAL_BROWSER" "$@"`)
+	m.install("chromium", workingBrowser)
 	t.Setenv("http_proxy", server.URL)
 	byName := strings.Replace(server.URL, "127.0.0.1", "localhost", 1)
-	m.mustPrint(strings.Replace(page, "</body>",
-		fmt.Sprintf(`<img src="%s/a.png"><img src="%s/b.png"></body>`, server.URL, byName), 1))
+	images := fmt.Sprintf(`<img src="%s/a.png"><img src="%s/b.png">`, server.URL, byName)
+	m.mustPrint(strings.Replace(page, "</body>", images+"</body>", 1))
 	if requests.Load() > 0 {
 		t.Errorf("the browser has made %d requests", requests.Load())
 	}
@@ -197,10 +216,15 @@ func TestTheBrowserHasNoNetwork(t *testing.T) {
 
 func TestTheSandboxIsOffOnlyForRoot(t *testing.T) {
 	m := newMachine(t)
-	m.install("chromium", `printf '%s\n' "$@"; exit 1`)
+	m.install("chromium", `printf '%s\n' "$@"; exit 1`) // so the error lists its flags
 	_, err := browser.Print(t.Context(), []byte(page))
 	flags := strings.Fields(fmt.Sprint(err))
-	if !slices.Contains(flags, "--headless") || slices.Contains(flags, "--no-sandbox") != (os.Geteuid() == 0) {
-		t.Errorf("the user %d starts the browser with %v", os.Geteuid(), flags)
+	if !slices.Contains(flags, "--headless") {
+		t.Errorf("the flags %v lack --headless", flags)
+	}
+	isRoot := os.Geteuid() == 0
+	sandboxIsOff := slices.Contains(flags, "--no-sandbox")
+	if sandboxIsOff != isRoot {
+		t.Errorf("the user %d starts the browser with %v, want --no-sandbox for root alone", os.Geteuid(), flags)
 	}
 }

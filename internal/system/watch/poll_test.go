@@ -1,55 +1,64 @@
 package watch
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"testing"
 	"time"
 )
 
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// awaitRunWith takes runs from a watcher until one finds some text in a file. A file that is gone counts as empty.
+func awaitRunWith(t *testing.T, w *Watcher, path, text string) {
+	t.Helper()
+	for {
+		_, _, err := w.Next(t.Context())
+		must(t, err)
+		content, _ := os.ReadFile(path)
+		if string(content) == text {
+			return
+		}
+	}
+}
+
 // A change that is missed leaves this test waiting, until go test's own time limit.
 func TestAFolderThatIsPutBackIsStillFollowed(t *testing.T) {
+	const name = "a.toml"
 	dir := filepath.Join(t.TempDir(), "lab")
-	save := func(text string) error {
-		return errors.Join(os.MkdirAll(dir, 0o700), os.WriteFile(filepath.Join(dir, "a.toml"), []byte(text), 0o600))
+	save := func(text string) {
+		must(t, os.MkdirAll(dir, 0o700))
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
-	err := save("first")
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(dir)
-	w, err := New([]string{"a.toml"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer w.Close()
 
-	for _, text := range []string{"first", "", "put back", "saved again"} {
-		if text == "" {
-			err = os.RemoveAll(dir)
-		} else if text != "first" {
-			err = save(text)
-		}
-		for read := "nothing yet"; err == nil && read != text; {
-			_, _, err = w.Next(t.Context())
-			content, _ := os.ReadFile("a.toml") // empty while it is gone
-			read = string(content)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
+	save("first")
+	t.Chdir(dir)
+	w, err := New([]string{name})
+	must(t, err)
+	defer w.Close()
+	awaitRunWith(t, w, name, "first")
+
+	must(t, os.RemoveAll(dir))
+	awaitRunWith(t, w, name, "")
+
+	save("put back")
+	awaitRunWith(t, w, name, "put back")
+
+	save("saved again")
+	awaitRunWith(t, w, name, "saved again")
 }
 
 func TestASaveWithTheSameSizeAndTimeIsSeen(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.toml")
 	tick := time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC)
 	save := func(text string) {
-		err := errors.Join(os.WriteFile(path, []byte(text), 0o600), os.Chtimes(path, tick, tick))
-		if err != nil {
-			t.Fatal(err)
-		}
+		must(t, os.WriteFile(path, []byte(text), 0o600))
+		must(t, os.Chtimes(path, tick, tick))
 	}
 
 	save("seed = 1")
