@@ -17,9 +17,10 @@ func outlinesOf(replicate, row int) []stats.Cells {
 	return []stats.Cells{{{Low: x, High: x + 0.5, Mass: 0.25, Count: 3}}, {}, {{Low: -x, High: x, Mass: 1, Count: 2}}}
 }
 
+// shelve puts made-up trials on a shelf. Each has some rows with outlines, and then a mean, which has none.
 func shelve(shelf *Shelf, replicates, rows int) (trials [][]trial.Outcome) {
 	for replicate := range replicates {
-		outcomes := make([]trial.Outcome, rows+1) // the last is a mean
+		outcomes := make([]trial.Outcome, rows+1)
 		for row := range rows {
 			outcomes[row].Sums = &trial.Sums{Cells: outlinesOf(replicate, row)}
 		}
@@ -29,28 +30,42 @@ func shelve(shelf *Shelf, replicates, rows int) (trials [][]trial.Outcome) {
 	return trials
 }
 
+// checkShelved demands that only the first trial is in memory, and that a row's outlines can be read back.
+func checkShelved(t *testing.T, trials [][]trial.Outcome, replicate, row int) {
+	t.Helper()
+	sums := trials[replicate][row].Sums
+	inMemory := sums.Cells[0] != nil
+	isFirst := replicate == 0
+	if inMemory != isFirst {
+		t.Errorf("trial %d in memory: %v, want %v", replicate, inMemory, isFirst)
+	}
+	want := outlinesOf(replicate, row)
+	loaded, err := sums.Loaded()
+	if err != nil || !reflect.DeepEqual(loaded.Cells, want) {
+		t.Errorf("trial %d, row %d: got %v, %v, want %v", replicate, row, loaded.Cells, err, want)
+	}
+}
+
 func TestAShelfKeepsOnlyItsAllowanceInMemory(t *testing.T) {
 	const (
 		replicates = 5
 		rows       = 3
 	)
-	shelf := &Shelf{Folder: t.TempDir(), Allowance: rows * recordSize(outlinesOf(0, 0))}
+	sizeOfOneTrial := rows * recordSize(outlinesOf(0, 0))
+	shelf := &Shelf{Folder: t.TempDir(), Allowance: sizeOfOneTrial}
 	trials := shelve(shelf, replicates, rows)
-	check := func(replicate, row int) {
-		sums := trials[replicate][row].Sums
-		if inMemory := sums.Cells[0] != nil; inMemory != (replicate == 0) {
-			t.Errorf("trial %d in memory: %v", replicate, inMemory)
-		}
-		loaded, err := sums.Loaded()
-		if err != nil || !reflect.DeepEqual(loaded.Cells, outlinesOf(replicate, row)) {
-			t.Errorf("trial %d, row %d: got %v, %v", replicate, row, loaded.Cells, err)
+
+	// A checkpoint reads them by trial.
+	for replicate := range replicates {
+		for row := range rows {
+			checkShelved(t, trials, replicate, row)
 		}
 	}
-	for i := range replicates * rows { // by trial, as a checkpoint reads them
-		check(i/rows, i%rows)
-	}
-	for i := range replicates * rows { // by row, as pooling does
-		check(i%replicates, i/replicates)
+	// Pooling reads them by row.
+	for row := range rows {
+		for replicate := range replicates {
+			checkShelved(t, trials, replicate, row)
+		}
 	}
 
 	shelf.Close()
@@ -70,8 +85,14 @@ func TestOutlinesStayInMemoryIfTheShelfCannotBeWritten(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sums := shelve(&Shelf{Folder: notAFolder}, 2, 1)[1][0].Sums
-	if !reflect.DeepEqual(sums.Cells, outlinesOf(1, 0)) {
-		t.Errorf("got %v", sums.Cells)
+	const (
+		replicates = 2
+		rows       = 1
+	)
+	trials := shelve(&Shelf{Folder: notAFolder}, replicates, rows)
+	got := trials[1][0].Sums.Cells
+	want := outlinesOf(1, 0)
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("the second trial has %v in memory, want %v", got, want)
 	}
 }

@@ -12,51 +12,73 @@ import (
 	"testing"
 )
 
-func TestNoLinkLeadsOutOfAFolder(t *testing.T) {
-	top := t.TempDir()
-	write(
-		t,
-		top,
-		map[string]string{"secret/lab.md": "secret", "class/bob/lab.md": "Bob's", "class/ann/own.md": "Ann's"},
-	)
-	ann := filepath.Join(top, "class", "ann")
+// handInWithLinks makes the folders below, and returns Ann's as a user would reach it, through a link called named.
+//
+//	secret/lab.md
+//	class/bob/lab.md
+//	class/ann/own.md, and links to all of these
+func handInWithLinks(t *testing.T) (top string, ann Dir) {
+	t.Helper()
+	top = t.TempDir()
+	write(t, top, map[string]string{
+		"secret/lab.md":    "secret",
+		"class/bob/lab.md": "Bob's",
+		"class/ann/own.md": "Ann's",
+	})
 	links := map[string]string{
-		"absolute": filepath.Join(top, "secret",
-			"lab.md"), "relative": "../../secret/lab.md", "neighbour": "../bob/lab.md",
-		"label": "../bob", "inside": "own.md",
+		"absolute":  filepath.Join(top, "secret", "lab.md"),
+		"relative":  "../../secret/lab.md",
+		"neighbour": "../bob/lab.md",
+		"label":     "../bob",
+		"inside":    "own.md",
 	}
 	for name, target := range links {
-		must(t, os.Symlink(target, filepath.Join(ann, name)))
+		must(t, os.Symlink(target, filepath.Join(top, "class", "ann", name)))
 	}
 	must(t, os.Symlink("class", filepath.Join(top, "named")))
-	dir := At(filepath.Join(top, "named")).Sub("ann")
+	return top, At(filepath.Join(top, "named")).Sub("ann")
+}
 
-	for _, name := range []string{"absolute", "relative", "neighbour", "label/lab.md", "../bob/lab.md", links["absolute"]} {
-		content, err := dir.ReadFile(name)
+func TestNoReadLeadsOutOfAFolder(t *testing.T) {
+	top, ann := handInWithLinks(t)
+	secret := filepath.Join(top, "secret", "lab.md")
+	for _, name := range []string{"absolute", "relative", "neighbour", "label/lab.md", "../bob/lab.md", secret} {
+		content, err := ann.ReadFile(name)
 		if !errors.Is(err, ErrLeadsOut) {
-			t.Errorf("%s gives %q, %v", name, content, err)
+			t.Errorf("%s gives %q, %v, want %v", name, content, err, ErrLeadsOut)
 		}
 	}
-	content, err := dir.ReadFile("inside")
-	if string(content) != "Ann's" {
-		t.Errorf("a link that stays inside gives %q, %v", content, err)
+	listed := ann.Sub("label").List()
+	if listed != nil {
+		t.Errorf("the folder outside is listed as %v", listed)
 	}
+	wantContent(t, ann, "inside", "Ann's") // a link that stays inside is followed
+}
 
-	label := dir.Sub("label")
-	files := map[string][]byte{"results.json": nil}
+func TestNoWriteLeadsOutOfAFolder(t *testing.T) {
+	top, ann := handInWithLinks(t)
+	linked := ann.Sub("label")
+	files := filesSaying("", "results.json")
 	derive := func() (map[string][]byte, error) { return files, nil }
-	for i, err := range []error{label.Check(), label.Replace(files), label.Update(derive, nil), label.Settle(), label.WriteIndex(nil)} {
+	for change, err := range map[string]error{
+		"Check":      linked.Check(),
+		"Replace":    linked.Replace(files),
+		"Update":     linked.Update(derive, nil),
+		"Settle":     linked.Settle(),
+		"WriteIndex": linked.WriteIndex(nil),
+	} {
 		if !errors.Is(err, ErrLeadsOut) {
-			t.Errorf("change %d of a linked folder gives %v", i, err)
+			t.Errorf("%s of a linked folder gives %v, want %v", change, err, ErrLeadsOut)
 		}
 	}
-	err = dir.Replace(map[string][]byte{"label/a.png": nil})
+
+	err := ann.Replace(filesSaying("", "label/a.png"))
 	if err == nil {
 		t.Error("a file was written through a link")
 	}
 	left := At(filepath.Join(top, "class", "bob")).List()
-	if len(left) != 1 || label.List() != nil {
-		t.Errorf("the folder outside holds %v, and is listed as %v", left, label.List())
+	if len(left) != 1 {
+		t.Errorf("the folder outside holds %v, want only lab.md", left)
 	}
 }
 
@@ -74,30 +96,38 @@ func TestMcrunsOwnFilesAreNotFollowedEither(t *testing.T) {
 	}
 }
 
-// A pipe that were opened would hold this test up for good.
+// Opening a pipe would hold this test up for good.
 func TestPipesAndHugeFilesAreRefused(t *testing.T) {
 	dir := t.TempDir()
 	must(t, os.Mkdir(filepath.Join(dir, stagingPrefix+"1"), 0o700))
-	for _, name := range []string{"results.json", "label", "figures", manifest, lockFile, IndexFile, "a.zip", stagingPrefix + "1/" + commitFile} {
+	pipes := []string{
+		"results.json", "label", "figures", "a.zip",
+		manifest, lockFile, IndexFile, stagingPrefix + "1/" + commitFile,
+	}
+	for _, name := range pipes {
 		must(t, syscall.Mkfifo(filepath.Join(dir, name), 0o600))
 	}
 	write(t, dir, map[string]string{LabSource: ""})
 	must(t, os.Truncate(filepath.Join(dir, LabSource), maxPartSize+1))
 	d := At(dir)
 
-	for name, want := range map[string]string{"results.json": "not an ordinary file", "figures/a.png": "not a directory", LabSource: "limit of 64 MB"} {
+	for name, want := range map[string]string{
+		"results.json":  "not an ordinary file",
+		"figures/a.png": "not a directory",
+		LabSource:       "limit of 64 MB",
+	} {
 		_, err := d.ReadFile(name)
 		if err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s gives %v", name, err)
+			t.Errorf("%s gives %v, want an error with %q", name, err, want)
 		}
 	}
 	err := d.Sub("label").Settle()
 	if !errors.Is(err, errNotFolder) {
-		t.Errorf("a pipe as a folder gives %v", err)
+		t.Errorf("a pipe as a folder gives %v, want %v", err, errNotFolder)
 	}
 	_, err = FindSideBySide(filepath.Join(dir, "a.zip"))
 	if !errors.Is(err, errNotRegular) {
-		t.Errorf("a pipe as a zip gives %v", err)
+		t.Errorf("a pipe as a zip gives %v, want %v", err, errNotRegular)
 	}
 	must(t, d.Settle())
 	must(t, d.Replace(map[string][]byte{"trials.csv": nil}))
@@ -126,18 +156,18 @@ func TestABatchGoesOnPastWhatCannotBeOpened(t *testing.T) {
 
 	got := walked("class")
 	want := map[string]string{
-		"class/ann":                       "read",
-		"class/bob":                       "missing",
-		"class/cai":                       "lab",
-		"class/dan/reports/tail":          "read",
-		"class/eve":                       "empty",
-		"class/fay.zip":                   "fault",
-		"class/gus.zip/tail":              "read",
-		"class/hal.zip/hal/work.zip/tail": "read",
-		"class/ida":                       "refused",
-		"class/jon.zip":                   "fault",
+		"class/ann":                       readable,
+		"class/bob":                       lacksResults,
+		"class/cai":                       aLab,
+		"class/dan/reports/tail":          readable,
+		"class/eve":                       passedOver,
+		"class/fay.zip":                   unopened,
+		"class/gus.zip/tail":              readable,
+		"class/hal.zip/hal/work.zip/tail": readable,
+		"class/ida":                       unreadable,
+		"class/jon.zip":                   unopened,
 	}
 	if !maps.Equal(got, want) {
-		t.Errorf("the batch is %v", got)
+		t.Errorf("the batch is %v, want %v", got, want)
 	}
 }

@@ -13,22 +13,22 @@ import (
 // is not parallel.
 func TestAFullDiskLeavesTheEarlierResults(t *testing.T) {
 	dir := t.TempDir()
-	must(
-		t,
-		At(
-			dir,
-		).Replace(map[string][]byte{"results.json": []byte("old"), "trials.csv": []byte("old"), "figures/a.png": []byte("old")}),
-	)
+	must(t, At(dir).Replace(filesSaying("old", "results.json", "trials.csv", "figures/a.png")))
 	before := contents(t, dir)
 
+	const room = 1 << 20
+	tooLarge := map[string][]byte{"results.json": []byte("new"), "trials.csv": make([]byte, 2*room)}
 	var limit syscall.Rlimit
 	must(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &limit))
-	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: 1 << 20, Max: limit.Max}))
-	err := At(dir).Replace(map[string][]byte{"results.json": []byte("new"), "trials.csv": make([]byte, 2<<20)})
+	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: room, Max: limit.Max}))
+	err := At(dir).Replace(tooLarge)
 	must(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &limit))
 
+	if !errors.Is(err, syscall.EFBIG) {
+		t.Errorf("the error is %v, want %v", err, syscall.EFBIG)
+	}
 	after := contents(t, dir)
-	if !errors.Is(err, syscall.EFBIG) || !maps.Equal(after, before) {
-		t.Errorf("%v, and the folder holds %d files", err, len(after))
+	if !maps.Equal(after, before) {
+		t.Errorf("the folder holds %.20q, want %q", after, before)
 	}
 }

@@ -10,30 +10,32 @@ import (
 func TestAnInputThatIsUnchangedIsNotWrittenAgain(t *testing.T) {
 	for _, name := range []string{LabSource, "experiment.toml", "data/y.csv", "images/a.svg"} {
 		dir := t.TempDir()
-		must(t, At(dir).Replace(map[string][]byte{name: []byte("old")}))
+		must(t, At(dir).Replace(filesSaying("old", name)))
 		write(t, dir, map[string]string{name: "edited"})
 		before, err := os.Stat(filepath.Join(dir, name))
 		must(t, err)
-		must(t, At(dir).Replace(map[string][]byte{name: []byte("edited")}))
+		must(t, At(dir).Replace(filesSaying("edited", name)))
 		after, err := os.Stat(filepath.Join(dir, name))
 		must(t, err)
-		leftAlone := os.SameFile(before, after) && len(contents(t, dir)) == 1
-		if !leftAlone || At(dir).Edits() != nil {
-			t.Errorf("%s was replaced, or still counts as edited: the folder holds %v", name, contents(t, dir))
+
+		if !os.SameFile(before, after) {
+			t.Errorf("%s was replaced", name)
+		}
+		wantOnly(t, dir, map[string]string{name: "edited"})
+		if At(dir).Edits() != nil {
+			t.Errorf("%s still counts as edited", name)
 		}
 	}
 }
 
 func TestANewPDFSetsAsideOneThatIsNotListed(t *testing.T) {
 	dir := t.TempDir()
-	must(t, At(dir).Replace(map[string][]byte{"results.json": nil}))
+	must(t, At(dir).Replace(filesSaying("", "results.json")))
 	write(t, dir, map[string]string{"report.pdf": "mine"})
-	printed := func() (map[string][]byte, error) { return map[string][]byte{"report.pdf": []byte("new")}, nil }
-	for range 2 {
-		must(t, At(dir).Update(printed, func(string) bool { return true }))
+	printPDF := func() (map[string][]byte, error) { return filesSaying("new", "report.pdf"), nil }
+	keepAll := func(string) bool { return true }
+	for range 2 { // the second time, the PDF is mcrun's own
+		must(t, At(dir).Update(printPDF, keepAll))
 	}
-	got := contents(t, dir)
-	if got["report.pdf"] != "new" || got["report.edited-1.pdf"] != "mine" || len(got) != 3 {
-		t.Errorf("the folder holds %v", got)
-	}
+	wantOnly(t, dir, map[string]string{"results.json": "", "report.pdf": "new", "report.edited-1.pdf": "mine"})
 }

@@ -1,23 +1,12 @@
 package folder
 
 import (
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 )
-
-// write puts files into dir, with any folders that they need.
-func write(t *testing.T, dir string, files map[string]string) {
-	t.Helper()
-	for name, content := range files {
-		path := filepath.Join(dir, name)
-		must(t, os.MkdirAll(filepath.Dir(path), 0o700))
-		must(t, os.WriteFile(path, []byte(content), 0o600))
-	}
-}
 
 // holdOpen stands in for a program that keeps a file open on Windows: a folder with content can be neither removed nor
 // replaced.
@@ -31,35 +20,26 @@ func holdOpen(t *testing.T, dir, name string) (release func()) {
 	}
 }
 
-func filesSaying(text string, names ...string) map[string][]byte {
-	files := map[string][]byte{}
-	for _, name := range names {
-		files[name] = []byte(text)
-	}
-	return files
-}
-
 func TestAFileThatCannotBeRemovedIsToldOfAndStaysListed(t *testing.T) {
 	dir := t.TempDir()
 	must(t, At(dir).Replace(filesSaying("old", "report.pdf", "results.json", "tables/a.tex")))
 	release := holdOpen(t, dir, "report.pdf")
+	wantMessage := "cannot remove " + filepath.Join(dir, "report.pdf")
+	wantListed := []string{"report.pdf", "results.json"}
 	for range 2 {
 		err := At(dir).Replace(filesSaying("new", "results.json"))
-		if !IsStale(err) || !strings.Contains(err.Error(), "cannot remove "+filepath.Join(dir, "report.pdf")) {
-			t.Fatalf("the error is %v", err)
+		if !IsStale(err) || !strings.Contains(err.Error(), wantMessage) {
+			t.Fatalf("the error is %v, want one about a stale file, with %q", err, wantMessage)
 		}
 		listed := At(dir).Written()
-		if !slices.Equal(listed, []string{"report.pdf", "results.json"}) {
-			t.Errorf("the manifest lists %v", listed)
+		if !slices.Equal(listed, wantListed) {
+			t.Errorf("the manifest lists %v, want %v", listed, wantListed)
 		}
 		must(t, At(dir).Settle())
 	}
 	release()
 	must(t, At(dir).Replace(filesSaying("new", "results.json")))
-	got := contents(t, dir)
-	if !maps.Equal(got, map[string]string{"results.json": "new"}) {
-		t.Errorf("the folder holds %v", got)
-	}
+	wantOnly(t, dir, map[string]string{"results.json": "new"})
 }
 
 func TestAFileThatCannotBeReplacedHoldsUpNoOther(t *testing.T) {
@@ -67,19 +47,22 @@ func TestAFileThatCannotBeReplacedHoldsUpNoOther(t *testing.T) {
 	must(t, At(dir).Replace(filesSaying("old", "report.html", "results.json")))
 	release := holdOpen(t, dir, "report.html")
 	err := At(dir).Replace(filesSaying("new", "report.html", "results.json"))
-	otherIsReplaced := contents(t, dir)["results.json"] == "new"
-	settleErr := At(dir).Settle()
-	if !IsStale(err) || !otherIsReplaced || !IsStale(settleErr) {
-		t.Fatalf("the error is %v, and the folder holds %v", err, contents(t, dir))
+	if !IsStale(err) {
+		t.Fatalf("replacing gives %v, want an error about a stale file", err)
 	}
+	if contents(t, dir)["results.json"] != "new" {
+		t.Fatalf("the folder holds %v, want the new results.json", contents(t, dir))
+	}
+	err = At(dir).Settle()
+	if !IsStale(err) {
+		t.Fatalf("settling gives %v, want an error about a stale file", err)
+	}
+
 	release()
 	edits := At(dir).Edits()
 	if edits != nil {
 		t.Errorf("the old file is taken for an edited one: %v", edits)
 	}
 	must(t, At(dir).Settle())
-	got := contents(t, dir)
-	if !maps.Equal(got, map[string]string{"report.html": "new", "results.json": "new"}) {
-		t.Errorf("the folder holds %v", got)
-	}
+	wantOnly(t, dir, map[string]string{"report.html": "new", "results.json": "new"})
 }

@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -26,6 +25,7 @@ func zipped(t *testing.T, headers ...zip.FileHeader) string {
 	return path
 }
 
+// onDisk returns where a folder of a zip file has been unpacked.
 func onDisk(d Dir) string { return filepath.Join(d.named, d.inner) }
 
 func named(names ...string) (headers []zip.FileHeader) {
@@ -35,26 +35,47 @@ func named(names ...string) (headers []zip.FileHeader) {
 	return headers
 }
 
+// Each zip file has one result folder, with the same two files.
 func TestZipsOfWindowsAndMacOS(t *testing.T) {
-	for folder, names := range map[string][]string{
-		"tail":   {`lab\`, `lab\tail\figures\`, `lab\tail\results.json`, `lab\tail\figures\a.png`},
-		"Übung1": {"\x9abung1/results.json", "\x9abung1/figures/a.png", "L\x94sung.docx"},
-		"Übung2": {"./Übung2/results.json", "Übung2/figures/a.png", "Übung2/figures/._a.png",
-			"__MACOSX/Übung2/._results.json", "__MACOSX/results.json"},
+	for _, c := range []struct {
+		name, folder string
+		entries      []string
+	}{
+		{
+			name:    "backslashes",
+			folder:  "tail",
+			entries: []string{`lab\`, `lab\tail\figures\`, `lab\tail\results.json`, `lab\tail\figures\a.png`},
+		},
+		{
+			name:    "a code page",
+			folder:  "Übung1",
+			entries: []string{"\x9abung1/results.json", "\x9abung1/figures/a.png", "L\x94sung.docx"},
+		},
+		{
+			name:   "the metadata of macOS",
+			folder: "Übung2",
+			entries: []string{
+				"./Übung2/results.json", "Übung2/figures/a.png", "Übung2/figures/._a.png",
+				"__MACOSX/Übung2/._results.json", "__MACOSX/results.json",
+			},
+		},
 	} {
-		found, err := FindSideBySide(zipped(t, named(names...)...))
-		must(t, err)
-		got := contents(t, onDisk(found.Dirs[folder]))
-		if !found.Lone || !maps.Equal(got, map[string]string{"results.json": "", "figures/a.png": ""}) {
-			t.Errorf("%q gives %v, with %v", names, found.Dirs, got)
-		}
-		found.Close()
+		t.Run(c.name, func(t *testing.T) {
+			found, err := FindSideBySide(zipped(t, named(c.entries...)...))
+			must(t, err)
+			defer found.Close()
+			if !found.Lone {
+				t.Errorf("the zip file should stand for one result folder, but has %v", found.Dirs)
+			}
+			wantOnly(t, onDisk(found.Dirs[c.folder]), map[string]string{"results.json": "", "figures/a.png": ""})
+		})
 	}
 }
 
 func TestAZipStaysInItsFolderAndItsLimit(t *testing.T) {
 	link := zip.FileHeader{Name: "data"}
 	link.SetMode(fs.ModeSymlink)
+	// Each of these entries is packed beside a results.json, under the words with which it must be refused.
 	for want, headers := range map[string][]zip.FileHeader{
 		"outside":        named("../a", `..\a`, `a\..\..\b`, "/a", `\a`, `C:\a`),
 		"is a link":      {link},
@@ -64,7 +85,7 @@ func TestAZipStaysInItsFolderAndItsLimit(t *testing.T) {
 		for _, header := range headers {
 			_, err := FindSideBySide(zipped(t, zip.FileHeader{Name: "results.json"}, header))
 			if err == nil || !strings.Contains(err.Error(), want) {
-				t.Errorf("%s gives %v", header.Name, err)
+				t.Errorf("%s gives %v, want an error with %q", header.Name, err, want)
 			}
 		}
 	}

@@ -15,22 +15,39 @@ const (
 	labOfTail    = `{"format": 1, "experiments": [{"label": "tail"}]}`
 )
 
-func TestAWalkAccountsForTheWholeTree(t *testing.T) {
-	inZips := func(count int) string {
-		packed := zippedFiles(t, map[string]string{"results.json": ""})
-		for range count - 1 {
-			packed = zippedFiles(t, map[string]string{"z.zip": packed})
-		}
-		return packed
+// These are what walked says of a member.
+const (
+	aLab       = "a lab"
+	passedOver = "passed over"
+	unopened   = "unopened"
+
+	// The rest are result folders, by what comes of reading their results.json.
+	readable     = "readable"
+	lacksResults = "without its results"
+	unreadable   = "unreadable"
+)
+
+// resultsInZips returns the content of a zip file in which a result folder lies within count zip files in all.
+func resultsInZips(t *testing.T, count int) string {
+	t.Helper()
+	packed := zippedFiles(t, map[string]string{"results.json": ""})
+	for range count - 1 {
+		packed = zippedFiles(t, map[string]string{"z.zip": packed})
 	}
+	return packed
+}
+
+// A walk gives all the results in a tree, and names whatever else might be a hand-in, but not the files that belong
+// with some results.
+func TestAWalkAccountsForTheWholeTree(t *testing.T) {
 	deepest := "a" + strings.Repeat("/a", maxFolderNesting-1)
 	cases := []struct {
 		name        string
 		files, want map[string]string
 	}{
 		{
-			"one result folder with its maker's files",
-			map[string]string{
+			name: "one result folder with its maker's files",
+			files: map[string]string{
 				"results.json":         "",
 				"report.html":          "",
 				"report.edited-1.html": "",
@@ -39,74 +56,79 @@ func TestAWalkAccountsForTheWholeTree(t *testing.T) {
 				"notes/a.R":            "",
 				"y.csv":                "",
 			},
-			map[string]string{".": "read"},
+			want: map[string]string{".": readable},
 		},
 		{
-			"a folder of reports",
-			map[string]string{
+			name: "a folder of reports",
+			files: map[string]string{
 				"a/results.json":      "",
 				"b/lab.json":          labOfTail,
 				"b/tail/results.json": "",
 				IndexFile:             `content="` + IndexMark + `"`,
 				".DS_Store":           "",
 			},
-			map[string]string{"a": "read", "b": "lab"},
+			want: map[string]string{"a": readable, "b": aLab},
 		},
 		{
-			"a project with its sources",
-			map[string]string{
+			name: "a project with its sources",
+			files: map[string]string{
 				"lab.md":                        "",
 				"y.csv":                         "",
 				"reports/lab/lab.json":          labOfTail,
 				"reports/lab/tail/results.json": "",
 			},
-			map[string]string{"reports/lab": "lab"},
+			want: map[string]string{"reports/lab": aLab},
 		},
 		{
-			"stray reports",
-			map[string]string{
+			name: "stray reports",
+			files: map[string]string{
 				"report.html":        markedReport,
 				"ann/report.html":    markedReport,
 				"ann/a/results.json": "",
 				"bob/results.json":   "",
 			},
-			map[string]string{"report.html": "empty", "ann/report.html": "empty", "ann/a": "read", "bob": "read"},
+			want: map[string]string{
+				"report.html":     passedOver,
+				"ann/report.html": passedOver,
+				"ann/a":           readable,
+				"bob":             readable,
+			},
 		},
 		{
-			"labs without their index",
-			map[string]string{
+			name: "labs without their index",
+			files: map[string]string{
 				"a/lab.md":            "",
 				"a/report.md":         markedReport,
 				"a/tail/results.json": "",
 				"b/" + manifest:       LabIndex,
 			},
-			map[string]string{"a": "lab", "b": "lab"},
+			want: map[string]string{"a": aLab, "b": aLab},
 		},
 		{
-			"results at the top of a batch",
-			map[string]string{
+			name: "results at the top of a batch",
+			files: map[string]string{
 				"results.json":     "",
 				"report.html":      "",
 				"ann/results.json": "",
 				"bob/essay.txt":    "",
-				"cy.zip":           inZips(1),
+				"cy.zip":           resultsInZips(t, 1),
 			},
-			map[string]string{".": "read", "ann": "read", "bob": "empty", "cy.zip": "read"},
+			want: map[string]string{".": readable, "ann": readable, "bob": passedOver, "cy.zip": readable},
 		},
 		{
-			"results within results",
-			map[string]string{
+			name: "results within results",
+			files: map[string]string{
 				"lab.json":                labOfTail,
 				"tail/results.json":       "",
 				"tail/again/results.json": "",
 				"reports/lab/lab.json":    labOfTail,
 				".old/results.json":       "",
 			},
-			map[string]string{".": "lab", "tail/again": "read", "reports/lab": "lab", ".old": "read"},
+			want: map[string]string{".": aLab, "tail/again": readable, "reports/lab": aLab, ".old": readable},
 		},
 		{
-			"other hand-ins, in a folder that is alone",
-			map[string]string{
+			name: "other hand-ins, in a folder that is alone",
+			files: map[string]string{
 				"c/ann/results.json":   "",
 				"c/bob/x/results.json": "",
 				"c/bob/final.7z":       "",
@@ -114,35 +136,42 @@ func TestAWalkAccountsForTheWholeTree(t *testing.T) {
 				"c/cat.tar.gz":         "",
 				"c/gus.md":             "",
 			},
-			map[string]string{
-				"c/ann":          "read",
-				"c/bob/x":        "read",
-				"c/bob/final.7z": "empty",
-				"c/cat.tar.gz":   "empty",
-				"c/gus.md":       "empty",
+			want: map[string]string{
+				"c/ann":          readable,
+				"c/bob/x":        readable,
+				"c/bob/final.7z": passedOver,
+				"c/cat.tar.gz":   passedOver,
+				"c/gus.md":       passedOver,
 			},
 		},
-		{"other hand-ins beside a single one",
-			map[string]string{"ann/results.json": "", "dan.zip.download": "", "gus.html": ""},
-			map[string]string{"ann": "read", "dan.zip.download": "empty", "gus.html": "empty"}},
 		{
-			"another program's results",
-			map[string]string{
+			name:  "other hand-ins beside a single one",
+			files: map[string]string{"ann/results.json": "", "dan.zip.download": "", "gus.html": ""},
+			want:  map[string]string{"ann": readable, "dan.zip.download": passedOver, "gus.html": passedOver},
+		},
+		{
+			name: "another program's results",
+			files: map[string]string{
 				"ann/a/results.json":    "",
 				"ann/a/py/results.json": `{"mean": 1}`,
 				"bob/results.json":      "[]",
 			},
-			map[string]string{"ann/a": "read", "bob": "empty"},
+			want: map[string]string{"ann/a": readable, "bob": passedOver},
 		},
-		{"the bound on folders",
-			map[string]string{deepest + "/results.json": "", deepest + "/a/results.json": ""},
-			map[string]string{deepest: "read", deepest + "/a": "fault"}},
 		{
-			"the bound on zip files",
-			map[string]string{"a.zip": inZips(maxZipNesting), "b.zip": inZips(maxZipNesting + 1)},
-			map[string]string{
-				"a.zip" + strings.Repeat("/z.zip", maxZipNesting-1): "read",
-				"b.zip" + strings.Repeat("/z.zip", maxZipNesting):   "fault",
+			name:  "the bound on folders",
+			files: map[string]string{deepest + "/results.json": "", deepest + "/a/results.json": ""},
+			want:  map[string]string{deepest: readable, deepest + "/a": unopened},
+		},
+		{
+			name: "the bound on zip files",
+			files: map[string]string{
+				"a.zip": resultsInZips(t, maxZipNesting),
+				"b.zip": resultsInZips(t, maxZipNesting+1),
+			},
+			want: map[string]string{
+				"a.zip" + strings.Repeat("/z.zip", maxZipNesting-1): readable,
+				"b.zip" + strings.Repeat("/z.zip", maxZipNesting):   unopened,
 			},
 		},
 	}
@@ -166,12 +195,14 @@ func TestZipsWithinAZipShareItsLimits(t *testing.T) {
 	ofSize := func(bytes uint64) []*zip.File {
 		return []*zip.File{{FileHeader: zip.FileHeader{UncompressedSize64: bytes}}}
 	}
+	const left = 10
 	room := newAllowance()
-	must(t, room.take(ofSize(maxUnpacked-10)))
-	if room.take(ofSize(11)) == nil {
+	must(t, room.take(ofSize(maxUnpacked-left)))
+	err := room.take(ofSize(left + 1))
+	if err == nil {
 		t.Error("a second zip file goes past the limit")
 	}
-	must(t, room.take(ofSize(10)))
+	must(t, room.take(ofSize(left)))
 }
 
 // walked says what each member at a path is.
@@ -180,11 +211,11 @@ func walked(path string) map[string]string {
 	for member := range Walk(path, ToVerify) {
 		switch member.Kind {
 		case Unopened:
-			got[member.Path] = "fault"
+			got[member.Path] = unopened
 		case PassedOver:
-			got[member.Path] = "empty"
+			got[member.Path] = passedOver
 		case OfLab:
-			got[member.Dir.String()] = "lab"
+			got[member.Dir.String()] = aLab
 		case OfResults:
 			got[member.Dir.String()] = readability(member.Dir)
 		}
@@ -196,9 +227,9 @@ func readability(dir Dir) string {
 	_, err := dir.ReadFile("results.json")
 	switch {
 	case err == nil:
-		return "read"
+		return readable
 	case errors.Is(err, fs.ErrNotExist):
-		return "missing"
+		return lacksResults
 	}
-	return "refused"
+	return unreadable
 }
