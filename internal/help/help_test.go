@@ -27,15 +27,22 @@ func text(t *testing.T, topic, what string) string {
 	return entries[i].Text()
 }
 
+// unwrapped returns that entry as one line, so that a phrase is found wherever the lines break.
+func unwrapped(t *testing.T, topic, what string) string {
+	t.Helper()
+	return strings.Join(strings.Fields(text(t, topic, what)), " ")
+}
+
 func TestEveryLawAndFunctionShowsItsUsage(t *testing.T) {
+	sortOfEntries := map[string]string{"laws": "a law", "functions": "a function"}
 	for _, topic := range catalog.Topics() {
-		what := map[string]string{"laws": "a law", "functions": "a function"}[topic.Name]
-		if what == "" {
+		what, isChecked := sortOfEntries[topic.Name]
+		if !isChecked {
 			continue
 		}
 		for _, entry := range topic.Entries() {
 			name, _, _ := strings.Cut(entry.Usage, "(")
-			got := strings.Join(strings.Fields(text(t, name, what)), " ")
+			got := unwrapped(t, name, what)
 			hasLink := strings.Contains(entry.Meaning, "](") // of which the help shows only the words
 			hasMeaning := hasLink || strings.Contains(got, entry.Meaning)
 			if !strings.Contains(got, entry.Usage) || !hasMeaning {
@@ -46,8 +53,10 @@ func TestEveryLawAndFunctionShowsItsUsage(t *testing.T) {
 }
 
 func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
-	// An entry has a title, an indented example, a summary, and then the manual's words.
-	start := regexp.MustCompile(`\A.*\n=+\n\n((?:    .*\n|\n)+)(?:.+\n)+\n.+`)
+	start := regexp.MustCompile(`\A.*\n=+\n\n` + // An entry has an underlined title,
+		`((?:    .*\n|\n)+)` + // an indented example,
+		`(?:.+\n)+\n` + // a summary,
+		`.+`) // and then the manual's words.
 	for _, kind := range methods.Kinds() {
 		match := start.FindStringSubmatch(text(t, kind.Name, "a kind of method"))
 		if match == nil || !strings.Contains(match[1], `"`+kind.Name+`"`) {
@@ -55,7 +64,8 @@ func TestEveryKindStartsWithAnExampleThatIsValid(t *testing.T) {
 			continue
 		}
 		example := match[1]
-		if strings.HasPrefix(example, "    [[method]]") {
+		lacksProblem := strings.HasPrefix(example, "    [[method]]")
+		if lacksProblem {
 			example = "integrand = 'x > 0.9'\ntarget = { x = 'uniform()', likelihood = 'x' }\n" + example
 		}
 		_, err := spec.Parse("a.toml", []byte(example))
@@ -91,12 +101,23 @@ func TestEveryWarningAndKeyHasItsEntry(t *testing.T) {
 }
 
 func TestEntriesArePlainTextThatFits(t *testing.T) {
-	// These are marks of Markdown that were left as typed, a space at the end of a line, and a heading over nothing,
-	// as that of a section which has been renamed would be.
-	markdown := regexp.MustCompile("\\]\\(|```|\\*\\*|<!--|\\|---|\\\\[_*|\\[]|(?m:^#| $)|\n[-=]+\n\\z")
+	blemishes := []string{
+		// Marks of Markdown that were left as typed:
+		`\]\(`,      // a link
+		"```",       // a fence
+		`\*\*`,      // bold
+		`<!--`,      // a comment
+		`\|---`,     // a table
+		`\\[_*|\[]`, // an escape
+		`(?m:^#)`,   // a heading
+		// Faults of layout:
+		`(?m: $)`,     // a space at the end of a line
+		`\n[-=]+\n\z`, // a heading over nothing, as that of a section which has been renamed would be
+	}
+	anyBlemish := regexp.MustCompile(strings.Join(blemishes, "|"))
 	for _, entry := range help.Entries() {
 		got := entry.Text()
-		raw := markdown.FindString(got)
+		raw := anyBlemish.FindString(got)
 		if raw != "" && entry.Name != "lab" { // whose subject is Markdown
 			t.Errorf("%s has %q:\n%s", entry.Name, raw, got)
 		}
@@ -111,17 +132,17 @@ func TestEntriesArePlainTextThatFits(t *testing.T) {
 func TestTheOptionsOfABlockLeadToTheLab(t *testing.T) {
 	got := text(t, "echo", "a whole assignment in one file")
 	if !strings.Contains(got, "\nInline values\n---") || strings.Contains(got, ".md#") {
-		t.Error(got)
+		t.Errorf("want the lab's entry, with its section on inline values and no raw link, but got\n%s", got)
 	}
 }
 
 func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
 	for _, c := range []struct{ topic, what, want string }{
-		{"integers", "a law", "NumPy's integers(low, high) is integers(low, high - 1) here."},
-		{"negative_binomial", "a law", "size is NumPy's n"},
-		{"argmax", "a function", "NumPy counts from 0"},
+		{topic: "integers", what: "a law", want: "NumPy's integers(low, high) is integers(low, high - 1) here."},
+		{topic: "negative_binomial", what: "a law", want: "size is NumPy's n"},
+		{topic: "argmax", what: "a function", want: "NumPy counts from 0"},
 	} {
-		got := strings.Join(strings.Fields(text(t, c.topic, c.what)), " ")
+		got := unwrapped(t, c.topic, c.what)
 		if !strings.Contains(got, c.want) {
 			t.Errorf("%s lacks %q: %s", c.topic, c.want, got)
 		}
@@ -134,12 +155,12 @@ func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
 
 func TestAnEntryJoinsItsExplanationAndItsThresholds(t *testing.T) {
 	for _, c := range []struct{ topic, what, explanation, threshold string }{
-		{"heavy-tail", "a warning", "generalized Pareto law", "a k above 0.7"},
-		{"nuts", "a kind of method", "follows the gradient", "at most 1,023 steps"},
-		{"nuts", "a kind of method", "A trial is one chain", "32 batches"},
-		{"sobol", "a kind of method", "independent randomization", "21,201"},
+		{topic: "heavy-tail", what: "a warning", explanation: "generalized Pareto law", threshold: "a k above 0.7"},
+		{topic: "nuts", what: "a kind of method", explanation: "follows the gradient", threshold: "at most 1,023 steps"},
+		{topic: "nuts", what: "a kind of method", explanation: "A trial is one chain", threshold: "32 batches"},
+		{topic: "sobol", what: "a kind of method", explanation: "independent randomization", threshold: "21,201"},
 	} {
-		got := strings.Join(strings.Fields(text(t, c.topic, c.what)), " ")
+		got := unwrapped(t, c.topic, c.what)
 		explanation, figures, _ := strings.Cut(got, "Exact figures")
 		if !strings.Contains(explanation, c.explanation) || !strings.Contains(figures, c.threshold) {
 			t.Errorf("%s lacks %q or %q: %s", c.topic, c.explanation, c.threshold, got)

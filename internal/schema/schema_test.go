@@ -28,6 +28,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
+// written returns the schema as JSON.
 func written(t *testing.T) []byte {
 	t.Helper()
 	var text bytes.Buffer
@@ -35,7 +36,7 @@ func written(t *testing.T) []byte {
 	return text.Bytes()
 }
 
-// compiled also holds the schema to that of draft 7.
+// compiled returns the schema, ready to validate files. Compiling also checks that it is a valid schema of draft 7.
 func compiled(t *testing.T) *jsonschema.Schema {
 	t.Helper()
 	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(written(t)))
@@ -74,6 +75,7 @@ func asJSON(value any) any {
 	return value
 }
 
+// validate holds the text of an experiment against the schema.
 func validate(t *testing.T, s *jsonschema.Schema, text string) error {
 	t.Helper()
 	var file map[string]any
@@ -102,6 +104,7 @@ func TestTheGalleryAndTheCasesAreValid(t *testing.T) {
 	}
 }
 
+// problem makes a whole experiment of the few keys that a case is about.
 const problem = "integrand = 'x'\ntarget.x = 'normal(0, 1)'\n"
 
 func TestItTakesTheParsersOtherSpellings(t *testing.T) {
@@ -181,7 +184,7 @@ type tree struct {
 	AdditionalProperties json.RawMessage
 }
 
-// describe gathers the descriptions by dotted path.
+// describe puts the description of each property at or below n into found, under its dotted path.
 func (n *tree) describe(t *testing.T, path string, found map[string]string) {
 	t.Helper()
 	if n == nil {
@@ -191,28 +194,41 @@ func (n *tree) describe(t *testing.T, path string, found map[string]string) {
 		found[path+name] = property.Description
 		property.describe(t, path+name+".", found)
 	}
-	var named *tree
-	if bytes.HasPrefix(n.AdditionalProperties, []byte("{")) {
+	n.Items.describe(t, path, found)
+
+	// This is a boolean, or else the schema of the values under the user's own names.
+	isSchema := bytes.HasPrefix(n.AdditionalProperties, []byte("{"))
+	if isSchema {
+		var named tree
 		must(t, json.Unmarshal(n.AdditionalProperties, &named))
-	}
-	for _, inner := range []*tree{n.Items, named} {
-		inner.describe(t, path, found)
+		named.describe(t, path, found)
 	}
 }
 
-func TestEveryKeyAndOptionIsDescribed(t *testing.T) {
+// descriptions returns those of all the schema's keys, by paths such as method.tune.min.
+func descriptions(t *testing.T) map[string]string {
+	t.Helper()
 	var root tree
 	must(t, json.Unmarshal(written(t), &root))
 	found := map[string]string{}
 	root.describe(t, "", found)
+	return found
+}
+
+func TestEveryKeyIsDescribed(t *testing.T) {
+	found := descriptions(t)
 	for path, description := range found {
 		if !strings.HasSuffix(description, ".") {
-			t.Errorf("%s has the description %q", path, description)
+			t.Errorf("%s has the description %q, want a sentence", path, description)
 		}
 	}
 	if found["method.tune.min"] == "" || found["params.csv"] == "" {
 		t.Error("the keys under the user's own names are missing")
 	}
+}
+
+func TestTheOptionsAreThoseThatTheKindsTake(t *testing.T) {
+	found := descriptions(t)
 	taken := map[string]bool{}
 	for _, kind := range methods.Kinds() {
 		for _, option := range kind.Options {

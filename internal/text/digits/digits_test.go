@@ -11,7 +11,7 @@ func TestFormats(t *testing.T) {
 		valueText, lowText, highText := Ratio(value, low, high)
 		return valueText + "; " + lowText + " to " + highText
 	}
-	for _, c := range [][2]string{
+	for _, c := range []struct{ got, want string }{
 		{WithError(1.648721, 0.00123), "1.6487 ± 0.0012"},
 		{WithError(1.648721, 0.000996), "1.6487 ± 0.0010"},
 		{WithError(9.8659e-10, 1.62e-12), "(9.866 ± 0.016)e-10"},
@@ -37,8 +37,8 @@ func TestFormats(t *testing.T) {
 		{ratio(30.93, 23.4, 40.9), "31; 23 to 41"},
 		{ratio(1.0312, 1.011, 1.052), "1.03; 1.01 to 1.05"},
 	} {
-		if c[0] != c[1] {
-			t.Errorf("got %q, want %q", c[0], c[1])
+		if c.got != c.want {
+			t.Errorf("got %q, want %q", c.got, c.want)
 		}
 	}
 }

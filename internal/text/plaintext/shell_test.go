@@ -5,7 +5,8 @@ import (
 	"testing"
 )
 
-var awkwardWords = map[string]string{ // with their forms on Windows
+// awkwardWords maps words that a shell might misread to the way in which they are written on Windows.
+var awkwardWords = map[string]string{
 	`reports\tail`:        `reports\tail`,
 	"--n=1e6":             "--n=1e6",
 	"-o":                  "-o",
@@ -26,12 +27,12 @@ var awkwardWords = map[string]string{ // with their forms on Windows
 func TestCommandsSuitWindows(t *testing.T) {
 	got := commandOn("windows", []string{"rm", "a"})
 	if got != "del a" {
-		t.Errorf("cmd has no %s", got)
+		t.Errorf("rm a becomes %s, want del a", got)
 	}
 	for word, want := range awkwardWords {
 		got := commandOn("windows", []string{"mcrun", word})
 		if got != "mcrun "+want {
-			t.Errorf("%s gives %s, want %s", word, got, want)
+			t.Errorf("%s gives %s, want mcrun %s", word, got, want)
 		}
 	}
 }
@@ -45,7 +46,7 @@ func TestAPOSIXShellReadsEachWordBack(t *testing.T) {
 		for _, quoted := range []string{commandOn("linux", []string{word}), PortableWord(word)} {
 			got, err := exec.Command("sh", "-c", "printf '[%s]' "+quoted).Output()
 			if err != nil || string(got) != "["+word+"]" {
-				t.Errorf("%s is read as %s, %v", quoted, got, err)
+				t.Errorf("%s is read as %s, %v, want [%s]", quoted, got, err, word)
 			}
 		}
 	}
