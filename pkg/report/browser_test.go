@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	_ "embed" // for the script
-	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,99 +27,138 @@ import (
 //go:embed testdata/inspect.js
 var inspectScript string
 
+// Each kind of page must pass the checks of inspect.js in each view, and ask for no file but itself.
 func TestPagesInABrowser(t *testing.T) {
 	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	dir := t.TempDir()
-	pages := []string{"index.html"}
-	for _, path := range []string{"testdata/maths.toml", "testdata/large.toml", "testdata/hostile.toml", "../../experiments/six-sigma.toml"} {
-		text, err := os.ReadFile(path)
-		name := strings.TrimSuffix(filepath.Base(path), ".toml")
-		if err == nil {
-			err = report.Write(filepath.Join(dir, name), runtest.Run(t, string(text)))
-		}
-		pages = append(pages, name+"/report.html")
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	err := report.WriteIndex(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
+	pages := writeReports(t, dir)
 	pages = append(pages, writeLab(t, dir))
-	var mutex sync.Mutex
-	var requests []string
-	err = chromedp.Listen(browser, func(event any) {
-		if sent, ok := event.(*network.EventRequestWillBeSent); ok && !strings.HasPrefix(sent.Request.URL, "data:") {
-			mutex.Lock()
-			defer mutex.Unlock()
-			requests = append(requests, sent.Request.URL)
-		}
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
+
+	var requests requestLog
+	failOn(t, chromedp.Listen(browser, requests.note))
 	var urls []string
 	for _, name := range pages {
-		urls = append(urls, "file://"+filepath.ToSlash(filepath.Join(dir, name)))
-		inspect(browser, t, urls[len(urls)-1])
+		url := "file://" + filepath.ToSlash(filepath.Join(dir, name))
+		urls = append(urls, url)
+		inspect(browser, t, url)
+		if strings.HasPrefix(name, "six-sigma") {
+			checkPrintsWithFigures(browser, t)
+		}
 	}
-	mutex.Lock()
-	defer mutex.Unlock()
-	if !slices.Equal(requests, urls) {
-		t.Errorf("the pages ask for %v", requests)
+	if !slices.Equal(requests.all(), urls) {
+		t.Errorf("the browser asks for %v, want only the pages %v", requests.all(), urls)
 	}
+}
+
+func failOn(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// requestLog has the addresses that a browser has asked for, but for data that a page embeds.
+type requestLog struct {
+	mutex sync.Mutex
+	urls  []string
+}
+
+// note is called with each of the browser's events.
+func (l *requestLog) note(event any) {
+	sent, isRequest := event.(*network.EventRequestWillBeSent)
+	if !isRequest || strings.HasPrefix(sent.Request.URL, "data:") {
+		return
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.urls = append(l.urls, sent.Request.URL)
+}
+
+func (l *requestLog) all() []string {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	return slices.Clone(l.urls)
+}
+
+// writeReports runs some experiments, and returns the names of their index and of their pages in dir.
+func writeReports(t *testing.T, dir string) []string {
+	t.Helper()
+	pages := []string{"index.html"}
+	for _, path := range []string{
+		"testdata/maths.toml",
+		"testdata/large.toml",
+		"testdata/hostile.toml",
+		"../../experiments/six-sigma.toml",
+	} {
+		text, err := os.ReadFile(path)
+		failOn(t, err)
+		name := strings.TrimSuffix(filepath.Base(path), ".toml")
+		failOn(t, report.Write(filepath.Join(dir, name), runtest.Run(t, string(text))))
+		pages = append(pages, name+"/report.html")
+	}
+	failOn(t, report.WriteIndex(dir))
+	return pages
 }
 
 // writeLab returns the name of the sample lab's page in dir.
 func writeLab(t *testing.T, dir string) string {
 	t.Helper()
 	loader := lab.Loader{Overrides: []spec.Override{spec.WithN(2048), spec.WithReplicates(4)}}
-	lab, err := loader.Load("../../experiments/reservoir.md")
-	for i := 0; err == nil && i < len(lab.Experiments); i++ {
-		lab.Experiments[i].Results, err = run.Experiment(t.Context(), lab.Experiments[i].Experiment, run.Options{})
+	sample, err := loader.Load("../../experiments/reservoir.md")
+	failOn(t, err)
+	for _, e := range sample.Experiments {
+		e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{})
+		failOn(t, err)
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	page, _, err := lab.Page()
-	err = errors.Join(err, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600))
-	if err != nil {
-		t.Fatal(err)
-	}
+	page, _, err := sample.Page()
+	failOn(t, err)
+	failOn(t, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600))
 	return "lab.html"
 }
 
+// view is one way to look at a page. Its width is in pixels, and media and scheme are as in CSS.
+type view struct {
+	name          string
+	width         int64
+	media, scheme string
+}
+
+var views = []view{
+	{name: "a desktop", width: 1280, media: "screen", scheme: "light"},
+	{name: "a phone", width: 320, media: "screen", scheme: "dark"},
+	{name: "A4 less its margins", width: 672, media: "print", scheme: "dark"},
+}
+
+func (v view) emulate(browser context.Context, t *testing.T) {
+	t.Helper()
+	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: v.scheme}
+	media := emulation.SetEmulatedMediaParams{Media: v.media, Features: []*emulation.MediaFeature{scheme}}
+	_, err := chromedp.Call(browser, emulation.SetEmulatedMedia, media)
+	failOn(t, err)
+	const height = 800
+	failOn(t, chromedp.Do(browser, chromedp.EmulateViewport(v.width, height)))
+}
+
+// inspect opens a page, and runs inspect.js on it in each view.
 func inspect(browser context.Context, t *testing.T, url string) {
 	t.Helper()
-	err := chromedp.Do(browser, chromedp.Navigate(url))
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, view := range []struct {
-		width         int64
-		media, scheme string
-	}{{1280, "screen", "light"}, {320, "screen", "dark"}, {672, "print", "dark"}} {
-		// 672 pixels are A4 less its margins.
-		_, err := chromedp.Call(browser, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
-			Media: view.media, Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: view.scheme}},
-		})
-		err = errors.Join(err, chromedp.Do(browser, chromedp.EmulateViewport(view.width, 800)))
-		if err != nil {
-			t.Fatal(err)
-		}
+	failOn(t, chromedp.Do(browser, chromedp.Navigate(url)))
+	for _, v := range views {
+		v.emulate(browser, t)
 		faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](inspectScript, chromedp.EvalAwaitPromise))
 		if err != nil || len(faults) > 0 {
-			t.Errorf("%s at %v: %v %q", url, view, err, faults)
+			t.Errorf("%s on %s has the faults %q, %v", url, v.name, faults, err)
 		}
 	}
-	if !strings.Contains(url, "six-sigma") {
-		return
-	}
+}
+
+// checkPrintsWithFigures prints the page that is open.
+func checkPrintsWithFigures(browser context.Context, t *testing.T) {
+	t.Helper()
 	pdf, err := chromedp.Run(browser, chromedp.PrintToPDF())
 	if err != nil || !bytes.Contains(pdf, []byte("/Subtype /Image")) {
-		t.Errorf("%s does not print with its figures: %v", url, err)
+		t.Errorf("the page does not print with its figures: %v", err)
 	}
 }

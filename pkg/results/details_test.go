@@ -11,15 +11,18 @@ import (
 func TestNamedDetailsStandBesideTheOthers(t *testing.T) {
 	named := map[string]results.Number{"jumps": results.NumberOf(2)}
 	for want, details := range map[string]results.Details{
-		`{}`: {}, `{"jumps":2}`: {Named: named}, `{"ess":5,"jumps":2}`: {ESS: results.NumberOf(5), Named: named},
+		`{}`:                  {},
+		`{"jumps":2}`:         {Named: named},
+		`{"ess":5,"jumps":2}`: {ESS: results.NumberOf(5), Named: named},
 	} {
+		written, err := json.Marshal(details)
+		if err != nil || string(written) != want {
+			t.Errorf("%+v is written as %s, %v, want %s", details, written, err, want)
+		}
 		var read results.Details
-		got, err := json.Marshal(details)
-		writtenRight := err == nil && string(got) == want
-		readErr := json.Unmarshal(got, &read)
-		readBack := readErr == nil && reflect.DeepEqual(read, details)
-		if !writtenRight || !readBack {
-			t.Errorf("%s is written as %s and read as %+v, %v", want, got, read, err)
+		err = json.Unmarshal(written, &read)
+		if err != nil || !reflect.DeepEqual(read, details) {
+			t.Errorf("%s is read as %+v, %v, want %+v", written, read, err, details)
 		}
 	}
 }

@@ -168,11 +168,12 @@ target = { x = "interval(0, 1)" }`,
 	} {
 		got := messages(t, name, text)
 		if got != "" {
-			t.Errorf("%s:\n%s", name, got)
+			t.Errorf("%s: want no message, but got\n%s", name, got)
 		}
 	}
 }
 
+// An experiment's name is that of its result folder, so it must never be empty or only dots.
 func TestANameNeverLeadsOutOfItsFolder(t *testing.T) {
 	nameOfPath := map[string]string{
 		"a/tail.v2.toml": "tail.v2",
@@ -182,28 +183,40 @@ func TestANameNeverLeadsOutOfItsFolder(t *testing.T) {
 	}
 	for path, want := range nameOfPath {
 		experiment, err := spec.Parse(path, []byte("integrand = 'x'\ntarget = { x = 'normal()' }"))
-		if err != nil || experiment.Name() != want {
-			t.Errorf("%s: %v, %v", path, experiment, err)
+		if err != nil {
+			t.Fatalf("%s: %v", path, err)
+		}
+		if experiment.Name() != want {
+			t.Errorf("%s is named %q, want %q", path, experiment.Name(), want)
 		}
 	}
 }
 
 func TestMessagesAboutOverrides(t *testing.T) {
-	const text = "integrand = 'x + spread'\ntarget.x = 'normal()'\nparams.spread = 1\nexpect = { n = 16384, estimate = 1 }"
-	for want, override := range map[string]spec.Override{
-		"--set:1:1: a.toml has no sprad under [params] or [sweep]":                                     spec.WithParam("sprad", "2"),
-		"--set:1:9: unexpected comma":                                                                  spec.WithParam("spread", "2,5"),
-		"alpha must lie strictly between 0 and 1":                                                      spec.WithAlpha(1),
-		"replicates must be from 1 to the limit of 1e+07":                                              spec.WithReplicates(0),
-		"a.toml:4:16: warning: this expectation is not checked, because the flags leave out n = 16384": spec.WithN(100),
+	const text = `integrand = 'x + spread'
+target.x = 'normal()'
+params.spread = 1
+expect = { n = 16384, estimate = 1 }`
+	for _, c := range []struct {
+		override spec.Override
+		want     string // the first line
+	}{
+		{override: spec.WithParam("sprad", "2"), want: "--set:1:1: a.toml has no sprad under [params] or [sweep]"},
+		{override: spec.WithParam("spread", "2,5"), want: "--set:1:9: unexpected comma"},
+		{override: spec.WithAlpha(1), want: "alpha must lie strictly between 0 and 1"},
+		{override: spec.WithReplicates(0), want: "replicates must be from 1 to the limit of 1e+07"},
+		{
+			override: spec.WithN(100),
+			want:     "a.toml:4:16: warning: this expectation is not checked, because the flags leave out n = 16384",
+		},
 	} {
-		experiment, err := spec.Parse("a.toml", []byte(text), override)
+		experiment, err := spec.Parse("a.toml", []byte(text), c.override)
 		if err == nil {
 			err = &spec.Error{Diagnostics: experiment.Warnings()}
 		}
 		got, _, _ := strings.Cut(err.Error(), "\n")
-		if got != want {
-			t.Errorf("got %s, want %s", got, want)
+		if got != c.want {
+			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
 }
