@@ -19,7 +19,9 @@ const pullRequest = `set -e
 git init --quiet --initial-branch main origin
 cd origin
 mkdir experiments
-experiment() { printf 'integrand = "%s"\nn = 1000\nreplicates = 10\ntarget = { u = "uniform()" }\n' "$2" > "experiments/$1.toml"; }
+experiment() {
+  printf 'integrand = "%s"\nn = 1000\nreplicates = 10\ntarget = { u = "uniform()" }\n' "$2" > "experiments/$1.toml"
+}
 experiment kept u
 experiment other u^2
 experiment broken 'log(u - 2 * u * u)'

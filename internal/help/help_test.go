@@ -156,7 +156,12 @@ func TestAnEntrySaysHowItsNamesakeDiffers(t *testing.T) {
 func TestAnEntryJoinsItsExplanationAndItsThresholds(t *testing.T) {
 	for _, c := range []struct{ topic, what, explanation, threshold string }{
 		{topic: "heavy-tail", what: "a warning", explanation: "generalized Pareto law", threshold: "a k above 0.7"},
-		{topic: "nuts", what: "a kind of method", explanation: "follows the gradient", threshold: "at most 1,023 steps"},
+		{
+			topic:       "nuts",
+			what:        "a kind of method",
+			explanation: "follows the gradient",
+			threshold:   "at most 1,023 steps",
+		},
 		{topic: "nuts", what: "a kind of method", explanation: "A trial is one chain", threshold: "32 batches"},
 		{topic: "sobol", what: "a kind of method", explanation: "independent randomization", threshold: "21,201"},
 	} {

@@ -41,7 +41,8 @@ func FuzzExperiment(f *testing.F) {
 }
 
 // pastedWithSlips is a seed with what a word processor and a beginner leave in a file.
-const pastedWithSlips = "Integrand = “θ²”\nn = 10,000\n[Target]\nθ\u00a0= 'Normal(−1, .5)'\nseed = 2\n[[expect]]\nslope = True"
+const pastedWithSlips = "Integrand = “θ²”\nn = 10,000\n[Target]\nθ\u00a0= 'Normal(−1, .5)'\n" +
+	"seed = 2\n[[expect]]\nslope = True"
 
 // addGallery adds its experiments as seeds, less their descriptions and expectations.
 func addGallery(f *testing.F) {

@@ -132,7 +132,8 @@ x = "Normal(0, 1)"
 Log-Likelihood = "-x^2"`,
 		"tables in any case": "integrand = 'x'\ntarget.x = 'normal()'\n[[Method]]\nkind = 'sobol'\n[[method]]\n" +
 			"kind = 'lhs'\n[[expect]]\nmethod = ['sobol', 'lhs']\nestimate = 0",
-		"not before brackets": "integrand = 'not (x + 1) * 2 > 3 or NOT(x > 1) and (not(x > 0)) * x'\ntarget.x = 'normal()'",
+		"not before brackets": "integrand = 'not (x + 1) * 2 > 3 or NOT(x > 1) and (not(x > 0)) * x'\n" +
+			"target.x = 'normal()'",
 		"names of built-ins": `integrand = "e * exp(normal) + pi"
 params = { e = 2, pi = "e + 1", exp = 3 }
 let = { uniform = "exp * x" }

@@ -14,13 +14,15 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// awaitRunWith takes runs from a watcher until one finds some text in a file. A file that is gone counts as empty.
-func awaitRunWith(t *testing.T, w *Watcher, path, text string) {
+const watchedFile = "a.toml"
+
+// awaitRunWith takes runs from a watcher until one finds some text in watchedFile, which counts as empty if it is gone.
+func awaitRunWith(t *testing.T, w *Watcher, text string) {
 	t.Helper()
 	for {
 		_, _, err := w.Next(t.Context())
 		must(t, err)
-		content, _ := os.ReadFile(path)
+		content, _ := os.ReadFile(watchedFile)
 		if string(content) == text {
 			return
 		}
@@ -29,28 +31,27 @@ func awaitRunWith(t *testing.T, w *Watcher, path, text string) {
 
 // A change that is missed leaves this test waiting, until go test's own time limit.
 func TestAFolderThatIsPutBackIsStillFollowed(t *testing.T) {
-	const name = "a.toml"
 	dir := filepath.Join(t.TempDir(), "lab")
 	save := func(text string) {
 		must(t, os.MkdirAll(dir, 0o700))
-		must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		must(t, os.WriteFile(filepath.Join(dir, watchedFile), []byte(text), 0o600))
 	}
 
 	save("first")
 	t.Chdir(dir)
-	w, err := New([]string{name})
+	w, err := New([]string{watchedFile})
 	must(t, err)
 	defer w.Close()
-	awaitRunWith(t, w, name, "first")
+	awaitRunWith(t, w, "first")
 
 	must(t, os.RemoveAll(dir))
-	awaitRunWith(t, w, name, "")
+	awaitRunWith(t, w, "")
 
 	save("put back")
-	awaitRunWith(t, w, name, "put back")
+	awaitRunWith(t, w, "put back")
 
 	save("saved again")
-	awaitRunWith(t, w, name, "saved again")
+	awaitRunWith(t, w, "saved again")
 }
 
 func TestASaveWithTheSameSizeAndTimeIsSeen(t *testing.T) {
