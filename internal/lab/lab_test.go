@@ -170,9 +170,15 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 	}
 	table, quoted, _ := strings.Cut(body(t, lab), "Quoted ")
 	values := strings.Split(quoted, ";")
-	cells := values[0] + "</td>\n<td style=\"text-align:right\">" + values[1] + "</td>"
-	if !strings.Contains(table, cells) || !strings.HasSuffix(values[0], "×10⁻⁹") {
-		t.Errorf("%q is not in %s", cells, table)
+	_, row, _ := strings.Cut(table, ">antithetic</td>")
+	row, _, _ = strings.Cut(row, "</tr>")
+	for _, value := range values[:2] {
+		if !strings.Contains(row, ">"+value+"</td>") {
+			t.Errorf("%q is no cell of %s", value, row)
+		}
+	}
+	if !strings.HasSuffix(values[0], "×10⁻⁹") {
+		t.Errorf("the estimate is %q", values[0])
 	}
 	if values[2] != "undefined" {
 		t.Errorf("without an exact value, the coverage is %q", values[2])

@@ -15,7 +15,9 @@ import (
 // cell is missing is left out. The terminal and labs show mainColumns. An experiment's own report does not: it has
 // estimateColumns and the two lists after it. So a column that belongs everywhere goes into two lists.
 //
-// A report that changes needs a new layout; see render.go. docs/architecture.md says how to renew the sample outputs.
+// A release whose reports differ from the last one's needs a new layout, once; see render.go. Tests of this package
+// and of pkg/report quote some tables, and docs/guide/reading-results.md explains the columns by hand.
+// docs/architecture.md says how to renew the sample outputs.
 
 // column is a header, with the way to fill the cells below it.
 type column struct {

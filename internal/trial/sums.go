@@ -13,6 +13,7 @@ import (
 // keeps its means of a and of b, and the row divides only after it has averaged each of them over the trials.
 type Sums struct {
 	// Anchors are the constants that the estimand's columns were measured from; see package anchor.
+	// The landmarks and the slopes that were found with them follow, as estimand/anchors.go lists them.
 	Anchors []float64
 	// Means has the mean of each column.
 	Means []float64

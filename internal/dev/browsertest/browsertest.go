@@ -8,13 +8,15 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/system/browser"
 )
 
 // Need returns the path of a browser. It skips the test if there is none, unless MCRUN_BROWSER names one, as it does in
-// CI.
+// CI. make test skips it in any case.
 func Need(t *testing.T) string {
 	t.Helper()
+	suite.Long(t)
 	paths, err := browser.Find()
 	if err != nil && os.Getenv(browser.Variable) != "" {
 		t.Fatal(err)

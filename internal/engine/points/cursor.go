@@ -18,8 +18,8 @@ type Input struct {
 	Place int
 }
 
-// Role is what a column holds. A new one that is made from a uniform needs a case in Cursor.convert. Grids and warps
-// convert their own columns, so they need one too if a method combines them with it.
+// Role is what a column holds. A new one that is made from a uniform needs a case in Cursor.convert.
+// Grids, warps and maps make their own columns, and panic at any role but their two.
 type Role uint8
 
 // The roles.
@@ -39,6 +39,13 @@ const (
 	// Score is the normal score of u.
 	Score
 )
+
+// mustBeOneOf panics at any other role. Such a column would get numbers of the wrong kind, and bias the estimate.
+func (r Role) mustBeOneOf(supplied ...Role) {
+	if !slices.Contains(supplied, r) {
+		panic("a cursor does not know how to supply this role")
+	}
+}
 
 // Free is the Axis of an input that is not stratified, and the Place of one that is always an independent draw.
 const Free = -1
@@ -126,8 +133,10 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 	case input.Role == Setting:
 		vec.Fill(dst, c.plan.Settings[input.Place])
 	case inCube && c.plan.Map != nil:
+		input.Role.mustBeOneOf(Score, LogWeight)
 		copy(dst, c.moved[input.Place])
 	case inCube && c.plan.Grid != nil:
+		input.Role.mustBeOneOf(Uniform, LogWeight)
 		c.plan.Grid.fill(dst, input, c.block.Start)
 	case inCube && c.plan.Set != nil:
 		c.plan.Set.Fill(dst, input.Place, c.plan.Offset+c.block.Start, c.trial)
@@ -141,18 +150,18 @@ func (c *Cursor) Fill(slot int, dst []float64) {
 // convert turns a column of uniforms into what the input's role asks for.
 func (c *Cursor) convert(input Input, column []float64) {
 	if input.Place != Free && input.Place < len(c.plan.Warps) {
+		input.Role.mustBeOneOf(Uniform, LogWeight)
 		c.plan.Warps[input.Place].apply(column, input.Role)
 		return
 	}
 
 	switch input.Role {
-	case Uniform, Complement, Seed, Setting, Value: // they are as they should be
 	case LogWeight:
 		clear(column)
 	case Score:
 		vec.NormalScore(column, column, 0, 1)
-	default:
-		panic("a cursor does not know how to supply this role")
+	default: // the column is as it should be
+		input.Role.mustBeOneOf(Uniform, Complement, Seed, Setting, Value)
 	}
 }
 

@@ -73,3 +73,14 @@ func TestAFarBandKeepsItsComplement(t *testing.T) {
 		}
 	}
 }
+
+// A warp gives uniforms. Taken for normal scores, they would bias an estimate without a sign.
+func TestAWarpRefusesARoleThatItCannotSupply(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("a warp has supplied a normal score")
+		}
+	}()
+	plan := &Plan{Warps: []Warp{NewWarp([]float64{0, 0.1, 1})}, Runs: Even(1, 20)}
+	draw(plan, Input{Axis: Free, Role: LogWeight}, Input{Axis: Free, Role: Score})
+}

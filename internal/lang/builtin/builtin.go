@@ -10,20 +10,25 @@
 //
 //	define("cube(x)", "x³", ofOneNumber(func(x node) node { return x.Square().Mul(x) })),
 //
-// One that needs a kernel of its own is an operation in operations.go, which gives its derivative beside it:
+// Any other is an operation in operations.go, which gives its derivative beside it:
 //
 //	opAtan = program.Unary("atan", vec.Atan).WithDerivative(atanSlope)
 //	define("atan(x)", "inverse tangent", operation(opAtan)),
 //
-// A new name breaks no file, for a name that the user defines wins over a built-in one. The rest is checks and docs:
+// There vec.Atan is a kernel, which computes a block at once. program.Map1 takes an ordinary Go function instead. That
+// is slower to run but far less work, so start with it.
 //
-//  1. Add it to testdata/generate.py, which needs mpmath, and run that for its reference values and slopes.
+// A new name breaks no file, for a name that the user defines wins over a built-in one. In order:
+//
+//  1. If it is to have a kernel, write that in internal/maths/vec/gen, and run make generate. List it in
+//     kernels_test.go of package vec, and its values at 0 and the infinities in accuracy_test.go. Add it at the end of
+//     the table in vec's testdata/generate.py, whose points come from one stream, and run that. It needs mpmath.
+//  2. Write its entry here.
+//  3. Add it to this package's testdata/generate.py, and run that for its reference values and slopes.
 //     A function of vectors has its values in functions_test.go.
-//  2. Give it a meaning in internal/dev/reference, and a rule in the grammar of internal/dev/differential.
-//  3. Add a formula with it to pinnedFormulas in pkg/run, and run go test ./pkg/run -run Pinned -update.
-//  4. Run go test ./internal/catalog -update for its line in the manual.
-//  5. If it has a kernel, write that in internal/maths/vec/gen, run make generate, and list it in kernels_test.go and
-//     accuracy_test.go of package vec.
+//  4. Give it a meaning in internal/dev/reference, and a rule in the grammar of internal/dev/differential.
+//  5. Add a formula with it to pinnedFormulas in pkg/run, and run go test ./pkg/run -run Pinned -update.
+//  6. Run go test ./internal/catalog -update for its line in the manual.
 package builtin
 
 import (

@@ -15,10 +15,14 @@
 //
 //  1. Write one file here. Its type embeds defaults, or the Coordinates that it wraps, and overrides the methods in
 //     which it differs. scores.go is a short example. The rest of the compiler does not list the ways.
-//  2. If its inputs are numbers of a new kind, give them a points.Role. If a point set should place them, add that role
-//     to Problem.Dimensions in package method.
-//  3. Have a method choose it. One that opens its own scope passes it to Sampling.In. For a kind that fills a
-//     pipeline.Recipe, Recipe.coordinates chooses, and NewPilotSampler for the pilots of a learner.
+//  2. If its inputs are numbers of a new kind, give them a points.Role, and a case in Cursor.convert. If a point set
+//     should place them, add that role to Problem.Dimensions in package method. Strata, VEGAS and the search of
+//     rejection sampling look only at inputs whose role is points.Uniform.
+//  3. Have a method choose it. One that opens its own scope passes it to Sampling.In. A kind that fills a
+//     pipeline.Recipe needs a new inputKind there, which it sets through Recipe.useInputs, and a case in
+//     Recipe.coordinates. The pilots of a learner go on drawing uniforms.
+//  4. Kinds combine, so add it to the combinations of TestEveryValidCombination in pkg/methods. That holds each
+//     against an exact answer. Refuse, in Recipe.Checks, those that cannot work.
 package coords
 
 import (

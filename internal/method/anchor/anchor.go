@@ -9,8 +9,9 @@
 //	var(x)           near the mean of x   x − a and (x − a)², which keep their digits even if the mean is 10⁹
 //	quantile(x, p)   near the quantile    whether x is beyond a, whose variance gives the quantile's error
 //
-// An estimand's anchors also hold its slope by each column. With those it has one column that stands for its whole
-// error, at which a tuned proposal can aim. Package estimand says which anchors each summary has.
+// An estimand's list of anchors ends with two more things that a pilot finds. Its landmarks are atoms and gaps near a
+// quantile. Its slopes by each column give it one column that stands for its whole error, at which a tuned proposal
+// can aim. estimand/anchors.go has the order of that list.
 //
 // # How they are found
 //
@@ -30,6 +31,10 @@
 // Now and then a trial's own answer is too far from the anchors for its error to be trusted. The Runner then compiles
 // the method with anchors from that trial, and has the trial run again with the same random numbers. That depends only
 // on the trial itself, so no other trial's bits change. The outcomes record the anchors that they were measured from.
+//
+// That is the one case in which a method is compiled once its trials have begun, and it is rare. No pilot could prevent
+// it: a chain, for one, may end up in a mode of its own. Anchors that were inputs of the program would need no
+// compiling. But as constants they also shape it: the influence function leaves out the columns whose slope is 0.
 package anchor
 
 import (

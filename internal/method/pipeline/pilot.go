@@ -56,6 +56,7 @@ type PilotSampler struct {
 
 // NewPilotSampler compiles one that also gives some components of the variables.
 func (recipe *Recipe) NewPilotSampler(p *Pipeline, components []compiler.Coordinate) *PilotSampler {
+	// A pilot's program is its own, and reads uniforms whatever the recipe's reads.
 	uniforms, _ := recipe.Sampling.Coordinates().(coords.Uniforms)
 	uniforms.Weighted = true // a pilot may warp its points
 	scope := recipe.LaterScope(recipe.Sampling.In(uniforms))

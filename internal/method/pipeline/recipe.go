@@ -22,6 +22,7 @@ import (
 	"github.com/mcrun/mcrun/internal/estimand"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/coords"
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/model"
@@ -74,13 +75,30 @@ func Extend(setup *method.Setup, base method.Method) *Recipe {
 }
 
 // UseWeightedUniforms is for points that do not cover the cube evenly, such as the nodes of a quadrature rule.
-func (recipe *Recipe) UseWeightedUniforms() { recipe.inputs = weightedUniforms }
+func (recipe *Recipe) UseWeightedUniforms() { recipe.useInputs(weightedUniforms) }
 
 // UseScores lets a points.Map place the recipe's points. All estimands then share all the variables.
 func (recipe *Recipe) UseScores() {
-	recipe.inputs = mappedScores
+	recipe.useInputs(mappedScores)
 	recipe.Joint = true
 }
+
+// useInputs is the only way to set them. A program has one kind of input, so two kinds of method that each want their
+// own are refused together.
+func (recipe *Recipe) useInputs(wanted inputKind) {
+	if recipe.inputs != evenUniforms && recipe.inputs != wanted {
+		problem := source.Errorf(
+			recipe.At,
+			"the kinds of %s cannot be combined: they need different inputs",
+			recipe.Name,
+		)
+		recipe.Log.Add(problem.Fix("make them two methods"))
+	}
+	recipe.inputs = wanted
+}
+
+// areWeighted reports whether such inputs lie unevenly, and come with a log-weight that makes up for it.
+func (k inputKind) areWeighted() bool { return k == weightedUniforms || k == mappedScores }
 
 // coordinates returns those of the recipe's program. exactTail is as in coords.Uniforms.
 func (recipe *Recipe) coordinates(exactTail string) coords.Coordinates {
@@ -174,7 +192,7 @@ func (recipe *Recipe) Averager(index int) *estimand.Averager { return recipe.pip
 
 // Warped implements method.Weigher.
 func (recipe *Recipe) Warped() []compiler.Coordinate {
-	if recipe.Learns() && recipe.inputs != evenUniforms {
+	if recipe.Learns() && recipe.inputs.areWeighted() {
 		return recipe.pipeline.Cube
 	}
 	return nil
