@@ -1,9 +1,33 @@
 package tex
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
-// braceArguments puts braces around each argument that is itself a command with arguments: \mathbf\hat x becomes
-// \mathbf{\hat x}.
+// needsBraces reports whether LaTeX would not take the tokens of an argument as one, as they stand.
+// A lone symbol may need them too, for many are macros of several tokens, as \max and \dots are.
+func needsBraces(argument []string) bool {
+	if len(argument) == 0 || argument[0] == "{" {
+		return false
+	}
+	if len(argument) > 1 {
+		return true
+	}
+
+	token := argument[0]
+	s, isSymbol := symbols[token]
+	if !isSymbol {
+		return strings.HasPrefix(token, `\`)
+	}
+	isKeystroke := len(token) == 1
+	return !isKeystroke && !plainScript.MatchString(s.text)
+}
+
+// plainScript matches the symbols that people write as a script without braces, and that LaTeX takes so.
+var plainScript = regexp.MustCompile(`^[\p{Greek}∞′⊤∗⋆]$`)
+
+// braceArguments puts braces around each argument that needs them: \mathbf\hat x becomes \mathbf{\hat x}.
 //
 // That is what its author means, and how the parser reads it. But LaTeX would give \mathbf the one token \hat, and then
 // stop with an error, or set \mathbf\mathcal X in neither font.

@@ -70,6 +70,7 @@ func TestACommandAsAnArgumentGetsBraces(t *testing.T) {
 		`x_\operatorname{se}`:    `$x_{\mathop{\mathrm{se}}\nolimits}$`,
 		`\overset a{\bar\hat y}`: `$\overset a{\bar{\hat y}}$`,
 		`\bar\hat y&=1`:          `$\begin{aligned}\bar{\hat y}&=1\end{aligned}$`,
+		`x_\max + \sqrt\dots`:    `$x_{\max} + \sqrt{\dots}$`,
 		`\hat\theta^\alpha x`:    `$\hat\theta^\alpha x$`,
 	} {
 		got := Formula(Portable(source))
@@ -122,6 +123,11 @@ func formulas() []string {
 		slices.Collect(maps.Keys(spaces)), slices.Collect(maps.Keys(aliases)))
 	for _, name := range slices.Sorted(slices.Values(names)) {
 		all = append(all, "x "+name+" {A}{B}")
+	}
+	for _, name := range slices.Sorted(maps.Keys(symbols)) {
+		if symbols[name].text != "mod" { // that takes an argument in LaTeX
+			all = append(all, "x_"+name)
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(environments)) {
 		all = append(all, fmt.Sprintf(`\begin{%s} a \\ b \end{%[1]s}`, name))

@@ -52,8 +52,8 @@ type parser struct {
 	stream
 	style
 	depth int
-	// onBareArgument, if not nil, is given the tokens of each argument that is a command with arguments of its own, and
-	// has no braces around it. They are a part of the slice that is being parsed.
+	// onBareArgument, if not nil, is given the tokens of each argument that lacks the braces which LaTeX needs.
+	// They are a part of the slice that is being parsed.
 	onBareArgument func(tokens []string)
 }
 
@@ -142,7 +142,7 @@ func (p *parser) argument(changes ...func(*style)) atom {
 	}
 
 	taken := before[:len(before)-len(p.tokens)]
-	if p.onBareArgument != nil && len(taken) > 1 && taken[0] != "{" {
+	if p.onBareArgument != nil && needsBraces(taken) {
 		p.onBareArgument(taken)
 	}
 	return p.group([]atom{nucleus})
