@@ -30,6 +30,8 @@ type Setup struct {
 	Representatives []int
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int
+	// Corrected is as in Kind, for a correction that concerns a kind only with some of its options.
+	Corrected int
 	// Search searches the target. It may be asked only once the method is compiled.
 	Search PartFinder
 

@@ -6,7 +6,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/findings"
 	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -59,8 +58,6 @@ var trialChanges = []trialChange{
 	{3, otherDraws, hasKind("subset", "smc")},
 	// That tuner climbs with another optimizer.
 	{3, otherDraws, hasOption("tuner", "cross-entropy")},
-	// A tuner takes another step where a bound would have spoiled its first choice.
-	{3, otherDraws, func(s subject) bool { return s.tunesSeveral() && s.boundsTuning() }},
 	// A formula of summaries that jumps has another error, by which a tolerance may stop a trial elsewhere.
 	{3, otherOwnErrors, func(s subject) bool { return s.isSummary }},
 	{3, otherDraws, func(s subject) bool { return s.hasTolerance() && hasSummary(s.experiment) }},
@@ -104,25 +101,6 @@ func (s subject) hasKind(kinds ...string) bool {
 		return false
 	}
 	return slices.ContainsFunc(s.method.Kinds, func(kind string) bool { return slices.Contains(kinds, kind) })
-}
-
-// tunesSeveral reports whether its method tunes more than one number.
-func (s subject) tunesSeveral() bool {
-	if s.method == nil || len(s.method.Jobs) == 0 {
-		return false
-	}
-	return slices.ContainsFunc(s.method.Jobs[0].Diagnostics, func(d trial.Diagnostic) bool {
-		return d.Name == trial.Tuned && len(d.Elements) > 1
-	})
-}
-
-// boundsTuning reports whether any name that its method tunes has a min or a max. It must have a method.
-func (s subject) boundsTuning() bool {
-	isBound := func(field results.Definition) bool { return field.Name == "min" || field.Name == "max" }
-	hasBound := func(tuned results.Definition) bool { return slices.ContainsFunc(tuned.Parts, isBound) }
-	return slices.ContainsFunc(s.method.Options, func(option results.Definition) bool {
-		return option.Name == "tune" && slices.ContainsFunc(option.Parts, hasBound)
-	})
 }
 
 func hasSummary(e *model.Experiment) bool {
@@ -171,6 +149,15 @@ func (s subject) changedSince(numerics int) effect {
 		greatest = max(greatest, change.effect)
 	}
 	return greatest
+}
+
+// hasCorrectedMethod reports whether the trials of any method have been put right since a numerics version.
+func hasCorrectedMethod(e *model.Experiment, numerics int) bool {
+	isCorrected := func(m *model.Method) bool { return m.Corrected > numerics }
+	return slices.ContainsFunc(
+		e.Points,
+		func(p *model.Point) bool { return slices.ContainsFunc(p.Methods, isCorrected) },
+	)
 }
 
 // subjectOf returns the subject for a row of the new run, or for a whole method if the integrand is "".

@@ -111,7 +111,7 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 		},
 		{
 			name:   "two tuned numbers with a bound",
-			text:   fmt.Sprintf(tunedAs, "{ start = [0, 0], max = 1 }") + normal,
+			text:   fmt.Sprintf(tunedAs, "{ start = [0, 0], MAX = 1 }") + normal,
 			method: "importance",
 			since1: otherDraws, since2: otherDraws,
 		},

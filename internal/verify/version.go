@@ -66,6 +66,9 @@ func (r *repeat) versionExplanation() string {
 		return correction
 	case r.Faults == nil:
 		return claim + ". An edit can pass for such a difference"
+	case hasCorrectedMethod(r.experiment, r.stored.Numerics):
+		return claim + ". A method of it has been corrected since, so run it again; " +
+			"no other change explains what follows"
 	case r.stored.Numerics == 1 && len(r.fresh.Experiment.Data) > 0:
 		return claim + ". That version could misread the header or a column of a data file; " +
 			"no other change explains what follows"

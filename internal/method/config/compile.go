@@ -50,7 +50,7 @@ func (c *Config) Compile(problem model.Problem, log *source.Log, within *compile
 
 	found := compilation.Close()
 	m.HasAtoms = found.Atoms.Present
-	m.Corrected = c.corrected(found.Atoms.Snapped)
+	m.Corrected = max(setup.Corrected, c.corrected(found.Atoms.Snapped))
 	m.Fingerprint = fingerprint(setup, m.Method, found.Evaluated)
 	setup.Eval.Scope = nil // the setup lives on, but this scope's graph need not
 	return m

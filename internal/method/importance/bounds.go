@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/matrix"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 )
 
@@ -13,6 +14,11 @@ import (
 // normal(a + b, 1). Newton's method may then raise the mean by 2 with the step a + 1000, b − 998. If a bound cuts off
 // a's part, what is left is a long way in the wrong direction. So the cut step is held against one that was sought
 // within the bounds.
+
+// boundsCorrected is the first numerics version that does so.
+const boundsCorrected = 3
+
+func (p parameter) isBounded() bool { return special.IsFinite(p.min) || special.IsFinite(p.max) }
 
 const (
 	// maxShortfall is by how much a cut step may rise less than the other. That is the cost of missing the maximum by

@@ -108,6 +108,9 @@ func (o tuneOptions) addTo(recipe *pipeline.Recipe) {
 			maxTuned).
 			Fix("let several components share one"))
 	}
+	if len(parameters) > 1 && slices.ContainsFunc(parameters, parameter.isBounded) {
+		recipe.Corrected = boundsCorrected
+	}
 	addTuning(recipe, parameters, share, o.byCrossEntropy)
 }
 
