@@ -118,14 +118,14 @@ const wideArm = 1.5
 // wideIntervalCell is the estimate's interval if it is far wider than the standard error suggests. A standard error
 // from two trials, or from one stratum that holds all the variance, is ten times too small in one run of twelve.
 // The interval allows for that, so a table that has no room for every interval must still show these.
-func (s *section) wideIntervalCell(l line) doc.Cell {
+func wideIntervalCell(l line, level float64) doc.Cell {
 	if l.Interval == nil {
 		return doc.Missing()
 	}
 
 	estimate := l.Estimate.Float64()
 	longerArm := max(estimate-l.Interval.Low.Float64(), l.Interval.High.Float64()-estimate)
-	normalArm := stats.StudentCritical(s.experiment.Level, math.Inf(1)) * l.StdError.Float64()
+	normalArm := stats.StudentCritical(level, math.Inf(1)) * l.StdError.Float64()
 	if longerArm > wideArm*normalArm {
 		return intervalCell(l)
 	}

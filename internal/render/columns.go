@@ -6,6 +6,7 @@ import (
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file lists the columns of the tables that have a line for each row of results.
@@ -36,7 +37,7 @@ func (s *section) mainColumns() []column {
 
 	if len(s.experiment.Methods) > 1 {
 		columns = append(columns,
-			column{header: "estimate's " + interval, cell: s.wideIntervalCell, meaning: wideIntervalMeaning},
+			wideIntervalColumn(s.experiment),
 			column{header: "variance ratio", cell: ratioCell, meaning: ratioMeaning},
 			column{header: interval, cell: ratioIntervalWithRemarkCell},
 			column{header: "pooled", cell: pooledRatioCell, meaning: pooledMeaning},
@@ -54,6 +55,15 @@ func (s *section) mainColumns() []column {
 		columns = append(columns, column{header: "error of a trial", cell: trialErrorCell})
 	}
 	return columns
+}
+
+// wideIntervalColumn is for a table that has no room for the interval of every estimate.
+func wideIntervalColumn(e *results.Experiment) column {
+	return column{
+		header:  "estimate's " + intervalName(e),
+		cell:    func(l line) doc.Cell { return wideIntervalCell(l, e.Level) },
+		meaning: wideIntervalMeaning,
+	}
 }
 
 // estimateColumns are those of the first table of a quantity in an experiment's report.

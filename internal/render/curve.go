@@ -163,14 +163,13 @@ func (c *curve) elementTable() *doc.Table {
 		return nil
 	}
 
-	table := newTable(1, "element", best.label(), exactHeader)
+	wide := wideIntervalColumn(c.experiment)
+	table := newTable(1, "element", best.label(), wide.header, exactHeader)
 	for i, row := range best.rows {
 		l := line{Row: row}
-		addRow(table, plain(fmt.Sprint(i+1)), estimateCell(l), exactCell(l))
+		addRow(table, plain(fmt.Sprint(i+1)), estimateCell(l), wide.cell(l), exactCell(l))
 	}
-	if !best.rows[0].Exact.Known() {
-		dropLastColumn(table)
-	}
+	dropMissingColumns(table)
 	return table
 }
 

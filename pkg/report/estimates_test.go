@@ -157,3 +157,14 @@ func TestFewDrawsAreNoRareEvent(t *testing.T) {
 		}
 	}
 }
+
+// Two trials of a point set give a standard error with one degree of freedom. Forty give a steady one.
+func TestTheElementsOfACurveShowAnIntervalThatTheErrorUnderstates(t *testing.T) {
+	const curve = "n = 256\nmethod = 'lhs'\nplain = false\nintegrand = 'u^seq(1, 4)'\ntarget.u = 'uniform()'\n"
+	for replicates, wantsInterval := range map[string]bool{"2": true, "40": false} {
+		summary := render(t, curve+"replicates = "+replicates).text
+		if strings.Contains(summary, "estimate's 95% interval") != wantsInterval {
+			t.Errorf("with %s trials the summary is\n%s", replicates, summary)
+		}
+	}
+}
