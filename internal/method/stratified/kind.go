@@ -2,6 +2,7 @@ package stratified
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/document"
@@ -12,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // Kind is the entry for the table of kinds.
@@ -35,6 +37,8 @@ const (
 type options struct {
 	by     []variableName
 	strata *setting.Expression
+	// count is that of the strata, if WithStrata has given it and no file.
+	count int64
 	// onePointEach says that strata is "n".
 	onePointEach bool
 	breaks       *setting.Expression
@@ -75,11 +79,23 @@ func parse(p method.Parser) method.Builder {
 	return o
 }
 
+// WithStrata returns the kind with the option strata = count.
+func WithStrata(count int64) method.Part {
+	return method.Part{
+		Kind:    &Kind,
+		Builder: options{count: count},
+		Written: []results.Definition{{Name: "strata", Formula: strconv.FormatInt(count, 10)}},
+	}
+}
+
 // Build implements method.Builder.
 func (o options) Build(setup *method.Setup, base method.Method) method.Method {
 	s := &stratification{at: setup.At, byAt: setup.At, onePointEach: o.onePointEach, optimal: o.optimal}
 	for _, variable := range o.by {
 		s.addVariable(setup, variable)
+	}
+	if o.count > 0 {
+		s.counts = []int64{o.count}
 	}
 	if o.strata != nil {
 		s.at = o.strata.At

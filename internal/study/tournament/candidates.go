@@ -32,7 +32,8 @@ type candidate struct {
 const (
 	becauseSmooth = "the integrand depends gently enough on few enough variables " +
 		"for the errors of evenly spread points to cancel"
-	becauseProduct = "the integrand is nearly a product of functions of one variable, " +
+	becauseOneVariable = "one variable decides most of the integrand, which hardly varies within a narrow stratum of it"
+	becauseProduct     = "the integrand is nearly a product of functions of one variable, " +
 		"each of which a histogram can follow"
 )
 
@@ -54,10 +55,7 @@ var candidates = []candidate{
 		parts:   defaults(&qmc.LHS),
 		because: "the integrand is nearly a sum of functions of one variable, whose variance the slices remove",
 	},
-	{
-		parts:   defaults(&stratified.Kind),
-		because: "one variable decides most of the integrand, which hardly varies within a narrow stratum of it",
-	},
+	{parts: defaults(&stratified.Kind), because: becauseOneVariable},
 	{
 		parts: defaults(&stratified.Kind, &independent.Antithetic),
 		because: "the integrand is nearly straight within a narrow stratum of one variable, " +
@@ -108,14 +106,24 @@ func defaults(kinds ...*method.Kind) []method.Part {
 	return parts
 }
 
-// suitable returns the candidates that are worth compiling in the place of auto.
-func suitable(auto *model.Method) []candidate {
+// thickStratum is a number of points with which a stratum can measure its own variance.
+const thickStratum = 64
+
+// suitable returns the candidates that are worth compiling in the place of auto, for trials of the size n.
+func suitable(auto *model.Method, n int64) []candidate {
 	hasFactor := auto.Traits.SelfNormalized // auto stands in as plain sampling, which has no other reason to be
 	var some []candidate
 	for _, c := range candidates {
 		if hasFactor || !c.forFactors {
 			some = append(some, c)
 		}
+	}
+
+	// A lone trial must give its own error bar, which the default strata of two points often cannot.
+	// These have no pairs: what pairs leave of a tail's variance is too skewed for even a thick stratum to measure.
+	strata := n / thickStratum
+	if auto.Problem.Replicates == 1 && strata > 1 {
+		some = append(some, candidate{parts: []method.Part{stratified.WithStrata(strata)}, because: becauseOneVariable})
 	}
 	return some
 }

@@ -26,8 +26,10 @@ const (
 	ownErrorDF = 20
 	// leastOwnDF is what the error of a lone trial must have, on average. Thin strata may have just one, if the last
 	// of them holds all the variance: its two points then agree by chance now and then, and the error all but vanishes.
-	// With five, chance makes an error five times too small in one run of a thousand.
+	// With five, chance makes an error five times too small in just one run of a thousand.
 	leastOwnDF = 5
+	// farTooSmall is the factor by which none of the tournament's trials may have understated its error.
+	farTooSmall = 3
 )
 
 // entrant is a candidate with its trials so far.
@@ -147,13 +149,25 @@ func (e *entrant) judge(needsOwnError bool) error {
 
 // requireOwnError puts it out unless a lone trial would have a standard error that can be believed.
 func (e *entrant) requireOwnError(row *summary.Row) {
-	ownDF := row.MeanOverTrials(func(o *trial.Outcome) float64 { return o.DF })
 	switch {
 	case !row.MeanStdError.Known():
 		e.out = "no error bar from one trial"
-	case ownDF < leastOwnDF:
+	case hasRoughOwnErrors(row):
 		e.out = "too rough an error bar from one trial"
 	}
+}
+
+// hasRoughOwnErrors reports whether some trials' own errors may be far too small by chance, or have been.
+// The latter shows a jump within a thin stratum: a trial whose points all fall on one side sees only a gentle slope.
+func hasRoughOwnErrors(row *summary.Row) bool {
+	ownDF := row.MeanOverTrials(func(o *trial.Outcome) float64 { return o.DF })
+	if ownDF < leastOwnDF {
+		return true
+	}
+
+	trueError := max(row.OwnError(), row.TrialEstimates.SD)
+	leastOwnError := slices.Min(row.PerTrial(func(o *trial.Outcome) float64 { return o.StdError }))
+	return trueError > row.Rounding() && trueError > farTooSmall*leastOwnError
 }
 
 // makeRows summarizes some trials, with the warnings that need no search and no other method.

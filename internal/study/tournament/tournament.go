@@ -99,7 +99,7 @@ func Hold(ctx context.Context, auto *model.Method, budget int64, workers trial.W
 
 // findWinner returns nil if no candidate is sound.
 func (t *tournament) findWinner(ctx context.Context) (*entrant, error) {
-	_, err := t.enter(ctx, suitable(t.auto))
+	_, err := t.enter(ctx, suitable(t.auto, t.n))
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/runtest"
@@ -68,16 +69,40 @@ func TestAnInterruptedTournamentHasNoWinner(t *testing.T) {
 	}
 }
 
-// Under a normal law the last stratum holds nearly all the variance. Under a uniform one, they all share it.
 func TestThinStrataWinOneTrialOnlyIfTheyCanMeasureItsError(t *testing.T) {
-	for law, wantsStrata := range map[string]bool{"uniform()": true, "normal()": false} {
-		text := fmt.Sprintf("replicates = 1\nplain = false\nmethod = 'auto'\nintegrand = 'exp(x)'\ntarget.x = %q", law)
+	for _, c := range []struct {
+		why, integrand, law string
+		thinStrataWin       bool
+	}{
+		{why: "all the strata share the variance", integrand: "exp(x)", law: "uniform()", thinStrataWin: true},
+		{why: "the last stratum holds the variance", integrand: "exp(x)", law: "normal()"},
+		{why: "the stratum of the jump holds the variance", integrand: "x + (x > 0.3)", law: "uniform()"},
+	} {
+		text := fmt.Sprintf("replicates = 1\nplain = false\nmethod = 'auto'\nintegrand = %q\ntarget.x = %q",
+			c.integrand, c.law)
 		choice, err := tournament.Hold(t.Context(), loneMethod(t, text), 1024, trial.OneWorker{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if slices.Contains(choice.Kinds, "stratified") != wantsStrata {
-			t.Errorf("under %s, the winner is %v", law, choice.Kinds)
+
+		hasThinStrata := slices.Contains(choice.Kinds, "stratified") && !strings.Contains(choice.Table, "strata =")
+		if hasThinStrata != c.thinStrataWin {
+			t.Errorf("%s, but the winner is %s", c.why, choice.Table)
 		}
+	}
+}
+
+func TestTheThickStrataOfALoneTrialAreThoseThatTheirTableStates(t *testing.T) {
+	const text = "n = 1024\nreplicates = 1\nplain = false\nintegrand = 'x + (x > 0.3)'\ntarget.x = 'uniform()'\n"
+	choice, err := tournament.Hold(t.Context(), loneMethod(t, text+"method = 'auto'"), 1024, trial.OneWorker{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !strings.HasSuffix(choice.Table, "strata = 16") {
+		t.Fatalf("the winner is %s, want 16 strata of 64 points", choice.Table)
+	}
+	stated := loneMethod(t, text+choice.Table+"\nname = 'auto'")
+	if stated.Fingerprint != choice.Fingerprint {
+		t.Errorf("the winner is %+v, but its table states %+v", choice.Method.Method, stated.Method)
 	}
 }
