@@ -17,8 +17,9 @@ reports: build
 	bin/mcrun run --no-timing --quiet -o reports/gallery $(SAMPLES:%=experiments/%)
 
 # The quick tests: -short gives each large test a fixed sample, and leaves the slow ones to test-long.
+# GOGC trades memory, of which they need little, for fewer collections.
 test:
-	$(GO) test -short -vet=off ./...
+	GOGC=400 $(GO) test -short -vet=off ./...
 
 # Every test, whole: also the calibration, the gallery, the pages in a browser, and Slurm. A third package runs while the Slurm tests wait.
 WITH_SLURM := $(shell PATH=$$PATH:/usr/sbin; for name in slurmctld slurmd sbatch munged; do command -v $$name >/dev/null || exit; done; test $$(id -u) = 0 && echo .ci/with-slurm)

@@ -44,6 +44,7 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 
 // Runs with different seeds, and two with the same, race for one folder. It must end with all the files of one of them.
 func TestTwoRunsOnOneFolderLeaveOneWhole(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	w := newWorkshop(t)
 	var rivals []*process

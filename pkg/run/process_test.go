@@ -7,6 +7,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -23,6 +24,7 @@ log_likelihood = "-x^2 / 10"
 `
 
 func TestWorkersChangeNoByteOfAProcess(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	var trials [][]byte
 	for _, workers := range []int{1, 5} {
@@ -74,6 +76,7 @@ process = { steps = 1e10, max_steps = 1e10, start.x = 0, draw.z = "normal(0, 1)"
 }
 
 func TestFiguresOfEndlessRuns(t *testing.T) {
+	suite.Long(t)
 	t.Parallel()
 	r := runText(t, `histogram = { of = "k", draws = 8 }
 plot = { y = "path(x)", draws = 8 }

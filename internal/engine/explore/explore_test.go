@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 )
@@ -57,6 +58,7 @@ func twoBumps(z []float64) Probe {
 }
 
 func TestEachWayOfIntegratingIsRightOnAverage(t *testing.T) {
+	suite.Long(t)
 	tail := math.Erfc(5/math.Sqrt2) / 2
 	for name, c := range map[string]struct {
 		integrate func(rng.Key) Integrals

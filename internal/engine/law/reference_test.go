@@ -82,10 +82,10 @@ func tolerances(text string) (functions, quantiles float64) {
 	return functions, quantiles
 }
 
-// skipSlowSearch spares a short run the custom laws on an unbounded range, which is searched anew for every formula.
+// skipSlowSearch spares a short run the custom and the truncated laws, whose tables are made anew for every formula.
 func skipSlowSearch(t *testing.T, text string) {
 	t.Helper()
-	if strings.HasPrefix(text, "custom(") && strings.HasSuffix(text, "inf)") {
+	if strings.HasPrefix(text, "custom(") || strings.HasPrefix(text, "truncated(") {
 		suite.Long(t)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/trial"
@@ -110,6 +111,7 @@ func TestEveryFieldOfATrialIsStored(t *testing.T) {
 // At every byte the file is cut off, has a bit flipped, or turns to zeros. Each damage must be reported, and what is
 // still read must be the first trials that were written.
 func TestADamagedFileGivesOnlyTrialsThatWereWritten(t *testing.T) {
+	suite.Long(t)
 	content, written := sample(t, 2)
 	path := filepath.Join(t.TempDir(), "f")
 	salvaged := 0
