@@ -49,8 +49,6 @@ type Kind struct {
 	Options []string
 	// Summary says how it works, in a few plain sentences.
 	Summary string
-	// Corrected is the last numerics version that has put its trials right, or 0.
-	Corrected int
 	// Parse reads its options. Faults go to the parser's log.
 	Parse func(p Parser) Builder
 }

@@ -30,7 +30,7 @@ type Setup struct {
 	Representatives []int
 	// Bootstrap is the number of resamples that give each trial its standard error, or 0.
 	Bootstrap int
-	// Corrected is as in Kind, for a correction that concerns a kind only with some of its options.
+	// Corrected is the last numerics version that has put the method's trials right, or 0. NoteCorrection sets it.
 	Corrected int
 	// Search searches the target. It may be asked only once the method is compiled.
 	Search PartFinder
@@ -92,3 +92,7 @@ func (setup *Setup) Volume(weight compiler.Weight) stats.Wide {
 	}
 	return stats.FromLog(logVolume)
 }
+
+// NoteCorrection records that a numerics version has put right what the method's trials compute.
+// Stored trials from before that version are then not used.
+func (setup *Setup) NoteCorrection(numerics int) { setup.Corrected = max(setup.Corrected, numerics) }

@@ -50,7 +50,10 @@ func (c *Config) Compile(problem model.Problem, log *source.Log, within *compile
 
 	found := compilation.Close()
 	m.HasAtoms = found.Atoms.Present
-	m.Corrected = max(setup.Corrected, c.corrected(found.Atoms.Snapped))
+	if found.Atoms.Snapped {
+		setup.NoteCorrection(snappedAtomsCorrected)
+	}
+	m.Corrected = setup.Corrected
 	m.Fingerprint = fingerprint(setup, m.Method, found.Evaluated)
 	setup.Eval.Scope = nil // the setup lives on, but this scope's graph need not
 	return m
@@ -74,18 +77,6 @@ func (c *Config) build(setup *method.Setup, problem model.Problem) method.Method
 		useBootstrap(setup, built, c.bootstrap)
 	}
 	return built
-}
-
-// corrected returns the last numerics version that has put the method's trials right, or 0.
-func (c *Config) corrected(snappedAtoms bool) int {
-	latest := 0
-	if snappedAtoms {
-		latest = snappedAtomsCorrected
-	}
-	for _, p := range c.parts {
-		latest = max(latest, p.kind.Corrected)
-	}
-	return latest
 }
 
 // layOutJobs returns one for each budget, or none if any has a fault.

@@ -26,8 +26,7 @@ var NUTS = method.Kind{
 	Options: []string{"start", "burn_in"},
 	Summary: "Runs a Markov chain that follows the gradient of the log-density along a frictionless path, " +
 		"until that turns back, and moves to one of its points. " + commonSummary,
-	Corrected: 3,
-	Parse:     parseNUTS,
+	Parse: parseNUTS,
 }
 
 // HMC is the entry for paths of a fixed length.
@@ -37,9 +36,11 @@ var HMC = method.Kind{
 	Options: []string{"leapfrogs", "step", "start", "burn_in"},
 	Summary: "Runs a Markov chain that follows the gradient of the log-density for a fixed number of leapfrog steps, " +
 		"and moves to their end unless the energy has risen. " + commonSummary,
-	Corrected: 3,
-	Parse:     parseHMC,
+	Parse: parseHMC,
 }
+
+// gradientsCorrected is the numerics version that has put right the trials of both kinds. CHANGELOG.md says how.
+const gradientsCorrected = 3
 
 type nutsOptions struct {
 	chain chain.Options
@@ -51,6 +52,7 @@ func parseNUTS(p method.Parser) method.Builder {
 
 // Build implements method.Builder.
 func (o nutsOptions) Build(setup *method.Setup, _ method.Method) method.Method {
+	setup.NoteCorrection(gradientsCorrected)
 	c := o.chain.NewChain(setup, &mover{}, defaultBurnIn)
 	c.Uneven = usualLeapfrogs
 	return c
@@ -68,6 +70,7 @@ func parseHMC(p method.Parser) method.Builder {
 
 // Build implements method.Builder.
 func (o hmcOptions) Build(setup *method.Setup, _ method.Method) method.Method {
+	setup.NoteCorrection(gradientsCorrected)
 	leapfrogs := int(setup.Eval.Count(o.leapfrogs, defaultLeapfrogs, maxLeapfrogs))
 	step, given := setup.Eval.Number(o.step)
 	if given && step <= 0 {

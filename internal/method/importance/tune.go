@@ -109,7 +109,7 @@ func (o tuneOptions) addTo(recipe *pipeline.Recipe) {
 			Fix("let several components share one"))
 	}
 	if len(parameters) > 1 && slices.ContainsFunc(parameters, parameter.isBounded) {
-		recipe.Corrected = boundsCorrected
+		recipe.NoteCorrection(boundsCorrected)
 	}
 	addTuning(recipe, parameters, share, o.byCrossEntropy)
 }
