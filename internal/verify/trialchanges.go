@@ -153,11 +153,14 @@ func (s subject) changedSince(numerics int) effect {
 
 // hasCorrectedMethod reports whether the trials of any method have been put right since a numerics version.
 func hasCorrectedMethod(e *model.Experiment, numerics int) bool {
-	isCorrected := func(m *model.Method) bool { return m.Corrected > numerics }
-	return slices.ContainsFunc(
-		e.Points,
-		func(p *model.Point) bool { return slices.ContainsFunc(p.Methods, isCorrected) },
-	)
+	for _, point := range e.Points {
+		for _, m := range point.Methods {
+			if m.Corrected > numerics {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // subjectOf returns the subject for a row of the new run, or for a whole method if the integrand is "".

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -193,6 +194,42 @@ func TestAChangeTouchesOnlyWhatUsesIt(t *testing.T) {
 			got := s.changedSince(numerics)
 			if got != want {
 				t.Errorf("%s: the effect since version %d is %v, want %v", c.name, numerics, got, want)
+			}
+		}
+	}
+}
+
+func TestAFaultOfAnOlderFolderGetsEveryCauseThatMayExplainIt(t *testing.T) {
+	const (
+		corrected = "has been corrected since"
+		misread   = "could misread"
+		none      = "no change between them"
+	)
+	for _, c := range []struct {
+		method   string
+		numerics int
+		hasData  bool
+		want     []string
+	}{
+		{method: "plain", numerics: 2, hasData: true, want: []string{none}},
+		{method: "plain", numerics: 1, hasData: true, want: []string{misread}},
+		{method: "nuts", numerics: 2, want: []string{corrected}},
+		{method: "nuts", numerics: 1, hasData: true, want: []string{corrected, misread}},
+	} {
+		r := &repeat{
+			Verdict:    &Verdict{Faults: []string{"a row differs"}},
+			experiment: compiled(t, "integrand = 'x'\ntarget.x = 'normal()'\nmethod = '"+c.method+"'"),
+			stored:     &results.Results{Numerics: c.numerics},
+			fresh:      &results.Results{},
+		}
+		if c.hasData {
+			r.fresh.Experiment.Data = make([]results.DataFile, 1)
+		}
+
+		explanation := r.versionExplanation()
+		for _, cause := range []string{corrected, misread, none} {
+			if strings.Contains(explanation, cause) != slices.Contains(c.want, cause) {
+				t.Errorf("for %+v the explanation is %q", c, explanation)
 			}
 		}
 	}

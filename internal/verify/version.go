@@ -3,6 +3,7 @@ package verify
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/input"
 	"github.com/mcrun/mcrun/internal/model"
@@ -66,12 +67,17 @@ func (r *repeat) versionExplanation() string {
 		return correction
 	case r.Faults == nil:
 		return claim + ". An edit can pass for such a difference"
-	case hasCorrectedMethod(r.experiment, r.stored.Numerics):
-		return claim + ". A method of it has been corrected since, so run it again; " +
-			"no other change explains what follows"
-	case r.stored.Numerics == 1 && len(r.fresh.Experiment.Data) > 0:
-		return claim + ". That version could misread the header or a column of a data file; " +
-			"no other change explains what follows"
 	}
-	return claim + ", but no change between them explains what follows"
+
+	var causes []string
+	if hasCorrectedMethod(r.experiment, r.stored.Numerics) {
+		causes = append(causes, "A method of it has been corrected since, so run it again")
+	}
+	if r.stored.Numerics == 1 && len(r.fresh.Experiment.Data) > 0 {
+		causes = append(causes, "That version could misread the header or a column of a data file")
+	}
+	if causes == nil {
+		return claim + ", but no change between them explains what follows"
+	}
+	return claim + ". " + strings.Join(causes, ". ") + "; no other change explains what follows"
 }
