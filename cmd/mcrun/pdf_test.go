@@ -6,11 +6,9 @@ import (
 	"testing"
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
-	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 func TestALabIsPrinted(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browsertest.Need(t)
 	dir := t.TempDir()

@@ -16,7 +16,6 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
-	"github.com/mcrun/mcrun/internal/dev/suite"
 )
 
 // tab shows a preview in a real browser.
@@ -105,7 +104,6 @@ const (
 func endless(lab string) string { return strings.Replace(lab, "replicates = 2", "n = 1e12", 1) }
 
 func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -131,7 +129,6 @@ func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
 
 // A browser opens only six connections to one host. If each tab held one open, the later tabs would freeze.
 func TestPreviewFollowsInManyTabs(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
@@ -184,7 +181,6 @@ func relayBytes(from, to net.Conn) {
 }
 
 func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "Edit 0"))
@@ -211,7 +207,6 @@ func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
 }
 
 func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const running = `^Running a: \d+%, \w+ so far, about [\w ]+ left$`
@@ -233,7 +228,6 @@ func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
 }
 
 func TestPreviewDropsAMendedErrorWhileAHistogramRuns(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	const upToFormula = `description = 'My words.'
@@ -259,7 +253,6 @@ func labWithPassage(added int, integrand, passage string) string {
 }
 
 func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWithPassage(0, always42, "Here I am."))

@@ -17,7 +17,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/dev/browsertest"
 	"github.com/mcrun/mcrun/internal/dev/runtest"
-	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lab"
 	"github.com/mcrun/mcrun/pkg/report"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -29,7 +28,6 @@ var inspectScript string
 
 // Each kind of page must pass the checks of inspect.js in each view, and ask for no file but itself.
 func TestPagesInABrowser(t *testing.T) {
-	suite.Long(t)
 	t.Parallel()
 	browser := browsertest.Start(t)
 	dir := t.TempDir()
