@@ -173,9 +173,11 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 	_, row, _ := strings.Cut(table, ">antithetic</td>")
 	row, _, _ = strings.Cut(row, "</tr>")
 	for _, value := range values[:2] {
-		if !strings.Contains(row, ">"+value+"</td>") {
+		_, rest, found := strings.Cut(row, ">"+value+"</td>")
+		if !found {
 			t.Errorf("%q is no cell of %s", value, row)
 		}
+		row = rest // the ratio comes after the estimate
 	}
 	if !strings.HasSuffix(values[0], "×10⁻⁹") {
 		t.Errorf("the estimate is %q", values[0])
