@@ -79,7 +79,8 @@ func parse(p method.Parser) method.Builder {
 	return o
 }
 
-// WithStrata returns the kind with the option strata = count.
+// WithStrata returns the kind with the option strata = count. But a sample that is too small for so many gets fewer,
+// where a file's would be refused: its user has not asked for them.
 func WithStrata(count int64) method.Part {
 	return method.Part{
 		Kind:    &Kind,
@@ -96,6 +97,7 @@ func (o options) Build(setup *method.Setup, base method.Method) method.Method {
 	}
 	if o.count > 0 {
 		s.counts = []int64{o.count}
+		s.mayHaveFewer = true
 	}
 	if o.strata != nil {
 		s.at = o.strata.At

@@ -39,7 +39,9 @@ type stratification struct {
 	by   []string
 	byAt source.Pos
 	// counts has the number of equally likely strata of each variable.
-	counts       []int64
+	counts []int64
+	// mayHaveFewer says that the one count gives way to a smaller number of points.
+	mayHaveFewer bool
 	onePointEach bool
 	// breaks are cut points in the variable's own units, and bands the ranges of its uniform between them.
 	breaks []float64
@@ -208,7 +210,7 @@ func (s *stratification) gridFor(units int64) []int64 {
 		return []int64{int64(len(s.bands))}
 	case s.onePointEach:
 		return pipeline.LargestGrid(units, s.axisCount())
-	case s.counts == nil:
+	case s.counts == nil, s.mayHaveFewer && units < s.counts[0]:
 		return pipeline.LargestGrid(max(1, units/leastUnits), s.axisCount())
 	}
 	return s.counts

@@ -2,6 +2,7 @@ package tournament
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/method"
@@ -110,22 +111,33 @@ func defaults(kinds ...*method.Kind) []method.Part {
 const thickStratum = 64
 
 // suitable returns the candidates that are worth compiling in the place of auto, for trials of the size n.
+//
+// A lone trial must give its own error bar, and the default strata of two points cannot be trusted to. One of them may
+// hold all the variance, as in a tail or at a jump, and if its points agree by chance the error all but vanishes.
+// So thick strata take their place, without pairs: what those leave of a tail's variance is too skewed to measure.
+// Under a tolerance even these could be thin when the trial stops.
 func suitable(auto *model.Method, n int64) []candidate {
 	hasFactor := auto.Traits.SelfNormalized // auto stands in as plain sampling, which has no other reason to be
+	isLone := auto.Problem.Replicates == 1
+
 	var some []candidate
 	for _, c := range candidates {
-		if hasFactor || !c.forFactors {
+		lacksFactor := c.forFactors && !hasFactor
+		isTooThin := isLone && c.isStratified()
+		if !lacksFactor && !isTooThin {
 			some = append(some, c)
 		}
 	}
 
-	// A lone trial must give its own error bar, which the default strata of two points often cannot.
-	// These have no pairs: what pairs leave of a tail's variance is too skewed for even a thick stratum to measure.
 	strata := n / thickStratum
-	if auto.Problem.Replicates == 1 && strata > 1 {
+	if isLone && strata > 1 && auto.Problem.Tolerance == nil {
 		some = append(some, candidate{parts: []method.Part{stratified.WithStrata(strata)}, because: becauseOneVariable})
 	}
 	return some
+}
+
+func (c candidate) isStratified() bool {
+	return slices.ContainsFunc(c.parts, func(p method.Part) bool { return p.Kind == &stratified.Kind })
 }
 
 // kind returns its kinds as a file would join them, such as vegas+sobol.

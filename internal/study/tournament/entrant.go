@@ -24,8 +24,7 @@ const (
 	level = 0.95
 	// ownErrorDF is the least degrees of freedom that the mean of the trials' own errors is taken to have.
 	ownErrorDF = 20
-	// leastOwnDF is what the error of a lone trial must have, on average. Thin strata may have just one, if the last
-	// of them holds all the variance: its two points then agree by chance now and then, and the error all but vanishes.
+	// leastOwnDF is what the error of a lone trial must have, on average.
 	// With five, chance makes an error five times too small in just one run of a thousand.
 	leastOwnDF = 5
 	// farTooSmall is the factor by which none of the tournament's trials may have understated its error.
@@ -158,7 +157,7 @@ func (e *entrant) requireOwnError(row *summary.Row) {
 }
 
 // hasRoughOwnErrors reports whether some trials' own errors may be far too small by chance, or have been.
-// The latter shows a jump within a thin stratum: a trial whose points all fall on one side sees only a gentle slope.
+// The latter shows a jump near the edge of a stratum: a trial whose points all fall on one side sees only a gentle slope.
 func hasRoughOwnErrors(row *summary.Row) bool {
 	ownDF := row.MeanOverTrials(func(o *trial.Outcome) float64 { return o.DF })
 	if ownDF < leastOwnDF {

@@ -69,12 +69,9 @@ func TestAnInterruptedTournamentHasNoWinner(t *testing.T) {
 	}
 }
 
-func TestThinStrataWinOneTrialOnlyIfTheyCanMeasureItsError(t *testing.T) {
-	for _, c := range []struct {
-		why, integrand, law string
-		thinStrataWin       bool
-	}{
-		{why: "all the strata share the variance", integrand: "exp(x)", law: "uniform()", thinStrataWin: true},
+func TestThinStrataNeverWinALoneTrial(t *testing.T) {
+	for _, c := range []struct{ why, integrand, law string }{
+		{why: "a jump could hide from the tournament", integrand: "exp(x)", law: "uniform()"},
 		{why: "the last stratum holds the variance", integrand: "exp(x)", law: "normal()"},
 		{why: "the stratum of the jump holds the variance", integrand: "x + (x > 0.3)", law: "uniform()"},
 	} {
@@ -86,7 +83,7 @@ func TestThinStrataWinOneTrialOnlyIfTheyCanMeasureItsError(t *testing.T) {
 		}
 
 		hasThinStrata := slices.Contains(choice.Kinds, "stratified") && !strings.Contains(choice.Table, "strata =")
-		if hasThinStrata != c.thinStrataWin {
+		if hasThinStrata {
 			t.Errorf("%s, but the winner is %s", c.why, choice.Table)
 		}
 	}
