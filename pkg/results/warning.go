@@ -1,11 +1,24 @@
 package results
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // Warning is a reason to doubt a row, with what to do about it.
 type Warning struct {
-	Code    Code   `json:"code"`
+	Code Code `json:"code"`
+	// Message says what is wrong, and then what to do about it.
 	Message string `json:"message"`
+	// Advice is that end of the Message which says what to do. The folders of mcrun 0.1 and 0.2 do not set it apart.
+	Advice string `json:"advice,omitempty"`
+	// Expected says that an [[expect]] table claims the warning.
+	Expected bool `json:"expected,omitempty"`
+}
+
+// Fact returns the message without its advice.
+func (w Warning) Fact() string {
+	return strings.TrimSpace(strings.TrimSuffix(w.Message, w.Advice))
 }
 
 // Code identifies a kind of warning.
