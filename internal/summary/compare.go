@@ -14,7 +14,8 @@ import (
 //
 // A ratio of 4 says that the baseline would need four times the draws for the same error. Its interval is the F
 // interval, widened for trials that are not normal: see stats.RatioFactors. The pooled ratio is the same from the
-// trials' own errors, and far tighter where those can be believed.
+// trials' own errors, and far tighter where those can be believed. There it gets an interval, and so becomes the ratio
+// that reports show, and that the efficiency rests on.
 
 // baselineSpread is what a row is compared with.
 type baselineSpread struct {
@@ -25,6 +26,8 @@ type baselineSpread struct {
 	ownBias float64
 	// trusted says that the tests of claims may use those own errors.
 	trusted bool
+	// refuted says that the spread of the baseline's trials contradicts them.
+	refuted bool
 	// lender is the row that it is borrowed from, or nil.
 	lender *Row
 	// influences say how far each of the lender's trials moves the variance, as a share of it.
@@ -46,6 +49,7 @@ func Compare(rivals []*Row, baseline *Row) {
 		case r.hasComparableVariance():
 			r.setPooledRatio()
 			r.setVarianceRatio()
+			r.setPooledInterval()
 		}
 		if r.VarianceRatio != nil {
 			r.setEfficiency(baseline)
@@ -67,6 +71,7 @@ func spreadOfBaseline(baseline *Row, rivals []*Row) (against baselineSpread, fou
 		basis:   results.BasisReplicates,
 		ownBias: baseline.ownBias,
 		trusted: baseline.trustsOwnErrors(),
+		refuted: baseline.spread.refutesOwnErrors(),
 	}
 	if !baseline.hasCalibratedOwnErrors() {
 		against.own = math.NaN()
@@ -123,6 +128,37 @@ func (r *Row) setPooledRatio() {
 	r.MCSE.PooledVarianceRatio = results.NumberOf(ratio * stats.ScaleBar(relativeError, 1))
 }
 
+// setPooledInterval gives it one if both rows' own errors can be believed, and if that is narrower than the interval
+// across the trials. A ratio's error is a factor, so the interval is symmetric on the scale of logarithms.
+func (r *Row) setPooledInterval() {
+	isTrusted := r.trustsOwnErrors() && r.baseline.trusted
+	isRefuted := r.spread.refutesOwnErrors() || r.baseline.refuted
+	if !r.MCSE.PooledVarianceRatio.Known() || !isTrusted || isRefuted {
+		return
+	}
+
+	ratio := r.PooledVarianceRatio.Float64()
+	critical := stats.StudentCritical(r.Level, math.Inf(1))
+	factor := 1 + critical*r.MCSE.PooledVarianceRatio.Float64()/ratio
+
+	across := r.VarianceRatio
+	if across != nil && across.High.Float64()/across.Low.Float64() <= factor*factor {
+		return
+	}
+	r.PooledVarianceInterval = new(newInterval(ratio/factor, ratio*factor))
+}
+
+// refutationLevel is that of each side of the F test by which the spread of the trials refutes their own errors.
+// A false alarm brings back the ratio across the trials just where that is far off, so it must be rare.
+const refutationLevel = 0.0005
+
+// refutesOwnErrors reports whether the two measures of the spread differ by more than chance explains, as they do if
+// the draws are not independent, or if every stratum is blind to a jump within it.
+func (s spread) refutesOwnErrors() bool {
+	below, above := stats.RatioTails(Square(s.across/s.own), s.acrossError, s.ownError)
+	return below < refutationLevel || above < refutationLevel
+}
+
 // noiseOfPooledRatio is its relative error bar from chance alone.
 func (r *Row) noiseOfPooledRatio() float64 {
 	if r.baseline.lender != r || r.hasTolerance {
@@ -144,7 +180,7 @@ func (r *Row) setEfficiency(baseline *Row) {
 		speed *= r.Evaluations.Float64() / baseline.Evaluations.Float64()
 	}
 
-	ratio := r.VarianceRatio
+	ratio := r.Gain()
 	low := ratio.Low.Float64() * speed
 	high := ratio.High.Float64() * speed
 	r.Efficiency = newRatio(ratio.Value.Float64()*speed, low, high, ratio.Basis)

@@ -63,6 +63,7 @@ var fieldChanges = []fieldChange{
 	{numerics: 2, what: "diagnostics", fields: ofRows("details.r_hat")},
 	{numerics: 2, what: "histograms", fields: []string{"histograms"}},
 
+	{numerics: 3, kind: added, fields: ofRows("pooled_variance_interval"), when: isMissing},
 	{numerics: 3, what: "estimates", fields: ofRows("estimate"), when: isRepooledSummary},
 	{numerics: 3, what: "errors", fields: ofRows("std_error", "mean_std_error", "mcse")},
 	{numerics: 3, what: "errors", fields: ofRows("details.normalizing_constant_relative_error")},

@@ -30,11 +30,11 @@ func (v *Verdict) checkTiming(stored *results.Results) {
 func efficiencyFollows(stored *results.Results, index int) bool {
 	row := &stored.Rows[index]
 	timing := stored.Timing.Rows[index]
-	ratio := row.VarianceRatio
+	ratio := row.Gain()
 	efficiency := timing.Efficiency
 
 	baseline, hasBaseline := baselineOf(stored, row)
-	if ratio == nil || !hasBaseline {
+	if row.VarianceRatio == nil || !hasBaseline {
 		return efficiency == nil
 	}
 

@@ -65,12 +65,12 @@ func efficiencyChart(s subject) *chart {
 	return c
 }
 
-// shownRatio falls back on the pooled ratio, which is all that a single trial gives.
+// shownRatio is the row's gain, and undefined if it has none.
 func shownRatio(row *results.Row) results.Ratio {
-	if row.VarianceRatio != nil {
-		return *row.VarianceRatio
+	if gain := row.Gain(); gain != nil {
+		return *gain
 	}
-	return results.Ratio{Value: row.PooledVarianceRatio}
+	return results.Ratio{}
 }
 
 // ratioSheet lays out a ratio with its interval for each method, and any hollow values behind those. It reports

@@ -46,8 +46,8 @@ func (r *Results) curveLine(row *Row, element int) []string {
 		interval = *row.Interval
 	}
 	var ratio Number
-	if row.VarianceRatio != nil {
-		ratio = row.VarianceRatio.Value
+	if gain := row.Gain(); gain != nil {
+		ratio = gain.Value
 	}
 	var codes []string
 	for _, warning := range row.Warnings {

@@ -69,10 +69,13 @@ type Row struct {
 	Coverage Number `json:"coverage"`
 	MCSE     MCSE   `json:"mcse"`
 
-	// VarianceRatio is the baseline's variance over this row's: above 1 is better.
+	// VarianceRatio is the baseline's variance over this row's, across the trials: above 1 is better.
 	VarianceRatio *Ratio `json:"variance_ratio"`
 	// PooledVarianceRatio is the same from the trials' own standard errors, and far tighter.
 	PooledVarianceRatio Number `json:"pooled_variance_ratio"`
+	// PooledVarianceInterval is that of the pooled ratio. It is set only where it can be believed, and is narrower
+	// than that of VarianceRatio. [Row.Gain] then goes by it.
+	PooledVarianceInterval *Interval `json:"pooled_variance_interval,omitempty"`
 	// Needed is set on the rows of the largest n.
 	Needed *Needed `json:"needed,omitempty"`
 
@@ -85,6 +88,24 @@ type Row struct {
 	Trials []Trial `json:"-"`
 	// Figures is stored in figure-data.json.
 	Figures FigureData `json:"-"`
+}
+
+// Gain returns the one variance ratio that reports show: the more precise of the row's two, or nil if it has neither.
+// A single trial gives only the pooled ratio, whose interval is then undefined.
+func (r *Row) Gain() *Ratio {
+	isPooled := r.PooledVarianceInterval != nil || r.VarianceRatio == nil
+	if !isPooled || !r.PooledVarianceRatio.Known() {
+		return r.VarianceRatio
+	}
+
+	pooled := &Ratio{Value: r.PooledVarianceRatio, Basis: BasisOwnErrors}
+	if r.PooledVarianceInterval != nil {
+		pooled.Interval = *r.PooledVarianceInterval
+	}
+	if r.VarianceRatio != nil && r.VarianceRatio.Basis == BasisWeights {
+		pooled.Basis = BasisWeights
+	}
+	return pooled
 }
 
 // Interval is a confidence interval at the experiment's level.
@@ -127,7 +148,7 @@ const (
 	// BasisWeights is another method's draws, usually an importance sampler's, for an event that the baseline too
 	// seldom meets.
 	BasisWeights Basis = "weights"
-	// BasisOwnErrors is the trials' own standard errors, in a comparison of two runs.
+	// BasisOwnErrors is the trials' own standard errors, in a pooled ratio or a comparison of two runs.
 	BasisOwnErrors Basis = "own-errors"
 )
 

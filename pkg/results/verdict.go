@@ -16,8 +16,7 @@ type QuantityVerdict struct {
 
 	// Gain sets the best method against the baseline. It is empty if that is the baseline, or has no variance ratio.
 	Gain Gain `json:"gain,omitempty"`
-	// ByPooledRatio says that the gain is that of the pooled ratio, which is far tighter here than the ratio across
-	// the trials, and tells another story.
+	// ByPooledRatio says that the gain is that of the pooled ratio, which is the more precise here. See [Row.Gain].
 	ByPooledRatio bool `json:"by_pooled_ratio,omitempty"`
 	// Tied names the methods that chance alone may have put behind the best.
 	Tied []string `json:"tied,omitempty"`

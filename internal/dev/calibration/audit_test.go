@@ -103,6 +103,12 @@ type figure struct {
 // trueRatio is the variance of plain sampling over that of the method.
 func trueRatio(a audited) float64 { return summary.Square(a.baseline.sd / a.own.sd) }
 
+// roughlyTrueRatio adds the error that the pool's own variances leave it.
+func roughlyTrueRatio(a audited) known {
+	ratio := trueRatio(a)
+	return known{value: ratio, stdError: ratio * math.Hypot(a.own.relativeError, a.baseline.relativeError)}
+}
+
 var figures = []figure{
 	{
 		"estimate",
@@ -122,9 +128,21 @@ var figures = []figure{
 	{
 		"pooled_variance_ratio",
 		func(a audited) claim { return barClaim(a.PooledVarianceRatio, a.MCSE.PooledVarianceRatio) },
+		roughlyTrueRatio,
+	},
+	{
+		"gain", // the one of those two that a report shows
+		func(a audited) claim {
+			if a.Gain() == nil || a.Traits.Plain {
+				return noClaim
+			}
+			return intervalClaim(a.Gain().Value, &a.Gain().Interval)
+		},
 		func(a audited) known {
-			ratio := trueRatio(a)
-			return known{value: ratio, stdError: ratio * math.Hypot(a.own.relativeError, a.baseline.relativeError)}
+			if a.PooledVarianceInterval != nil {
+				return roughlyTrueRatio(a)
+			}
+			return known{value: trueRatio(a)}
 		},
 	},
 	{

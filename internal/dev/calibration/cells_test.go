@@ -260,6 +260,7 @@ func (c *column) audit(cells []*cell, trials []*summary.Trials, quantity, run in
 		if !isAuditable(&baseline) || c.isBaseline() { // a ratio has the doubts of both its rows
 			row.VarianceRatio = nil
 			row.PooledVarianceRatio = results.Number{}
+			row.PooledVarianceInterval = nil
 		}
 
 		if isAuditable(row) {

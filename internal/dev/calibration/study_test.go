@@ -46,7 +46,7 @@ func TestCalibration(t *testing.T) {
 	}
 
 	table := []string{
-		"| problem | estimate covered | ratio covered | pooled ratio covered | a trial's own interval covers | " +
+		"| problem | estimate covered | ratio covered | gain covered | a trial's own interval covers | " +
 			"warned | `expect` fails | `expect` catches | `compare` catches |",
 		"|---|--:|--:|--:|--:|--:|--:|--:|--:|",
 	}
@@ -86,19 +86,14 @@ func checkCoverage(t *testing.T, p problem, runs []*results.Results) []string {
 		return covers(&methodRow(runs[seed]).VarianceRatio.Interval, p.ratio)
 	})
 
-	return []string{estimates, ratios, pooledCoverage(t, p, runs), trialCoverage(t, p, runs)}
+	return []string{estimates, ratios, gainCoverage(t, p, runs), trialCoverage(t, p, runs)}
 }
 
-// pooledCoverage reads the error bar as ±1.96 of it. It allows for a bias, and so may cover more than it need.
-func pooledCoverage(t *testing.T, p problem, runs []*results.Results) string {
-	for _, r := range runs {
-		if !methodRow(r).PooledVarianceRatio.Known() {
-			return "–"
-		}
-	}
-	return checkShare(t, p.name+", pooled ratios covered", leastCoverage, 1, func(seed int) bool {
-		row := methodRow(runs[seed])
-		return barClaim(row.PooledVarianceRatio, row.MCSE.PooledVarianceRatio).holds(p.ratio)
+// gainCoverage is that of the ratio which reports show. A pooled one allows for a bias, and so may cover more than it
+// need.
+func gainCoverage(t *testing.T, p problem, runs []*results.Results) string {
+	return checkShare(t, p.name+", gains covered", leastCoverage, 1, func(seed int) bool {
+		return covers(&methodRow(runs[seed]).Gain().Interval, p.ratio)
 	})
 }
 

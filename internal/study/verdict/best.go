@@ -1,6 +1,7 @@
 package verdict
 
 import (
+	"maps"
 	"math"
 
 	"github.com/mcrun/mcrun/pkg/results"
@@ -12,16 +13,16 @@ import (
 // hypotenuse of those of their own logarithms.
 
 const (
-	// clearLead is the number of standard errors from which a difference overturns an order or claims a gain.
+	// clearLead is the number of standard errors from which a difference overturns an order.
 	clearLead = 3
 	// likelyLead is the number from which a method is no longer tied with the best.
 	likelyLead = 2
-	// notableRatio is the least by which two variance ratios, or two errors, must differ to be worth a remark.
+	// notableRatio is the least by which two errors must differ to be worth a remark.
 	notableRatio = 1.5
 )
 
-// Best returns the sound row with the least error at equal cost, or nil if none is sound. Where the trials' own
-// errors clearly order two rows, they decide.
+// Best returns the sound row with the least error at equal cost, or nil if none is sound. The trials' own errors
+// decide between two rows whose ratios rest on them, and between any others that they clearly order.
 func Best(e *results.Experiment, rows []*results.Row) *results.Row {
 	var best *results.Row
 	for _, row := range rows {
@@ -35,12 +36,22 @@ func Best(e *results.Experiment, rows []*results.Row) *results.Row {
 func beats(e *results.Experiment, row, other *results.Row) bool {
 	ownErrorsCount := e.Tolerance == nil && len(row.Warnings) == 0 && len(other.Warnings) == 0
 	switch {
+	case goesByPooledRatio(e, row) && goesByPooledRatio(e, other) && maps.Equal(row.Params, other.Params):
+		return row.PooledVarianceRatio.Float64() > other.PooledVarianceRatio.Float64()
 	case ownErrorsCount && leadsByOwnErrors(row, other, clearLead):
 		return true
 	case ownErrorsCount && leadsByOwnErrors(other, row, clearLead):
 		return false
 	}
 	return errorAtEqualCost(e, row) < errorAtEqualCost(e, other)
+}
+
+// goesByPooledRatio reports whether that is the ratio which a report shows for a row. The baseline's is 1 either way.
+func goesByPooledRatio(e *results.Experiment, row *results.Row) bool {
+	if row.Method == e.Baseline {
+		return row.PooledVarianceRatio.Known() && len(row.Warnings) == 0
+	}
+	return row.PooledVarianceInterval != nil
 }
 
 // errorAtEqualCost is the standard error, scaled for the evaluations if a tolerance has let those differ.
@@ -95,6 +106,19 @@ func (r rivals) isTied(row, best *results.Row) bool {
 	if IsExact(row) || IsExact(best) {
 		return IsExact(row)
 	}
+
+	// The verdict must not contradict the ratios that the reader sees beside it.
+	gain := row.Gain()
+	bestGain := best.Gain()
+	if gain != nil && bestGain != nil {
+		if gain.Value.Float64() >= bestGain.Value.Float64() {
+			return true
+		}
+		if gain.High.Float64() < bestGain.Low.Float64() {
+			return false
+		}
+	}
+
 	if leadsBySpread(r.experiment, best, row, likelyLead) {
 		return false
 	}
@@ -109,7 +133,7 @@ func IsExact(row *results.Row) bool {
 // gainOf sets a row against the baseline.
 func (r rivals) gainOf(row *results.Row) (gain results.Gain, byPooledRatio bool) {
 	baseline := r.row(r.experiment.Baseline)
-	ratio := row.VarianceRatio
+	ratio := row.Gain()
 	isBorrowed := ratio != nil && ratio.Basis == results.BasisWeights // from another method's draws
 	isMeasured := isBorrowed || baseline != nil && baseline.Sound()
 	switch {
@@ -117,41 +141,15 @@ func (r rivals) gainOf(row *results.Row) (gain results.Gain, byPooledRatio bool)
 		return "", false
 	case !isMeasured:
 		return results.GainUnmeasured, false
-	case ratio == nil:
+	case ratio == nil || !ratio.Low.Known():
 		return "", false
 	}
 
-	byPooledRatio = pooledOverrules(row)
-	isClear := ratio.Low.Float64() > 1
-	if byPooledRatio {
-		isClear = pooledIsAboveOne(row)
-	}
-	if isClear {
+	byPooledRatio = row.PooledVarianceInterval != nil
+	if ratio.Low.Float64() > 1 {
 		return results.GainClear, byPooledRatio
 	}
 	return results.GainUnclear, byPooledRatio
-}
-
-// pooledOverrules reports whether the pooled ratio is over twice as tight as the ratio across the trials, and tells
-// another story. The row must have the latter.
-func pooledOverrules(row *results.Row) bool {
-	ratio := row.VarianceRatio
-	pooledNoise := relativeError(row.PooledVarianceRatio, row.MCSE.PooledVarianceRatio)
-	isTighter := pooledNoise < relativeError(ratio.Value, row.MCSE.VarianceRatio)/2
-	if !isTighter || len(row.Warnings) > 0 {
-		return false
-	}
-
-	pooled := row.PooledVarianceRatio.Float64()
-	isFarOff := math.Abs(math.Log(ratio.Value.Float64()/pooled)) > math.Log(notableRatio)
-	isOutside := pooled < ratio.Low.Float64() || pooled > ratio.High.Float64()
-	differsOnGain := pooledIsAboveOne(row) != (ratio.Low.Float64() > 1)
-	return isFarOff || isOutside || differsOnGain
-}
-
-func pooledIsAboveOne(row *results.Row) bool {
-	margin := float64(clearLead * row.MCSE.PooledVarianceRatio.Float64())
-	return row.PooledVarianceRatio.Float64()-margin > 1
 }
 
 // Optimum takes one method's rows along a sweep. It returns the most precise if that lies within the range, and is

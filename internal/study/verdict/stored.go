@@ -110,6 +110,12 @@ func (index *Index) On(row *results.Row) results.QuantityVerdict {
 	return index.stored[at]
 }
 
+// GainOf sets any row of the run against its baseline, as a verdict does the best.
+func (index *Index) GainOf(row *results.Row) results.Gain {
+	gain, _ := index.rivalsOf(row).gainOf(row)
+	return gain
+}
+
 // OnCurve returns the verdict on a long curve of the run.
 func (index *Index) OnCurve(name string) results.QuantityVerdict {
 	rows := index.curves[name]
@@ -133,7 +139,7 @@ func (r rivals) fits(v results.QuantityVerdict) bool {
 	switch v.Outcome {
 	case results.OutcomeBest:
 		needsRatio := v.Gain == results.GainClear || v.Gain == results.GainUnclear
-		return named != nil && named.Sound() && (!needsRatio || named.VarianceRatio != nil)
+		return named != nil && named.Sound() && (!needsRatio || named.Gain() != nil)
 	case results.OutcomeNoMean, results.OutcomeContradictsExact, results.OutcomeToleranceNotMet:
 		return named != nil
 	case results.OutcomeDisagreement:

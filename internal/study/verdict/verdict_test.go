@@ -45,6 +45,7 @@ func pooled(value, stdError float64) func(*results.Row) {
 	return func(r *results.Row) {
 		r.PooledVarianceRatio = number(value)
 		r.MCSE.PooledVarianceRatio = number(stdError)
+		r.PooledVarianceInterval = &results.Interval{Low: number(value - 2*stdError), High: number(value + 2*stdError)}
 	}
 }
 
@@ -96,6 +97,14 @@ func TestVerdicts(t *testing.T) {
 		"a gain that only the pooled ratio shows": {
 			run(plain, row("a", 1, 0.09, ratio(1.2, 0.8, 1.8), pooled(1.3, 0.01))),
 			want{Outcome: best, Method: "a", Gain: results.GainClear, ByPooledRatio: true},
+		},
+		"pooled ratios decide, whatever the spread of the trials says": {
+			run(plain, row("a", 1, 0.0100, pooled(100, 0.1)), row("b", 1, 0.0101, pooled(101, 0.1))),
+			want{Outcome: best, Method: "b", Gain: results.GainClear, ByPooledRatio: true},
+		},
+		"a rival with a greater ratio is at least tied": {
+			run(plain, row("a", 1, 0.01, ratio(100, 70, 150)), row("b", 1, 0.014, pooled(101, 0.1))),
+			want{Outcome: best, Method: "a", Gain: results.GainClear, Tied: []string{"b"}},
 		},
 		"a baseline in doubt": {
 			run(row("plain", 1, 0.1, warned(results.FewHits)), row("a", 1, 0.01, ratio(100, 70, 150))),
