@@ -42,6 +42,8 @@ var (
 	markedLayout = lazy.Regexp(layoutMark + `([1-9]\d{0,5})`)
 	namedRelease = lazy.Regexp(`(mcrun\s+)` + releasePattern)
 	imageContent = lazy.Regexp(`(src="data:image/[\w+]+;base64,)[\w+/=]*`)
+	paragraphTag = lazy.Regexp(`^<p[ >]`)
+	noteMark     = lazy.Regexp(`^\[\d+\]$`)
 	notLetters   = lazy.Regexp(`[^\pL\pN]+`)
 )
 
@@ -254,10 +256,11 @@ func withoutIncidentals(content []byte) string {
 func lettersOf(text string) string { return notLetters().ReplaceAllString(text, "") }
 
 // tokens cuts a file up. It also marks the words that stand in the prose, but are none of it, and so must stay: the
-// names of methods, and the file's warnings.
+// names of methods, the notes on expected warnings, and the file's warnings.
 func (c reportCheck) tokens(name, text string) []token {
 	tokenize := tokenizers[path.Ext(name)]
 	tokens := tokenize(text)
+	protectNotes(tokens)
 	for _, r := range c.results {
 		for _, method := range r.Experiment.Methods {
 			protectPhrase(tokens, pageTokens("<em>"+html.EscapeString(method.Name)+"</em>"))
@@ -268,6 +271,28 @@ func (c reportCheck) tokens(name, text string) []token {
 		}
 	}
 	return tokens
+}
+
+// protectNotes makes each paragraph stay that starts as a note does, with a mark and a heading in bold. That of an
+// expected warning has no box around it.
+func protectNotes(tokens []token) {
+	isInNote := false
+	for i := range tokens {
+		isInNote = isInNote || startsNote(tokens[i:])
+		if tokens[i].text == "</p>" {
+			isInNote = false
+		}
+		if isInNote {
+			tokens[i].mustStay = true
+		}
+	}
+}
+
+func startsNote(tokens []token) bool {
+	const length = 3 // <p>, [1] and <strong>
+	start := textsOf(tokens[:min(len(tokens), length)])
+	return len(start) == length && paragraphTag().MatchString(start[0]) && noteMark().MatchString(start[1]) &&
+		start[2] == "<strong>"
 }
 
 // protectPhrase makes a phrase stay wherever the tokens have it.

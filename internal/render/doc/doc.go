@@ -91,6 +91,13 @@ type Footnote struct {
 	Body  []Element
 }
 
+// Appendix is a section that most readers can pass over. A page shows only its title until the reader opens it, and
+// paper has all of it, in less room. Its title has the level 2, so its own headings start at 3.
+type Appendix struct {
+	Title Text
+	Body  []Element
+}
+
 // Rule is a horizontal line.
 type Rule struct{}
 
@@ -109,6 +116,7 @@ func (Warning) isElement()   {}
 func (Callout) isElement()   {}
 func (Quotation) isElement() {}
 func (Footnote) isElement()  {}
+func (Appendix) isElement()  {}
 func (Rule) isElement()      {}
 func (PageBreak) isElement() {}
 
@@ -135,6 +143,8 @@ func Walk(elements []Element, visit func(Element)) {
 		case Callout:
 			Walk(element.Body, visit)
 		case Quotation:
+			Walk(element.Body, visit)
+		case Appendix:
 			Walk(element.Body, visit)
 		case Footnote:
 			Walk(element.Body, visit)

@@ -122,7 +122,11 @@ type Note struct {
 	Mark string
 	// Heading is a warning's code, or a word or two in its place.
 	Heading string
+	// Rows names those that it is about, in plain words such as "plain at every c". It may be empty.
+	Rows    string
 	Message string
+	// Expected says that the file has claimed this warning. A page then tells it in a plain line, and in no box.
+	Expected bool
 	// QuotesFormula says that the message has a piece of the user's file, whose numbers must stay as they were typed.
 	QuotesFormula bool
 }

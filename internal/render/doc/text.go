@@ -82,6 +82,11 @@ type FootnoteMark struct {
 	Label string
 }
 
+// NoteMarks point from a sentence to the notes with those marks, as in " [1, 2]". They bring their own space.
+type NoteMarks struct {
+	Marks []string
+}
+
 // Break is the end of a line within a text.
 type Break int
 
@@ -102,6 +107,7 @@ func (Link) isInline()         {}
 func (Address) isInline()      {}
 func (Image) isInline()        {}
 func (FootnoteMark) isInline() {}
+func (NoteMarks) isInline()    {}
 func (Break) isInline()        {}
 
 // Plain returns the words as they are, on one line and without control characters.
@@ -173,6 +179,8 @@ func (t Text) String() string {
 			out.WriteString(piece.Text)
 		case Image:
 			out.WriteString(piece.Description.String())
+		case NoteMarks:
+			out.WriteString(Marks(piece.Marks))
 		case Break:
 			out.WriteString(" ")
 		}

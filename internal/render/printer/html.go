@@ -15,7 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
-// This file writes the page and its elements. The files html_*.go have its texts, tables and footnotes.
+// This file writes the page and its elements. The files html_*.go have its texts, tables, notes and footnotes.
 
 var (
 	//go:embed page.html.tmpl
@@ -53,14 +53,22 @@ type htmlWriter struct {
 	pictures   map[string]doc.Picture
 	headingIDs HeadingIDs
 	footnotes  footnotes
+	noteLinks  noteLinks
 	contents   []contentsEntry
+	// isInLink says that the text in hand is that of a link, which can hold no other.
+	isInLink bool
 	// hasMaths says that some MathML has been written, so that the page needs its font.
 	hasMaths bool
 }
 
 // HTML returns report.html.
 func HTML(d *doc.Document) ([]byte, error) {
-	w := &htmlWriter{pictures: d.Pictures, headingIDs: NewHeadingIDs(), footnotes: footnotesOf(d)}
+	w := &htmlWriter{
+		pictures:   d.Pictures,
+		headingIDs: NewHeadingIDs(),
+		footnotes:  footnotesOf(d),
+		noteLinks:  noteLinksOf(d),
+	}
 	header := w.outermost(d.Header)
 	body := w.outermost(d.Body)
 	body += w.footnoteList()
@@ -83,32 +91,48 @@ func HTML(d *doc.Document) ([]byte, error) {
 	return file.Bytes(), err
 }
 
-// outermost writes the elements that stand within no other. Only their headings are listed in the contents.
+// outermost writes the elements that stand within no other but an appendix. Only their headings are listed in the
+// contents.
 func (w *htmlWriter) outermost(elements []doc.Element) string {
 	var out strings.Builder
-	for _, element := range elements {
-		heading, isHeading := element.(doc.Heading)
-		if !isHeading {
-			out.WriteString(w.element(element))
-			continue
-		}
-
-		id := w.headingIDs.Next(heading.Text)
-		out.WriteString(w.heading(heading, id))
-		if heading.Level == sectionLevel || heading.Level == subsectionLevel {
-			text := template.HTML(w.contentsText(heading.Text.TrimSpace()))
-			w.contents = append(w.contents, contentsEntry{ID: id, Text: text, Level: heading.Level})
+	for _, passage := range passagesOf(elements) {
+		heading, isHeading := passage.element.(doc.Heading)
+		if isHeading {
+			out.WriteString(w.heading(heading, w.listInContents(heading)))
+		} else {
+			out.WriteString(w.passage(passage))
 		}
 	}
 	return out.String()
 }
 
+// listInContents returns the heading's ID.
+func (w *htmlWriter) listInContents(heading doc.Heading) string {
+	id := w.headingIDs.Next(heading.Text)
+	if heading.Level == sectionLevel || heading.Level == subsectionLevel {
+		text := template.HTML(w.contentsText(heading.Text.TrimSpace()))
+		w.contents = append(w.contents, contentsEntry{ID: id, Text: text, Level: heading.Level})
+	}
+	return id
+}
+
 func (w *htmlWriter) elements(elements []doc.Element) string {
 	var out strings.Builder
-	for _, element := range elements {
-		out.WriteString(w.element(element))
+	for _, passage := range passagesOf(elements) {
+		out.WriteString(w.passage(passage))
 	}
 	return out.String()
+}
+
+func (w *htmlWriter) passage(p passage) string {
+	if p.box == nil {
+		return w.element(p.element)
+	}
+	var paragraphs strings.Builder
+	for _, note := range p.box {
+		paragraphs.WriteString(w.note(note))
+	}
+	return blockquote(paragraphs.String())
 }
 
 func (w *htmlWriter) element(element doc.Element) string {
@@ -130,7 +154,7 @@ func (w *htmlWriter) element(element doc.Element) string {
 		caption := w.caption("Figure", element.Number, element.Caption)
 		return "<figure>" + content + caption + "</figure>\n"
 	case doc.Note:
-		return blockquote(w.paragraph(noteText(element)))
+		return w.note(element)
 	case doc.Warning:
 		return blockquote(w.paragraph(element.Text))
 	case doc.Callout:
@@ -138,6 +162,8 @@ func (w *htmlWriter) element(element doc.Element) string {
 		return `<blockquote class="callout">` + title + w.elements(element.Body) + "</blockquote>\n"
 	case doc.Quotation:
 		return blockquote(w.elements(element.Body))
+	case doc.Appendix:
+		return w.appendix(element)
 	case doc.Footnote:
 		return "" // they all come at the end
 	case doc.Rule:
@@ -150,6 +176,15 @@ func (w *htmlWriter) element(element doc.Element) string {
 
 func (w *htmlWriter) heading(heading doc.Heading, id string) string {
 	return fmt.Sprintf("<h%d id=\"%s\">%s</h%d>\n", heading.Level, id, w.text(heading.Text.TrimSpace()), heading.Level)
+}
+
+// appendix gives the heading's ID to the folded part. A browser opens that for a link to anything within it, but not
+// for one to its summary.
+func (w *htmlWriter) appendix(appendix doc.Appendix) string {
+	id := w.listInContents(doc.Heading{Level: sectionLevel, Text: appendix.Title})
+	summary := "<summary><h2>" + w.text(appendix.Title.TrimSpace()) + "</h2></summary>\n"
+	folded := `<div class="appendix" id="` + id + `">` + "\n" + w.outermost(appendix.Body) + "</div>\n"
+	return "<details>" + summary + folded + "</details>\n"
 }
 
 func (w *htmlWriter) paragraph(text doc.Text) string {

@@ -37,9 +37,6 @@ func (w *htmlWriter) table(table doc.Table) string {
 	if table.Number > 0 {
 		out.WriteString("</figure>\n")
 	}
-	for _, note := range table.Notes {
-		out.WriteString(w.element(note))
-	}
 	return out.String()
 }
 
@@ -72,7 +69,7 @@ func (w *htmlWriter) row(columns []doc.Column, cells []doc.Cell) string {
 		}
 
 		if len(cell.Notes) > 0 {
-			content += "<sup>" + escapeHTML(doc.Marks(cell.Notes)) + "</sup>"
+			content += "<sup>" + w.marks(cell.Notes) + "</sup>"
 		}
 		out.WriteString(htmlCell("td", style, content))
 	}

@@ -99,13 +99,15 @@ func (w *htmlWriter) inline(piece doc.Inline) string {
 		tag := styleTags[piece.Style]
 		return "<" + tag + ">" + w.text(piece.Text) + "</" + tag + ">"
 	case doc.Link:
-		return htmlLink(piece.Address, piece.Title, w.text(piece.Text))
+		return w.link(piece)
 	case doc.Address:
 		return htmlAddress(piece)
 	case doc.Image:
 		return w.image(piece)
 	case doc.FootnoteMark:
 		return w.footnotes.mark(piece.Label)
+	case doc.NoteMarks:
+		return w.marks(piece.Marks)
 	case doc.Break:
 		return htmlBreaks[piece]
 	}
@@ -125,6 +127,17 @@ func (w *htmlWriter) contentsText(heading doc.Text) string {
 		}
 		return ""
 	})
+}
+
+// link writes only the words of one that stands within another.
+func (w *htmlWriter) link(link doc.Link) string {
+	if w.isInLink {
+		return w.text(link.Text)
+	}
+	w.isInLink = true
+	content := w.text(link.Text)
+	w.isInLink = false
+	return htmlLink(link.Address, link.Title, content)
 }
 
 // htmlLink takes an address as Markdown spells it, and the HTML of its text.

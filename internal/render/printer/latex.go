@@ -144,6 +144,8 @@ func latexInline(piece doc.Inline) string {
 		return tex.Text(piece.Text)
 	case doc.Image:
 		return latexText(piece.Description)
+	case doc.NoteMarks:
+		return tex.Text(doc.Marks(piece.Marks))
 	case doc.Break:
 		return " " // the cell of a tabular cannot hold one
 	case doc.FootnoteMark:

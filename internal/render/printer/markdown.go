@@ -31,8 +31,11 @@ func MarkdownOf(elements ...doc.Element) string {
 
 	// Two lists that follow one another would become one, unless their signs differ.
 	otherSigns := false
-	for _, element := range elements {
-		switch element := element.(type) {
+	for _, passage := range passagesOf(elements) {
+		switch element := passage.element.(type) {
+		case nil:
+			passages = append(passages, markdownBox(passage.box))
+			otherSigns = false
 		case doc.List:
 			passages = append(passages, markdownList(element, otherSigns))
 			otherSigns = !otherSigns
@@ -62,7 +65,7 @@ func markdownElement(element doc.Element) string {
 		caption := numberedCaption("Figure", element.Number, element.Caption)
 		return joinPassages(markdownParagraph(element.Content), markdownParagraph(caption))
 	case doc.Note:
-		return quoted(markdownParagraph(noteText(element)))
+		return markdownParagraph(noteText(element))
 	case doc.Warning:
 		return quoted(markdownParagraph(element.Text))
 	case doc.Callout:
@@ -70,6 +73,9 @@ func markdownElement(element doc.Element) string {
 		return quoted(joinPassages(CalloutHint, title, MarkdownOf(element.Body...)))
 	case doc.Quotation:
 		return quoted(MarkdownOf(element.Body...))
+	case doc.Appendix:
+		heading := markdownHeading(doc.Heading{Level: sectionLevel, Text: element.Title})
+		return joinPassages(heading, MarkdownOf(element.Body...))
 	case doc.Footnote:
 		return indent(MarkdownOf(element.Body...), "[^"+element.Label+"]: ", "    ")
 	case doc.Rule:
@@ -78,6 +84,14 @@ func markdownElement(element doc.Element) string {
 		return pageBreakHint
 	}
 	panic(fmt.Sprintf("Markdown has no form for a %T", element))
+}
+
+func markdownBox(notes []doc.Note) string {
+	var paragraphs []string
+	for _, note := range notes {
+		paragraphs = append(paragraphs, markdownElement(note))
+	}
+	return quoted(joinPassages(paragraphs...))
 }
 
 func markdownHeading(heading doc.Heading) string {
@@ -179,9 +193,6 @@ func markdownTable(table doc.Table) string {
 		passages = append(passages, markdownParagraph(numberedCaption("Table", table.Number, table.Caption)))
 	}
 	passages = append(passages, strings.Join(lines, "\n"))
-	for _, note := range table.Notes {
-		passages = append(passages, markdownElement(note))
-	}
 	return joinPassages(passages...)
 }
 

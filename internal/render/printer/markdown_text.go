@@ -54,6 +54,8 @@ func (m *markdownLine) addPiece(piece doc.Inline) {
 		m.add("![" + markdownText(piece.Description) + "]" + markdownDestination(piece.Path, piece.Title))
 	case doc.FootnoteMark:
 		m.add("[^" + piece.Label + "]")
+	case doc.NoteMarks:
+		m.add(plaintext.Markdown(doc.Marks(piece.Marks)))
 	case doc.Break:
 		m.add(markdownBreaks[piece])
 	default:

@@ -38,10 +38,6 @@ func numberedCaption(noun string, number int, caption doc.Text) doc.Text {
 	return doc.Sentences(doc.Bold(doc.Format("%s %s.", noun, number)), caption)
 }
 
-func noteText(note doc.Note) doc.Text {
-	return doc.Format("[%s] %s: %s", note.Mark, doc.Bold(doc.Plain(note.Heading)), note.PageMessage())
-}
-
 func isLetterOrDigit(r rune) bool {
 	return unicode.IsLetter(r) || unicode.IsDigit(r)
 }

@@ -66,10 +66,10 @@ func TestATableInAllFourFormats(t *testing.T) {
 
 	mustContain(t, "HTML", mainOf(t, table),
 		`<figcaption><p><strong>Table 2.</strong> Against <em>plain</em>.</p>`,
-		`<td style="text-align:left">&lt;b&gt;|1e-5<sup> [1]</sup></td>`,
+		`<td style="text-align:left">&lt;b&gt;|1e-5<sup> [<a href="#note:1">1</a>]</sup></td>`,
 		`<td style="text-align:right;white-space:nowrap">(−9.8 ± 0.1)×10⁻¹⁰</td>`,
 		`>0.8 to <wbr>52,000 (rough)</td>`,
-		`<p>[1] <strong>biased</strong>: It is 1×10⁻³ &amp; more.</p>`)
+		`<p id="note:1">[1] <strong>biased</strong>: It is 1×10⁻³ &amp; more.</p>`)
 
 	latex := printer.LaTeX(&doc.Document{Body: []doc.Element{table}})["tables/estimates.tex"]
 	mustContain(t, "LaTeX", string(latex),
