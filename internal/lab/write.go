@@ -43,9 +43,12 @@ func (l *Lab) liesIn(dir folder.Dir) bool {
 	return ownErr == nil && copiedErr == nil && os.SameFile(own, copied)
 }
 
-// Page returns the report as HTML, and the faults that only the results show.
+// Page returns the report as HTML for the preview, with advice in its notes, and the faults that only the results show.
 // An experiment without results is shown as still to come.
 func (l *Lab) Page() (html []byte, faults []spec.Diagnostic, err error) {
+	l.report.Advises = true
+	defer func() { l.report.Advises = false }()
+
 	files := map[string][]byte{}
 	faults, err = l.renderInto(files, render.Extras{})
 	return files["report.html"], faults, err

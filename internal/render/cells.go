@@ -95,7 +95,7 @@ func isRoundingNoise(l line) bool {
 }
 
 func exactCell(l line) doc.Cell {
-	return short(l.Exact, exactColumnDigits)
+	return short(l.Exact, l.exactDigits)
 }
 
 func evaluationsCell(l line) doc.Cell {
@@ -130,6 +130,15 @@ func wideIntervalCell(l line, level float64) doc.Cell {
 		return intervalCell(l)
 	}
 	return doc.Missing()
+}
+
+// estimateInGridCell is for a table that has one cell for each row, and so no column for a wide interval.
+func estimateInGridCell(l line, level float64) doc.Cell {
+	cell := estimateCell(l)
+	wide := wideIntervalCell(l, level)
+	cell.Low = wide.Low
+	cell.High = wide.High
+	return cell
 }
 
 func intervalCell(l line) doc.Cell {
@@ -222,35 +231,52 @@ func ratioWithInterval(ratio *results.Ratio) doc.Cell {
 	if ratio == nil {
 		return doc.Missing()
 	}
-	var cell doc.Cell
-	cell.Value, cell.Low, cell.High = digits.Ratio(ratio.Value.Float64(), ratio.Low.Float64(), ratio.High.Float64())
-	return cell
+	value, low, high := digits.Ratio(ratio.Value.Float64(), ratio.Low.Float64(), ratio.High.Float64())
+	if !ratio.Low.Known() {
+		return plain(value)
+	}
+	return doc.Cell{Value: value, Low: low, High: high}
 }
 
-func ratioCell(l line) doc.Cell {
+// gainCell is the one variance ratio of a line, with its interval. Every table, sentence and inline value takes it
+// from here.
+func gainCell(l line) doc.Cell {
 	switch {
-	case l.isBaseline && l.VarianceRatio != nil:
+	case l.isBaseline && l.Gain() != nil:
 		return plain(baselineWord)
 	case l.isExact():
 		return plain(exactWord)
 	}
-	return plain(ratioWithInterval(l.VarianceRatio).Value)
+	return ratioWithInterval(l.Gain())
 }
 
-func ratioIntervalCell(l line) doc.Cell {
-	if !l.hasRatio() {
-		return doc.Missing()
-	}
-	ratio := ratioWithInterval(l.VarianceRatio)
-	return doc.Cell{Low: ratio.Low, High: ratio.High}
-}
-
-func ratioIntervalWithRemarkCell(l line) doc.Cell {
-	cell := ratioIntervalCell(l)
+func gainWithRemarkCell(l line) doc.Cell {
+	cell := gainCell(l)
 	if l.hasUnclearRatio() {
 		cell.Remark = noClearDifference
 	}
 	return cell
+}
+
+// ratioCell and ratioIntervalCell are the two parts of the gain.
+func ratioCell(l line) doc.Cell {
+	return plain(gainCell(l).Value)
+}
+
+func ratioIntervalCell(l line) doc.Cell {
+	gain := gainCell(l)
+	if gain.Low == "" {
+		return doc.Missing()
+	}
+	return doc.Cell{Low: gain.Low, High: gain.High}
+}
+
+// acrossTrialsCell is the ratio of the variances across the trials, whether or not that is the gain.
+func acrossTrialsCell(l line) doc.Cell {
+	if l.isBaseline {
+		return doc.Missing()
+	}
+	return ratioWithInterval(l.VarianceRatio)
 }
 
 // reductionCell shows 1 − 1/ratio, with as many nines as it takes to tell good methods apart.
@@ -260,7 +286,7 @@ func reductionCell(l line) doc.Cell {
 	}
 
 	const fiveNines = 1e5
-	ratio := l.VarianceRatio.Value.Float64()
+	ratio := l.Gain().Value.Float64()
 	switch {
 	case l.hasUnclearRatio():
 		return plain(noClearDifference)
@@ -275,16 +301,15 @@ func reductionCell(l line) doc.Cell {
 
 // perPairCell compares one antithetic pair with one draw of the baseline, as some courses do. That ignores the pair's
 // second evaluation, and so doubles the ratio.
-func (s *section) perPairCell(l line) doc.Cell {
-	baseline, hasBaseline := s.baselineOf(l)
-	if !l.account.Paired || hasBaseline && baseline.account.Paired {
+func (s rowSet) perPairCell(l line) doc.Cell {
+	if !l.account.Paired || !l.hasRatio() {
 		return doc.Missing()
 	}
-	ratio := l.PooledVarianceRatio
-	if l.VarianceRatio != nil {
-		ratio = l.VarianceRatio.Value
+	baseline, hasBaseline := s.baselineOf(l)
+	if hasBaseline && baseline.account.Paired {
+		return doc.Missing()
 	}
-	return plain(digits.Significant(2*ratio.Float64(), roughDigits))
+	return plain(digits.Significant(2*l.Gain().Value.Float64(), roughDigits))
 }
 
 func pooledRatioCell(l line) doc.Cell {
@@ -292,6 +317,8 @@ func pooledRatioCell(l line) doc.Cell {
 	switch {
 	case l.isBaseline:
 		return doc.Missing()
+	case l.PooledVarianceInterval != nil: // it is the gain, and must read the same
+		return ratioCell(l)
 	case l.MCSE.PooledVarianceRatio.Float64() > rough*l.PooledVarianceRatio.Float64():
 		return significant(l.PooledVarianceRatio, roughDigits)
 	}
@@ -404,11 +431,13 @@ func slopeCell(l line) doc.Cell {
 	return plain(roundedSlope(l.rate, l.rate.Slope))
 }
 
-func slopeIntervalCell(l line) doc.Cell {
-	if !l.hasRate() || !l.rate.Low.Known() {
-		return doc.Missing()
+func slopeWithIntervalCell(l line) doc.Cell {
+	cell := slopeCell(l)
+	if l.hasRate() && l.rate.Low.Known() {
+		cell.Low = roundedSlope(l.rate, l.rate.Low)
+		cell.High = roundedSlope(l.rate, l.rate.High)
 	}
-	return doc.Cell{Low: roundedSlope(l.rate, l.rate.Low), High: roundedSlope(l.rate, l.rate.High)}
+	return cell
 }
 
 func fittedRangeCell(l line) doc.Cell {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/study/verdict"
@@ -13,69 +14,67 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// listedElements is the most that a report lists one by one.
-const listedElements = 12
+const (
+	// listedElements is the most that a sentence or a cell lists one by one.
+	listedElements = 12
+	// tabulatedElements is the most that a curve may have, for a table to give each a row.
+	tabulatedElements = 25
+	// tabulatedPoints is the most points of a sweep that such tables have a column for. Of more they show the last.
+	tabulatedPoints = 4 * maxColumns
+)
 
-// curve is a quantity that is a long vector, such as a distribution function at many points. Its table has a line
-// for each method, and never one for each element, unless those are few. A CSV file has all the numbers.
+// curve is a quantity that is a long vector, such as a distribution function at many points. A CSV file has all its
+// numbers, and a table those of the best method, if they are few.
 type curve struct {
 	experiment *results.Experiment
 	// integrand is the first element, which has the curve's name, formula and length.
 	integrand results.Integrand
 	file      string
+	verdicts  *verdict.Index
 	verdict   results.QuantityVerdict
-	series    []series
-	notes     []doc.Note
+	// series go by point, then by method.
+	series []series
 }
 
-// series is the rows of all the elements by one method, at the largest budget and one point of a sweep.
+// series is the lines of all the elements by one method, at the largest budget and one point of a sweep.
 type series struct {
-	rows  []*results.Row
-	marks []string
+	lines []line
 }
 
-// newCurve takes the rows of all its elements. Of a sweep with too many lines it keeps the last point.
-func newCurve(r *run, integrand results.Integrand, rows []results.Row, counter *noteCounter) *curve {
+// newCurve takes the rows of all its elements.
+func (e *experiment) newCurve(integrand results.Integrand, rows []results.Row) *curve {
 	c := &curve{
-		experiment: &r.Experiment,
+		experiment: &e.Experiment,
 		integrand:  integrand,
-		file:       r.curveFile(integrand.Curve),
-		verdict:    r.verdicts.OnCurve(integrand.Curve),
+		file:       e.curveFile(integrand.Curve),
+		verdicts:   e.verdicts,
+		verdict:    e.verdicts.OnCurve(integrand.Curve),
 	}
 
 	// The rows go by element, then by point, then by method, then by budget.
 	perElement := len(rows) / integrand.Length
-	budgets := len(r.Experiment.N)
+	budgets := len(e.Experiment.N)
 	for start := budgets - 1; start < perElement; start += budgets {
 		var s series
 		for i := start; i < len(rows); i += perElement {
-			s.rows = append(s.rows, &rows[i])
+			s.lines = append(s.lines, e.bareLine(&rows[i]))
 		}
 		c.series = append(c.series, s)
 	}
-	if len(c.series) > maxRows {
-		c.series = c.atLastPoint()
-	}
-
-	list := &noteList{counter: counter}
-	for i, s := range c.series {
-		c.series[i].marks = marksOf(s.annotate(list))
-	}
-	c.notes = list.notes
 	return c
 }
 
 // curveFile returns the path of a curve's CSV file, from the folder of the report.
-func (r *run) curveFile(name string) string {
+func (e *experiment) curveFile(name string) string {
 	var names []string
-	for _, integrand := range r.Experiment.Integrands {
+	for _, integrand := range e.Experiment.Integrands {
 		if integrand.Element == 1 {
 			names = append(names, integrand.Curve)
 		}
 	}
 	file := label.CurveFiles(names)[slices.Index(names, name)]
-	if r.labLabel != "" {
-		return r.labLabel + "/" + file
+	if e.labLabel != "" {
+		return e.labLabel + "/" + file
 	}
 	return file
 }
@@ -84,138 +83,106 @@ func (c *curve) name() string {
 	return c.integrand.Curve
 }
 
-func (c *curve) dropMarks() {
-	for i := range c.series {
-		c.series[i].marks = nil
-	}
-}
-
 func (c *curve) atLastPoint() []series {
 	return c.series[max(0, len(c.series)-len(c.experiment.Methods)):]
 }
 
-// best returns the series that the verdict names.
+// bestAtEachPoint returns the series of the method that the verdict names.
+func (c *curve) bestAtEachPoint() []series {
+	isOther := func(s series) bool { return s.lines[0].Method != c.verdict.Method }
+	return slices.DeleteFunc(slices.Clone(c.series), isOther)
+}
+
+// best returns that of the last point, which the verdict is on.
 func (c *curve) best() series {
-	candidates := c.atLastPoint()
-	i := slices.IndexFunc(candidates, func(s series) bool { return s.rows[0].Method == c.verdict.Method })
-	return candidates[i]
+	all := c.bestAtEachPoint()
+	return all[len(all)-1]
 }
 
-func (c *curve) finding() []doc.Text {
-	best := c.best()
-	size := doc.Format("It is a curve of %s elements, whose numbers are in %s.",
-		digits.Count(int64(len(best.rows))), doc.Code(c.file))
-
-	ends := noneSoundSentence
-	if c.verdict.Outcome == results.OutcomeBest {
-		first := line{Row: best.rows[0]}
-		last := line{Row: best.rows[len(best.rows)-1]}
-		ends = doc.Format("By %s, it runs from %s at the first to %s at the last.",
-			best.name(), boldEstimate(first), boldEstimate(last))
+// mainTables have the elements if they are few, and their ranges if they are many or there are methods to compare.
+func (c *curve) mainTables() []table {
+	elements := c.elementTables()
+	if elements != nil && len(c.experiment.Methods) == 1 {
+		return elements
 	}
-	return paragraphs(doc.Sentences(size, ends), c.doubtSentence())
+	return append(elements, c.rangeTable("summary")...)
 }
 
-func (c *curve) doubtSentence() doc.Text {
-	var doubted []doc.Text
-	for _, s := range c.series {
-		count := s.count(verdict.InDoubt)
-		if count > 0 {
-			doubted = append(doubted,
-				doc.Format("%s by %s%s", digits.Count(int64(count)), s.name(), marksText(s.marks)))
-		}
+// rangeTable has the least and the greatest of each figure, for each series. Of too many it has the last point's.
+func (c *curve) rangeTable(name string) []table {
+	shown := c.series
+	if len(shown) > maxRows {
+		shown = c.atLastPoint()
 	}
-	if doubted == nil {
-		return nil
-	}
-	return doc.Format("%s: %s.", bold("Some elements are in doubt"), doc.Enumerate(doubted, "and"))
-}
 
-func (c *curve) details() quantityDetails {
-	caption := doc.Format("The least and the greatest over the elements, at n = %s. "+
-		"The elements share their draws, so they tend to err together.", digits.Count(c.series[0].rows[0].N))
-	ranges := c.rangeTable()
-	ranges.Notes = c.notes
-
-	tables := slices.Concat(
-		captioned(ranges, "summary", caption),
-		captioned(c.elementTable(), "estimates", doc.Plain("The elements, with their standard errors.")),
-	)
-	return quantityDetails{tables: withoutHeadings(tables)}
-}
-
-// rangeTable has the least and the greatest of each figure, for each series.
-func (c *curve) rangeTable() *doc.Table {
-	table := newTable(1, "method", "estimates", "standard errors", "variance ratios",
+	ranges := newTable(1, "method", "estimates", "standard errors", "variance ratios",
 		"intervals that hold the exact value")
-	for _, s := range c.series {
-		addRow(table, marked(plain(s.label()), s.marks), s.estimateRange(), s.errorRange(), c.ratioRange(s),
+	for _, s := range shown {
+		addRow(ranges, marked(plain(s.label()), s.marks()), s.estimateRange(), s.errorRange(), c.ratioRange(s),
 			s.covered())
 	}
-	dropMissingColumns(table)
-	return table
+	dropMissingColumns(ranges)
+
+	caption := doc.Format("The least and the greatest over the %s elements, at n = %s. All are in %s.",
+		digits.Count(int64(c.integrand.Length)), digits.Count(shown[0].lines[0].N), doc.Code(c.file))
+	t := &table{Table: *ranges, meanings: nonEmpty(sharedDrawsMeaning)}
+	return t.called(name, caption)
 }
 
-// elementTable lists the elements by the best method, or is nil if they are too many.
-func (c *curve) elementTable() *doc.Table {
-	best := c.best()
-	if len(best.rows) > listedElements {
+var sharedDrawsMeaning = doc.Plain("The elements of a curve share their draws, so they tend to err together.")
+
+// elementTables list the elements by the best method, with a column for each point. They are nil for too many elements.
+func (c *curve) elementTables() []table {
+	if c.integrand.Length > tabulatedElements {
 		return nil
 	}
-
-	wide := wideIntervalColumn(c.experiment)
-	table := newTable(1, "element", best.label(), wide.header, exactHeader)
-	for i, row := range best.rows {
-		l := line{Row: row}
-		addRow(table, plain(fmt.Sprint(i+1)), estimateCell(l), wide.cell(l), exactCell(l))
+	shown := c.bestAtEachPoint()
+	if len(shown) > tabulatedPoints {
+		shown = []series{c.best()}
 	}
-	dropMissingColumns(table)
-	return table
+
+	first := shown[0].lines[0]
+	caption := doc.Format("The elements with their standard errors, by %s at n = %s.",
+		first.name(), digits.Count(first.N))
+
+	var byPoint grid
+	for i := range c.integrand.Length {
+		byPoint.headers = append(byPoint.headers, strconv.Itoa(i+1))
+	}
+	for _, s := range shown {
+		point := label.Point(s.lines[0].Params, s.lines[0].Labels)
+		byPoint.rowNames = append(byPoint.rowNames, cmp.Or(point, estimateColumn.header))
+		byPoint.lines = append(byPoint.lines, s.lines)
+	}
+	tables := byPoint.transposed("element").estimateTables("estimates", caption, c.experiment)
+	tables[0].meanings = append(tables[0].meanings, sharedDrawsMeaning)
+
+	if len(shown) == 1 && first.Exact.Known() {
+		exact := &tables[0].Table
+		exact.Columns = append(exact.Columns, doc.Column{Header: doc.Plain(exactHeader), Align: doc.Right})
+		for i, l := range shown[0].lines {
+			exact.Rows[i] = append(exact.Rows[i], exactCell(l))
+		}
+	}
+	return tables
 }
 
-// label returns "plain at c = 3" for a table, and name the same for a sentence.
+// label returns "plain at c = 3".
 func (s series) label() string {
-	first := s.rows[0]
-	return label.At(first.Method, first.Params, first.Labels)
+	return s.lines[0].nameAtPoint()
 }
 
-func (s series) name() doc.Text {
-	first := s.rows[0]
-	return atPoint(methodName(first.Method), first.Params, first.Labels)
+func (s series) count(holds func(line) bool) int {
+	return len(filterLines(s.lines, holds))
 }
 
-func (s series) count(holds func(*results.Row) bool) int {
-	count := 0
-	for _, row := range s.rows {
-		if holds(row) {
-			count++
-		}
+// marks point to the notes on any of its elements.
+func (s series) marks() []string {
+	var causes []*cause
+	for _, l := range s.lines {
+		causes = append(causes, l.causes...)
 	}
-	return count
-}
-
-// annotate returns a note for each kind of warning, in the words of the first element that has it.
-func (s series) annotate(list *noteList) []doc.Note {
-	var notes []doc.Note
-	if fault := s.rows[0].Error; fault != nil {
-		notes = append(notes, list.add(failedWord, *fault+"."))
-	}
-
-	isTold := map[results.Code]bool{}
-	for i, row := range s.rows {
-		for _, warning := range row.Warnings {
-			if isTold[warning.Code] {
-				continue
-			}
-			isTold[warning.Code] = true
-
-			affected := s.count(func(row *results.Row) bool { return row.Warns(warning.Code) })
-			message := fmt.Sprintf("At %s of the %s elements, first at number %d. %s",
-				digits.Count(int64(affected)), digits.Count(int64(len(s.rows))), i+1, warning.Message)
-			notes = append(notes, list.add(string(warning.Code), message))
-		}
-	}
-	return notes
+	return s.lines[0].book.marks(causes)
 }
 
 // rangeCell says "low to high", or one number if both read the same.
@@ -239,7 +206,7 @@ func roughRange(values []float64) doc.Cell {
 // estimateRange rounds each end by its own error, for the elements of one curve may differ by many powers of ten.
 func (s series) estimateRange() doc.Cell {
 	var known []*results.Row
-	for _, row := range s.rows {
+	for _, row := range rowsOf(s.lines) {
 		if row.Estimate.Known() {
 			known = append(known, row)
 		}
@@ -265,7 +232,7 @@ func supportedEstimate(row *results.Row) string {
 
 func (s series) errorRange() doc.Cell {
 	var stdErrors []float64
-	for _, row := range s.rows {
+	for _, row := range rowsOf(s.lines) {
 		if row.StdError.Known() {
 			stdErrors = append(stdErrors, row.StdError.Float64())
 		}
@@ -277,34 +244,34 @@ func (c *curve) ratioRange(s series) doc.Cell {
 	switch {
 	case len(c.experiment.Methods) == 1:
 		return doc.Missing()
-	case s.rows[0].Method == c.experiment.Baseline:
+	case s.lines[0].isBaseline:
 		return plain(baselineWord)
 	}
 
-	var ratios []float64
-	for _, row := range s.rows {
-		if row.VarianceRatio != nil && row.VarianceRatio.Value.Known() {
-			ratios = append(ratios, row.VarianceRatio.Value.Float64())
-		}
+	compared := filterLines(s.lines, line.hasRatio)
+	if compared == nil {
+		return doc.Missing()
 	}
-	return roughRange(ratios)
+	least := ratioCell(slices.MinFunc(compared, byGain))
+	greatest := ratioCell(slices.MaxFunc(compared, byGain))
+	return rangeCell(least.Value, greatest.Value)
 }
 
 // covered says "19 of 20" of the intervals that hold the exact value.
 func (s series) covered() doc.Cell {
-	tested := s.count(func(row *results.Row) bool { return row.Exact.Known() && row.Interval != nil })
+	tested := s.count(func(l line) bool { return l.Exact.Known() && l.Interval != nil })
 	if tested == 0 {
 		return doc.Missing()
 	}
 	return plain(fmt.Sprintf("%d of %d", s.count(holdsExactValue), tested))
 }
 
-func holdsExactValue(row *results.Row) bool {
-	if row.Interval == nil {
+func holdsExactValue(l line) bool {
+	if l.Interval == nil {
 		return false
 	}
 	const tenDigits = 1e-10 // an interval of no width still holds a value that it misses by rounding
-	exact := row.Exact.Float64()
+	exact := l.Exact.Float64()
 	slack := tenDigits * math.Abs(exact)
-	return row.Interval.Low.Float64()-slack <= exact && exact <= row.Interval.High.Float64()+slack
+	return l.Interval.Low.Float64()-slack <= exact && exact <= l.Interval.High.Float64()+slack
 }

@@ -14,14 +14,22 @@ import (
 
 // This file words the figures that only some methods have, such as a chain's acceptance rate.
 
+// diagnostic is a figure of a method's trials, which a report gives once for all the quantities.
+type diagnostic struct {
+	header string
+	cell   func(line) doc.Cell
+	// size, if set, orders the quantities' figures where they differ. Only the least and the greatest are then given.
+	size func(line) float64
+}
+
 // diagnostics are listed in this order, each after its header.
-var diagnostics = []column{
+var diagnostics = []diagnostic{
 	{header: "tuned", cell: tunedCell},
 	{header: "acceptance rate", cell: acceptanceCell},
 	{header: "bound", cell: boundCell},
+	{header: "effective sample size", cell: essCell, size: func(l line) float64 { return l.Details.ESS.Float64() }},
+	{header: "R-hat", cell: rHatCell, size: func(l line) float64 { return l.Details.RHat.Float64() }},
 	{header: "step for", cell: stepCell},
-	{header: "effective sample size", cell: essCell},
-	{header: "R-hat", cell: rHatCell},
 	{header: "resample of", cell: resampleCell},
 	{header: "normalizing constant", cell: normalizingCell},
 	{header: "control coefficients", cell: coefficientsCell},
@@ -40,65 +48,94 @@ const (
 	listedDetails = 8
 )
 
-// diagnosis is all the diagnostics of one row.
+// diagnosis is all the diagnostics of one method, at one budget and one point.
 type diagnosis struct {
-	row   string
+	job   string
 	words string
 }
 
-// diagnoses has one for each row with any diagnostics, unless the first quantity has said the same of that row.
-func (s *section) diagnoses() []diagnosis {
-	var told []diagnosis
-	if s.first != s {
-		told = s.first.diagnoses()
+// diagnoses has one for each method, budget and point that has any diagnostics.
+func (e *experiment) diagnoses() []diagnosis {
+	var jobs distinct
+	linesOf := map[string][]line{}
+	for i := range e.Rows {
+		l := e.bareLine(&e.Rows[i])
+		budget := ""
+		if len(e.Experiment.N) > 1 {
+			budget = "n = " + digits.Count(l.N)
+		}
+		job := l.nameAtPoint(budget)
+		jobs.add(job)
+		linesOf[job] = append(linesOf[job], l)
 	}
 
 	var all []diagnosis
-	for _, l := range s.lines {
-		budget := ""
-		if len(s.experiment.N) > 1 {
-			budget = "n = " + digits.Count(l.N)
-		}
-		d := diagnosis{row: l.nameAtPoint(budget), words: diagnosticWords(l)}
-		if d.words != "" && !slices.Contains(told, d) {
-			all = append(all, d)
+	for _, job := range jobs.values {
+		words := diagnosticWords(linesOf[job])
+		if words != "" {
+			all = append(all, diagnosis{job: job, words: words})
 		}
 	}
 	return all
 }
 
 // diagnosticSentences are the same for a page.
-func (s *section) diagnosticSentences() []doc.Text {
+func (e *experiment) diagnosticSentences() []doc.Text {
 	var sentences []doc.Text
-	for _, d := range s.diagnoses() {
-		sentences = append(sentences, doc.Format("%s: %s.", bold(d.row), doc.Number(d.words)))
+	for _, d := range e.diagnoses() {
+		sentences = append(sentences, doc.Format("%s: %s.", bold(d.job), doc.Number(d.words)))
 	}
 	return sentences
 }
 
-// diagnosticWords lists those of a line, and is empty if it has none.
-func diagnosticWords(l line) string {
+// diagnosticWords takes a line for each quantity, all from the same trials. It is empty if they have no diagnostics.
+func diagnosticWords(lines []line) string {
 	var parts []string
-	labels := l.account.Labels
-	if tournament := l.Details.Tournament; tournament != nil && tournament.Account != nil {
-		parts = append(parts, "chose "+chosenKind(l.Row))
+	first := lines[0]
+	labels := first.account.Labels
+	if tournament := first.Details.Tournament; tournament != nil && tournament.Account != nil {
+		parts = append(parts, "chose "+chosenKind(first.Row))
 		labels = tournament.Account.Labels
 	}
 
-	for _, d := range diagnostics {
-		cell := d.cell(l)
-		if !cell.IsMissing() {
-			parts = append(parts, d.header+" "+cell.Content())
-		}
+	// A method may have further ones, for which its account has the words.
+	all := slices.Clone(diagnostics)
+	for _, name := range slices.Sorted(maps.Keys(labels)) {
+		all = append(all, diagnostic{
+			header: labels[name],
+			cell:   func(l line) doc.Cell { return short(l.Details.Named[name], fairDigits) },
+			size:   func(l line) float64 { return l.Details.Named[name].Float64() },
+		})
 	}
 
-	// A method may have further ones, for which its account has the words.
-	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		if value := l.Details.Named[name]; value.Known() {
-			parts = append(parts, labels[name]+" "+short(value, fairDigits).Content())
+	for _, d := range all {
+		known := filterLines(lines, func(l line) bool { return !d.cell(l).IsMissing() })
+		if known != nil {
+			parts = append(parts, d.header+" "+d.across(known))
 		}
 	}
 	return strings.Join(parts, "; ")
+}
+
+// across gives the figure of some quantities: once if it is the same for all, or else for each or as a range.
+func (d diagnostic) across(lines []line) string {
+	const listedQuantities = 3
+	first := d.cell(lines[0]).Content()
+	differs := func(l line) bool { return d.cell(l).Content() != first }
+	if !slices.ContainsFunc(lines, differs) {
+		return first
+	}
+
+	if d.size != nil && len(lines) > listedQuantities {
+		bySize := func(a, b line) int { return cmp.Compare(d.size(a), d.size(b)) }
+		return d.cell(slices.MinFunc(lines, bySize)).Content() + " to " + d.cell(slices.MaxFunc(lines, bySize)).Content()
+	}
+
+	var entries []string
+	for _, l := range lines[:min(len(lines), listedDetails+1)] {
+		entries = append(entries, d.cell(l).Content()+" ("+withSingleSpaces(l.Integrand)+")")
+	}
+	return listCell(entries).Content()
 }
 
 func tunedCell(l line) doc.Cell {

@@ -1,8 +1,6 @@
 package render
 
 import (
-	"fmt"
-
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -12,6 +10,9 @@ import (
 
 // listedExpectations is the most that a report lists if they hold. Of more it lists only those that have failed.
 const listedExpectations = 2 * maxRows
+
+// failedVerdict is in capitals, so that no reader passes over it.
+const failedVerdict = "FAILED"
 
 func failedOnes(expectations []results.Expectation) []results.Expectation {
 	var failed []results.Expectation
@@ -29,7 +30,7 @@ func expectationTable(expectations []results.Expectation) *doc.Table {
 	}
 	table := newTable(1, "expected", "found", "p-value", "verdict")
 	for _, expectation := range expectations {
-		outcome := "FAILED"
+		outcome := failedVerdict
 		if expectation.Passed {
 			outcome = "holds"
 		}
@@ -50,21 +51,21 @@ func expectationTables(r *results.Results) []doc.Table {
 	return captioned(expectationTable(listed), "expectations", caption)
 }
 
-// expectationSentence is empty if there are none.
-func expectationSentence(expectations []results.Expectation) string {
+// expectationClause starts with plain words, and is empty if there are none.
+func expectationClause(expectations []results.Expectation) doc.Text {
 	count := len(expectations)
 	failed := len(failedOnes(expectations))
 	switch {
 	case count == 0:
-		return ""
+		return nil
 	case count == 1 && failed == 0:
-		return "The expectation holds."
+		return doc.Plain("the expectation holds")
 	case count == 1:
-		return "The expectation FAILED."
+		return doc.Format("the expectation %s", bold(failedVerdict))
 	case count == 2 && failed == 0:
-		return "Both expectations hold."
+		return doc.Plain("both expectations hold")
 	case failed == 0:
-		return fmt.Sprintf("All %d expectations hold.", count)
+		return doc.Format("all %s expectations hold", count)
 	}
-	return fmt.Sprintf("%d of the %d expectations FAILED.", failed, count)
+	return doc.Format("%s of the %s expectations %s", failed, count, bold(failedVerdict))
 }

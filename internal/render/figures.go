@@ -1,20 +1,27 @@
 package render
 
 import (
-	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/pkg/plotout"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// figureElement returns a figure of mcrun's as a page shows it.
-func figureElement(figure plotout.Figure, number int, path string) doc.Figure {
+// figureElement returns a figure of mcrun's as a page shows it. Its caption says how to read it, unless that of an
+// earlier figure has said the same.
+func (e *experiment) figureElement(figure plotout.Figure, number int, path string) doc.Figure {
+	caption := doc.Format("%s.", figure.Title)
+	isNew := e.setting.explained.isNew(figure.Caption)
+	if isNew {
+		caption = doc.Sentences(caption, doc.Plain(figure.Caption))
+	}
+
 	description := doc.Format("Figure %s. %s. %s", number, figure.Title, figure.Description)
 	return doc.Figure{
 		Number:  number,
 		Content: doc.Text{doc.Image{Description: description, Path: path}},
-		Caption: doc.Format("%s. %s", figure.Title, figure.Caption),
+		Caption: caption,
 	}
 }
 
@@ -23,17 +30,63 @@ func isOfQuantity(figure plotout.Figure) bool {
 	return !figure.Plot && !figure.Histogram
 }
 
-// plotNotes tell of the plots that have failed or have warnings.
-func plotNotes(plots []results.Plot) []string {
-	var notes []string
-	for _, plot := range plots {
-		if plot.Error != nil {
-			notes = append(notes, fmt.Sprintf("Plot %d failed: %s.", plot.Number, *plot.Error))
-		}
-		for _, warning := range plot.Warnings {
-			notes = append(notes, fmt.Sprintf("Plot %d has the warning %s. %s", plot.Number, warning.Code,
-				warning.Message))
+// stemOf returns the first word of a figure's name, which says its kind.
+func stemOf(figure plotout.Figure) string {
+	stem, _, _ := strings.Cut(figure.Name, "-")
+	return stem
+}
+
+// comparisonStems are those of the figures that set all the methods side by side. The others are one method's own.
+var comparisonStems = []string{
+	"curve", "sweep", "rates", "draws", "running", "trials", "ratios", "efficiency", "coverage",
+}
+
+// leadFigures names the figures of the rows that a first reader needs. The appendix has the others.
+//
+// They are those that show what the file has varied: an element, a swept name or n. Failing those it is the gain, or
+// how a lone method settles. Where the draws fall, and a method's own figure, explain a gain, and come too if few.
+func (e *experiment) leadFigures() map[string]bool {
+	const fewOwnFigures = 2
+	leads := map[string]bool{}
+	if len(e.quantities) == 0 {
+		return leads
+	}
+
+	var ofFirst, own []plotout.Figure
+	for _, figure := range e.figures {
+		isAnswer := stemOf(figure) == "curve" || startsWithWords(figure.Name, "sweep-estimate")
+		switch {
+		case !isOfQuantity(figure):
+		case !slices.Contains(comparisonStems, stemOf(figure)):
+			own = append(own, figure)
+		case figure.Integrand == e.quantities[0].name():
+			ofFirst = append(ofFirst, figure)
+		case isAnswer:
+			leads[figure.Name] = true
 		}
 	}
-	return notes
+
+	take := func(stems ...string) (isFound bool) {
+		for _, figure := range ofFirst {
+			if slices.Contains(stems, stemOf(figure)) {
+				leads[figure.Name] = true
+				isFound = true
+			}
+		}
+		return isFound
+	}
+	for _, stems := range [][]string{{"curve", "sweep", "rates"}, {"ratios"}, {"running"}} {
+		isFound := take(stems...)
+		if isFound {
+			break
+		}
+	}
+	take("draws")
+
+	if len(own) <= fewOwnFigures {
+		for _, figure := range own {
+			leads[figure.Name] = true
+		}
+	}
+	return leads
 }

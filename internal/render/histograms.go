@@ -1,7 +1,6 @@
 package render
 
 import (
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -27,7 +26,8 @@ func histogramName(h results.Histogram) string {
 }
 
 // histogramTables has those of a report.
-func histogramTables(histograms []results.Histogram) []doc.Table {
+func (e *experiment) histogramTables() []doc.Table {
+	histograms := e.Histograms
 	fitCaption := doc.Format(`Tests of fit. A p-value under %s is reported as "does not fit"; `+
 		"a law that is right gets one that small once in a hundred seeds.\n"+
 		`"Consistent" means that the draws show no difference, not that there is none.`, fitAlarm)
@@ -110,44 +110,8 @@ func fitCell(h results.Histogram) doc.Cell {
 	return plain("consistent")
 }
 
-// histogramNotes tell of their warnings and failures, and of why a test has no p-value.
-func histogramNotes(histograms []results.Histogram) []string {
-	var notes []string
-	for _, h := range histograms {
-		name := histogramName(h)
-		for _, warning := range h.Warnings {
-			notes = append(notes,
-				fmt.Sprintf("The histogram of %s has the warning %s. %s", name, warning.Code, warning.Message))
-		}
-		switch {
-		case h.Error != nil:
-			notes = append(notes, fmt.Sprintf("The histogram of %s failed: %s.", name, *h.Error))
-		case h.Note != "":
-			notes = append(notes, fmt.Sprintf("%s against %s: %s", name, h.Against, h.Note))
-		}
-	}
-	return notes
-}
-
-// histogramFinding says which histograms are in doubt, and which do not fit.
-func histogramFinding(histograms []results.Histogram) doc.Text {
-	var doubted []doc.Text
-	for _, h := range histograms {
-		if len(h.Warnings) > 0 {
-			doubted = append(doubted, atPoint(doc.Code(h.Of), h.Params, h.Labels))
-		}
-	}
-	if doubted == nil {
-		return fitFinding(histograms)
-	}
-
-	doubts := doc.Format("The histogram of %s %s.",
-		doc.Enumerate(doubted, "and that of"), bold("rests on too few draws to be trusted"))
-	return doc.Sentences(doubts, fitFinding(histograms))
-}
-
-// fitFinding says which histograms do not fit their laws.
-func fitFinding(histograms []results.Histogram) doc.Text {
+// fitSentences say which histograms do not fit their laws, or else that all do. At most one of them is not empty.
+func fitSentences(histograms []results.Histogram) (misfit, fit doc.Text) {
 	tested := 0
 	var misfits []doc.Text
 	for _, h := range histograms {
@@ -155,17 +119,17 @@ func fitFinding(histograms []results.Histogram) doc.Text {
 			tested++
 		}
 		if isMisfit(h) {
-			misfit := doc.Format("%s do not fit %s", doc.Code(h.Of), doc.Code(h.Against))
-			misfits = append(misfits, atPoint(misfit, h.Params, h.Labels))
+			clause := doc.Format("%s do not fit %s", doc.Code(h.Of), doc.Code(h.Against))
+			misfits = append(misfits, atPoint(clause, h.Params, h.Labels))
 		}
 	}
 
 	switch {
 	case tested == 0:
-		return nil
+		return nil, nil
 	case len(misfits) == 0:
-		return doc.Plain("Every histogram that was tested is consistent with its law.")
+		return nil, doc.Plain("Every histogram that was tested is consistent with its law.")
 	}
 	return doc.Format("The draws of %s (%s of the %s tested).",
-		doc.Enumerate(misfits, "and those of"), len(misfits), tested)
+		doc.Enumerate(misfits, "and those of"), len(misfits), tested), nil
 }

@@ -1,17 +1,20 @@
 package render
 
 import (
+	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/render/prose"
 	"github.com/mcrun/mcrun/internal/store/folder"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
-// It replaces only an index that mcrun wrote.
+// WriteIndex writes dir/index.html: a table with a row for each report in the folders of dir, and for each code block
+// of a lab. It replaces only an index that mcrun wrote.
 func WriteIndex(dir folder.Dir) (err error) {
 	defer contain(&err)
 	const title = "Reports"
@@ -19,14 +22,21 @@ func WriteIndex(dir folder.Dir) (err error) {
 	index.document.Generator = folder.IndexMark
 	index.document.Header = titleElements(doc.Plain(title), nil, nil)
 
+	entries := newTable(2, "report", "winner", "gain", "doubts", "failed expectations")
+	entries.Columns[len(entries.Columns)-2].Align = doc.Left
 	names, linked := dir.Reports()
 	for _, name := range names {
-		index.document.Body = append(index.document.Body, indexEntry(dir.Sub(name), name)...)
+		entries.Rows = append(entries.Rows, indexRows(dir.Sub(name), name)...)
 	}
 	for _, name := range linked {
-		notRead := doc.Format("The folder %s is a link to another place, and was not read.", doc.Code(name))
-		index.document.Body = append(index.document.Body, linkedEntry(name, name, notRead)...)
+		notRead := plain("not read: the folder is a link to another place")
+		addRow(entries, linkCell(doc.Plain(name), name), doc.Missing(), doc.Missing(), notRead, doc.Missing())
 	}
+
+	legend := doc.Format("The %s is the method with the least variance of those that can be trusted, and the %s is "+
+		"its variance ratio against the baseline: with its interval, or as a range over several quantities or points.",
+		term("winner"), term("gain"))
+	index.document.Body = []doc.Element{doc.Paragraph{Text: legend}, *entries}
 
 	page, err := index.html()
 	if err != nil {
@@ -35,41 +45,142 @@ func WriteIndex(dir folder.Dir) (err error) {
 	return dir.WriteIndex(page)
 }
 
-// indexEntry tells of one folder. It is empty if that is of another version, or damaged; mcrun report or verify would
+// indexRows tell of one folder. They are empty if that is of another version, or damaged; mcrun report or verify would
 // say how.
-func indexEntry(dir folder.Dir, name string) []doc.Element {
-	place := doc.Format("The folder is %s.", doc.Code(name))
+func indexRows(dir folder.Dir, name string) [][]doc.Cell {
 	lab, err := dir.ReadLab()
-	if err == nil {
-		return linkedEntry(lab.Title, name, doc.Sentences(doc.Plain("A lab."), place))
+	if err != nil {
+		e := readForIndex(dir)
+		if e == nil {
+			return nil
+		}
+		return [][]doc.Cell{e.indexRow(linkCell(titleText(e.Experiment.Title), name))}
 	}
 
+	var none doc.Cell
+	rows := [][]doc.Cell{{linkCell(doc.Bold(titleText(lab.Title)), name), none, none, none, none}}
+	for _, block := range lab.Experiments {
+		e := readForIndex(dir.Sub(block.Label))
+		if e != nil {
+			link := linkCell(doc.Plain(block.Label), name, block.Label)
+			link.Prose = doc.Concat(doc.Plain("↳ "), link.Prose)
+			rows = append(rows, e.indexRow(link))
+		}
+	}
+	return rows
+}
+
+func titleText(title string) doc.Text {
+	return prose.Line(strings.TrimSpace(title))
+}
+
+// readForIndex returns nil for a folder that has no results to show.
+func readForIndex(dir folder.Dir) *experiment {
 	r := &results.Results{}
-	err = folder.ReadSummary(dir, r)
+	err := folder.ReadSummary(dir, r)
 	isEmpty := len(r.Rows)+len(r.Values)+len(r.Histograms)+len(r.Plots) == 0
 	if err != nil || isEmpty || len(r.Experiment.N) == 0 {
 		return nil
 	}
-
-	var findings []doc.Text
-	quantities := newRun(r, "").quantities(&noteCounter{})
-	for _, q := range quantities {
-		q.dropMarks()
-		finding := doc.Sentences(q.finding()...)
-		if len(quantities) > 1 {
-			finding = named(q, finding)
-		}
-		findings = append(findings, finding)
-	}
-	expectations := doc.Plain(expectationSentence(r.Expectations))
-	findings = append(findings, doc.Sentences(constantFinding(r.Values), fitFinding(r.Histograms), expectations, place))
-	return linkedEntry(r.Experiment.Title, name, findings...)
+	return standalone(r, false)
 }
 
-// linkedEntry puts some paragraphs under a title that links to the report in the folder of that name.
-func linkedEntry(title, name string, texts ...doc.Text) []doc.Element {
-	escaped := strings.ReplaceAll(url.PathEscape(name), "&", "%26")
-	link := doc.Link{Text: prose.Line(strings.TrimSpace(title)), Address: "./" + escaped + "/report.html"}
-	heading := doc.Heading{Level: sectionLevel, Text: doc.Text{link}}
-	return append([]doc.Element{heading}, doc.Paragraphs(texts...)...)
+// linkCell leads to the report at the end of some folders, one within another.
+func linkCell(words doc.Text, folders ...string) doc.Cell {
+	address := "./"
+	for _, name := range folders {
+		address += strings.ReplaceAll(url.PathEscape(name), "&", "%26") + "/"
+	}
+	return doc.Cell{Prose: doc.Text{doc.Link{Text: words, Address: address + "report.html", Title: folders[0]}}}
+}
+
+func (e *experiment) indexRow(link doc.Cell) []doc.Cell {
+	contests := e.contests()
+	return []doc.Cell{link, winnerCell(contests), winnersGainCell(contests), e.doubtsCell(), e.failuresCell()}
+}
+
+// winnerCell names the method that wins, or those that win at some quantity or point.
+func winnerCell(contests []contest) doc.Cell {
+	methods := winningMethods(contests)
+	switch {
+	case len(contests) == 0:
+		return doc.Missing()
+	case len(methods) == 0:
+		return plain("none can be trusted")
+	case len(contests) == 1 && contests[0].tied != nil:
+		return doc.Cell{Value: methods[0], Remark: "or " + strings.Join(contests[0].tied, ", ")}
+	}
+	return plain(strings.Join(methods, ", "))
+}
+
+func winnersGainCell(contests []contest) doc.Cell {
+	var measured []line
+	for _, c := range contests {
+		measured = append(measured, c.measured()...)
+	}
+
+	winners := winnersOf(contests)
+	switch {
+	case len(winners) == 1 && winners[0].isExact():
+		return plain(exactWord)
+	case len(measured) == 0:
+		return doc.Missing()
+	case len(winners) == 1:
+		return gainWithRemarkCell(measured[0])
+	}
+	least := ratioCell(slices.MinFunc(measured, byGain))
+	greatest := ratioCell(slices.MaxFunc(measured, byGain))
+	return rangeCell(least.Value, greatest.Value)
+}
+
+// doubtsCell has each kind of warning with the methods that have it, as in "no-hits (plain, as expected)".
+func (e *experiment) doubtsCell() doc.Cell {
+	type kind struct {
+		heading string
+		tone    tone
+	}
+	var kinds []kind
+	owners := map[kind]*distinct{}
+	for _, c := range doubtful(e.book.causes) {
+		k := kind{heading: c.heading(), tone: c.tone()}
+		if owners[k] == nil {
+			kinds = append(kinds, k)
+			owners[k] = &distinct{}
+		}
+		for _, one := range c.concerns {
+			owners[k].add(one.owner())
+		}
+	}
+
+	var doubts []string
+	for _, k := range kinds {
+		names := enumerated(owners[k].values)
+		if k.tone == expected {
+			names += ", as expected"
+		}
+		doubts = append(doubts, k.heading+" ("+names+")")
+	}
+	if slices.ContainsFunc(e.Histograms, isMisfit) {
+		doubts = append(doubts, "a histogram does not fit")
+	}
+	if len(e.Experiment.Warnings) > 0 {
+		doubts = append(doubts, "the file has a warning")
+	}
+
+	if doubts == nil {
+		return plain("none")
+	}
+	return plain(strings.Join(doubts, "; "))
+}
+
+func (e *experiment) failuresCell() doc.Cell {
+	if len(e.Expectations) == 0 {
+		return doc.Missing()
+	}
+	failed := len(failedOnes(e.Expectations))
+	count := fmt.Sprintf("%d of %s", failed, digits.Count(int64(len(e.Expectations))))
+	if failed > 0 {
+		return doc.Cell{Prose: bold(count + " " + failedVerdict)}
+	}
+	return plain(count)
 }

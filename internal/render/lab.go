@@ -35,6 +35,8 @@ type Lab struct {
 	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are
 	// added.
 	Drawn func(label string) map[string][]byte
+	// Advises says that its notes tell what to do about a warning, as they do in the preview.
+	Advises bool
 }
 
 // Check logs the faults that show before the run. The results need only their descriptions and the keys of their
@@ -104,15 +106,19 @@ type composer struct {
 
 	// experiments has those that have been shown, by label.
 	experiments map[string]*experiment
-	notes       noteCounter
+	setting     *setting
 	// figureOwners has the label for the path of each figure.
 	figureOwners map[string]string
 
-	// explained has the meanings of columns that a caption has given, and warned the warnings that have been told.
-	explained memory
-	warned    memory
-	// waiting has the warnings for the end of the passage in hand.
-	waiting []valueWarning
+	// told has the causes whose notes the lab has shown, and toldFiles the labels whose file's warnings it has.
+	told      map[*cause]bool
+	toldFiles memory
+	// firstMarks has that of the first note with each message.
+	firstMarks map[string]string
+	// warned has the faults of references that have been logged.
+	warned memory
+	// waiting has the notes and the warnings for the end of the passage in hand.
+	waiting []doc.Element
 }
 
 // compose goes through the text a second time if a reference comes before its target, as LaTeX does.
@@ -143,9 +149,12 @@ func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer 
 		report:       newReport(l.Title),
 		experiments:  map[string]*experiment{},
 		figureOwners: map[string]string{},
-		explained:    memory{},
-		warned:       memory{},
+		told:         map[*cause]bool{},
+		toldFiles:    memory{},
+		warned: memory{},
+		firstMarks:   map[string]string{},
 	}
+	c.setting = newSetting(l.Advises, &c.tables)
 
 	title := prose.Lines(l.Title)
 	c.headingIDs.Next(title)

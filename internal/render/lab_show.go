@@ -77,24 +77,27 @@ func hasPlot(r *results.Results, number string) bool {
 	return slices.ContainsFunc(r.Plots, func(plot results.Plot) bool { return strconv.Itoa(plot.Number) == number })
 }
 
-// experiment returns the one with a label. Its notes get their numbers when it is first shown.
+// experiment returns the one with a label.
 func (c *composer) experiment(label string) *experiment {
 	if c.experiments[label] == nil {
 		r := c.lab.Results[label]
-		c.experiments[label] = newExperiment(newRun(r, label), plotout.Layout(r), &c.notes, &c.tables)
+		e := newExperiment(r, label, c.setting)
+		e.figures = plotout.Layout(r)
+		c.experiments[label] = e
 	}
 	return c.experiments[label]
 }
 
-// display gathers what one code block shows. It shows no table, figure or note twice.
+// display gathers what one code block shows. It shows no table or figure twice.
 type display struct {
 	composer   *composer
 	experiment *experiment
 	elements   []doc.Element
 
-	shownTables  []doc.Table
+	// statesExact says that the block shows the finding, which has the exact value.
+	statesExact  bool
+	shownTables  []table
 	shownFigures memory
-	shownNotes   map[doc.Note]bool
 }
 
 // show returns what takes the place of a code block.
@@ -105,7 +108,10 @@ func (c *composer) show(b *labtext.CodeBlock) []doc.Element {
 	}
 
 	e := c.experiment(label)
-	d := &display{composer: c, experiment: e, shownFigures: memory{}, shownNotes: map[doc.Note]bool{}}
+	if b.Show == nil || len(b.Show) > 0 && b.Show[0].Text != showNothing {
+		e.book.numberAll()
+	}
+	d := &display{composer: c, experiment: e, shownFigures: memory{}}
 	if b.Show == nil {
 		for _, name := range shownByDefault {
 			d.show(name)
@@ -132,7 +138,7 @@ func (c *composer) show(b *labtext.CodeBlock) []doc.Element {
 func (e *experiment) offers() []string {
 	var names []string
 	for _, name := range tableNames {
-		if len(e.tablesCalled(name, memory{})) > 0 {
+		if len(e.tablesCalled(name)) > 0 {
 			names = append(names, name)
 		}
 	}
@@ -150,11 +156,15 @@ func (d *display) show(name string) (isFound bool) {
 	}
 
 	passage := d.experiment.passageCalled(name)
+	d.statesExact = d.statesExact || name == "finding"
 	d.elements = append(d.elements, passage...)
 
-	tables := d.experiment.tablesCalled(name, d.composer.explained)
-	for _, table := range tables {
-		d.addTable(table)
+	tables := d.experiment.tablesCalled(name)
+	for _, t := range tables {
+		d.addTable(t)
+	}
+	if len(tables) > 0 {
+		d.addWarnings()
 	}
 
 	figures := d.experiment.figuresCalled(name)
@@ -168,11 +178,11 @@ func (d *display) show(name string) (isFound bool) {
 func (e *experiment) passageCalled(name string) []doc.Element {
 	switch name {
 	case "finding":
-		return e.labFinding()
+		return e.finding()
 	case "problem":
 		return e.problem()
 	case "methods":
-		return e.methods()
+		return append(e.methods(), e.tournamentDetails()...)
 	case "discussion":
 		return prose.Passage(e.Experiment.Discussion)
 	case "diagnostics":
@@ -182,53 +192,27 @@ func (e *experiment) passageCalled(name string) []doc.Element {
 }
 
 func (e *experiment) labDiagnostics() []doc.Element {
-	var elements []doc.Element
-	for i, q := range e.quantities {
-		if diagnostics := e.details[i].diagnostics; len(diagnostics) > 0 {
-			lead := doc.Paragraph{Text: e.about(q, doc.Plain("Diagnostics:"))}
-			elements = append(elements, lead, doc.Bullets(diagnostics))
-		}
+	diagnostics := e.diagnosticSentences()
+	if diagnostics == nil {
+		return nil
 	}
-	return elements
+	return []doc.Element{doc.Paragraph{Text: doc.Plain("Diagnostics:")}, doc.Bullets(diagnostics)}
 }
 
-// tablesCalled returns those with a name. explained has the meanings of columns that need not be given again.
-func (e *experiment) tablesCalled(name string, explained memory) []doc.Table {
-	if name == "summary" {
-		return e.mainTables(explained)
+// tablesCalled returns those with a name.
+func (e *experiment) tablesCalled(name string) []table {
+	switch {
+	case name == "summary":
+		return e.mainTables()
+	case name == "appendix":
+		return e.appendixTables()
+	case !slices.Contains(tableNames, name):
+		return nil
 	}
 
-	var found []doc.Table
-	for i, q := range e.quantities {
-		for _, table := range e.details[i].tablesCalled(name) {
-			table.Caption = e.about(q, table.Caption)
-			found = append(found, table)
-		}
-	}
-	if name == "estimates" && found == nil { // a long curve has only its summary
-		return e.mainTables(explained)
-	}
-
-	others := slices.Concat(constantTables(e.Values), histogramTables(e.Histograms), expectationTables(e.Results))
-	for _, table := range others {
-		if table.Name == name {
-			found = append(found, table)
-		}
-	}
-	return found
-}
-
-func (d quantityDetails) tablesCalled(name string) []doc.Table {
-	if name == "appendix" {
-		return d.appendix
-	}
-	var found []doc.Table
-	for _, table := range d.tables {
-		if table.Name == name {
-			found = append(found, table.Table)
-		}
-	}
-	return found
+	others := slices.Concat(constantTables(e.Values), e.histogramTables(), expectationTables(e.Results))
+	all := append(e.detailTables(), selfExplained(others)...)
+	return slices.DeleteFunc(all, func(t table) bool { return t.Name != name })
 }
 
 func (e *experiment) figuresCalled(name string) []plotout.Figure {
@@ -242,39 +226,29 @@ func (e *experiment) figuresCalled(name string) []plotout.Figure {
 }
 
 // addTable lets references find it as tbl-LABEL-NAME, and the code block's first as tbl-LABEL.
-func (d *display) addTable(table doc.Table) {
-	notes := table.Notes
-	table.Notes = nil
-	isSame := func(other doc.Table) bool { return reflect.DeepEqual(other, table) }
+func (d *display) addTable(t table) {
+	isSame := func(other table) bool { return reflect.DeepEqual(other.Rows, t.Rows) }
 	if slices.ContainsFunc(d.shownTables, isSame) {
 		return
 	}
-	d.shownTables = append(d.shownTables, table)
+	d.shownTables = append(d.shownTables, t)
 
-	table = d.experiment.numberedTable(table)
-	for _, id := range []string{table.Name, d.experiment.labLabel} {
-		d.composer.nameNumber(tablePrefix+"-"+id, tablePrefix, strconv.Itoa(table.Number))
+	if t.Name == "summary" && !d.statesExact {
+		t.Caption = doc.Sentences(t.Caption, d.experiment.exactSentence())
 	}
-	d.elements = append(d.elements, table)
-	d.addNotes(notes)
+	placed := d.experiment.place(t)
+	for _, id := range []string{placed.Name, d.experiment.labLabel} {
+		d.composer.nameNumber(tablePrefix+"-"+id, tablePrefix, strconv.Itoa(placed.Number))
+	}
+	d.elements = append(d.elements, placed)
 }
 
-// addNotes adds those that are new. If the last element is a table, they become its own.
-func (d *display) addNotes(notes []doc.Note) {
-	for _, note := range notes {
-		if d.shownNotes[note] {
-			continue
-		}
-		d.shownNotes[note] = true
-
-		last := len(d.elements) - 1
-		if table, isTable := d.elements[last].(doc.Table); isTable {
-			table.Notes = append(table.Notes, note)
-			d.elements[last] = table
-		} else {
-			d.elements = append(d.elements, note)
-		}
+// exactSentence gives the exact value, if the main table has no column for it.
+func (e *experiment) exactSentence() doc.Text {
+	if len(e.sections) == 0 || e.rows.hasExactColumn() {
+		return nil
 	}
+	return doc.Format("The exact value is %s.", doc.Number(e.sections[0].exactValue()))
 }
 
 // addFigure lets references find it as fig-LABEL-NAME, and the first of its kind or of the code block by less.
@@ -288,8 +262,7 @@ func (d *display) addFigure(figure plotout.Figure) {
 
 	label := d.experiment.labLabel
 	name := label + "-" + figure.Name
-	stem, _, _ := strings.Cut(figure.Name, "-")
-	for _, id := range []string{name, label + "-" + stem, label} {
+	for _, id := range []string{name, label + "-" + stemOf(figure), label} {
 		c.nameNumber(figurePrefix+"-"+id, figurePrefix, strconv.Itoa(c.figureCount))
 	}
 
@@ -297,68 +270,13 @@ func (d *display) addFigure(figure plotout.Figure) {
 	c.report.figures[path] = figure
 	c.figureOwners[path] = label
 
-	element := figureElement(figure, c.figureCount, path)
-	element.Caption = element.Caption.TrimSpace()
-	d.elements = append(d.elements, element)
+	d.elements = append(d.elements, d.experiment.figureElement(figure, c.figureCount, path))
 }
 
-// addWarnings ends a code block with every doubt about its experiment that has not been shown with a table, so that
-// none can be hidden.
+// addWarnings adds every doubt about the experiment that the lab has not told yet. They follow the first tables that a
+// code block shows, or else end it, so none can be hidden.
 func (d *display) addWarnings() {
 	e := d.experiment
-	said := memory{}
-	for i, q := range e.quantities {
-		details := e.details[i]
-		for _, table := range details.tables {
-			d.addNotes(table.Notes)
-		}
-		if s, isSection := q.(*section); isSection && details.appendix != nil {
-			d.addBoxes(said.newOnes([]doc.Text{s.smallerBudgetsWarning()}))
-		}
-	}
-
-	var remarks []doc.Text
-	for _, note := range slices.Concat(plotNotes(e.Plots), histogramNotes(e.Histograms)) {
-		remarks = append(remarks, remark(note).Text)
-	}
-	d.addBoxes(said.newOnes(remarks))
-	d.addBoxes(d.composer.fileWarnings(e.labLabel))
-}
-
-func (d *display) addBoxes(warnings []doc.Text) {
-	for _, warning := range warnings {
-		d.elements = append(d.elements, doc.Warning{Text: warning})
-	}
-}
-
-// smallerBudgetsWarning names the warnings of the rows that only the appendix has, or is empty.
-func (s *section) smallerBudgetsWarning() doc.Text {
-	largest := slices.Max(s.experiment.N)
-	var codes []doc.Text
-	for _, l := range filterLines(s.lines, func(l line) bool { return l.N < largest }) {
-		for _, warning := range l.Warnings {
-			codes = append(codes, bold(string(warning.Code)))
-		}
-	}
-	if codes == nil {
-		return nil
-	}
-	return doc.Format("At a smaller n, some rows have %s. %s has their notes.",
-		doc.Enumerate(memory{}.newOnes(codes), "or"), s.placeOfAllRows())
-}
-
-// fileWarnings returns those of an experiment's text, and the expectations that have failed, the first time that
-// anything of it is shown.
-func (c *composer) fileWarnings(label string) []doc.Text {
-	r := c.lab.Results[label]
-	var warnings []doc.Text
-	for _, warning := range r.Experiment.Warnings {
-		lead := doc.Bold(doc.Format("The experiment %s has a warning", doc.Code(label)))
-		warnings = append(warnings, doc.Format("%s, so it may not say what was meant: %s", lead, warning))
-	}
-	for _, claim := range failedOnes(r.Expectations) {
-		lead := doc.Bold(doc.Format("An expectation of %s FAILED", doc.Code(label)))
-		warnings = append(warnings, doc.Format("%s: expected %s, but found %s.", lead, claim.Text, claim.Found))
-	}
-	return c.warned.newOnes(warnings)
+	d.elements = withNotes(d.elements, d.composer.newNotes(e, e.book.causes))
+	d.elements = append(d.elements, d.composer.newFileBoxes(e)...)
 }

@@ -20,38 +20,50 @@ type line struct {
 	// verdict is that on the row and its rivals: the other methods at its budget and point.
 	verdict results.QuantityVerdict
 
-	methodIndex int
-	account     *results.Account
-	isBaseline  bool
+	methodIndex   int
+	quantityIndex int
+	account       *results.Account
+	isBaseline    bool
+	// hasOwnExact says that its exact value is not that of its whole quantity, since the sweep changes it.
+	hasOwnExact bool
+	// exactDigits are those that a table gives that value.
+	exactDigits int
 
-	notes []doc.Note
-	// marks stand after its name. They are those of its notes, unless a table has notes of its own.
-	marks []string
+	book *notebook
+	// causes are those of its notes.
+	causes []*cause
 }
 
-// line returns that of the row with an index, and adds its notes to a list.
-func (r *run) line(index int, list *noteList) line {
-	row := &r.Rows[index]
-	l := line{
-		Row:        row,
-		rate:       r.rateOf(row),
-		verdict:    r.verdicts.On(row),
-		account:    &results.Account{},
-		isBaseline: row.Method == r.Experiment.Baseline,
+// line returns that of the row with an index.
+func (e *experiment) line(index int) line {
+	row := &e.Rows[index]
+	l := e.bareLine(row)
+	l.rate = e.rateOf(row)
+	l.verdict = e.verdicts.On(row)
+	if e.Timing != nil && index < len(e.Timing.Rows) {
+		l.timing = e.Timing.Rows[index]
 	}
-	if r.Timing != nil && index < len(r.Timing.Rows) {
-		l.timing = r.Timing.Rows[index]
-	}
-	for i, method := range r.Experiment.Methods {
-		if method.Name == row.Method {
-			l.methodIndex = i
-			l.account = r.accounts[method.Name]
-		}
-	}
-
-	l.notes = l.annotate(list)
-	l.marks = marksOf(l.notes)
 	return l
+}
+
+// bareLine has no rate, verdict or time. It serves for the elements of a long curve, which may be thousands.
+func (e *experiment) bareLine(row *results.Row) line {
+	isOwn := func(method results.Method) bool { return method.Name == row.Method }
+	return line{
+		Row:         row,
+		methodIndex: slices.IndexFunc(e.Experiment.Methods, isOwn),
+		account:     e.accountOf(row),
+		isBaseline:  row.Method == e.Experiment.Baseline,
+		hasOwnExact: !e.integrands[row.Integrand].Exact.Known(),
+		exactDigits: exactColumnDigits,
+		book:        e.book,
+		causes:      e.book.bySubject[subject{row: row}],
+	}
+}
+
+// marks point to its notes.
+func (l line) marks() []string {
+	return l.book.marks(l.causes)
 }
 
 func (r *run) rateOf(row *results.Row) *results.Rate {
@@ -61,56 +73,6 @@ func (r *run) rateOf(row *results.Row) *results.Rate {
 		}
 	}
 	return nil
-}
-
-// The notes that a report adds to the stored warnings.
-const (
-	notRandomHeading = "not random"
-	notRandomMessage = "One trial says all that there is. It has an error but no variance, and cannot estimate that " +
-		"error: only an exact value, or a run at a larger n, shows how many of its digits are right."
-
-	noErrorHeading = "no error"
-	noErrorMessage = "The points of this method depend on one another, so one trial cannot show its error. " +
-		"Raise replicates."
-
-	rareEventHeading = "rare event"
-	rareEventMessage = "These trials have too few hits to show their own variance. " +
-		"The ratios use the variance that the best other method's draws imply for them, (E[w·g²]−I²)/n."
-
-	disagreementHeading = "disagreement"
-	disagreementMessage = "These methods' estimates are further apart than chance explains, so at least one is " +
-		"wrong. The usual cause is a proposal or a set of strata that misses part of the region that matters, " +
-		"which makes an estimate too small."
-)
-
-// annotate returns the line's notes, as they stand in a list.
-func (l line) annotate(list *noteList) []doc.Note {
-	var notes []doc.Note
-	if l.Error != nil {
-		notes = append(notes, list.add(failedWord, *l.Error+"."))
-	}
-	for _, warning := range l.Warnings {
-		notes = append(notes, list.add(string(warning.Code), warning.Message))
-	}
-	if l.Deterministic && l.Error == nil {
-		notes = append(notes, list.add(notRandomHeading, notRandomMessage))
-	}
-	if l.needsReplicates() {
-		notes = append(notes, list.add(noErrorHeading, noErrorMessage))
-	}
-	if l.isBaseline && l.VarianceRatio != nil && l.VarianceRatio.Basis == results.BasisWeights {
-		notes = append(notes, list.add(rareEventHeading, rareEventMessage))
-	}
-	if l.isDisputed() {
-		notes = append(notes, list.add(disagreementHeading, disagreementMessage))
-	}
-	return notes
-}
-
-// needsReplicates reports whether it lacks a standard error only because it has a single trial.
-func (l line) needsReplicates() bool {
-	hasOtherReason := l.Deterministic || l.Error != nil || l.Warns(results.NoHits) || l.Warns(results.ZeroVariance)
-	return l.Replicates == 1 && !l.StdError.Known() && !hasOtherReason
 }
 
 // isExact reports whether the method leaves no error at all.
@@ -134,15 +96,20 @@ func (l line) hasRate() bool {
 
 // hasRatio reports whether its variance has been set against the baseline's.
 func (l line) hasRatio() bool {
-	return !l.isBaseline && l.VarianceRatio != nil
+	return !l.isBaseline && l.Gain() != nil
+}
+
+// hasBorrowedRatio reports whether the baseline's variance in that is inferred from another method's draws.
+func (l line) hasBorrowedRatio() bool {
+	return l.Gain() != nil && l.Gain().Basis == results.BasisWeights
 }
 
 // hasUnclearRatio reports whether it has one whose interval covers 1.
 func (l line) hasUnclearRatio() bool {
-	if !l.hasRatio() {
+	if !l.hasRatio() || !l.Gain().Low.Known() {
 		return false
 	}
-	isClear := l.VarianceRatio.Low.Float64() > 1 || l.VarianceRatio.High.Float64() < 1
+	isClear := l.Gain().Low.Float64() > 1 || l.Gain().High.Float64() < 1
 	return !isClear
 }
 

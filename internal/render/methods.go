@@ -19,7 +19,7 @@ func (e *experiment) methods() []doc.Element {
 		elements = append(elements, doc.Paragraph{Text: e.methodsIntroduction()})
 	}
 
-	teller := accountTeller{notation: e.notation, said: memory{}, firstWith: map[string]string{}}
+	teller := accountTeller{notation: e.notation(), said: memory{}, firstWith: map[string]string{}}
 	for _, method := range e.Experiment.Methods {
 		elements = append(elements, teller.tell(method, e.accounts[method.Name])...)
 	}
@@ -76,7 +76,7 @@ func (e *experiment) weightSentence() doc.Text {
 	if len(e.Experiment.Factors) > 0 {
 		factors = doc.Plain(", with its factors,")
 	}
-	if e.notation.HasInterval(e.Experiment.Target) {
+	if e.notation().HasInterval(e.Experiment.Target) {
 		intervals = doc.Format("; on an interval, %s is 1", doc.Maths("p"))
 	}
 	return doc.Format("Its weight %s is the target's density %s%s over the density that it was drawn from%s.",

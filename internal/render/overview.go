@@ -1,37 +1,84 @@
 package render
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/text/label"
-	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file condenses a sweep with too many rows to read. It takes a section of one budget. The full tables go into
+// This file condenses a study with too many rows to read. It takes the lines of one budget. The full tables go into
 // the appendix.
 
-// maxColumns is the most points, or methods, that stand side by side.
-const maxColumns = 6
+// digest has one estimate for each quantity and point.
+func (s rowSet) digest(name string, caption doc.Text) []table {
+	if len(s.experiment.Methods) > 1 {
+		best := doc.Plain("Each is by the method with the least variance of those that can be trusted.")
+		return s.bestTable().called(name, doc.Sentences(caption, best))
+	}
+	if len(s.experiment.Sweep) > 0 && s.hasSeveralQuantities() {
+		return s.pointsByQuantities().estimateTables(name, caption, s.experiment)
+	}
+	return s.tabulate(s.mainColumns()).called(name, caption)
+}
 
-func (s *section) overviewTables() []doc.Table {
-	s.gatherNotes()
-
-	tables := captioned(s.bestTable(), "estimates",
-		doc.Plain("The estimate at each point, by the method with the least variance of those that can be trusted."))
-
-	ratios := doc.Format("The variance ratios against %s: above 1 is better, and ≈ marks no clear difference.",
-		s.baselineName())
-	tables = append(tables, s.crossTables("variance-reduction", ratios, overviewRatioCell)...)
-
-	if s.hasDeterministicLine() {
-		errors := doc.Plain("The error of one trial: its root mean square, for a method that is random.")
-		tables = append(tables, s.crossTables("accuracy", errors, trialErrorCell)...)
+// bestTable has the line of the best method for each quantity and point.
+func (s rowSet) bestTable() *table {
+	winners := rowSet{experiment: s.experiment}
+	for _, rivals := range s.rivals() {
+		best, hasBest := findLine(rivals, line.isBest)
+		if !hasBest {
+			best = withoutWinner(rivals)
+		}
+		winners.lines = append(winners.lines, best)
 	}
 
-	tables[len(tables)-1].Notes = s.notes
+	quantity, point := s.placeColumns()
+	names := slices.Concat(quantity, point, []column{{header: "best method", cell: methodCell}})
+	numbers := slices.Concat(
+		[]column{estimateColumn},
+		winners.varyingColumns(),
+		[]column{winners.wideIntervalColumn(), winners.gainColumn()},
+	)
+	return tableOfLines(winners.lines, names, winners.filled(numbers))
+}
+
+// withoutWinner returns a line that has only the place, the exact value and the notes of some rivals.
+func withoutWinner(rivals []line) line {
+	l := rivals[0]
+	l.Row = &results.Row{Key: l.Key, Exact: l.Exact}
+	l.Method = "none can be trusted"
+	l.causes = nil
+	for _, rival := range rivals {
+		l.causes = append(l.causes, rival.causes...)
+	}
+	return l
+}
+
+// crossTables set all the methods side by side: by their ratios, and by their errors if some are not random.
+func (s rowSet) crossTables() []table {
+	g := s.placesByMethods()
+	if len(g.headers) > maxColumns && len(g.headers) > len(g.rowNames) {
+		for i, place := range g.rowNames {
+			g.rowNames[i] = g.corner + " = " + place
+		}
+		g = g.transposed("method")
+	}
+
+	var tables []table
+	if s.has(func(l line) bool { return !l.isBaseline && !ratioCell(l).IsMissing() }) {
+		caption := doc.Format("The variance ratios against %s: above 1 is better.", s.baselineName())
+		if s.has(line.hasUnclearRatio) {
+			caption = doc.Sentences(caption, doc.Plain("≈ marks no clear difference."))
+		}
+		tables = g.tables("variance-reduction", caption, overviewRatioCell)
+	}
+	if s.hasDeterministicLine() && s.has(func(l line) bool { return l.RMSE.Known() }) {
+		caption := doc.Plain("The error of one trial: its root mean square, for a method that is random.")
+		tables = append(tables, g.tables("accuracy", caption, trialErrorCell)...)
+	}
 	return tables
 }
 
@@ -45,170 +92,55 @@ func overviewRatioCell(l line) doc.Cell {
 	return ratioCell(l)
 }
 
-// gatherNotes gives the lines one lettered note for each kind of doubt, in place of a numbered one for each row.
-func (s *section) gatherNotes() {
-	var headings []string
-	for i, l := range s.lines {
-		var marks []string
-		for _, note := range l.notes {
-			if !slices.Contains(headings, note.Heading) {
-				headings = append(headings, note.Heading)
-			}
-			marks = append(marks, letterMark(slices.Index(headings, note.Heading)))
-		}
-		s.lines[i].marks = marks
-	}
+// placesByMethods has a row for each quantity and point.
+func (s rowSet) placesByMethods() grid {
+	quantity, point := s.placeColumns()
+	columns := slices.Concat(quantity, point)
 
-	s.notes = nil
-	for k, heading := range headings {
-		note := s.commonNote(heading)
-		note.Mark = letterMark(k)
-		s.notes = append(s.notes, note)
-	}
-}
-
-func letterMark(index int) string {
-	return string(rune('a' + index))
-}
-
-// commonNote returns the first note with a heading. If other lines have other words under that, it says whose it is.
-func (s *section) commonNote(heading string) doc.Note {
-	hasHeading := func(note doc.Note) bool { return note.Heading == heading }
-	affected := filterLines(s.lines, func(l line) bool { return slices.ContainsFunc(l.notes, hasHeading) })
-	first := affected[0]
-	note := first.notes[slices.IndexFunc(first.notes, hasHeading)]
-
-	hasOtherWords := func(l line) bool { return !slices.Contains(l.notes, note) }
-	if !slices.ContainsFunc(affected, hasOtherWords) {
-		return note
-	}
-
-	// A note's message is plain text, so backticks are all that can set the folder's name apart.
-	place := "The appendix"
-	if s.labLabel != "" {
-		place = "The report in the folder " + plaintext.Code(s.labLabel)
-	}
-	note.Message += fmt.Sprintf(" (This is said of %s. %s has each row's own note.)", first.nameAtPoint(), place)
-	return note
-}
-
-// bestTable has the estimate of the best method at each point. A lone method's is shown even if it is in doubt.
-func (s *section) bestTable() *doc.Table {
-	table := newTable(2, s.sweptNames(), "best method", "estimate ± standard error", exactHeader)
-	for _, rivals := range s.points() {
-		best, hasBest := findLine(rivals, line.isBest)
-		if len(rivals) == 1 {
-			best = rivals[0]
-			hasBest = true
-		}
-
-		method := plain("none can be trusted")
-		estimate := doc.Missing()
-		if hasBest {
-			method = marked(plain(best.Method), best.marks)
-			estimate = estimateCell(best)
-		}
-		addRow(table, plain(s.sweptValues(rivals[0])), method, estimate, exactCell(rivals[0]))
-	}
-
-	exactVaries := !s.integrand.Exact.Known() && s.lines[0].Exact.Known()
-	if !exactVaries {
-		dropLastColumn(table)
-	}
-	return table
-}
-
-func (s *section) sweptNames() string {
 	var names []string
-	for _, axis := range s.experiment.Sweep {
+	for _, c := range columns {
+		names = append(names, c.header)
+	}
+	g := grid{corner: strings.Join(names, ", "), lines: s.rivals()}
+	for _, l := range g.lines[0] {
+		g.headers = append(g.headers, l.Method)
+	}
+
+	for _, rivals := range g.lines {
+		var values []string
+		for _, c := range columns {
+			values = append(values, c.cell(rivals[0]).Value)
+		}
+		g.rowNames = append(g.rowNames, strings.Join(values, ", "))
+	}
+	return g
+}
+
+// pointsByQuantities takes the lines of one method.
+func (s rowSet) pointsByQuantities() grid {
+	quantityCount := s.lines[len(s.lines)-1].quantityIndex + 1
+	byQuantity := grid{lines: slices.Collect(slices.Chunk(s.lines, len(s.lines)/quantityCount))}
+	for _, own := range byQuantity.lines {
+		byQuantity.rowNames = append(byQuantity.rowNames, withSingleSpaces(own[0].Integrand))
+	}
+	for _, l := range byQuantity.lines[0] {
+		byQuantity.headers = append(byQuantity.headers, sweptValues(s.experiment, l))
+	}
+	return byQuantity.transposed(sweptNames(s.experiment))
+}
+
+func sweptNames(e *results.Experiment) string {
+	var names []string
+	for _, axis := range e.Sweep {
 		names = append(names, axis.Name)
 	}
 	return strings.Join(names, ", ")
 }
 
-func (s *section) sweptValues(l line) string {
+func sweptValues(e *results.Experiment, l line) string {
 	var values []string
-	for _, axis := range s.experiment.Sweep {
+	for _, axis := range e.Sweep {
 		values = append(values, label.Swept(axis.Name, l.Params, l.Labels))
 	}
 	return strings.Join(values, ", ")
-}
-
-// crossTables have one figure for each point and method. The methods run across, unless they are many and the points
-// fewer. Either are shared evenly among as many tables as they need.
-func (s *section) crossTables(name string, caption doc.Text, cell func(line) doc.Cell) []doc.Table {
-	hasFigure := func(l line) bool { return !l.isBaseline && !cell(l).IsMissing() }
-	if !slices.ContainsFunc(s.lines, hasFigure) {
-		return nil
-	}
-
-	g := s.pointsByMethods()
-	if len(g.headers) > maxColumns && len(g.headers) > len(g.rowNames) {
-		g = s.methodsByPoints()
-	}
-	tableCount := dividedUp(len(g.headers), maxColumns)
-	width := dividedUp(len(g.headers), tableCount)
-
-	var tables []doc.Table
-	for from := 0; from < len(g.headers); from += width {
-		to := min(from+width, len(g.headers))
-		tables = append(tables, captioned(g.table(from, to, cell), name, caption)...)
-		caption = doc.Plain("The same, continued.")
-	}
-	return tables
-}
-
-// dividedUp returns a/b, rounded up.
-func dividedUp(a, b int) int {
-	return (a + b - 1) / b
-}
-
-// grid is the lines of a sweep in rows and columns.
-type grid struct {
-	// corner stands above the rowNames.
-	corner   string
-	rowNames []string
-	headers  []string
-	// lines go by row, then by column.
-	lines [][]line
-}
-
-func (s *section) pointsByMethods() grid {
-	g := grid{corner: s.sweptNames(), lines: s.points()}
-	for _, l := range g.lines[0] {
-		g.headers = append(g.headers, l.Method)
-	}
-	for _, rivals := range g.lines {
-		g.rowNames = append(g.rowNames, s.sweptValues(rivals[0]))
-	}
-	return g
-}
-
-func (s *section) methodsByPoints() grid {
-	points := s.points()
-	g := grid{corner: "method", lines: make([][]line, len(points[0]))}
-	for _, l := range points[0] {
-		g.rowNames = append(g.rowNames, l.Method)
-	}
-	for _, rivals := range points {
-		g.headers = append(g.headers, label.Point(rivals[0].Params, rivals[0].Labels))
-		for method, l := range rivals {
-			g.lines[method] = append(g.lines[method], l)
-		}
-	}
-	return g
-}
-
-// table has the grid's columns from one index up to another.
-func (g grid) table(from, to int, cell func(line) doc.Cell) *doc.Table {
-	headers := append([]string{g.corner}, g.headers[from:to]...)
-	table := newTable(1, headers...)
-	for i, name := range g.rowNames {
-		cells := []doc.Cell{plain(name)}
-		for _, l := range g.lines[i][from:to] {
-			cells = append(cells, marked(cell(l), l.marks))
-		}
-		addRow(table, cells...)
-	}
-	return table
 }

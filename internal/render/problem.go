@@ -39,11 +39,19 @@ func newNotation(e *results.Experiment) notation {
 	return n
 }
 
+// notation is made when it is first needed, for the terminal and the index do without.
+func (e *experiment) notation() notation {
+	if e.symbols == nil {
+		e.symbols = new(newNotation(&e.Experiment))
+	}
+	return *e.symbols
+}
+
 // problem returns the author's description, the quantities, their definitions, and the notes on the file.
 func (e *experiment) problem() []doc.Element {
 	elements := prose.Passage(e.Experiment.Description)
 
-	quantities := e.notation.quantities()
+	quantities := e.notation().quantities()
 	beforeDefinitions := "The file defines:"
 	if len(e.quantities) > 0 {
 		lead := "The quantity to estimate is"
@@ -55,12 +63,12 @@ func (e *experiment) problem() []doc.Element {
 	}
 	elements = append(elements, quantities...)
 
-	definitions := e.notation.definitions(e.Values)
+	definitions := e.notation().definitions(e.Values)
 	if len(definitions.Items) > 0 {
 		elements = append(elements, doc.Paragraph{Text: doc.Plain(beforeDefinitions)}, definitions)
 	}
 	for _, note := range e.Experiment.Notes {
-		elements = append(elements, remark(note+"."))
+		elements = append(elements, doc.Paragraph{Text: doc.Format("Note: %s.", note)})
 	}
 	return elements
 }

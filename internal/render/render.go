@@ -10,12 +10,13 @@
 //
 // Where to find what:
 //
-//	columns.go      the columns of every table of rows. A new column is one line there
+//	experiment.go   the results of one run, by quantity: section.go for a number, and curve.go for a long vector
+//	finding*.go     the answer, and the sentences after it
+//	notes*.go       the warnings, merged by their causes
+//	tables.go       which tables an experiment gets. overview.go condenses a long study
+//	columns.go      the columns of every table of rows, with their meanings. A new column is one line there
 //	cells.go        how each figure of a row is rounded
-//	report.go       the outline of an experiment's report, and summary.go that for a terminal
-//	section.go      the rows of one quantity, with their notes. curve.go is the same for a long curve
-//	finding*.go     the sentences that answer the question
-//	captions.go     which tables a quantity gets, and what their captions say
+//	report.go       the outline of an experiment's report; summary.go that for a terminal, and index.go the index
 //	lab*.go         a lab: its text, what its code blocks show, and its references
 //	value*.go       a lab's inline values
 //	files.go        the files of a report
@@ -81,22 +82,22 @@ func addReport(files map[string][]byte, r *results.Results, extras Extras) (err 
 	if err != nil {
 		return err
 	}
-	return experimentReport(r, figures).addTo(files, extras)
+	return experimentReport(r, figures, false).addTo(files, extras)
 }
 
-// Page returns report.html alone, with figures that have been drawn of the same rows.
+// Page returns report.html for the preview, whose notes give advice. It takes figures that have been drawn of the same rows.
 func Page(r *results.Results, figures []plotout.Figure) (html []byte, err error) {
 	defer contain(&err)
-	return experimentReport(r, figures).html()
+	return experimentReport(r, figures, true).html()
 }
 
 // Text returns the texts of a report that leaves out its figures, which take most of the time to render.
 func Text(r *results.Results) (Texts, error) {
-	return experimentReport(r, nil).texts()
+	return experimentReport(r, nil, false).texts()
 }
 
 // WholeText returns the texts of an experiment's report as it is stored, with the captions of its figures.
 func WholeText(r *results.Results) (texts Texts, err error) {
 	defer contain(&err)
-	return experimentReport(r, plotout.Layout(r)).texts()
+	return experimentReport(r, plotout.Layout(r), false).texts()
 }

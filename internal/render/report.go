@@ -22,51 +22,32 @@ const (
 	subsectionLevel = 3
 )
 
-// experiment is all that can be shown of one, whether in its own report or in a lab.
-type experiment struct {
-	*run
-	notation   notation
-	quantities []quantity
-	// details has those of each quantity.
-	details []quantityDetails
-	figures []plotout.Figure
-	// tables is the counter of the document that it is shown in.
-	tables *tableCounter
-}
-
-func newExperiment(r *run, figures []plotout.Figure, notes *noteCounter, tables *tableCounter) *experiment {
-	e := &experiment{
-		run:        r,
-		notation:   newNotation(&r.Experiment),
-		quantities: r.quantities(notes),
-		figures:    figures,
-		tables:     tables,
-	}
-	for _, q := range e.quantities {
-		e.details = append(e.details, q.details())
-	}
-	return e
+// outline goes through the report of one experiment, in the order of reading.
+type outline struct {
+	*experiment
+	figureCount int
+	// leads names the figures of the rows that stand before the appendix.
+	leads map[string]bool
 }
 
 // experimentReport returns the report of one experiment, which shows those figures.
-func experimentReport(r *results.Results, figures []plotout.Figure) *report {
-	e := newExperiment(newRun(r, ""), figures, &noteCounter{}, &tableCounter{})
+func experimentReport(r *results.Results, figures []plotout.Figure, advises bool) *report {
+	e := standalone(r, advises)
+	e.figures = figures
+	o := &outline{experiment: e, leads: e.leadFigures()}
 
 	own := newReport(r.Experiment.Title)
 	own.document.Header = experimentHeader(&r.Experiment)
-	// The tables are numbered as the sections are made, so these calls are in the order of reading.
+	// Tables and figures are numbered as the sections are made, so these calls are in the order of reading.
 	own.document.Body = slices.Concat(
-		e.findingSection(),
-		e.problemSection(),
-		e.methodsSection(),
-		sectionOf("Values", e.numbered(constantTables(r.Values))),
-		sectionOf("Plots", e.figuresThat(func(f plotout.Figure) bool { return f.Plot })),
-		e.resultSections(),
-		e.histogramSection(),
-		sectionOf("Expectations", e.numbered(expectationTables(r))),
+		sectionOf("Finding", o.findingWithTables()),
+		o.problemSection(),
+		o.methodsSection(),
+		sectionOf("Plots", o.figuresThat(func(f plotout.Figure) bool { return f.Plot })),
+		sectionOf("Results", o.results()),
+		sectionOf("Histograms", o.histograms()),
 		sectionOf("Discussion", prose.Passage(r.Experiment.Discussion)),
-		sectionOf(reproducingHeading, reproducing(r)),
-		sectionOf("Appendix: every row", e.appendix()),
+		[]doc.Element{doc.Appendix{Title: doc.Plain("Appendix"), Body: o.appendix()}},
 	)
 	for _, figure := range figures {
 		own.figures[figurePath(figure.Name)] = figure
@@ -132,169 +113,122 @@ func bullets(items []doc.Text) []doc.Element {
 	return []doc.Element{doc.Bullets(items)}
 }
 
-// remark is a note that belongs to no table.
-func remark(note string) doc.Warning {
-	return doc.Warning{Text: doc.Plain("Note: " + note)}
-}
-
-// numbered returns some tables as the next of the document.
-func (e *experiment) numbered(tables []doc.Table) []doc.Element {
-	var elements []doc.Element
-	for _, table := range tables {
-		elements = append(elements, e.numberedTable(table))
+// findingWithTables is all that a reader in a hurry needs: the finding, the main tables, and every warning.
+func (o *outline) findingWithTables() []doc.Element {
+	elements := append(o.finding(), o.placeAll(o.mainTables())...)
+	if len(o.Values) > listedElements {
+		elements = append(elements, o.placeAll(selfExplained(constantTables(o.Values)))...)
 	}
-	return elements
+	return append(withNotes(elements, o.allNotes()), o.fileBoxes()...)
 }
 
-// numberedTable starts the table's name with the experiment's label, if it stands in a lab.
-func (e *experiment) numberedTable(table doc.Table) doc.Table {
-	if e.labLabel == "" {
-		return e.tables.numbered("", table)
-	}
-	return e.tables.numbered(e.labLabel+"-", table)
-}
-
-// figuresThat returns those that are wanted. Package plotout has laid them out in the order of the report.
-func (e *experiment) figuresThat(isWanted func(plotout.Figure) bool) []doc.Element {
-	var elements []doc.Element
-	for i, figure := range e.figures {
-		if isWanted(figure) {
-			elements = append(elements, figureElement(figure, i+1, figurePath(figure.Name)))
+// withNotes ends some elements with notes. If the last element is a table, they become its own.
+func withNotes(elements []doc.Element, notes []doc.Note) []doc.Element {
+	if len(elements) > 0 {
+		last := len(elements) - 1
+		if t, isTable := elements[last].(doc.Table); isTable {
+			t.Notes = append(t.Notes, notes...)
+			elements[last] = t
+			return elements
 		}
 	}
+	for _, note := range notes {
+		elements = append(elements, note)
+	}
 	return elements
-}
-
-// about starts a text with the name of its quantity, if there are several.
-func (e *experiment) about(q quantity, text doc.Text) doc.Text {
-	if len(e.quantities) < 2 {
-		return text
-	}
-	return named(q, text)
-}
-
-func named(q quantity, text doc.Text) doc.Text {
-	return doc.Format("%s: %s", doc.Bold(nameText(q.name())), text)
-}
-
-// quantityFindings has the paragraphs of all the quantities.
-func (e *experiment) quantityFindings() []doc.Text {
-	var all []doc.Text
-	for _, q := range e.quantities {
-		finding := q.finding()
-		all = append(all, e.about(q, finding[0]))
-		all = append(all, finding[1:]...)
-	}
-	return all
-}
-
-func (e *experiment) findingSection() []doc.Element {
-	answers := append(e.quantityFindings(), constantFinding(e.Values))
-	for _, note := range plotNotes(e.Plots) {
-		answers = append(answers, doc.Plain(note))
-	}
-	content := doc.Paragraphs(answers...)
-
-	fits := histogramFinding(e.Histograms)
-	if len(content) == 0 && len(fits) == 0 {
-		content = doc.Paragraphs(doc.Plain("Nothing is estimated: the results are the figures below."))
-	}
-	content = append(content, fileWarningList(e.Experiment.Warnings)...)
-	content = append(content, doc.Paragraphs(fits, doc.Plain(expectationSentence(e.Expectations)))...)
-	return sectionOf("Finding", content)
-}
-
-func fileWarningList(warnings []string) []doc.Element {
-	if len(warnings) == 0 {
-		return nil
-	}
-	lead := "The file has warnings"
-	if len(warnings) == 1 {
-		lead = "The file has a warning"
-	}
-
-	var items []doc.Text
-	for _, warning := range warnings {
-		items = append(items, doc.Plain(warning))
-	}
-	introduction := doc.Format("%s, so it may not say what was meant:", bold(lead))
-	return append(doc.Paragraphs(introduction), doc.Bullets(items))
 }
 
 // problemSection has its heading even if the file states nothing.
-func (e *experiment) problemSection() []doc.Element {
+func (o *outline) problemSection() []doc.Element {
 	heading := doc.Heading{Level: sectionLevel, Text: doc.Plain("Problem")}
-	return append([]doc.Element{heading}, e.problem()...)
+	return append([]doc.Element{heading}, o.problem()...)
 }
 
 // methodsSection has no heading if nothing is estimated. Any methods are then those of the histograms.
-func (e *experiment) methodsSection() []doc.Element {
-	if len(e.quantities) == 0 {
-		return e.methods()
+func (o *outline) methodsSection() []doc.Element {
+	if len(o.quantities) == 0 {
+		return o.methods()
 	}
-	return sectionOf("Methods", e.methods())
+	return sectionOf("Methods", o.methods())
 }
 
-func (e *experiment) resultSections() []doc.Element {
-	var elements []doc.Element
-	for i, q := range e.quantities {
-		heading := "Results"
-		if len(e.quantities) > 1 {
-			heading += " for " + q.name()
-		}
-		elements = append(elements, doc.Heading{Level: sectionLevel, Text: doc.Plain(heading)})
+// results are what the finding has had no room for, and a first reader still needs.
+func (o *outline) results() []doc.Element {
+	var tables []table
+	largest := o.rows.atLargestBudget()
+	if largest.fits() {
+		tables = o.rows.rateTable()
+	} else {
+		tables = largest.crossTables()
+	}
+	if o.leadsWithCost() {
+		tables = append(tables, o.costTable()...)
+	}
 
-		details := e.details[i]
-		for _, table := range details.tables {
-			if table.heading != "" {
-				elements = append(elements, doc.Heading{Level: subsectionLevel, Text: doc.Plain(table.heading)})
-			}
-			elements = append(elements, e.numberedTable(table.Table))
-		}
-
-		isOwn := func(f plotout.Figure) bool { return isOfQuantity(f) && f.Integrand == q.name() }
-		elements = append(elements, subsectionOf("Figures", e.figuresThat(isOwn))...)
-		if !details.leavesDiagnosticsToAppendix() {
-			elements = append(elements, subsectionOf("Diagnostics", bullets(details.diagnostics))...)
-		}
+	elements := o.placeAll(tables)
+	elements = append(elements, o.figuresThat(func(f plotout.Figure) bool { return o.leads[f.Name] })...)
+	if diagnostics := o.diagnosticSentences(); len(diagnostics) <= fewDiagnoses {
+		elements = append(elements, subsectionOf("Diagnostics", bullets(diagnostics))...)
 	}
 	return elements
 }
 
-func (d quantityDetails) leavesDiagnosticsToAppendix() bool {
-	return d.appendix != nil && len(d.diagnostics) > maxRows
+// fewDiagnoses is the most that stand before the appendix.
+const fewDiagnoses = 8
+
+// leadsWithCost reports whether the file has asked what an accuracy costs, and the answer is short.
+func (o *outline) leadsWithCost() bool {
+	return o.Experiment.Accuracy != nil && o.rows.atLargestBudget().fits()
 }
 
-func (e *experiment) histogramSection() []doc.Element {
-	tables := e.numbered(histogramTables(e.Histograms))
-	figures := e.figuresThat(func(f plotout.Figure) bool { return f.Histogram })
-	if len(tables) == 0 && len(figures) == 0 {
-		return nil
-	}
-
-	var remarks []doc.Element
-	for _, note := range histogramNotes(e.Histograms) {
-		remarks = append(remarks, remark(note))
-	}
-	return sectionOf("Histograms", slices.Concat(tables, remarks, figures))
+func (o *outline) histograms() []doc.Element {
+	tables := o.placeAll(selfExplained(o.histogramTables()))
+	return append(tables, o.figuresThat(func(f plotout.Figure) bool { return f.Histogram })...)
 }
 
-func (e *experiment) appendix() []doc.Element {
+// appendix has all that the sections before it have left out.
+func (o *outline) appendix() []doc.Element {
+	tables := o.appendixTables()
+	if !o.rows.fitsByQuantity() { // the plain names are those of the overview
+		for i := range tables {
+			tables[i].Name = "appendix-" + tables[i].Name
+		}
+	}
+	if !o.rows.atLargestBudget().fits() {
+		tables = append(tables, o.rows.rateTable()...)
+	}
+	if !o.leadsWithCost() {
+		tables = append(tables, o.costTable()...)
+	}
+	if len(o.Values) <= listedElements {
+		tables = append(tables, selfExplained(constantTables(o.Values))...)
+	}
+
+	diagnostics := o.diagnosticSentences()
+	if len(diagnostics) <= fewDiagnoses {
+		diagnostics = nil
+	}
+	isLeft := func(f plotout.Figure) bool { return isOfQuantity(f) && !o.leads[f.Name] }
+
+	return slices.Concat(
+		subsectionOf("Every row", o.placeAll(tables)),
+		subsectionOf("The warnings of other rows", bullets(o.book.otherWordings())),
+		subsectionOf("Diagnostics", bullets(diagnostics)),
+		subsectionOf("Tournaments", o.tournamentDetails()),
+		subsectionOf("Expectations", o.placeAll(selfExplained(expectationTables(o.Results)))),
+		subsectionOf("More figures", o.figuresThat(isLeft)),
+		subsectionOf(reproducingHeading, reproducing(o.Results)),
+	)
+}
+
+// figuresThat returns those that are wanted, as the next of the report.
+func (o *outline) figuresThat(isWanted func(plotout.Figure) bool) []doc.Element {
 	var elements []doc.Element
-	for i, q := range e.quantities {
-		details := e.details[i]
-		var own []doc.Element
-		for _, table := range details.appendix {
-			own = append(own, e.tables.numbered("appendix-", table))
+	for _, figure := range o.figures {
+		if isWanted(figure) {
+			o.figureCount++
+			elements = append(elements, o.figureElement(figure, o.figureCount, figurePath(figure.Name)))
 		}
-		if details.leavesDiagnosticsToAppendix() {
-			own = append(own, doc.Paragraph{Text: doc.Plain("Diagnostics:")}, doc.Bullets(details.diagnostics))
-		}
-
-		if len(e.quantities) > 1 {
-			own = subsectionOf(q.name(), own)
-		}
-		elements = append(elements, own...)
 	}
 	return elements
 }

@@ -1,9 +1,10 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"io"
-	"slices"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/render/printer"
@@ -11,27 +12,39 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// Summary writes the main table of each quantity, with its warnings, as plain text.
+// Summary writes the main tables, the diagnostics and the warnings as plain text. It is for the author, so it has every
+// row, and says what to do about a warning.
 func Summary(w io.Writer, r *results.Results) error {
+	e := standalone(r, true)
 	var out printer.Terminal
 	out.Line(r.Experiment.Title)
 	if len(r.Rows) > 0 {
 		out.Line(fmt.Sprintf("%s, seed %d", design(&r.Experiment), r.Experiment.Seed))
 	}
 
-	for _, q := range newRun(r, "").quantities(&noteCounter{}) {
-		q.summarize(&out)
+	e.summarizeSections(&out)
+	for _, c := range e.curves {
+		c.summarize(&out)
 	}
 	writeApart(&out, constantTable(r.Values))
-	writeApart(&out, statisticsTable(r.Histograms))
-	writeApart(&out, fitTable(r.Histograms))
+	for _, t := range e.histogramTables() {
+		writeApart(&out, &t)
+	}
+
+	for i, d := range e.diagnoses() {
+		if i == 0 {
+			out.Gap()
+		}
+		out.Labelled(d.job+":", d.words)
+	}
+	out.Notes(e.allNotes())
 
 	if len(r.Expectations) > 0 {
 		out.Gap()
-		out.Line(expectationSentence(r.Expectations))
+		out.Line(asSentence(expectationClause(r.Expectations)).String())
 		writeTable(&out, expectationTable(failedOnes(r.Expectations)))
 	}
-	for _, note := range slices.Concat(histogramNotes(r.Histograms), plotNotes(r.Plots), r.Experiment.Notes) {
+	for _, note := range r.Experiment.Notes {
 		out.Gap()
 		out.Labelled("Note:", note)
 	}
@@ -55,52 +68,59 @@ func writeApart(out *printer.Terminal, table *doc.Table) {
 	}
 }
 
-func (s *section) summarize(out *printer.Terminal) {
-	heading := s.integrand.Formula
-	if len(s.experiment.Integrands) > 1 {
-		heading = s.integrand.Name + " = " + heading
-	}
-	if s.integrand.Exact.Known() {
-		heading += " (exact " + s.exactValue() + ")"
-	}
-	out.Heading(heading)
-	writeTable(out, s.tabulate(s.mainColumns()))
-
-	largest := s.atLargestBudget()
-	writeApart(out, largest.tabulate(s.rateColumns()))
-	needed := largest.tabulate(neededColumns)
-	if needed != nil && s.experiment.Accuracy != nil {
-		out.Gap()
-		out.Line("  For " + accuracyText(*s.experiment.Accuracy) + ":")
-		out.Table(*needed)
-	}
-
-	s.summarizeDiagnostics(out)
-	out.Notes(s.notes)
-}
-
-func (s *section) summarizeDiagnostics(out *printer.Terminal) {
-	for i, d := range s.diagnoses() {
-		if i == 0 {
-			out.Gap()
-		}
-		out.Labelled(d.row+":", d.words)
-	}
-
-	if len(s.lines) != len(s.experiment.Methods) { // with several tournaments, the report has the reasons
+// summarizeSections writes one table for them all, and then any rates and costs.
+func (e *experiment) summarizeSections(out *printer.Terminal) {
+	main := e.rows.tabulate(e.rows.mainColumns())
+	if main == nil {
 		return
 	}
-	for _, l := range s.lines {
-		if tournament := l.Details.Tournament; tournament != nil {
-			out.Labelled("why:", tournament.Reason)
+	out.Heading(e.definitions())
+	out.Table(main.Table)
+
+	for _, rates := range e.rows.rateTable() {
+		writeApart(out, &rates.Table)
+	}
+
+	largest := e.rows.atLargestBudget()
+	needed := largest.tabulate(largest.neededColumns())
+	if needed != nil && e.Experiment.Accuracy != nil {
+		out.Gap()
+		out.Line("  For " + accuracyText(*e.Experiment.Accuracy) + ":")
+		out.Table(needed.Table)
+	}
+}
+
+// definitions heads the main table: with a lone quantity's formula and exact value, or with what the names stand for.
+func (e *experiment) definitions() string {
+	if len(e.Experiment.Integrands) == 1 {
+		s := e.sections[0]
+		if s.integrand.Exact.Known() {
+			return s.integrand.Formula + " (exact " + s.exactValue() + ")"
+		}
+		return s.integrand.Formula
+	}
+
+	var definitions distinct
+	for _, s := range e.sections {
+		name := cmp.Or(s.integrand.Curve, s.name())
+		if name != s.integrand.Formula {
+			definitions.add(name + " = " + s.integrand.Formula)
 		}
 	}
+	return strings.Join(definitions.values, "; ")
 }
 
 func (c *curve) summarize(out *printer.Terminal) {
 	length := digits.Count(int64(c.integrand.Length))
-	out.Heading(fmt.Sprintf("%s = %s (%s elements, in %s)", c.name(), c.integrand.Formula, length, c.file))
-	writeTable(out, c.rangeTable())
-	writeApart(out, c.elementTable())
-	out.Notes(c.notes)
+	heading := fmt.Sprintf("%s = %s (%s elements, in %s)", c.name(), c.integrand.Formula, length, c.file)
+	out.Heading(heading)
+	out.Table(c.rangeTable("")[0].Table)
+
+	for i, elements := range c.elementTables() {
+		out.Gap()
+		if i == 0 && len(c.experiment.Methods) > 1 {
+			out.Line("  By " + c.verdict.Method + ":")
+		}
+		out.Table(elements.Table)
+	}
 }

@@ -68,6 +68,52 @@ func captioned(table *doc.Table, name string, caption doc.Text) []doc.Table {
 	return []doc.Table{*table}
 }
 
+// table is one of mcrun's own, before it has its place in a document.
+type table struct {
+	doc.Table
+	// meanings explain its columns. Its caption gets those that the document has not given yet.
+	meanings []doc.Text
+}
+
+// called returns a list that has the table with its name and caption, or is empty if the table is nil.
+func (t *table) called(name string, caption doc.Text) []table {
+	if t == nil {
+		return nil
+	}
+	t.Name = name
+	t.Caption = caption
+	return []table{*t}
+}
+
+// selfExplained returns some tables whose captions say all that there is to say.
+func selfExplained(tables []doc.Table) []table {
+	var wrapped []table
+	for _, t := range tables {
+		wrapped = append(wrapped, table{Table: t})
+	}
+	return wrapped
+}
+
+// place returns a table as the next of the document. In a lab, its name starts with the experiment's label.
+func (e *experiment) place(t table) doc.Table {
+	placed := t.Table
+	meanings := e.setting.explained.newOnes(t.meanings)
+	placed.Caption = doc.Sentences(t.Caption, doc.Sentences(meanings...))
+	if e.labLabel == "" {
+		return e.setting.tables.numbered("", placed)
+	}
+	return e.setting.tables.numbered(e.labLabel+"-", placed)
+}
+
+// placeAll does so for several.
+func (e *experiment) placeAll(tables []table) []doc.Element {
+	var elements []doc.Element
+	for _, t := range tables {
+		elements = append(elements, e.place(t))
+	}
+	return elements
+}
+
 // tableCounter numbers the tables of one document, and keeps their names apart.
 type tableCounter struct {
 	names []string

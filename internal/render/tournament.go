@@ -28,28 +28,50 @@ func chosenKind(row *results.Row) string {
 	return kind
 }
 
-// tournament tells of a method's last one, and is empty if it has held none. Each point and budget has its own.
-func (e *experiment) tournament(method results.Method) []doc.Element {
+// tournamentsOf returns the rows that have one of a method's. Each point and budget has its own.
+func (e *experiment) tournamentsOf(method results.Method) []*results.Row {
 	var rows []*results.Row
 	for i, row := range e.Rows {
 		if row.Method == method.Name && row.Details.Tournament != nil {
 			rows = append(rows, &e.Rows[i])
 		}
 	}
+	return rows
+}
+
+// tournament says what has won a method's last one, and why. It is empty if the method has held none.
+func (e *experiment) tournament(method results.Method) []doc.Element {
+	rows := e.tournamentsOf(method)
 	if rows == nil {
 		return nil
 	}
 	last := rows[len(rows)-1]
-	tournament := last.Details.Tournament
 
 	return slices.Concat(
 		[]doc.Element{e.tournamentHeading(method)},
-		doc.Paragraphs(winnersSentences(rows), doc.Number(tournament.Reason)),
-		e.numbered(captioned(rankingTable(tournament), "ranking", e.rankingCaption(tournament))),
-		doc.Paragraphs(doc.Plain("To run that method without a tournament, write:")),
-		[]doc.Element{doc.Listing{Language: "toml", Code: last.Details.Chosen}},
+		doc.Paragraphs(winnersSentences(rows), doc.Number(last.Details.Tournament.Reason)),
 		e.winnerAccount(last),
 	)
+}
+
+// tournamentDetails has the candidates of each method's last tournament, and its winner as a table of the file.
+func (e *experiment) tournamentDetails() []doc.Element {
+	var elements []doc.Element
+	for _, method := range e.Experiment.Methods {
+		rows := e.tournamentsOf(method)
+		if rows == nil {
+			continue
+		}
+		details := rows[len(rows)-1].Details
+		ranking := captioned(rankingTable(details.Tournament), "ranking", e.rankingCaption(details.Tournament))
+		elements = slices.Concat(
+			elements,
+			e.placeAll(selfExplained(ranking)),
+			doc.Paragraphs(doc.Format("The method that %s ran is:", methodName(method.Name))),
+			[]doc.Element{doc.Listing{Language: "toml", Code: details.Chosen}},
+		)
+	}
+	return elements
 }
 
 // tournamentHeading is only a bold line in a lab, whose headings are the author's.
@@ -86,7 +108,7 @@ func (e *experiment) winnerAccount(row *results.Row) []doc.Element {
 		return nil
 	}
 	lead := doc.Format("%s. %s", bold(chosenKind(row)), account.Prose)
-	return append(doc.Paragraphs(lead), e.notation.estimator(account.Estimator, phrases(account.Symbols))...)
+	return append(doc.Paragraphs(lead), e.notation().estimator(account.Estimator, phrases(account.Symbols))...)
 }
 
 // winnersSentences say where each kind has won, if there were several tournaments.

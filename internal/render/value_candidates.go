@@ -13,64 +13,37 @@ import (
 // candidate is something that an inline value may mean: a row, a constant or a histogram.
 type candidate struct {
 	key results.Key
-	// read returns its figure, and the notes that bear on that. It needs finished results.
-	read func() (doc.Cell, []ownedNote)
-}
-
-// ownedNote is a note that stands apart from its table, and so names what it is about.
-type ownedNote struct {
-	doc.Note
-	owner string
+	// read returns its figure, and the causes of the notes that bear on that. It needs finished results.
+	read func(*experiment) (doc.Cell, []*cause)
 }
 
 func rowCandidates(r *results.Results, f field) []candidate {
 	var all []candidate
 	for i, row := range r.Rows {
-		read := func() (doc.Cell, []ownedNote) { return newRun(r, "").readField(i, f) }
+		read := func(e *experiment) (doc.Cell, []*cause) { return e.readField(i, f) }
 		all = append(all, candidate{key: row.Key, read: read})
 	}
 	return all
 }
 
 // readField returns a field of the row with an index.
-func (r *run) readField(index int, f field) (doc.Cell, []ownedNote) {
-	list := &noteList{counter: &noteCounter{}}
-	own := r.line(index, list)
+func (e *experiment) readField(index int, f field) (doc.Cell, []*cause) {
+	own := e.line(index)
 	if f.sameFor&byMethod != 0 { // no trial has a part in it
 		return f.cell(own), nil
 	}
 
-	lines := []line{own}
-	if f.usesBaseline && !own.isBaseline {
-		baseline := slices.IndexFunc(r.Rows, func(row results.Row) bool {
+	causes := own.causes
+	if f.usesBaseline && !own.hasBorrowedRatio() {
+		baseline := slices.IndexFunc(e.Rows, func(row results.Row) bool {
 			isRival := row.Integrand == own.Integrand && row.N == own.N && maps.Equal(row.Params, own.Params)
-			return isRival && row.Method == r.Experiment.Baseline
+			return isRival && row.Method == e.Experiment.Baseline
 		})
 		if baseline >= 0 {
-			lines = append(lines, r.line(baseline, list))
+			causes = slices.Concat(causes, e.bareLine(&e.Rows[baseline]).causes)
 		}
 	}
-
-	var notes []ownedNote
-	for _, l := range lines {
-		for _, note := range l.notes {
-			if bearsOn(note, f) {
-				notes = append(notes, ownedNote{Note: note, owner: l.nameAtPoint()})
-			}
-		}
-	}
-	return f.cell(own), notes
-}
-
-// bearsOn reports whether a row's note is a reason to doubt a field.
-func bearsOn(note doc.Note, f field) bool {
-	switch note.Heading {
-	case notRandomHeading:
-		return false
-	case rareEventHeading:
-		return f.usesBaseline
-	}
-	return true
+	return f.cell(own), doubtful(causes)
 }
 
 // constantCandidates has each constant, and each element of one that is a vector.
@@ -91,7 +64,7 @@ func constantCandidates(constants []results.Value) []candidate {
 func constantCandidate(constant results.Value, name string, numbers []float64) candidate {
 	return candidate{
 		key:  results.Key{Integrand: name, Params: constant.Params, Labels: constant.Labels},
-		read: func() (doc.Cell, []ownedNote) { return constantCell(numbers), nil },
+		read: func(*experiment) (doc.Cell, []*cause) { return constantCell(numbers), nil },
 	}
 }
 
@@ -100,7 +73,9 @@ func histogramCandidates(histograms []results.Histogram) []candidate {
 	for i, h := range histograms {
 		all = append(all, candidate{
 			key:  results.Key{Integrand: histogramSelectorValue(histograms, i), Params: h.Params, Labels: h.Labels},
-			read: func() (doc.Cell, []ownedNote) { return pValueCell(h.PValue), histogramWarnings(h) },
+			read: func(e *experiment) (doc.Cell, []*cause) {
+				return pValueCell(h.PValue), e.book.bySubject[histogramSubject(h)]
+			},
 		})
 	}
 	return all
@@ -124,13 +99,4 @@ func histogramSelectorValue(histograms []results.Histogram, index int) string {
 		return strconv.Itoa(index%atPoint + 1)
 	}
 	return withSingleSpaces(own.Of)
-}
-
-func histogramWarnings(h results.Histogram) []ownedNote {
-	var notes []ownedNote
-	for _, warning := range h.Warnings {
-		note := doc.Note{Heading: string(warning.Code), Message: warning.Message}
-		notes = append(notes, ownedNote{Note: note, owner: "the histogram of " + histogramName(h)})
-	}
-	return notes
 }

@@ -195,7 +195,7 @@ func meanStdErrorCell(l line) doc.Cell {
 // ratioNumberCell has a number where a table has a word.
 func ratioNumberCell(l line) doc.Cell {
 	switch {
-	case l.isBaseline && l.VarianceRatio != nil:
+	case l.isBaseline && l.Gain() != nil:
 		return plain("1")
 	case l.isExact():
 		return plain("∞")

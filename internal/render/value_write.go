@@ -11,7 +11,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file writes an inline value into a lab's text, and the warnings on it after the passage that has it.
+// This file writes an inline value into a lab's text, with the marks of the warnings on it.
 
 // undefined stands in the text for a value that the results do not have.
 const undefined = "undefined"
@@ -21,6 +21,8 @@ type inlineValue struct {
 	text string
 	// isWords says that it is no number, and so needs neither brackets nor the type of a formula.
 	isWords bool
+	// marks point to the notes that bear on it.
+	marks []string
 }
 
 func (c *composer) valueInProse(q *labtext.Quote) doc.Text {
@@ -30,9 +32,9 @@ func (c *composer) valueInProse(q *labtext.Quote) doc.Text {
 	value := c.value(q)
 	left, right := neighboursInProse(c.lab.textAround(q))
 	if !value.isWords && needsBrackets(left, value.text, right) {
-		return doc.Plain("(" + value.text + ")")
+		value.text = "(" + value.text + ")"
 	}
-	return doc.Plain(value.text)
+	return doc.Concat(doc.Plain(value.text), marksText(value.marks))
 }
 
 // valueInFormula returns TeX.
@@ -41,6 +43,9 @@ func (c *composer) valueInFormula(q *labtext.Quote) string {
 		return `{\ldots}`
 	}
 	value := c.value(q)
+	if value.marks != nil { // a formula has no place for them
+		c.addWaiting(doc.Paragraph{Text: doc.Format("The value %s above has a warning%s.", value.text, marksText(value.marks))})
+	}
 	left, right := neighboursInMaths(c.lab.textAround(q))
 	switch {
 	case value.isWords:
@@ -60,36 +65,36 @@ func (l *Lab) textAround(q *labtext.Quote) (before, after string) {
 
 // value reads one from the results. It logs any fault, and keeps the warnings for the end of the passage.
 func (c *composer) value(q *labtext.Quote) inlineValue {
-	value, notes, problem := c.lab.readValue(q)
+	e := c.experiment(q.Label.Text)
+	value, causes, problem := c.lab.readValue(q, e)
 	if problem != nil {
 		c.log.Add(problem)
 		value = inlineValue{text: undefined, isWords: true}
 	}
 
-	for _, note := range notes {
-		c.warnOfValue(q.Label.Text, value, note)
+	value.marks = e.book.marks(causes)
+	for _, note := range c.newNotes(e, causes) {
+		c.addWaiting(note)
 	}
-	for _, warning := range c.fileWarnings(q.Label.Text) {
-		c.waiting = append(c.waiting, valueWarning{text: warning})
-	}
+	c.waiting = append(c.waiting, c.newFileBoxes(e)...)
 	return value
 }
 
-// readValue returns the notes even if the row lacks the figure, for they tell why.
-func (l *Lab) readValue(q *labtext.Quote) (inlineValue, []ownedNote, *source.Problem) {
+// readValue returns the causes of its notes even if the row lacks the figure, for they tell why.
+func (l *Lab) readValue(q *labtext.Quote, e *experiment) (inlineValue, []*cause, *source.Problem) {
 	found, problem := l.findValue(q)
 	if problem != nil {
 		return inlineValue{}, nil, problem
 	}
 
-	cell, notes := found.read()
+	cell, causes := found.read(e)
 	switch {
 	case cell.IsMissing() || cell.Value == failedWord:
-		return inlineValue{}, notes, l.missingValue(q)
+		return inlineValue{}, causes, l.missingValue(q)
 	case found.field.isWords:
-		return inlineValue{text: cell.Content(), isWords: true}, notes, nil
+		return inlineValue{text: cell.Content(), isWords: true}, causes, nil
 	}
-	return inlineValue{text: digits.Typeset(cell.Content())}, notes, nil
+	return inlineValue{text: digits.Typeset(cell.Content())}, causes, nil
 }
 
 // missingValue returns the fault of a value that its row lacks. If something in the code block has failed, the prose
@@ -108,40 +113,4 @@ func hasFailure(r *results.Results) bool {
 	rowFailed := slices.ContainsFunc(r.Rows, func(row results.Row) bool { return row.Error != nil })
 	histogramFailed := slices.ContainsFunc(r.Histograms, func(h results.Histogram) bool { return h.Error != nil })
 	return rowFailed || histogramFailed
-}
-
-// valueWarning waits for the end of a passage.
-type valueWarning struct {
-	// subject is its start, up to the message. It is empty for a warning on a whole experiment.
-	subject string
-	text    doc.Text
-}
-
-// warnOfValue gives a note's message only the first time in a lab, and repeats nothing within one passage.
-func (c *composer) warnOfValue(label string, value inlineValue, note ownedNote) {
-	lead := doc.Bold(doc.Format("The value %s above has a warning.", value.text))
-	subject := doc.Format("%s In %s, %s: %s", lead, doc.Code(label), note.owner, bold(note.Heading))
-	warning := valueWarning{subject: subject.String()}
-
-	isFirst := c.warned.isNew(label + note.owner + note.Message)
-	hasSubject := func(other valueWarning) bool { return other.subject == warning.subject }
-	switch {
-	case isFirst:
-		warning.text = doc.Format("%s: %s", subject, note.PageMessage())
-	case slices.ContainsFunc(c.waiting, hasSubject):
-		return
-	default:
-		warning.text = doc.Format("%s, as said before.", subject)
-	}
-	c.waiting = append(c.waiting, warning)
-}
-
-// TakeWarnings implements prose.Surroundings.
-func (c *composer) TakeWarnings() []doc.Element {
-	var boxes []doc.Element
-	for _, warning := range c.waiting {
-		boxes = append(boxes, doc.Warning{Text: warning.text})
-	}
-	c.waiting = nil
-	return boxes
 }

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
@@ -38,7 +39,10 @@ func inSentence(cell doc.Cell) doc.Text {
 
 // marksText points from a sentence to the notes under a table.
 func marksText(marks []string) doc.Text {
-	return doc.Plain(doc.Marks(marks))
+	if len(marks) == 0 {
+		return nil
+	}
+	return doc.Text{doc.NoteMarks{Marks: marks}}
 }
 
 // pointText returns a row's place in a sweep, such as "c = 3".
@@ -51,15 +55,22 @@ func atPoint(text doc.Text, params map[string]float64, labels map[string]string)
 	return doc.Join([]doc.Text{text, doc.Plain(label.Point(params, labels))}, " at ")
 }
 
-// paragraphs leaves out the empty ones.
-func paragraphs(all ...doc.Text) []doc.Text {
+// nonEmpty leaves out the texts that have nothing to say.
+func nonEmpty(all ...doc.Text) []doc.Text {
 	var kept []doc.Text
-	for _, paragraph := range all {
-		if len(paragraph) > 0 {
-			kept = append(kept, paragraph)
+	for _, text := range all {
+		if len(text) > 0 {
+			kept = append(kept, text)
 		}
 	}
 	return kept
+}
+
+// asSentence gives a clause its capital and its full stop. The clause must start with plain words of mcrun's own.
+func asSentence(clause doc.Text) doc.Text {
+	first := clause[0].(doc.Words)
+	first.Text = strings.ToUpper(first.Text[:1]) + first.Text[1:]
+	return doc.Concat(doc.Text{first}, clause[1:], doc.Plain("."))
 }
 
 // withSingleSpaces puts a formula of several lines on one.
@@ -80,6 +91,9 @@ func design(e *results.Experiment) string {
 
 	if e.Tolerance != nil {
 		return trials + " to within " + accuracyText(*e.Tolerance) + ", of at most n = " + budgets[0] + " evaluations"
+	}
+	if slices.Max(e.N) == 1 {
+		return trials + " of n = 1 evaluation"
 	}
 	return trials + " of n = " + strings.Join(budgets, " / ") + " evaluations"
 }

@@ -46,7 +46,7 @@ const (
 //
 //	Cell{Value: "1.6487", Error: "0.0012"}                      1.6487 ± 0.0012
 //	Cell{Value: "9.866", Error: "0.016", Scale: "e-10"}         (9.866 ± 0.016)e-10
-//	Cell{Low: "0.8", High: "1.3", Remark: "no clear gain"}      0.8 to 1.3 (no clear gain)
+//	Cell{Value: "5e4", Remark: "or up to 9e4"}                  5e4 (or up to 9e4)
 //	Cell{Value: "2.1", Low: "1.7", High: "2.6"}                 2.1 (1.7 to 2.6)
 //	Cell{Value: "plain", Notes: []string{"1", "2"}}             plain [1, 2]
 type Cell struct {
@@ -92,13 +92,18 @@ func (c Cell) Content() string {
 	if c.Error != "" {
 		content = digits.PlusMinus(c.Value, c.Error, c.Scale)
 	}
+
+	var asides []string
 	if c.Low != "" {
-		content = withAside(content, c.Low+" to "+c.High)
+		asides = append(asides, c.Low+" to "+c.High)
 	}
 	if c.Remark != "" {
-		content = withAside(content, c.Remark)
+		asides = append(asides, c.Remark)
 	}
-	return content
+	if asides == nil {
+		return content
+	}
+	return withAside(content, strings.Join(asides, ", "))
 }
 
 // withAside puts an aside in brackets, unless it is all that there is.

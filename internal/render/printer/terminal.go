@@ -39,10 +39,12 @@ func (t *Terminal) Gap() {
 	t.Line("")
 }
 
-// Heading writes one after a blank line, with single spaces between its words.
+// Heading writes one after a blank line, wrapped and with single spaces between its words. It may be empty.
 func (t *Terminal) Heading(words string) {
 	t.Gap()
-	t.Line(strings.Join(strings.Fields(words), " "))
+	if words != "" {
+		t.Paragraph(words)
+	}
 }
 
 // Table writes the header and the rows in aligned columns, without the caption and the notes.
@@ -83,7 +85,7 @@ func (t *Terminal) Notes(notes []doc.Note) {
 		t.Gap()
 	}
 	for _, note := range notes {
-		t.Labelled("["+note.Mark+"]", note.Heading+": "+note.Message)
+		t.Labelled("["+note.Mark+"]", note.Heading+" ("+note.Rows+"): "+note.Message)
 	}
 }
 

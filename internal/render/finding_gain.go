@@ -1,0 +1,307 @@
+package render
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file says in one sentence which method has won, and by how much.
+
+// contest is the verdict on the methods for one quantity at one point, at the largest n.
+type contest struct {
+	outcome results.Outcome
+	// winners has the best method's line, or for a long curve that of each element. It is empty if none is the best.
+	winners []line
+	gain    results.Gain
+	tied    []string
+}
+
+func (e *experiment) contests() []contest {
+	var all []contest
+	for _, q := range e.quantities {
+		all = append(all, q.contests()...)
+	}
+	return all
+}
+
+func (s *section) contests() []contest {
+	var all []contest
+	for _, rivals := range s.atLargestBudget().rivals() {
+		v := rivals[0].verdict
+		winners := filterLines(rivals, line.isBest)
+		all = append(all, contest{outcome: v.Outcome, winners: winners, gain: v.Gain, tied: v.Tied})
+	}
+	return all
+}
+
+// contests has only that of the last point. Its gain is the one that most of the elements have.
+func (c *curve) contests() []contest {
+	own := contest{outcome: c.verdict.Outcome}
+	if own.outcome != results.OutcomeBest {
+		return []contest{own}
+	}
+
+	own.winners = c.best().lines
+	counts := map[results.Gain]int{}
+	for _, l := range own.winners {
+		gain := c.verdicts.GainOf(l.Row)
+		counts[gain]++
+		if counts[gain] > counts[own.gain] {
+			own.gain = gain
+		}
+	}
+	return []contest{own}
+}
+
+// isDraw reports whether the winner is the baseline, or gains nothing clear over it.
+func (c contest) isDraw() bool {
+	return c.winners[0].isBaseline || c.gain == results.GainUnclear
+}
+
+// measured returns the winners whose ratio can be trusted.
+func (c contest) measured() []line {
+	if c.gain == results.GainUnmeasured {
+		return nil
+	}
+	return filterLines(c.winners, func(l line) bool { return l.hasRatio() && l.Sound() })
+}
+
+// decided leaves out the contests that have no winner.
+func decided(contests []contest) []contest {
+	return slices.DeleteFunc(slices.Clone(contests), func(c contest) bool { return len(c.winners) == 0 })
+}
+
+func winnersOf(contests []contest) []line {
+	var lines []line
+	for _, c := range contests {
+		lines = append(lines, c.winners...)
+	}
+	return lines
+}
+
+// winningMethods names each once.
+func winningMethods(contests []contest) []string {
+	var methods distinct
+	for _, c := range decided(contests) {
+		methods.add(c.winners[0].Method)
+	}
+	return methods.values
+}
+
+func byGain(a, b line) int {
+	return cmp.Compare(a.Gain().Value.Float64(), b.Gain().Value.Float64())
+}
+
+func (e *experiment) gainSentence() doc.Text {
+	contests := e.contests()
+	if len(e.Experiment.Methods) < 2 || len(decided(contests)) == 0 {
+		return nil
+	}
+
+	var gain doc.Text
+	if len(contests) == 1 && len(e.sections) == 1 {
+		gain = e.loneGain(contests[0])
+	} else {
+		gain = e.summedGain(contests)
+	}
+	return asSentence(doc.Join(nonEmpty(gain, tieClause(contests), e.timeClause()), "; "))
+}
+
+// loneGain sets the winner of an experiment's only contest against the baseline.
+func (e *experiment) loneGain(c contest) doc.Text {
+	best := c.winners[0]
+	baseline := e.rows.baselineName()
+	switch {
+	case best.isExact():
+		return doc.Format("no method can do better than %s", best.name())
+	case best.isBaseline:
+		return doc.Format("no method that can be trusted has a smaller variance than %s", baseline)
+	case c.measured() == nil:
+		return doc.Format("how much %s gains over %s cannot be told from these trials", best.name(), baseline)
+	case !best.Gain().Low.Known():
+		return doc.Format("by one trial's own errors, the variance of %s is about %s than that of %s",
+			best.name(), timesSmaller(inSentence(ratioCell(best))), baseline)
+	case c.gain == results.GainClear:
+		return doc.Format("at equal n, the variance of %s is %s than that of %s (%s: %s)",
+			best.name(), timesSmaller(inSentence(ratioCell(best))), baseline,
+			intervalName(&e.Experiment), inSentence(ratioIntervalCell(best)))
+	}
+	return doc.Format("the variance ratio of %s against %s is %s, which is no clear gain",
+		best.name(), baseline, inSentence(gainCell(best)))
+}
+
+func timesSmaller(ratio doc.Text) doc.Text {
+	return doc.Bold(doc.Format("%s times smaller", ratio))
+}
+
+// summedGain counts the contests that each method wins, and those in which none clearly beats the baseline.
+func (e *experiment) summedGain(contests []contest) doc.Text {
+	wins := tally{}
+	draws := 0
+	var gainers []line
+	for _, c := range decided(contests) {
+		if c.isDraw() {
+			draws++
+			continue
+		}
+		wins[c.winners[0].Method]++
+		gainers = append(gainers, c.measured()...)
+	}
+
+	baseline := e.rows.baselineName()
+	if len(wins) == 0 {
+		return doc.Format("no method that can be trusted clearly beats %s", baseline)
+	}
+
+	counted := e.contestWords()
+	clause := doc.Format("the least variance is that of %s", wins.text(len(contests), counted))
+	if gainers != nil {
+		clause = doc.Format("%s, and its ratio against %s is %s", clause, baseline, e.gainRange(gainers))
+	}
+	if draws > 0 {
+		clause = doc.Format("%s; %s, no method clearly beats %s", clause, counted.some(draws), baseline)
+	}
+	return clause
+}
+
+// gainRange gives the ratios of up to two lines, and of more the least and the greatest.
+func (e *experiment) gainRange(lines []line) doc.Text {
+	at := func(l line) doc.Text {
+		place := label.At("", l.Params, l.Labels)
+		if len(e.Experiment.Integrands) > 1 {
+			place = " for " + withSingleSpaces(l.Integrand) + place
+		}
+		return doc.Format("%s%s", doc.Bold(inSentence(ratioCell(l))), place)
+	}
+
+	switch len(lines) {
+	case 1:
+		return at(lines[0])
+	case 2:
+		return doc.Format("%s and %s", at(lines[0]), at(lines[1]))
+	}
+	return doc.Format("from %s to %s", at(slices.MinFunc(lines, byGain)), at(slices.MaxFunc(lines, byGain)))
+}
+
+// tieClause names the methods that chance alone may have put behind the winner, in at least half of the contests.
+func tieClause(contests []contest) doc.Text {
+	contests = decided(contests)
+	ties := tally{}
+	var methods distinct
+	for _, c := range contests {
+		for _, method := range c.tied {
+			ties[method]++
+			methods.add(method)
+		}
+	}
+
+	var names []doc.Text
+	isEverywhere := true
+	for _, method := range methods.values {
+		if 2*ties[method] >= len(contests) {
+			names = append(names, methodName(method))
+			isEverywhere = isEverywhere && ties[method] == len(contests)
+		}
+	}
+	switch {
+	case names == nil:
+		return nil
+	case isEverywhere:
+		return doc.Format("these trials leave open that %s is as good", doc.Enumerate(names, "or"))
+	}
+	return doc.Format("these trials often leave open that %s is as good", doc.Enumerate(names, "or"))
+}
+
+// timeClause names a method that clearly beats the winner, in every contest, once computing time counts. That depends
+// on the clock, so no stored verdict has it.
+func (e *experiment) timeClause() doc.Text {
+	var methods distinct
+	for _, rivals := range e.rows.atLargestBudget().rivals() {
+		methods.add(quickerThanBest(rivals))
+	}
+	if len(methods.values) != 1 || methods.values[0] == "" {
+		return nil
+	}
+	return doc.Format("counting computing time too, %s is the best", methodName(methods.values[0]))
+}
+
+// quickerThanBest returns the most efficient of some rivals if that is clearly not the best, or else "".
+func quickerThanBest(rivals []line) string {
+	const clockMargin = 1.5 // two timings of the same work may differ by nearly this
+	timed := filterLines(rivals, func(l line) bool { return l.timing.Efficiency != nil && (l.Sound() || l.isBest()) })
+	best, hasBest := findLine(timed, line.isBest)
+	if !hasBest {
+		return ""
+	}
+
+	quickest := slices.MaxFunc(timed, func(a, b line) int {
+		return cmp.Compare(a.timing.Efficiency.Value.Float64(), b.timing.Efficiency.Value.Float64())
+	})
+	if quickest.timing.Efficiency.Low.Float64() > clockMargin*best.timing.Efficiency.High.Float64() {
+		return quickest.Method
+	}
+	return ""
+}
+
+// countWords say where something holds, of the contests of an experiment.
+type countWords struct {
+	preposition string
+	one         string
+	several     string
+}
+
+var (
+	atPoints      = countWords{preposition: "at", one: "point", several: "points"}
+	forQuantities = countWords{preposition: "for", one: "quantity", several: "quantities"}
+	inCases       = countWords{preposition: "in", one: "case", several: "cases"}
+)
+
+func (e *experiment) contestWords() countWords {
+	switch {
+	case len(e.Experiment.Sweep) == 0 || len(e.sections) == 0:
+		return forQuantities
+	case len(e.quantities) == 1:
+		return atPoints
+	}
+	return inCases
+}
+
+// some says "at 3 of the points".
+func (w countWords) some(count int) doc.Text {
+	return doc.Format("%s %s of the %s", w.preposition, count, w.several)
+}
+
+// tally counts contests by the names of methods.
+type tally map[string]int
+
+// text says "a at 3 of the points, each of b and c at 1", the most first.
+func (t tally) text(total int, words countWords) doc.Text {
+	byCount := map[int][]doc.Text{}
+	for _, method := range slices.Sorted(maps.Keys(t)) {
+		byCount[t[method]] = append(byCount[t[method]], methodName(method))
+	}
+
+	var parts []doc.Text
+	for _, count := range slices.Backward(slices.Sorted(maps.Keys(byCount))) {
+		names := doc.Enumerate(byCount[count], "and")
+		place := words.some(count)
+		switch {
+		case total == 1:
+			place = nil
+		case count == total:
+			place = doc.Format("%s every %s", words.preposition, words.one)
+		case parts != nil:
+			place = doc.Format("%s %s", words.preposition, count)
+		}
+		if len(byCount[count]) > 1 {
+			names = doc.Format("each of %s", names)
+		}
+		parts = append(parts, doc.Sentences(names, place))
+	}
+	return doc.Join(parts, ", ")
+}

@@ -1,0 +1,226 @@
+package render
+
+import (
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/text/caution"
+)
+
+// This file words the last sentence of a finding, which says whether to trust the answer. It leaves out no warning:
+// where there are too many to tell, it still has the marks of them all.
+
+// toldDoubts is the most kinds of doubt that the sentence puts into words.
+const toldDoubts = 2
+
+func (e *experiment) trustSentence() doc.Text {
+	clauses := nonEmpty(slices.Concat(e.rowClauses(), []doc.Text{e.figureClause(), e.fileClause()})...)
+	expectations := expectationClause(e.Expectations)
+	hasFailed := len(failedOnes(e.Expectations)) > 0
+
+	var doubts doc.Text
+	switch {
+	case clauses == nil && len(e.Rows)+len(e.Histograms)+len(e.Plots) == 0:
+	case clauses == nil && hasFailed:
+		return doc.Format("There are no warnings, but %s.", expectations)
+	case clauses == nil:
+		return asSentence(doc.Join([]doc.Text{doc.Plain("there are no warnings"), expectations}, ", and "))
+	default:
+		doubts = doc.Join([]doc.Text{e.cleanWinnersClause(), doc.Join(clauses, "; ")}, ", but ")
+	}
+
+	if len(doubts) == 0 && len(expectations) == 0 {
+		return nil
+	}
+	return asSentence(doc.Join([]doc.Text{doubts, expectations}, "; "))
+}
+
+// cleanWinnersClause is empty unless every contest has a winner, and none of those has a note.
+func (e *experiment) cleanWinnersClause() doc.Text {
+	contests := e.contests()
+	winners := winnersOf(contests)
+	hasNote := func(l line) bool { return len(l.causes) > 0 }
+	switch {
+	case len(winners) == 0 || len(decided(contests)) < len(contests) || slices.ContainsFunc(winners, hasNote):
+		return nil
+	case len(winners) == 1:
+		return doc.Plain("that estimate has no warning")
+	}
+	return doc.Plain("the best estimates have no warning")
+}
+
+// doubt is what is wrong with some methods.
+type doubt struct {
+	// ofOne and ofSeveral end a clause that starts with their names.
+	ofOne     string
+	ofSeveral string
+	// isExpected says that the file has claimed every warning of theirs, and isPartial that some of their rows have none.
+	isExpected bool
+	isPartial  bool
+}
+
+// doubted is a method with the causes of its warnings and failures.
+type doubted struct {
+	method string
+	causes []*cause
+	doubt  doubt
+}
+
+// doubtedMethods lists those that have any, in the order of the file.
+func (e *experiment) doubtedMethods() []doubted {
+	rowCounts := map[string]int{}
+	doubtedCounts := map[string]int{}
+	causesOf := map[string][]*cause{}
+	for i, row := range e.Rows {
+		own := doubtful(e.book.bySubject[subject{row: &e.Rows[i]}])
+		causesOf[row.Method] = append(causesOf[row.Method], own...)
+		rowCounts[row.Method]++
+		if len(own) > 0 {
+			doubtedCounts[row.Method]++
+		}
+	}
+
+	var all []doubted
+	for _, method := range e.Experiment.Methods {
+		causes := causesOf[method.Name]
+		if len(causes) == 0 {
+			continue
+		}
+		d := gravestDoubt(causes)
+		d.isPartial = doubtedCounts[method.Name] < rowCounts[method.Name]
+		d.isExpected = !slices.ContainsFunc(causes, func(c *cause) bool { return c.tone() != expected })
+		all = append(all, doubted{method: method.Name, causes: causes, doubt: d})
+	}
+	return all
+}
+
+// doubtful leaves out the causes that only explain something.
+func doubtful(causes []*cause) []*cause {
+	return slices.DeleteFunc(slices.Clone(causes), func(c *cause) bool { return c.tone() == explanatory })
+}
+
+// gravestDoubt returns the words for the gravest of some causes.
+func gravestDoubt(causes []*cause) doubt {
+	has := func(heading string) bool {
+		return slices.ContainsFunc(causes, func(c *cause) bool { return c.heading() == heading })
+	}
+
+	switch {
+	case has(failedWord):
+		return doubt{ofOne: failedWord, ofSeveral: failedWord}
+	case has(disagreement.heading):
+		return doubt{ofOne: "is too far from another", ofSeveral: "are further apart than chance explains"}
+	case has(noError.heading):
+		return doubt{ofOne: "has no standard error", ofSeveral: "have no standard errors"}
+	}
+	for _, kind := range caution.Kinds() {
+		if has(string(kind.Code)) {
+			return doubt{ofOne: kind.One, ofSeveral: kind.Several}
+		}
+	}
+	return doubt{ofOne: "has a warning", ofSeveral: "have warnings"} // of a later release
+}
+
+// rowClauses has one for each kind of doubt, or one for all if they are many.
+func (e *experiment) rowClauses() []doc.Text {
+	methods := e.doubtedMethods()
+	var doubts []doubt
+	affected := map[doubt][]doubted{}
+	for _, m := range methods {
+		if affected[m.doubt] == nil {
+			doubts = append(doubts, m.doubt)
+		}
+		affected[m.doubt] = append(affected[m.doubt], m)
+	}
+	if len(doubts) > toldDoubts {
+		return []doc.Text{e.doubtClause(doubt{ofSeveral: "have warnings or failures"}, methods)}
+	}
+
+	var clauses []doc.Text
+	for _, d := range doubts {
+		clauses = append(clauses, e.doubtClause(d, affected[d]))
+	}
+	return clauses
+}
+
+func (e *experiment) doubtClause(d doubt, methods []doubted) doc.Text {
+	var names []doc.Text
+	for _, m := range methods {
+		names = append(names, doc.Concat(methodName(m.method), marksText(e.book.marks(m.causes))))
+	}
+
+	clause := doc.Format("the method %s %s", names[0], d.ofOne)
+	if len(names) > 1 {
+		clause = doc.Format("the methods %s %s", doc.Enumerate(names, "and"), d.ofSeveral)
+	}
+	if d.isPartial {
+		clause = doc.Format("in some rows %s", clause)
+	}
+	if d.isExpected {
+		clause = doc.Format("%s, as expected", clause)
+	}
+	return clause
+}
+
+// figureClause points to the notes on plots and histograms.
+func (e *experiment) figureClause() doc.Text {
+	var causes []*cause
+	var concerns []concern
+	for _, c := range doubtful(e.book.causes) {
+		own := slices.DeleteFunc(slices.Clone(c.concerns), func(one concern) bool { return one.row != nil })
+		if len(own) > 0 {
+			causes = append(causes, c)
+			concerns = append(concerns, own...)
+		}
+	}
+	if causes == nil {
+		return nil
+	}
+	return doc.Format("there is doubt on %s%s", e.nameSubjects(concerns), marksText(e.book.marks(causes)))
+}
+
+func (e *experiment) fileClause() doc.Text {
+	if len(e.Experiment.Warnings) == 0 {
+		return nil
+	}
+	return doc.Plain("the file may not say what was meant")
+}
+
+// fileBoxes have the warnings on the file's text, and the expectations that have failed.
+func (e *experiment) fileBoxes() []doc.Element {
+	owner := doc.Plain("The file")
+	if e.labLabel != "" {
+		owner = doc.Format("The experiment %s", doc.Code(e.labLabel))
+	}
+
+	var warnings []doc.Text
+	for _, warning := range e.Experiment.Warnings {
+		warnings = append(warnings, doc.Plain(warning))
+	}
+	var failures []doc.Text
+	for _, claim := range failedOnes(e.Expectations) {
+		failures = append(failures, doc.Format("expected %s, but found %s", claim.Text, claim.Found))
+	}
+
+	return slices.Concat(
+		box(doc.Format("%s has a warning", owner), doc.Format("%s has warnings", owner), warnings),
+		box(doc.Format("%s has an expectation that FAILED", owner),
+			doc.Format("%s has expectations that FAILED", owner), failures),
+	)
+}
+
+// box lists some items in one warning, after the lead that suits their number.
+func box(leadOfOne, leadOfSeveral doc.Text, items []doc.Text) []doc.Element {
+	switch len(items) {
+	case 0:
+		return nil
+	case 1:
+		return []doc.Element{doc.Warning{Text: doc.Format("%s: %s", doc.Bold(leadOfOne), items[0])}}
+	}
+
+	text := doc.Format("%s:", doc.Bold(leadOfSeveral))
+	for _, item := range items {
+		text = doc.Concat(text, doc.Text{doc.HardBreak}, item)
+	}
+	return []doc.Element{doc.Warning{Text: text}}
+}

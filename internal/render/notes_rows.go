@@ -1,0 +1,144 @@
+package render
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file names the rows of a note in few words, such as "plain and antithetic at c = 7 and 8, every n".
+
+// listedNames is the most that are spelt out in one list.
+const listedNames = 5
+
+// nameSubjects names what some concerns are about.
+func (r *run) nameSubjects(concerns []concern) string {
+	var figures distinct
+	var methods distinct
+	rowsOf := map[string][]*results.Row{}
+	for _, c := range concerns {
+		if c.row == nil {
+			figures.add(c.figure)
+			continue
+		}
+		methods.add(c.row.Method)
+		rowsOf[c.row.Method] = append(rowsOf[c.row.Method], c.row)
+	}
+
+	// The methods that have it in the same places are named together.
+	var places distinct
+	methodsAt := map[string][]string{}
+	for _, method := range methods.values {
+		place := r.placeOf(rowsOf[method])
+		places.add(place)
+		methodsAt[place] = append(methodsAt[place], strings.TrimSpace(method))
+	}
+
+	var phrases []string
+	for _, place := range places.values {
+		phrases = append(phrases, source.Join(methodsAt[place], "and")+place)
+	}
+	if figures.values != nil {
+		phrases = append(phrases, enumerated(figures.values))
+	}
+	return strings.Join(phrases, "; ")
+}
+
+// dimension is one way in which the rows of a method differ: by quantity, by a swept name, or by n.
+type dimension struct {
+	name    string
+	size    int
+	valueOf func(*results.Row) string
+}
+
+// dimensions returns the quantity's, and then those of the swept names and of n.
+func (r *run) dimensions() []dimension {
+	e := &r.Experiment
+	quantity := func(row *results.Row) string { return withSingleSpaces(row.Integrand) }
+	all := []dimension{{name: "quantity", size: len(e.Integrands), valueOf: quantity}}
+	for _, axis := range e.Sweep {
+		swept := func(row *results.Row) string { return label.Swept(axis.Name, row.Params, row.Labels) }
+		all = append(all, dimension{name: axis.Name, size: len(axis.Values), valueOf: swept})
+	}
+	budget := func(row *results.Row) string { return digits.Count(row.N) }
+	return append(all, dimension{name: "n", size: len(e.N), valueOf: budget})
+}
+
+// placeOf says where some rows of one method are, as in " for tau at every c". It is empty if the method has no others.
+// Rows that are not all the combinations of some values are named one by one.
+func (r *run) placeOf(rows []*results.Row) string {
+	var quantities string
+	var coordinates []string
+	combinations := 1
+	for i, d := range r.dimensions() {
+		var taken distinct
+		for _, row := range rows {
+			taken.add(d.valueOf(row))
+		}
+		combinations *= len(taken.values)
+
+		isWhole := len(taken.values) == d.size
+		isQuantity := i == 0
+		switch {
+		case d.size < 2:
+		case isQuantity && isWhole && d.size > listedNames:
+			quantities = " for every quantity"
+		case isQuantity:
+			quantities = " for " + enumerated(taken.values)
+		case isWhole:
+			coordinates = append(coordinates, "every "+d.name)
+		default:
+			coordinates = append(coordinates, d.name+" = "+enumerated(taken.values))
+		}
+	}
+
+	switch {
+	case combinations > len(rows):
+		return r.placesOneByOne(rows)
+	case coordinates == nil:
+		return quantities
+	}
+	return quantities + " at " + strings.Join(coordinates, ", ")
+}
+
+func (r *run) placesOneByOne(rows []*results.Row) string {
+	const listedRows = 3
+	var places []string
+	for _, row := range rows[:min(len(rows), listedRows)] {
+		places = append(places, strings.TrimSpace(r.placeOf([]*results.Row{row})))
+	}
+	if len(rows) > listedRows {
+		return fmt.Sprintf(" in %s rows, the first %s", digits.Count(int64(len(rows))), places[0])
+	}
+	return " " + strings.Join(places, ", and ")
+}
+
+// enumerated says "a, b and c", or of many "a, b, …, z, 26 in all".
+func enumerated(names []string) string {
+	const shownFirst = 2
+	if len(names) <= listedNames {
+		return source.Join(names, "and")
+	}
+	shown := abridged(names, shownFirst, "…")
+	return fmt.Sprintf("%s, %s in all", strings.Join(shown, ", "), digits.Count(int64(len(names))))
+}
+
+// distinct keeps the first of each value, in order.
+type distinct struct {
+	values []string
+	isSeen map[string]bool
+}
+
+func (d *distinct) add(value string) {
+	if d.isSeen == nil {
+		d.isSeen = map[string]bool{}
+	}
+	if !d.isSeen[value] {
+		d.values = append(d.values, value)
+		d.isSeen[value] = true
+	}
+}
