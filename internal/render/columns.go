@@ -177,7 +177,7 @@ var (
 		term("variance ratio"))
 	borrowedMeaning = doc.Plain("Where the baseline has too few hits to show its own variance, " +
 		"that is inferred from the best other method's draws.")
-	bothRatiosMeaning = doc.Format("It is the more precise of two: that of the variances %s, and the %s one, "+
+	bothRatiosMeaning = doc.Format("The ratio that counts is the more precise of two: that of the variances %s, and the %s one, "+
 		"from the trials' own standard errors, if those can be believed.", term("across the trials"), term("pooled"))
 	perPairMeaning = doc.Format("%s counts an antithetic pair as one draw, as some courses do, "+
 		"which doubles the ratio.", term("Per pair"))

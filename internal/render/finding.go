@@ -105,11 +105,12 @@ func (s *section) optimumSentence() doc.Text {
 	}
 
 	largest := s.atLargestBudget()
+	overall := verdict.Best(s.experiment, rowsOf(winnersOf(s.contests()))) // which the answer has named
 	var optima []doc.Text
 	for _, method := range s.experiment.Methods {
 		own := filterLines(largest.lines, func(l line) bool { return l.Method == method.Name })
 		optimum := verdict.Optimum(s.experiment, rowsOf(own))
-		if optimum != nil {
+		if optimum != nil && optimum != overall {
 			optima = append(optima, doc.Format("of %s is least at %s", methodName(method.Name), pointText(optimum)))
 		}
 	}

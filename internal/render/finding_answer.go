@@ -40,18 +40,20 @@ func (e *experiment) answer() doc.Text {
 		clauses = append(clauses, doc.Format("the table has the other %s", len(e.quantities)-len(answered)))
 	}
 
-	lead := doc.Plain("With standard errors")
 	winners := winningMethods(e.contests())
-	switch {
-	case len(winners) == 0:
-		return doc.Format("There is no answer to trust: %s.", doc.Join(clauses, "; "))
-	case len(e.Experiment.Methods) == 1:
-	case len(winners) == 1:
-		lead = doc.Format("By %s, with standard errors", methodName(winners[0]))
-	default:
-		lead = doc.Plain("By the best method for each, with standard errors")
+	switch len(winners) {
+	case 0:
+		return doc.Format("There is no answer to trust: %s.", listOfClauses(clauses))
+	case 1:
+		return doc.Format("By %s, %s.", methodName(winners[0]), listOfClauses(clauses))
 	}
-	return doc.Format("%s: %s.", lead, doc.Join(clauses, "; "))
+	return doc.Format("By the best method for each, %s.", listOfClauses(clauses))
+}
+
+// listOfClauses says "a is 1, b is 2, and c is 3".
+func listOfClauses(clauses []doc.Text) doc.Text {
+	last := len(clauses) - 1
+	return doc.Join([]doc.Text{doc.Join(clauses[:last], ", "), clauses[last]}, ", and ")
 }
 
 // loneAnswer is that of an experiment with no other quantity, which has the room to say more.
@@ -84,6 +86,16 @@ func (s *section) loneAnswer() doc.Text {
 // boldEstimate returns a line's, with its standard error and its marks.
 func boldEstimate(l line) doc.Text {
 	return doc.Concat(doc.Bold(inSentence(estimateCell(l))), marksText(l.marks()))
+}
+
+// briefEstimate adds the interval only if the standard error alone would mislead.
+func briefEstimate(l line) doc.Text {
+	e := &l.book.run.Experiment
+	interval := wideIntervalCell(l, e.Level)
+	if interval.IsMissing() {
+		return boldEstimate(l)
+	}
+	return doc.Format("%s (%s: %s)", boldEstimate(l), intervalName(e), inSentence(interval))
 }
 
 func (s *section) estimateSentence(best line) doc.Text {
@@ -164,7 +176,7 @@ func rangeText(lines []line) doc.Text {
 }
 
 func estimateAtPoint(l line) doc.Text {
-	return atPoint(boldEstimate(l), l.Params, l.Labels)
+	return atPoint(briefEstimate(l), l.Params, l.Labels)
 }
 
 // withoutAnswer ends a clause that starts with the name of a quantity.
@@ -203,6 +215,6 @@ func (c *curve) answer() doc.Text {
 	first := elements[0]
 	last := elements[len(elements)-1]
 	return doc.Format("%s runs from %s to %s over its %s elements",
-		atPoint(name, first.Params, first.Labels), boldEstimate(first), boldEstimate(last),
+		atPoint(name, first.Params, first.Labels), briefEstimate(first), briefEstimate(last),
 		digits.Count(int64(len(elements))))
 }

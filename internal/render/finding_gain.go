@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -120,7 +119,7 @@ func (e *experiment) loneGain(c contest) doc.Text {
 	case best.isExact():
 		return doc.Format("no method can do better than %s", best.name())
 	case best.isBaseline:
-		return doc.Format("no method that can be trusted has a smaller variance than %s", baseline)
+		return e.unbeatenClause()
 	case c.measured() == nil:
 		return doc.Format("how much %s gains over %s cannot be told from these trials", best.name(), baseline)
 	case !best.Gain().Low.Known():
@@ -135,6 +134,18 @@ func (e *experiment) loneGain(c contest) doc.Text {
 		best.name(), baseline, inSentence(gainCell(best)))
 }
 
+// unbeatenClause says that the baseline has won, and how near the next method comes.
+func (e *experiment) unbeatenClause() doc.Text {
+	clause := doc.Format("no method that can be trusted has a smaller variance than %s", e.rows.baselineName())
+	rivals := filterLines(e.rows.atLargestBudget().lines, func(l line) bool { return l.hasRatio() && l.Sound() })
+	if rivals == nil {
+		return clause
+	}
+	next := slices.MaxFunc(rivals, byGain)
+	return doc.Format("%s, and the next is %s, with a variance ratio of %s",
+		clause, next.name(), inSentence(gainCell(next)))
+}
+
 func timesSmaller(ratio doc.Text) doc.Text {
 	return doc.Bold(doc.Format("%s times smaller", ratio))
 }
@@ -142,11 +153,11 @@ func timesSmaller(ratio doc.Text) doc.Text {
 // summedGain counts the contests that each method wins, and those in which none clearly beats the baseline.
 func (e *experiment) summedGain(contests []contest) doc.Text {
 	wins := tally{}
-	draws := 0
+	var draws []contest
 	var gainers []line
 	for _, c := range decided(contests) {
 		if c.isDraw() {
-			draws++
+			draws = append(draws, c)
 			continue
 		}
 		wins[c.winners[0].Method]++
@@ -159,31 +170,42 @@ func (e *experiment) summedGain(contests []contest) doc.Text {
 	}
 
 	counted := e.contestWords()
-	clause := doc.Format("the least variance is that of %s", wins.text(len(contests), counted))
+	clause := doc.Format("the best method is %s", wins.text(len(contests), counted))
 	if gainers != nil {
-		clause = doc.Format("%s, and its ratio against %s is %s", clause, baseline, e.gainRange(gainers))
+		clause = doc.Format("%s, with a variance smaller than that of %s by a factor %s",
+			clause, baseline, e.gainRange(gainers))
 	}
-	if draws > 0 {
-		clause = doc.Format("%s; %s, no method clearly beats %s", clause, counted.some(draws), baseline)
+	if draws == nil {
+		return clause
 	}
-	return clause
+
+	where := counted.some(len(draws))
+	if len(draws) == 1 && len(draws[0].winners) == 1 {
+		where = e.placeText(draws[0].winners[0])
+	}
+	return doc.Format("%s; %s, no method clearly beats %s", clause, where, baseline)
+}
+
+// placeText says "for mu at c = 3", as far as the experiment has several quantities or points.
+func (e *experiment) placeText(l line) doc.Text {
+	var quantity, point doc.Text
+	if len(e.Experiment.Integrands) > 1 {
+		quantity = doc.Format("for %s", withSingleSpaces(l.Integrand))
+	}
+	if len(l.Params) > 0 {
+		point = doc.Format("at %s", pointText(l.Row))
+	}
+	return doc.Sentences(quantity, point)
 }
 
 // gainRange gives the ratios of up to two lines, and of more the least and the greatest.
 func (e *experiment) gainRange(lines []line) doc.Text {
-	at := func(l line) doc.Text {
-		place := label.At("", l.Params, l.Labels)
-		if len(e.Experiment.Integrands) > 1 {
-			place = " for " + withSingleSpaces(l.Integrand) + place
-		}
-		return doc.Format("%s%s", doc.Bold(inSentence(ratioCell(l))), place)
-	}
-
+	at := func(l line) doc.Text { return doc.Sentences(doc.Bold(inSentence(ratioCell(l))), e.placeText(l)) }
 	switch len(lines) {
 	case 1:
-		return at(lines[0])
+		return doc.Format("of %s", at(lines[0]))
 	case 2:
-		return doc.Format("%s and %s", at(lines[0]), at(lines[1]))
+		return doc.Format("of %s and %s", at(lines[0]), at(lines[1]))
 	}
 	return doc.Format("from %s to %s", at(slices.MinFunc(lines, byGain)), at(slices.MaxFunc(lines, byGain)))
 }
@@ -279,7 +301,7 @@ func (w countWords) some(count int) doc.Text {
 // tally counts contests by the names of methods.
 type tally map[string]int
 
-// text says "a at 3 of the points, each of b and c at 1", the most first.
+// text says "a at 3 of the points and each of b and c at 1", the most first.
 func (t tally) text(total int, words countWords) doc.Text {
 	byCount := map[int][]doc.Text{}
 	for _, method := range slices.Sorted(maps.Keys(t)) {
@@ -303,5 +325,5 @@ func (t tally) text(total int, words countWords) doc.Text {
 		}
 		parts = append(parts, doc.Sentences(names, place))
 	}
-	return doc.Join(parts, ", ")
+	return doc.Enumerate(parts, "and")
 }

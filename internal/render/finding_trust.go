@@ -46,7 +46,7 @@ func (e *experiment) cleanWinnersClause() doc.Text {
 	case len(winners) == 1:
 		return doc.Plain("that estimate has no warning")
 	}
-	return doc.Plain("the best estimates have no warning")
+	return doc.Plain("those estimates have no warning")
 }
 
 // doubt is what is wrong with some methods.

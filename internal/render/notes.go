@@ -171,7 +171,7 @@ func (book *notebook) note(c *cause) doc.Note {
 
 	note.Message = told(example)
 	if slices.ContainsFunc(c.concerns, func(other concern) bool { return told(other) != told(example) }) {
-		note.Message = "For " + book.run.nameSubjects([]concern{example}) + ": " + note.Message
+		note.Message = book.run.nameExample(example, c.concerns) + ": " + note.Message
 	}
 	if book.run.advises && example.tone == alarming && c.needsAdvice() {
 		note.Message = strings.TrimSpace(note.Message + " " + example.advice)

@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -46,6 +47,16 @@ func (r *run) nameSubjects(concerns []concern) string {
 		phrases = append(phrases, enumerated(figures.values))
 	}
 	return strings.Join(phrases, "; ")
+}
+
+// nameExample tells one of some concerns from the others, as in "At c = 7" or "For plain at c = 7".
+func (r *run) nameExample(example concern, all []concern) string {
+	isOfOther := func(other concern) bool { return other.row == nil || other.owner() != example.owner() }
+	if slices.ContainsFunc(all, isOfOther) {
+		return "For " + r.nameSubjects([]concern{example})
+	}
+	place := strings.TrimSpace(r.placeOf([]*results.Row{example.row}))
+	return capitalized(place)
 }
 
 // dimension is one way in which the rows of a method differ: by quantity, by a swept name, or by n.

@@ -116,6 +116,9 @@ func bullets(items []doc.Text) []doc.Element {
 // findingWithTables is all that a reader in a hurry needs: the finding, the main tables, and every warning.
 func (o *outline) findingWithTables() []doc.Element {
 	elements := append(o.finding(), o.placeAll(o.mainTables())...)
+	if o.rows.atLargestBudget().fits() {
+		elements = append(elements, o.placeAll(o.rows.rateTable())...)
+	}
 	if len(o.Values) > listedElements {
 		elements = append(elements, o.placeAll(selfExplained(constantTables(o.Values)))...)
 	}
@@ -156,9 +159,7 @@ func (o *outline) methodsSection() []doc.Element {
 func (o *outline) results() []doc.Element {
 	var tables []table
 	largest := o.rows.atLargestBudget()
-	if largest.fits() {
-		tables = o.rows.rateTable()
-	} else {
+	if !largest.fits() {
 		tables = largest.crossTables()
 	}
 	if o.leadsWithCost() {

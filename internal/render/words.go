@@ -69,8 +69,16 @@ func nonEmpty(all ...doc.Text) []doc.Text {
 // asSentence gives a clause its capital and its full stop. The clause must start with plain words of mcrun's own.
 func asSentence(clause doc.Text) doc.Text {
 	first := clause[0].(doc.Words)
-	first.Text = strings.ToUpper(first.Text[:1]) + first.Text[1:]
+	first.Text = capitalized(first.Text)
 	return doc.Concat(doc.Text{first}, clause[1:], doc.Plain("."))
+}
+
+// capitalized takes words of mcrun's own, whose first letter is one byte.
+func capitalized(words string) string {
+	if words == "" {
+		return ""
+	}
+	return strings.ToUpper(words[:1]) + words[1:]
 }
 
 // withSingleSpaces puts a formula of several lines on one.
