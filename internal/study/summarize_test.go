@@ -138,9 +138,10 @@ func TestTheElementsOfALongCurveShareWhatASearchFinds(t *testing.T) {
 	}
 
 	warnings := e.summarize(t).Rows[1].Warnings
-	if len(warnings) != 1 || !strings.HasSuffix(warnings[0].Message, "This was found at g[1], nearby.") {
+	if len(warnings) != 1 || !strings.HasSuffix(warnings[0].Fact(), "This was found at g[1], nearby.") {
 		t.Errorf("got %v", warnings)
 	}
+	rowtest.CheckWording(t, warnings...)
 }
 
 func TestAFailedMethodLeavesTheOthersAlone(t *testing.T) {

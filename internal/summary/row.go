@@ -1,12 +1,12 @@
 package summary
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -215,7 +215,7 @@ func (r *Row) measureCost() {
 	r.Seconds = median(perEvaluation) * spent.Mean
 }
 
-// Warn adds a warning.
-func (r *Row) Warn(code results.Code, format string, args ...any) {
-	r.Warnings = append(r.Warnings, results.Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+// Warn adds a warning, which says what is wrong and then what to do about it.
+func (r *Row) Warn(code results.Code, fact string, advice caution.Advice) {
+	r.Warnings = append(r.Warnings, caution.New(code, fact, advice))
 }

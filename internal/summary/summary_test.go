@@ -331,7 +331,7 @@ func TestClaimsOfWarningsNeedNoTest(t *testing.T) {
 	if !holds(model.NoWarning) || holds("few-hits") {
 		t.Error("a row without warnings must pass only the claim of none")
 	}
-	row.Warn(results.FewHits, "")
+	row.Warn(results.FewHits, "There are too few.", "Raise n.")
 	if holds(model.NoWarning) || !holds("few-hits") || holds("biased") {
 		t.Error("a row with few-hits must pass only that claim")
 	}

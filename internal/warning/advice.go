@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -29,7 +30,8 @@ func suggestAuto(_ *Checker, rivals []*summary.Row) {
 
 	for i, w := range row.Warnings {
 		if slices.Contains(curableByAMethod, w.Code) {
-			row.Warnings[i].Message += ` Or write method = "auto", which looks for a method that suits the problem.`
+			row.Warnings[i] = caution.WithAdvice(w,
+				`Or write method = "auto", which looks for a method that suits the problem.`)
 			return
 		}
 	}

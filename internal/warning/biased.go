@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -25,11 +26,10 @@ func checkAgainstExact(c *Checker, row *summary.Row) {
 	exact := stats.Estimate{Value: row.Exact.Float64(), DF: row.DF}
 	gap := gapTo(row, exact)
 	if gap.beyondChance(c.falseAlarmOfTest(1)) {
-		row.Warn(results.Biased,
-			"The estimate is %s away from the exact value, more than chance explains. "+
-				"Check exact and the method's own formulas, and that any proposal covers all of the region that "+
-				"matters; if they are right, raise n.",
-			gap)
+		fact := fmt.Sprintf("The estimate is %s away from the exact value, more than chance explains.", gap)
+		row.Warn(results.Biased, fact,
+			"Check exact and the method's own formulas, and that any proposal covers all of the region that "+
+				"matters; if they are right, raise n.")
 	}
 }
 
@@ -46,10 +46,10 @@ func checkMissingFailures(c *Checker, row *summary.Row) {
 
 	probability := row.Exact.Float64() / row.Height
 	if math.Pow(probability, row.Hits) < c.falseAlarmOfTest(1) {
-		row.Warn(results.Biased,
-			"By the exact value the event should have failed in about %s of those evaluations. "+
-				"Check exact, and the method's own formulas or generator.",
+		fact := fmt.Sprintf(
+			"By the exact value the event should have failed in about %s of the evaluations, but it never did.",
 			whole((1-probability)*row.Hits))
+		row.Warn(results.Biased, fact, "Check exact, and the method's own formulas or generator.")
 	}
 }
 
@@ -65,11 +65,12 @@ func checkErrorBound(_ *Checker, row *summary.Row) {
 	miss := math.Abs(row.Trials[0].Estimate.Float64() - exact)
 
 	if miss > bound+row.Rounding()+summary.TypedPrecision*math.Abs(exact) {
-		row.Warn(results.Biased,
-			"The first trial errs by %s, above the Koksma–Hlawka bound of %s. "+
-				"That bound always holds, so the variation is wrong, unless exact is. "+
-				"It is that of the integrand, times any weight, as a function of the uniforms.",
+		fact := fmt.Sprintf(
+			"The first trial errs by %s, above the Koksma–Hlawka bound of %s. That bound always holds, so the "+
+				"variation is wrong, unless the exact value is.",
 			digits.Significant(miss, 3), digits.Significant(bound, 3))
+		row.Warn(results.Biased, fact,
+			"Check variation, which is that of the integrand, times any weight, as a function of the uniforms.")
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -229,7 +230,8 @@ func passedOn(code results.Code) threshold {
 		name: "the method's own " + string(code), code: code, says: "its design", fires: 1, quiet: 0,
 		make: func(x float64) run {
 			job := plain.Trials(sound())
-			job.Warnings = slices.Repeat([]results.Warning{{Code: code, Message: "its design says so"}}, int(x))
+			own := caution.New(code, "The fault is in its design.", "Use another.")
+			job.Warnings = slices.Repeat([]results.Warning{own}, int(x))
 			return of(job)
 		},
 	}
@@ -296,7 +298,7 @@ func pilots(count float64, name string, values ...float64) run {
 	withStatistic(outcomes[:int(count)], name, values...)
 
 	job := rowtest.Method{}.Trials(outcomes)
-	job.Remedies = &trial.PilotRemedies{}
+	job.Remedies = &trial.PilotRemedies{Missed: "Start nearer.", Unsettled: "Raise n or pilot."}
 	return of(job)
 }
 
@@ -559,7 +561,7 @@ var searchCases = []threshold{
 		make: func(x float64) run {
 			var search rowtest.Search
 			if x == 1 {
-				search.Unreachable = &results.Warning{Code: results.Support, Message: "It never draws x < 0."}
+				search.Unreachable = new(caution.New(results.Support, "It never draws x < 0.", "Widen its range."))
 			}
 			return searched(search)
 		},

@@ -10,7 +10,9 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -64,84 +66,99 @@ func screenChains(row *summary.Row) screenResult {
 	// The agreement of chains that never moved says nothing of their error.
 	startedApart := halves.worstRHat > 0
 	if !halves.anyVaries && (startedApart || row.Details.AcceptanceRate.Float64() < stuckAcceptance) {
-		row.Warn(results.NotConverged,
-			"The chains never moved, so their mean is only that of their starts. Change the step (a discrete "+
-				"variable needs one that reaches its next value), or use a proposal nearer to the target.")
+		fact := "The chains never moved, so their mean is only that of their starts."
+		row.Warn(results.NotConverged, fact,
+			"Change the step (a discrete variable needs one that reaches its next value), or use a "+
+				"proposal nearer to the target.")
 		return unmeasurable
 	}
 
-	message := cmp.Or(whyStuck(row, halves), whyUnlike(row, halves), whyTooShort(row))
-	if message != "" {
-		row.Warn(results.NotConverged, "%s", message)
+	reason := cmp.Or(whyStuck(row, halves), whyUnlike(row, halves), whyTooShort(row))
+	if reason != nil {
+		row.Warnings = append(row.Warnings, *reason)
 	}
 	return passed
 }
 
-// whyStuck is the message for chains of which some have stopped moving, or "".
-func whyStuck(row *summary.Row, halves halvesCompared) string {
-	if math.IsInf(halves.worstRHat, 1) {
-		return fmt.Sprintf("Each chain is stuck at its own value of %s, so they have not explored the target. %s",
-			halves.worstSeries, chainRemedy)
-	}
-	stuck := countStuckChains(row)
-	if stuck > 0 {
-		return fmt.Sprintf(
-			"Of the %d chains, %d hardly moved after the burn-in, while the others did. They are stuck where the "+
-				"target is far narrower than their step, or far heavier than their proposal. %s",
-			row.Replicates, stuck, chainRemedy)
-	}
-	return ""
+// notConverged returns a warning about chains.
+func notConverged(fact string, advice caution.Advice) *results.Warning {
+	return new(caution.New(results.NotConverged, fact, advice))
 }
 
-// whyUnlike is the message for chains, or halves, that have not explored the same law, or "".
-func whyUnlike(row *summary.Row, halves halvesCompared) string {
+// whyStuck is the warning for chains of which some have stopped moving, or nil.
+func whyStuck(row *summary.Row, halves halvesCompared) *results.Warning {
+	if math.IsInf(halves.worstRHat, 1) {
+		fact := fmt.Sprintf("Each chain is stuck at its own value of %s, so they have not explored the target.",
+			halves.worstSeries)
+		return notConverged(fact, chainRemedy)
+	}
+
+	stuck := countStuckChains(row)
+	if stuck == 0 {
+		return nil
+	}
+	others := plural.Choose(row.Replicates-stuck, "other", "others")
+	cause := plural.Choose(stuck,
+		"It is stuck where the target is far narrower than its step, or far heavier than its proposal.",
+		"They are stuck where the target is far narrower than their step, or far heavier than their proposal.")
+	fact := fmt.Sprintf("Of the %d chains, %d hardly moved after the burn-in, while the %s did. %s",
+		row.Replicates, stuck, others, cause)
+	return notConverged(fact, chainRemedy)
+}
+
+// whyUnlike is the warning for chains, or halves, that have not explored the same law, or nil.
+func whyUnlike(row *summary.Row, halves halvesCompared) *results.Warning {
 	limit := rHatLimit(row)
 	switch {
 	case halves.worstRHat > limit:
-		return fmt.Sprintf(
+		fact := fmt.Sprintf(
 			"R-hat is %s for %s, above %s: the chains, or their halves, have not explored the same law, "+
-				"and the estimate may be off by more than its standard error. %s",
-			digits.Significant(halves.worstRHat, 3), halves.worstSeries, digits.Significant(limit, 3), chainRemedy)
+				"and the estimate may be off by more than its standard error.",
+			digits.Significant(halves.worstRHat, 3), halves.worstSeries, digits.Significant(limit, 3))
+		return notConverged(fact, chainRemedy)
 	case halves.unrankedRHat > limit:
-		return fmt.Sprintf(
+		fact := fmt.Sprintf(
 			"The chains' means of the integrand differ far more than its spread within a chain explains: without "+
-				"ranks, R-hat is %s. A few chains may be in a distant mode, whose weight is then not known. "+
-				`Use kind = "smc" or "auto", which weigh separate modes.`,
+				"ranks, R-hat is %s. A few chains may be in a distant mode, whose weight is then not known.",
 			digits.Significant(halves.unrankedRHat, 3))
+		return notConverged(fact, `Use kind = "smc" or "auto", which weigh separate modes.`)
 	case halves.driftingSeries != "":
-		return fmt.Sprintf(
+		fact := fmt.Sprintf(
 			"The mean of %s differs between the first and the second halves of the chains, "+
-				"so they still remember their start after the burn-in. %s",
-			halves.driftingSeries, chainRemedy)
+				"so they still remember their start after the burn-in.",
+			halves.driftingSeries)
+		return notConverged(fact, chainRemedy)
 	case row.Mixing.ExcessVariance > 0:
-		return fmt.Sprintf(
+		fact := fmt.Sprintf(
 			"The variance across the chains is %s times what their own standard errors explain, "+
-				"so each has explored only a part of the target. %s",
-			digits.Significant(row.Mixing.ExcessVariance, 2), chainRemedy)
+				"so each has explored only a part of the target.",
+			digits.Significant(row.Mixing.ExcessVariance, 2))
+		return notConverged(fact, chainRemedy)
 	}
-	return ""
+	return nil
 }
 
-// whyTooShort is the message for chains that are too short for their memory, or "".
-func whyTooShort(row *summary.Row) string {
+// whyTooShort is the warning for chains that are too short for their memory, or nil.
+func whyTooShort(row *summary.Row) *results.Warning {
 	mixing := row.Mixing
 	if isTooSlow(mixing) {
-		return fmt.Sprintf(
-			"A chain of %s draws is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
-				"It is too short to forget its start or to measure its own error. %s",
-			whole(mixing.Draws), digits.Significant(mixing.ESS, 2),
-			digits.Significant(expectedRHat(mixing.ESS, mixing.Draws), 4), maxExpectedRHat, chainRemedy)
+		fact := fmt.Sprintf(
+			"A chain of %s is worth only about %s independent ones, which is an R-hat of %s, above %g. "+
+				"It is too short to forget its start or to measure its own error.",
+			plural.Count(rounded(mixing.Draws), "draw"), digits.Significant(mixing.ESS, 2),
+			digits.Significant(expectedRHat(mixing.ESS, mixing.Draws), 4), maxExpectedRHat)
+		return notConverged(fact, chainRemedy)
 	}
 
 	// Fast noise in the integrand hides a slow drift from its effective size, but not from the means of long batches.
 	correlation := stats.Describe(row.Statistic(trial.BatchCorrelation, 0)).Mean
 	if correlation > maxBatchCorrelation {
-		return fmt.Sprintf(
-			"Consecutive batch means have a correlation of %s, so the chain is too short for its own standard "+
-				"error. %s",
-			digits.Significant(correlation, 2), chainRemedy)
+		fact := fmt.Sprintf(
+			"Consecutive batch means have a correlation of %s, so the chain is too short for its own standard error.",
+			digits.Significant(correlation, 2))
+		return notConverged(fact, chainRemedy)
 	}
-	return ""
+	return nil
 }
 
 // isTooSlow gives the chains the benefit of one standard error of their effective size.

@@ -3,6 +3,7 @@ package warning
 import (
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -97,7 +98,8 @@ func ShareAlongCurves(rows []*summary.Row, rowsPerIntegrand int) {
 		for _, w := range representative.Warnings {
 			shared := w.Code == results.HeavyTail || w.Code == results.Support
 			if shared && !row.Warns(w.Code) && !row.IsConstant() {
-				row.Warn(w.Code, "%s This was found at %s, nearby.", w.Message, representative.Integrand)
+				where := "This was found at " + representative.Integrand + ", nearby."
+				row.Warnings = append(row.Warnings, caution.WithFact(w, where))
 			}
 		}
 		row.LongTailed = representative.LongTailed

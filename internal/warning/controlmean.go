@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -48,10 +49,11 @@ func checkControlMeans(c *Checker, row *summary.Row) {
 
 		gap := seen.gap(row)
 		if gap.PValue(seen.slack(row)) < c.falseAlarmOfTest(len(row.Source.Controls)) {
-			row.Warn(results.ControlMean,
-				"The control %s averages %s, but its mean is given as %s. That error passes into the estimate. "+
-					"Correct the mean, which is that under the target, and give it as a formula or to ten digits.",
+			fact := fmt.Sprintf(
+				"The control %s averages %s, but its mean is given as %s. That error passes into the estimate.",
 				control.Formula, digits.WithError(control.Mean+gap.Value, gap.StdError), digits.Short(control.Mean, 10))
+			row.Warn(results.ControlMean, fact,
+				"Correct the mean, which is that under the target, and give it as a formula or to ten digits.")
 			return
 		}
 	}

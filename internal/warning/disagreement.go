@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -56,16 +57,19 @@ func checkDisagreements(c *Checker, rivals []*summary.Row) {
 		opponent, worst := d.strongestOpponent(row)
 		switch worst {
 		case onFirst:
-			row.Warn(results.Biased,
-				"The estimate is %s away from the estimate of %s, more than chance explains, and this is the likelier "+
-					"to be wrong. Check the method's own formulas, and that any proposal covers all of the region "+
-					"that matters; if they are right, raise n.",
+			fact := fmt.Sprintf(
+				"The estimate is %s away from the estimate of %s, more than chance explains, and "+
+					"this is the likelier to be wrong.",
 				gapBetween(row, opponent), opponent.Method)
+			row.Warn(results.Biased, fact,
+				"Check the method's own formulas, and that any proposal covers all of the region that matters; "+
+					"if they are right, raise n.")
 		case undecided:
-			row.Warn(results.Biased,
+			fact := fmt.Sprintf(
 				"The estimate is %s away from the estimate of %s, more than chance explains. "+
-					"Nothing shows which of the two is wrong: add a third method, or raise n.",
+					"Nothing shows which of the two is wrong.",
 				gapBetween(row, opponent), opponent.Method)
+			row.Warn(results.Biased, fact, "Add a third method, or raise n.")
 		case onOther:
 			// The opponent gets the warning, in its own turn.
 		}

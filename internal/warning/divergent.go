@@ -1,6 +1,8 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -31,12 +33,14 @@ func checkDivergences(_ *Checker, row *summary.Row) {
 	}
 
 	if count >= leastDivergences && count > divergentShare*paths && !shortStepsGetThrough(row) {
-		row.Warn(results.Divergent,
+		fact := fmt.Sprintf(
 			"%s of the paths diverged, %s in all: they met a place where the target bends too sharply for their "+
 				"step, as in the neck of a funnel or at an edge. The chains avoid that region, so the estimate may "+
-				"be off by more than its standard error. Declare a hierarchy or a bound by the variables' own laws, "+
-				"not in a density, so that mcrun can transform it; or for hmc, lower step.",
+				"be off by more than its standard error.",
 			digits.Percent(count/paths, 2), whole(count))
+		row.Warn(results.Divergent, fact,
+			"Declare a hierarchy or a bound by the variables' own laws, not in a density, so that mcrun can "+
+				"transform it; or for hmc, lower step.")
 	}
 }
 

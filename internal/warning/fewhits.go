@@ -1,8 +1,12 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -29,30 +33,35 @@ func screenLostTrials(row *summary.Row) screenResult {
 
 	switch {
 	case lost > 0 && row.Function != nil:
-		row.Warn(results.FewHits,
-			"In %d of the %d trials the formula has no finite value, as when no draw meets its condition. "+
-				"The estimate pools the draws of all the trials, but the figures for one trial leave those out. %s",
-			lost, row.Replicates, functionRemedy)
+		fact := fmt.Sprintf(
+			"In %s the formula has no finite value, as when no draw meets its condition. The estimate pools the "+
+				"draws of all the trials, but the figures for one trial leave %s out.",
+			someTrials(lost, row), plural.Choose(lost, "that one", "those"))
+		row.Warn(results.FewHits, fact, functionRemedy)
 	case lost > 0 && row.Traits.Rejects:
-		row.Warn(results.FewHits,
-			"In %d of the %d trials no proposal was accepted. "+
-				"Those trials have no estimate, and the others rest on very few points. %s",
-			lost, row.Replicates, rejectionRemedy)
+		fact := fmt.Sprintf("In %s no proposal was accepted. %s", someTrials(lost, row), outlookOfLostTrials(lost, row))
+		row.Warn(results.FewHits, fact, rejectionRemedy)
 	case lost > 0:
-		row.Warn(results.FewHits,
-			"In %d of the %d trials no draw had any weight. "+
-				"Those trials have no estimate, and the others rest on very few points. %s",
-			lost, row.Replicates, noWeightRemedy)
+		fact := fmt.Sprintf("In %s no draw had any weight. %s", someTrials(lost, row), outlookOfLostTrials(lost, row))
+		row.Warn(results.FewHits, fact, noWeightRemedy)
 	case row.Traits.Rejects && accepted < min(summary.EnoughHits, evaluations/2):
-		row.Warn(results.FewHits,
-			"Only %s of the %s proposals were accepted, too few to trust the standard error. %s",
-			whole(accepted), whole(evaluations), rejectionRemedy)
+		fact := fmt.Sprintf(
+			"Only %s of the %s proposals %s accepted, too few to trust the standard error.",
+			whole(accepted), whole(evaluations), plural.Choose(rounded(accepted), "was", "were"))
+		row.Warn(results.FewHits, fact, rejectionRemedy)
 	default:
 		return passed
 	}
 
 	// So few values may all agree by chance.
 	return measurableUnless(row.TrialsAgree())
+}
+
+// outlookOfLostTrials says what is left of a row when some of its trials have no estimate.
+func outlookOfLostTrials(lost int, row *summary.Row) string {
+	those := plural.Choose(lost, "That trial has", "Those trials have")
+	others := plural.Choose(row.Replicates-lost, "the other rests", "the others rest")
+	return those + " no estimate, and " + others + " on very few points."
 }
 
 // screenFewHits counts the hits of all the trials together.
@@ -72,25 +81,30 @@ func screenFewHits(row *summary.Row) screenResult {
 	evaluations := row.TotalEvaluations()
 	switch {
 	case row.HasHighMoment() && row.Hits >= summary.EnoughHits:
-		row.Warn(results.FewHits,
-			"A skewness or a kurtosis rests on the few most extreme draws, and %s are too few to have met those, "+
-				"so the estimate is likely to be too near a normal law's. "+
-				"Raise n or replicates, to %s draws or more in all.",
-			whole(row.Hits), whole(summary.EnoughForHighMoments))
+		fact := fmt.Sprintf(
+			"A skewness or a kurtosis rests on the few most extreme draws, and %s are too few to have met "+
+				"those, so the estimate is likely to be too near a normal law's.",
+			whole(row.Hits))
+		advice := caution.Advicef("Raise n or replicates, to %s draws or more in all.",
+			whole(summary.EnoughForHighMoments))
+		row.Warn(results.FewHits, fact, advice)
 	case row.Function != nil && evaluations >= 2*summary.EnoughHits:
-		row.Warn(results.FewHits,
-			"Only %.0f of the %s draws %s, too few to trust the standard error. %s",
-			row.Hits, whole(evaluations), row.Function.Rests, functionRemedy)
+		fact := fmt.Sprintf(
+			"Only %.0f of the %s draws %s, too few to trust the standard error.",
+			row.Hits, whole(evaluations), row.Function.Rests)
+		row.Warn(results.FewHits, fact, functionRemedy)
 	case row.Hits > evaluations/2 || row.Function != nil:
-		row.Warn(results.FewHits,
-			"There are only %s evaluations in all, too few to trust the standard error. Raise n or replicates.",
-			whole(evaluations))
+		count := rounded(evaluations)
+		fact := fmt.Sprintf("There %s only %s in all, too few to trust the standard error.",
+			plural.Choose(count, "is", "are"), plural.Count(count, "evaluation"))
+		row.Warn(results.FewHits, fact, "Raise n or replicates.")
 	default:
 		needed := evaluations * summary.EnoughHits / row.Hits
-		row.Warn(results.FewHits,
+		fact := fmt.Sprintf(
 			"Only %.0f of the %s evaluations gave a value other than 0, too few to trust the standard error. "+
-				"About %s would give %d such values. %s",
-			row.Hits, whole(evaluations), digits.Significant(needed, 2), summary.EnoughHits, rareEventRemedy)
+				"About %s would give %d such values.",
+			row.Hits, whole(evaluations), digits.Significant(needed, 2), summary.EnoughHits)
+		row.Warn(results.FewHits, fact, rareEventRemedy)
 	}
 	return measurableUnless(row.TrialsAgree())
 }
@@ -125,10 +139,10 @@ func screenFewMisses(row *summary.Row) screenResult {
 
 	misses := row.Misses()
 	if misses < summary.EnoughHits && misses < row.Hits/hitsPerRareMiss {
-		row.Warn(results.FewHits,
-			"The event failed in only %.0f of the %s evaluations, too few to trust the standard error. "+
-				"Raise n, or estimate the opposite event by importance sampling.",
+		fact := fmt.Sprintf(
+			"The event failed in only %.0f of the %s evaluations, too few to trust the standard error.",
 			misses, whole(row.TotalEvaluations()))
+		row.Warn(results.FewHits, fact, "Raise n, or estimate the opposite event by importance sampling.")
 	}
 	return passed
 }

@@ -3,7 +3,9 @@ package warning
 import (
 	"fmt"
 
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -26,14 +28,18 @@ func OfHistogram(h *results.Histogram, draws float64, dependent bool) []results.
 		return []results.Warning{}
 	}
 
-	format := "The weight rests on only about %s of the %s draws, " +
-		"so the bars show those few points and not the law. " + otherDrawsRemedy
+	effective := digits.Significant(ess, 2)
 	if dependent {
-		format = "The draws depend on one another, and count for only about %s of their %s, " +
-			"so the bars may be far from the law. Raise draws, or tune the method."
+		fact := fmt.Sprintf(
+			"The draws depend on one another, and count for only about %s of their %s, "+
+				"so the bars may be far from the law.",
+			effective, whole(draws))
+		return []results.Warning{caution.New(results.LowESS, fact, "Raise draws, or tune the method.")}
 	}
-	message := fmt.Sprintf(format, digits.Significant(ess, 2), whole(draws))
-	return []results.Warning{{Code: results.LowESS, Message: message}}
+	fact := fmt.Sprintf(
+		"The weight rests on only about %s of the %s draws, so the bars show those few points and not the law.",
+		effective, whole(draws))
+	return []results.Warning{caution.New(results.LowESS, fact, otherDrawsRemedy)}
 }
 
 // OfResample returns the warning of a plot that shows draws which are picked from a pool of weighted ones, or nil.
@@ -45,17 +51,18 @@ func OfResample(ess, pool, shown float64) *results.Warning {
 	if ess >= min(enoughForBars, shown) {
 		return nil
 	}
-	message := fmt.Sprintf(
-		"The weight rests on only about %s of %s draws, so it shows copies of those few and not the law. %s",
-		digits.Significant(ess, 2), whole(pool), otherDrawsRemedy)
-	return &results.Warning{Code: results.LowESS, Message: message}
+	fact := fmt.Sprintf(
+		"The weight rests on only about %s of %s draws, so the plot shows copies of those few and not the law.",
+		digits.Significant(ess, 2), whole(pool))
+	return new(caution.New(results.LowESS, fact, otherDrawsRemedy))
 }
 
 // OfAbandonedRuns returns the warning of a histogram that has left out the longest runs of a process.
 func OfAbandonedRuns(abandoned, all int) results.Warning {
-	message := fmt.Sprintf(
-		"%s of the %s runs had not ended after %s steps, and are left out, so the bars and the figures beside them "+
-			"lack that tail. To count them, give the process steps.",
-		whole(float64(abandoned)), whole(float64(all)), whole(trial.FigurePatience))
-	return results.Warning{Code: results.Support, Message: message}
+	fact := fmt.Sprintf(
+		"%s of the %s had not ended after %s steps, and %s left out, so the bars and the figures beside them "+
+			"lack that tail.",
+		whole(float64(abandoned)), plural.Count(all, "run"), whole(trial.FigurePatience),
+		plural.Choose(abandoned, "is", "are"))
+	return caution.New(results.Support, fact, "To count them, give the process steps.")
 }

@@ -1,6 +1,8 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -37,9 +39,9 @@ func checkFlatIntegrand(row *summary.Row, usualValue float64) {
 
 	row.StdError = results.Number{}
 	row.Interval = nil
-	row.Warn(results.ZeroVariance,
+	fact := fmt.Sprintf(
 		"The integrand was %s at every draw that was checked, and the trials differ only by their weights, so "+
-			"there is no standard error. Either it is constant, or what varies is so rare that no draw met it. "+
-			"To learn which, estimate the probability that it has another value.",
+			"there is no standard error. Either it is constant, or what varies is so rare that no draw met it.",
 		digits.Short(usualValue, 6))
+	row.Warn(results.ZeroVariance, fact, "To learn which, estimate the probability that it has another value.")
 }

@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -50,10 +51,10 @@ const (
 // With a k from ½ to 0.7 there is no warning, but the row is marked as LongTailed.
 func checkTail(_ *Checker, row *summary.Row) {
 	if pilotsFoundNoEnd(row) {
-		row.Warn(results.HeavyTail,
-			"The pilot has followed the integrand's mass to values that have a probability under 1e-280, and it had "+
-				"not faded there. So the mean probably does not exist, as a Cauchy variable's does not, and the "+
-				"estimate is only that of the part within reach. Check that the integrand has a mean.")
+		fact := "The pilot has followed the integrand's mass to values that have a probability under 1e-280, and it " +
+			"had not faded there. So the mean probably does not exist, as a Cauchy variable's does not, and the " +
+			"estimate is only that of the part within reach."
+		row.Warn(results.HeavyTail, fact, "Check that the integrand has a mean.")
 		return
 	}
 	if !isWorthFitting(row) {
@@ -134,20 +135,22 @@ func checkCancelledTail(row *summary.Row, tail fittedTail) {
 	row.Warnings = slices.DeleteFunc(row.Warnings, func(w results.Warning) bool {
 		return w.Code == results.ZeroVariance
 	})
-	row.Warn(results.HeavyTail,
-		"The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy variable's does "+
-			"not. The halves of each pair cancel, which hides that: the estimate is then only a centre of symmetry. "+
-			"Check that the integrand has a mean.",
+	fact := fmt.Sprintf(
+		"The values have so heavy a tail (Pareto k = %s) that their mean may not exist, as a Cauchy "+
+			"variable's does not. The halves of each pair cancel, which hides that: the estimate is "+
+			"then only a centre of symmetry.",
 		digits.Significant(tail.K, 2))
+	row.Warn(results.HeavyTail, fact, "Check that the integrand has a mean.")
 }
 
 func warnOfHeavyTail(row *summary.Row, tail fittedTail) {
-	row.Warn(results.HeavyTail,
+	fact := fmt.Sprintf(
 		"The %s have a heavy tail (Pareto k = %s, above %g), so their variance is infinite or far from seen. "+
-			"The estimate is probably %s, and its standard error far too small. %s "+
-			"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.",
+			"The estimate is probably %s, and its standard error far too small. %s",
 		nameOfTail(row, tail.side), digits.Significant(tail.K, 2), heavyK,
 		likelyError(row, tail.side), outlookOfTail(row, tail.K))
+	row.Warn(results.HeavyTail, fact,
+		"Use a proposal with heavier tails, or one that draws more often where the values are most extreme.")
 }
 
 // nameOfTail says which values have the tail.

@@ -1,7 +1,10 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -40,17 +43,19 @@ func screenWeights(row *summary.Row) screenResult {
 
 	ess := row.Details.ESS.Float64()
 	if row.Deterministic && ess < min(enoughNodes, row.TotalEvaluations()/drawsPerEffective) {
-		row.Warn(results.LowESS,
-			"The target's weight rests on only about %s of the %s points, which are too far apart to follow it. "+
-				"Raise n, or narrow the variables' ranges.",
+		fact := fmt.Sprintf(
+			"The target's weight rests on only about %s of the %s points, which are too far apart to follow it.",
 			digits.Significant(ess, 2), whole(row.TotalEvaluations()))
+		row.Warn(results.LowESS, fact, "Raise n, or narrow the variables' ranges.")
 		return measurable
 	}
 
 	if !row.Deterministic && ess < min(enoughESS, float64(row.N)/drawsPerEffective) {
-		row.Warn(results.LowESS,
-			"The weights rest on only about %s of a trial's %s draws%s Use a proposal nearer to the target, or %s.",
-			digits.Significant(ess, 2), whole(float64(row.N)), outlookOfFewWeights(row), adviceOnWeights(row))
+		fact := fmt.Sprintf(
+			"The weights rest on only about %s of a trial's %s draws%s",
+			digits.Significant(ess, 2), whole(float64(row.N)), outlookOfFewWeights(row))
+		advice := caution.Advicef("Use a proposal nearer to the target, or %s.", adviceOnWeights(row))
+		row.Warn(results.LowESS, fact, advice)
 
 		// One dominant weight gives a trial an error of 0 by its own account, so only the spread across the trials
 		// counts. If it dominates all the trials, that is lost too.
@@ -61,11 +66,12 @@ func screenWeights(row *summary.Row) screenResult {
 	// Of fewer than about 30 trials, a third will do.
 	trials := row.EffectiveTrials()
 	if row.Traits.Interacting && trials < min(enoughTrials, float64(row.Replicates+2)/3) {
-		row.Warn(results.LowESS,
-			"The trials' normalizing constants differ so much that the estimate rests on only about %s of the %d. "+
-				"The particles have not kept up with the target, and the estimate and the constant may be far off. "+
-				"Raise n.",
+		fact := fmt.Sprintf(
+			"The trials' normalizing constants differ so much that the estimate rests on only about "+
+				"%s of the %d. The particles have not kept up with the target, and the estimate and the "+
+				"constant may be far off.",
 			digits.Significant(trials, 2), row.Replicates)
+		row.Warn(results.LowESS, fact, "Raise n.")
 		return measurableUnless(trials < oneTrial)
 	}
 	return passed

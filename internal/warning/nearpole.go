@@ -1,6 +1,8 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -19,9 +21,10 @@ func checkPole(_ *Checker, row *summary.Row) {
 	if row.Interval == nil {
 		outlook = "The draws set no bound on the answer, so there is no interval, and the standard error says little."
 	}
-	row.Warn(results.NearPole,
-		"The formula is infinite or undefined within %g standard errors of its summaries, as when it divides by a "+
-			"mean that may be 0. %s Raise n until that mean is clearly away from 0, or estimate the summaries one "+
-			"by one.",
+	fact := fmt.Sprintf(
+		"The formula is infinite or undefined within %g standard errors of its summaries, as when it divides by "+
+			"a mean that may be 0. %s",
 		summary.PoleDistance, outlook)
+	row.Warn(results.NearPole, fact,
+		"Raise n until that mean is clearly away from 0, or estimate the summaries one by one.")
 }

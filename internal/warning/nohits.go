@@ -3,11 +3,12 @@ package warning
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -27,32 +28,33 @@ const (
 // Why: all the trials then agree, and their standard error of 0 would claim certainty.
 // What to do: raise n, or use importance sampling.
 func screenNoHits(row *summary.Row) screenResult {
-	evaluations := whole(row.TotalEvaluations())
+	evaluations := row.TotalEvaluations()
 	noTrialHasEstimate := len(row.Outcomes) == 0
 
 	switch {
 	case row.Function != nil && row.Hits == 0:
-		row.Warn(results.NoHits,
-			"None of the %s draws %s, so the estimate has no standard error and may be far from the truth. %s",
-			evaluations, row.Function.Rests, functionRemedy)
+		fact := fmt.Sprintf(
+			"%s %s, so the estimate has no standard error and may be far from the truth.",
+			noneOf(evaluations, "draw"), row.Function.Rests)
+		row.Warn(results.NoHits, fact, functionRemedy)
 	case row.Function != nil && (noTrialHasEstimate || !row.Estimate.Known()):
-		row.Warn(results.NoHits,
-			"The formula has no finite value on these draws, as when it divides by 0, when it takes the skewness or "+
-				"the correlation of a constant, or when a proposal's draws do not reach as far as a quantile. "+
-				"Estimate its summaries one by one, to see which is at fault.")
+		fact := "The formula has no finite value on these draws, as when it divides by 0, when it takes " +
+			"the skewness or the correlation of a constant, or when a proposal's draws do not reach " +
+			"as far as a quantile."
+		row.Warn(results.NoHits, fact, "Estimate its summaries one by one, to see which is at fault.")
 	case noTrialHasEstimate && row.Traits.Rejects:
-		row.Warn(results.NoHits,
-			"None of the %s proposals was accepted, so there is no estimate. %s", evaluations, rejectionRemedy)
+		fact := fmt.Sprintf("%s was accepted, so there is no estimate.", noneOf(evaluations, "proposal"))
+		row.Warn(results.NoHits, fact, rejectionRemedy)
 	case noTrialHasEstimate:
-		row.Warn(results.NoHits,
-			"None of the %s draws had any weight, so there is no estimate. %s", evaluations, noWeightRemedy)
+		fact := fmt.Sprintf("%s had any weight, so there is no estimate.", noneOf(evaluations, "draw"))
+		row.Warn(results.NoHits, fact, noWeightRemedy)
 	case row.Hits > 0:
 		return passed
 	case row.Deterministic:
-		row.Warn(results.NoHits,
-			"The integrand is 0 at all %s points, which may have missed the region that matters. "+
-				"Raise n, or narrow the variables' ranges.",
-			evaluations)
+		fact := fmt.Sprintf(
+			"The integrand is 0 at %s, which may have missed the region that matters.",
+			allOf(evaluations, "point"))
+		row.Warn(results.NoHits, fact, "Raise n, or narrow the variables' ranges.")
 		return measurable // it claims no error that could be wrong
 	default:
 		warnOfAllZeros(row)
@@ -69,7 +71,11 @@ func warnOfAllZeros(row *summary.Row) {
 		known = fmt.Sprintf("so all that is known is that the answer lies between 0 and %s (%s confidence)",
 			digits.Significant(bound, 2), levelOf(row))
 	}
-	row.Warn(results.NoHits, "All %s evaluations gave 0, %s. %s", whole(row.TotalEvaluations()), known, rareEventRemedy)
+
+	evaluations := row.TotalEvaluations()
+	subject := plural.Choose(rounded(evaluations), "The only evaluation", "All "+whole(evaluations)+" evaluations")
+	fact := fmt.Sprintf("%s gave 0, %s.", subject, known)
+	row.Warn(results.NoHits, fact, rareEventRemedy)
 }
 
 // unseenProbability is the upper confidence bound on the probability of an event that no trial has met.
@@ -94,11 +100,12 @@ func adviseOnHits(_ *Checker, rivals []*summary.Row) {
 
 		probability := answer / row.Height
 		expectedHits := probability * row.Evaluations.Float64() * float64(row.Replicates)
-		if probability > 0 && expectedHits < summary.EnoughHits {
-			advice := fmt.Sprintf("About %s evaluations would be needed for %d hits. ",
+		// The other messages of this code are not about an event, so a number of hits would mean nothing there.
+		isAboutAnEvent := row.Warnings[i].Advice == rareEventRemedy
+		if isAboutAnEvent && probability > 0 && expectedHits < summary.EnoughHits {
+			needed := fmt.Sprintf("About %s evaluations would be needed for %d hits.",
 				digits.Significant(summary.EnoughHits/probability, 1), summary.EnoughHits)
-			w := &row.Warnings[i]
-			w.Message = strings.Replace(w.Message, rareEventRemedy, advice+rareEventRemedy, 1)
+			row.Warnings[i] = caution.WithFact(row.Warnings[i], needed)
 		}
 	}
 }

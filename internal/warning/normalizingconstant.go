@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -41,11 +42,12 @@ func checkNormalizingConstants(c *Checker, rivals []*summary.Row) {
 
 func warnOfSmallConstant(row, other *summary.Row) {
 	ratio := math.Exp(logConstant(row).Value - logConstant(other).Value)
-	row.Warn(results.Support,
-		"The normalizing constant is only %s times that of %s, which chance does not explain. "+
-			"A constant can be too low, but hardly too high, so these draws miss a part of the target, such as a "+
-			"mode, that those of %[2]s meet. Go by that method, or give this one a proposal like its.",
+	fact := fmt.Sprintf(
+		"The normalizing constant is only %s times that of %s, which chance does not explain. A "+
+			"constant can be too low, but hardly too high, so these draws miss a part of the target, "+
+			"such as a mode, that those of %[2]s meet.",
 		digits.Significant(ratio, 2), other.Method)
+	row.Warn(results.Support, fact, "Go by that method, or give this one a proposal like its.")
 }
 
 // LacksMass reports whether a row's normalizing constant is below another's, by a t test at that level.

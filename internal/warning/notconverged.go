@@ -1,9 +1,11 @@
 package warning
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -40,25 +42,26 @@ func checkPilots(row *summary.Row) {
 
 	switch {
 	case missed > 0:
-		row.Warn(results.NotConverged,
-			"In %d of the %d trials the pilot never hit the event, or only from its far tails, "+
-				"so the proposal is not tuned to it. %s",
-			missed, row.Replicates, remedies.Missed)
+		fact := fmt.Sprintf(
+			"In %s the pilot never hit the event, or only from its far tails, so the proposal is not tuned to it.",
+			someTrials(missed, row))
+		row.Warn(results.NotConverged, fact, caution.Advice(remedies.Missed))
 	case 2*unsettled > row.Replicates:
-		row.Warn(results.NotConverged,
-			"In %d of the %d trials the proposal had not settled when the pilot ended. "+
-				"It may be poor, and the standard error with it. %s",
-			unsettled, row.Replicates, remedies.Unsettled)
+		fact := fmt.Sprintf(
+			"In %s the proposal had not settled when the pilot ended. It may be poor, and the "+
+				"standard error with it.",
+			someTrials(unsettled, row))
+		row.Warn(results.NotConverged, fact, caution.Advice(remedies.Unsettled))
 	case 2*incomplete > row.Replicates:
-		row.Warn(results.NotConverged,
-			"In %d of the %d trials the pilot was still finding further parts of the region that matters when it "+
-				"ended. Some may be missing, and the estimate too low. %s",
-			incomplete, row.Replicates, remedies.Unsettled)
+		fact := fmt.Sprintf(
+			"In %s the pilot was still finding further parts of the region that matters when it ended. Some may "+
+				"be missing, and the estimate too low.",
+			someTrials(incomplete, row))
+		row.Warn(results.NotConverged, fact, caution.Advice(remedies.Unsettled))
 	case pilotsEndedApart(row):
-		row.Warn(results.NotConverged,
-			"The trials' pilots ended at proposals far from one another. Each has probably found one part of the "+
-				"region that matters and missed the rest, so the estimate may be only a part of the answer. "+
-				"Use a mixture proposal with a component for each part.")
+		fact := "The trials' pilots ended at proposals far from one another. Each has probably found one part of " +
+			"the region that matters and missed the rest, so the estimate may be only a part of the answer."
+		row.Warn(results.NotConverged, fact, "Use a mixture proposal with a component for each part.")
 	}
 }
 

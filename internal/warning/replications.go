@@ -2,12 +2,14 @@ package warning
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -59,11 +61,13 @@ func checkReplications(_ *Checker, row *summary.Row) {
 	skewness := math.Abs(shape.Skewness) - math.Sqrt(6/shape.Count)
 	needed := runsPerSquaredSkewness * skewness * skewness
 	if skewness > 0 && needed > runs {
-		row.Warn(results.FewHits,
-			"There are only %s evaluations in all, and their law has a skewness of about %s. The interval of so few "+
-				"holds only if they are nearly normal, as the averages of long runs are. "+
-				"Raise n or replicates, to %s evaluations or more.",
-			whole(runs), digits.Significant(shape.Skewness, 2), whole(max(2*needed, summary.EnoughHits)))
+		fact := fmt.Sprintf(
+			"There are only %s evaluations in all, and their law has a skewness of about %s. The interval of so "+
+				"few holds only if they are nearly normal, as the averages of long runs are.",
+			whole(runs), digits.Significant(shape.Skewness, 2))
+		enough := max(2*needed, summary.EnoughHits)
+		advice := caution.Advicef("Raise n or replicates, to %s evaluations or more.", whole(enough))
+		row.Warn(results.FewHits, fact, advice)
 	}
 }
 

@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/model"
@@ -42,9 +43,10 @@ func warnOfTies(row *summary.Row, ties model.Ties) {
 	if !math.IsNaN(ties.Shift) {
 		effect += " by about " + digits.Significant(ties.Shift, 1)
 	}
-	row.Warn(results.Rounding,
-		"In about %s of the draws the last bits of a number decide the result, as in %s. "+
-			"Taking such numbers for equal would %s. "+
-			"Count in whole numbers, such as tenths or cents, or leave a margin, as in x <= 0.3 + 1e-9.",
+	fact := fmt.Sprintf(
+		"In about %s of the draws the last bits of a number decide the result, as in %s. Taking "+
+			"such numbers for equal would %s.",
 		digits.Percent(ties.Share, 2), ties.Example, effect)
+	row.Warn(results.Rounding, fact,
+		"Count in whole numbers, such as tenths or cents, or leave a margin, as in x <= 0.3 + 1e-9.")
 }

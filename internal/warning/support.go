@@ -1,11 +1,13 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -50,11 +52,12 @@ func checkImproper(_ *Checker, row *summary.Row) {
 	if point == "" {
 		return
 	}
-	row.Warn(results.Support,
-		"The target is improper: by a search, its mass does not fade towards a pole or an end of a variable's range, "+
-			"near%s. So it has no normalizing constant and no mean, and the estimate is only that of the part which "+
-			"the draws have reached. Give that variable a proper prior, or a range that leaves that place out.",
+	fact := fmt.Sprintf(
+		"The target is improper: by a search, its mass does not fade towards a pole or an end of a variable's "+
+			"range, near%s. So it has no normalizing constant and no mean, and the estimate is only that of the "+
+			"part which the draws have reached.",
 		withoutAt(point))
+	row.Warn(results.Support, fact, "Give that variable a proper prior, or a range that leaves that place out.")
 }
 
 // withoutAt turns the search's " at x = 5.2" into " x = 5.2".
@@ -84,19 +87,22 @@ func checkUnseen(_ *Checker, row *summary.Row) {
 	place := withoutAt(unseen.Point)
 	switch {
 	case unseen.MissedShare > 0:
-		row.Warn(results.Support,
-			"The target has several modes, and the draws miss one, such as that near%s. By a search of the target, "+
-				"the normalizing constant lacks about %s of its true value, and an estimate can be right only if it "+
-				"is the same in all modes. %s",
-			place, digits.Percent(unseen.MissedShare, 2), separatePartRemedy(row))
+		fact := fmt.Sprintf(
+			"The target has several modes, and the draws miss one, such as that near%s. By a search of the "+
+				"target, the normalizing constant lacks about %s of its true value, and an estimate can be right "+
+				"only if it is the same in all modes.",
+			place, digits.Percent(unseen.MissedShare, 2))
+		row.Warn(results.Support, fact, separatePartRemedy(row))
 	case unseen.Missed != 0 && unseen.Separate:
-		row.Warn(results.Support,
-			"The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s %s",
-			place, describeMiss(row, unseen), separatePartRemedy(row))
+		fact := fmt.Sprintf(
+			"The draws miss a separate part of the integral, or meet it too seldom, such as that near%s. %s",
+			place, describeMiss(row, unseen))
+		row.Warn(results.Support, fact, separatePartRemedy(row))
 	case unseen.Missed != 0:
-		row.Warn(results.Support,
-			"The draws all but never come near a region that adds to the integral, such as%s. %s %s",
-			place, describeMiss(row, unseen), farRegionRemedy(row))
+		fact := fmt.Sprintf(
+			"The draws all but never come near a region that adds to the integral, such as%s. %s",
+			place, describeMiss(row, unseen))
+		row.Warn(results.Support, fact, farRegionRemedy(row))
 	}
 
 	if unseen.FlatValue != 0 {
@@ -138,7 +144,7 @@ func describeMiss(row *summary.Row, unseen model.Unseen) string {
 }
 
 // separatePartRemedy is for a row that lacks a mode or a cause.
-func separatePartRemedy(row *summary.Row) string {
+func separatePartRemedy(row *summary.Row) caution.Advice {
 	for _, option := range row.Source.Method.Options {
 		if option.Name == "search" && strings.EqualFold(option.Formula, "true") {
 			return "Raise n or pilot."
@@ -151,7 +157,7 @@ func separatePartRemedy(row *summary.Row) string {
 }
 
 // farRegionRemedy is for a row whose draws do not go far enough.
-func farRegionRemedy(row *summary.Row) string {
+func farRegionRemedy(row *summary.Row) caution.Advice {
 	learnsMixture := row.Statistics != nil && row.Statistics[0].Get(trial.Mixture) != nil
 	switch {
 	case row.Source.Method.HasProposal:

@@ -90,6 +90,22 @@ func TestEachRuleFiresOnOneSideOfItsThresholdOnly(t *testing.T) {
 	}
 }
 
+func TestEachWarningKeepsItsAdviceApartFromItsFact(t *testing.T) {
+	for _, c := range thresholds {
+		t.Run(c.name, func(t *testing.T) {
+			for _, row := range slices.Concat(c.make(c.fires).rows(), c.make(c.quiet).rows()) {
+				rowtest.CheckWording(t, row.Warnings...)
+			}
+		})
+	}
+
+	t.Run("figures", func(t *testing.T) {
+		uneven := &results.Histogram{ESS: results.NumberOf(3)}
+		rowtest.CheckWording(t, OfHistogram(uneven, 1000, false)[0], OfHistogram(uneven, 1000, true)[0])
+		rowtest.CheckWording(t, *OfResample(3, 1000, 100), OfAbandonedRuns(1, 1000), OfAbandonedRuns(2, 1000))
+	})
+}
+
 func TestEveryCodeHasACase(t *testing.T) {
 	for _, kind := range caution.Kinds() {
 		hasCode := func(c threshold) bool { return c.code == kind.Code && c.says != "" }

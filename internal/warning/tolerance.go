@@ -1,11 +1,14 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -38,10 +41,13 @@ func checkTolerance(c *Checker, row *summary.Row) {
 		raise += " to about " + roundedUp(needed)
 	}
 	row.FellShort = true
-	row.Warn(results.NotConverged,
-		"%d of the %d trials reached n = %s before they met the tolerance. "+
-			"%s, loosen the tolerance, or use a better method.",
-		fellShort, row.Replicates, whole(float64(row.N)), raise)
+	late := someTrials(fellShort, row)
+	if row.Replicates == 1 {
+		late = "The only trial" // with a capital, for it starts the sentence
+	}
+	fact := fmt.Sprintf("%s reached n = %s before %s met the tolerance.",
+		late, whole(float64(row.N)), plural.Choose(fellShort, "it", "they"))
+	row.Warn(results.NotConverged, fact, caution.Advicef("%s, loosen the tolerance, or use a better method.", raise))
 }
 
 // enoughForTolerance is an n at which every trial would meet it. Since n is only a cap, to name too much costs nothing.
@@ -82,10 +88,11 @@ func checkEarlyStops(row *summary.Row, tolerance *results.Accuracy) {
 
 	trials := row.TrialEstimates.Count
 	if stats.BinomialAtMost(within, trials, stoppedCoverage*row.Level) < falseAlarm {
-		row.Warn(results.NotConverged,
-			"Of the %d trials, %.0f ended further than the tolerance from the mean of all. They stopped before they "+
-				"had met the rare, large values, and so on too small a standard error. "+
-				"Use a fixed n, or a method that meets those values more often.",
-			row.Replicates, trials-within)
+		outside := rounded(trials - within)
+		fact := fmt.Sprintf(
+			"Of the %d trials, %d ended further than the tolerance from the mean of all. %s had met the rare, "+
+				"large values, and so on too small a standard error.",
+			row.Replicates, outside, plural.Choose(outside, "It stopped before it", "They stopped before they"))
+		row.Warn(results.NotConverged, fact, "Use a fixed n, or a method that meets those values more often.")
 	}
 }

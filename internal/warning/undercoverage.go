@@ -1,10 +1,12 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -37,41 +39,45 @@ func checkCoverage(c *Checker, row *summary.Row) {
 	if chance >= coverageAlarm/float64(c.rowCount) {
 		return
 	}
-	row.Warn(results.UnderCoverage, "The trials' own %s intervals hold the exact value in %s of the trials. %s",
-		levelOf(row), digits.Percent(coverage, 2), coverageRemedy(row))
+	outlook, advice := explainCoverage(row)
+	fact := fmt.Sprintf("The trials' own %s intervals hold the exact value in %s of the trials. %s",
+		levelOf(row), digits.Percent(coverage, 2), outlook)
+	row.Warn(results.UnderCoverage, fact, advice)
 }
 
-// coverageRemedy goes by the likeliest cause.
-func coverageRemedy(row *summary.Row) string {
-	const raiseN = "The standard error of a single trial cannot be trusted at this n; that across the trials can. " +
-		"Raise n"
+// explainCoverage goes by the likeliest cause. It says what that means for the row's errors, and what to do.
+func explainCoverage(row *summary.Row) (outlook string, advice caution.Advice) {
+	const tooSmallAnN = "The standard error of a single trial cannot be trusted at this n; that across the trials can."
 	skewness := row.TrialEstimates.Skewness
 
 	switch {
 	case row.Warns(results.HeavyTail):
-		return "The heavy tail is the likely cause: mend that first."
+		return "The heavy tail is the likely cause.", "Mend that first."
 	case row.LongTailed:
-		return "With a Pareto k of " + digits.Significant(row.Details.ParetoK.Float64(), 2) +
+		outlook = "With a Pareto k of " + digits.Significant(row.Details.ParetoK.Float64(), 2) +
 			" the variance is probably infinite, so no n would mend that, and the error across the trials is too " +
-			"small as well. Use a proposal that draws more often where the values are largest."
+			"small as well."
+		return outlook, "Use a proposal that draws more often where the values are largest."
 	case row.Warns(results.ControlMean) || row.Warns(results.Biased) || row.Warns(results.Support):
-		return "The bias may be the whole cause: mend that first."
+		return "The bias may be the whole cause.", "Mend that first."
 	case !row.Sound():
-		return "The error across the trials may be too small as well: mend the cause of the other warning first."
+		return "The error across the trials may be too small as well.", "Mend the cause of the other warning first."
 	case row.Traits.Correlated && !intervalHoldsExact(row):
-		return "The row's own interval misses it too, so the chains may not have forgotten their start. " +
-			"Raise n or burn_in."
+		outlook = "The row's own interval misses it too, so the chains may not have forgotten their start."
+		return outlook, "Raise n or burn_in."
 	case row.Traits.Correlated:
-		return "A chain of this length cannot measure its own error, so go by that across the trials. Raise n."
+		outlook = "A chain of this length cannot measure its own error."
+		return outlook, "Go by the error across the trials, or raise n."
 	case row.Outcomes[0].Thinnest == 2:
-		return "A few strata hold most of the variance, and their two points cannot measure it. " +
-			"The standard error across the trials stands. Give fewer strata."
+		outlook = "A few strata hold most of the variance, and their two points cannot measure it. " +
+			"The standard error across the trials stands."
+		return outlook, "Give fewer strata."
 	case math.Abs(skewness) > clearSkewness:
 		// A mean of n draws has the skewness γ/√n, so γ² is n times the square of the trials' own.
 		needed := cochranFactor * skewness * skewness * row.Evaluations.Float64()
-		return raiseN + " to about " + digits.Significant(needed, 1) + "."
+		return tooSmallAnN, caution.Advicef("Raise n to about %s.", digits.Significant(needed, 1))
 	}
-	return raiseN + "."
+	return tooSmallAnN, "Raise n."
 }
 
 func intervalHoldsExact(row *summary.Row) bool {

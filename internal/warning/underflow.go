@@ -1,6 +1,7 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -31,9 +32,7 @@ func screenUnderflow(row *summary.Row) screenResult {
 		row.Trials[i].StdError = results.Number{}
 	}
 
-	row.Warn(results.Underflow,
-		"The estimate is about 1e%.0f, too small for a floating-point number. "+
-			"Multiply the integrand by a large constant.",
-		largest/math.Ln10)
+	fact := fmt.Sprintf("The estimate is about 1e%.0f, too small for a floating-point number.", largest/math.Ln10)
+	row.Warn(results.Underflow, fact, "Multiply the integrand by a large constant.")
 	return unmeasurable
 }

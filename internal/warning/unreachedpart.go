@@ -1,6 +1,8 @@
 package warning
 
 import (
+	"fmt"
+
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -22,9 +24,10 @@ func checkUnreachedPart(_ *Checker, row *summary.Row) {
 	if part == nil {
 		return
 	}
-	row.Warn(results.Support,
-		"The chains keep out of the part of the target where %s. By draws from the variables' own laws, it holds "+
-			"about %s of the mass, if not more. The estimate is that of the rest, which neither R-hat nor the "+
-			`standard error can show. Use a move or a step that can get there, or kind = "auto", which needs no move.`,
+	fact := fmt.Sprintf(
+		"The chains keep out of the part of the target where %s. By draws from the variables' own laws, it "+
+			"holds about %s of the mass, if not more. The estimate is that of the rest, which neither R-hat nor the "+
+			"standard error can show.",
 		part.Where, digits.Percent(part.Mass, 2))
+	row.Warn(results.Support, fact, `Use a move or a step that can get there, or kind = "auto", which needs no move.`)
 }

@@ -1,17 +1,39 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
-// This file writes the numbers in messages.
+// This file writes the numbers in messages, and the words that must agree with them.
+
+// rounded turns a count that was computed as a float into the whole number that a message shows.
+func rounded(count float64) int64 {
+	return int64(math.Round(count))
+}
 
 // whole writes a count with its thousands parted, as in 40,000.
 func whole(count float64) string {
-	return digits.Count(int64(math.Round(count)))
+	return digits.Count(rounded(count))
+}
+
+// allOf writes "all 40 draws" or "the only draw".
+func allOf(count float64, noun string) string {
+	return plural.Choose(rounded(count), "the only "+noun, "all "+plural.Count(rounded(count), noun))
+}
+
+// noneOf starts a sentence with "None of the 40 draws" or, if there was just one, with "No draw".
+func noneOf(count float64, noun string) string {
+	return plural.Choose(rounded(count), "No "+noun, "None of the "+plural.Count(rounded(count), noun))
+}
+
+// someTrials writes "3 of the 40 trials" or "the only trial".
+func someTrials(count int, row *summary.Row) string {
+	return plural.Choose(row.Replicates, "the only trial", fmt.Sprintf("%d of the %d trials", count, row.Replicates))
 }
 
 // largestWrittenCount is the size from which a count is written with an exponent.

@@ -1,9 +1,11 @@
 package warning
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/summary"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -22,25 +24,25 @@ func screenZeroVariance(row *summary.Row) screenResult {
 	if eventAlwaysOccurred {
 		mostFailure := unseenProbability(row)
 		row.Interval = summary.IntervalBetween(row.Height*(1-mostFailure), row.Height)
-		row.Warn(results.ZeroVariance,
-			"The event occurred in all %s evaluations, so it is certain or fails with a probability under %s "+
-				"(%s confidence). To learn which, estimate the opposite event by importance sampling.",
-			whole(row.TotalEvaluations()), digits.Significant(mostFailure, 2), levelOf(row))
+		fact := fmt.Sprintf(
+			"The event occurred in %s, so it is certain or fails with a probability under %s (%s confidence).",
+			allOf(row.TotalEvaluations(), "evaluation"), digits.Significant(mostFailure, 2), levelOf(row))
+		row.Warn(results.ZeroVariance, fact, "To learn which, estimate the opposite event by importance sampling.")
 		return unmeasurable
 	}
 
 	// A jump lies in one stratum, whose few points may all fall on one side of it.
 	pointsInStratum := float64(row.Outcomes[0].Thinnest)
 	if row.TrialEstimates.Count*pointsInStratum < summary.EnoughHits {
-		row.Warn(results.ZeroVariance,
-			"The estimate shows no variation, but too few independent points fall in each part of the range for "+
-				"that to mean that it is exact, so it has no standard error. Raise replicates to %.0f.",
-			math.Ceil(summary.EnoughHits/max(1, pointsInStratum)))
+		fact := "The estimate shows no variation, but too few independent points fall in each part of the range for " +
+			"that to mean that it is exact, so it has no standard error."
+		advice := caution.Advicef("Raise replicates to %.0f.", math.Ceil(summary.EnoughHits/max(1, pointsInStratum)))
+		row.Warn(results.ZeroVariance, fact, advice)
 		return unmeasurable
 	}
 
-	row.Warn(results.ZeroVariance,
-		"The estimate does not vary beyond rounding error. Either the method is exact for this integrand, "+
-			"or what varies is so rare that no draw met it: compare the estimate with another method's.")
+	fact := "The estimate does not vary beyond rounding error. Either the method is exact for this integrand, or " +
+		"what varies is so rare that no draw met it."
+	row.Warn(results.ZeroVariance, fact, "Compare the estimate with another method's.")
 	return measurable
 }

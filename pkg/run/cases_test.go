@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/rowtest"
 	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 	"github.com/mcrun/mcrun/pkg/run"
@@ -92,6 +93,7 @@ func checkClaims(t *testing.T, r *results.Results) (seeds int) {
 		if row.Error != nil && !mayFail {
 			t.Errorf("%s failed: %s", row.Method, *row.Error)
 		}
+		rowtest.CheckWording(t, row.Warnings...)
 	}
 	return seeds
 }

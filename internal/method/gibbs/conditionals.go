@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/chain"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -65,9 +66,9 @@ func (s *sweep) checkConditionals(c *chain.Chain) {
 			before := p.measure(logConditional)
 			copy(p.state[r.place:], drawn)
 			after := p.measure(logConditional)
-			fault := disagreement(before, after, hasSettled)
+			fault, advice := disagreement(before, after, hasSettled)
 			if fault != "" {
-				c.Warnings = append(c.Warnings, wrongConditional(r.label(c), fault))
+				c.Warnings = append(c.Warnings, wrongConditional(r.label(c), fault, advice))
 				return
 			}
 		}
@@ -88,10 +89,10 @@ func (r *redraw) label(c *chain.Chain) string {
 	return r.Name
 }
 
-func wrongConditional(label, fault string) results.Warning {
-	const message = "The conditional given for %s is not its law given the other variables under the target, " +
-		"so the chain may settle on another law. %s"
-	return results.Warning{Code: results.Biased, Message: fmt.Sprintf(message, label, fault)}
+func wrongConditional(label, fault string, advice caution.Advice) results.Warning {
+	fact := fmt.Sprintf("The conditional given for %s is not its law given the other variables under the target, "+
+		"so the chain may settle on another law. %s", label, fault)
+	return caution.New(results.Biased, fact, advice)
 }
 
 // probeSet is the states at which the conditionals are checked. They are the same for every seed.
@@ -142,9 +143,9 @@ func (p *probeSet) measure(logConditional method.Transform) logDensities {
 	return logDensities{target: target, conditional: p.compute(logConditional)[0]}
 }
 
-// disagreement says what is wrong with a redraw, or returns "". Once the probes have settled, they should be where the
-// target is not 0, even those that did not start there.
-func disagreement(before, after logDensities, hasSettled bool) string {
+// disagreement says what is wrong with a redraw and how to mend it, or returns "" for both.
+// Once the probes have settled, they should be where the target is not 0, even those that did not start there.
+func disagreement(before, after logDensities, hasSettled bool) (fault string, advice caution.Advice) {
 	var (
 		// possible counts the probes that start where the target is not 0.
 		possible int
@@ -183,15 +184,16 @@ func disagreement(before, after logDensities, hasSettled bool) string {
 	enough := max(leastEvidence, possible/probesPerEvidence)
 	switch {
 	case strayed >= enough || hasSettled && 2*lost > probes:
-		return "It draws values at which the target is 0: " +
-			"truncate it to the range that the target and any given condition allow."
+		return "It draws values at which the target is 0.",
+			"Truncate it to the range that the target and any given condition allow."
 	case omitted >= enough:
-		return "It cannot draw some values that the target allows: widen its range."
+		return "It cannot draw some values that the target allows.", "Widen its range."
 	case len(gaps) >= enough:
 		slices.Sort(gaps)
 		median := digits.Significant(gaps[len(gaps)/2], 1)
-		return "Their log-densities differ by about " + median + ". Derive it again: give its constants more digits, " +
-			"and check whether a variance stands where a standard deviation should."
+		return "Their log-densities differ by about " + median + ".",
+			"Derive it again: give its constants more digits, " +
+				"and check whether a variance stands where a standard deviation should."
 	}
-	return ""
+	return "", ""
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -60,11 +61,11 @@ func (g generator) Annotate(recipe *pipeline.Recipe, e *pipeline.Estimator, job 
 	if period == "" {
 		return
 	}
-	message := fmt.Sprintf("The generator's period is %s, and the trials take %s numbers from it. "+
-		"They use the same ones again, so more draws add nothing, and the standard error is too small. "+
-		"Choose other constants or another seed, or lower n or replicates.",
+	fact := fmt.Sprintf("The generator's period is %s, and the trials take %s numbers from it. "+
+		"They use the same ones again, so more draws add nothing, and the standard error is too small.",
 		period, digits.Count(int64(min(needed, maxShownCount))))
-	job.Warnings = append(job.Warnings, results.Warning{Code: results.ShortPeriod, Message: message})
+	const advice = "Choose other constants or another seed, or lower n or replicates."
+	job.Warnings = append(job.Warnings, caution.New(results.ShortPeriod, fact, advice))
 }
 
 // periodUnder puts the period into words if it is known to be under a limit, and is otherwise "".

@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/lang/typeset"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -76,10 +77,11 @@ func keepLeadingBits(x int64, kept int) int64 {
 func (s *setSource) Annotate(_ *pipeline.Recipe, e *pipeline.Estimator, job *trial.Job) {
 	powerBelow := keepLeadingBits(job.N, 1)
 	if s.family.PowerOfTwo && powerBelow != job.N && e.PilotSize == 0 {
-		message := fmt.Sprintf("The points of %s are evenly spread only if n is a power of two, and %s is not. "+
-			"The estimate is still valid, but n = %s may well be more accurate; the next is %s.",
-			s.name, digits.Count(job.N), digits.Count(powerBelow), digits.Count(2*powerBelow))
-		job.Warnings = append(job.Warnings, results.Warning{Code: results.UnbalancedN, Message: message})
+		fact := fmt.Sprintf("The points of %s are evenly spread only if n is a power of two, and %s is not. "+
+			"The estimate is still valid, but a power of two may well be more accurate.",
+			s.name, digits.Count(job.N))
+		advice := caution.Advicef("Use n = %s or %s.", digits.Count(powerBelow), digits.Count(2*powerBelow))
+		job.Warnings = append(job.Warnings, caution.New(results.UnbalancedN, fact, advice))
 	}
 	if s.variations != nil {
 		job.Bound = s.bound(e, job.N)

@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/maths/vec"
 	"github.com/mcrun/mcrun/internal/method"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -34,9 +35,6 @@ const (
 	supportWork        = 4 * method.ChunkWork
 	// negligibleShare of the integral may be missed, as by a normal law's range that ends at ±10.
 	negligibleShare = 1e-9
-
-	leftOut = "What lies there is left out, however large n is, and the standard error does not show it. " +
-		"Widen the proposal's range, or mix it with the variables' own laws."
 )
 
 // supportSearch has the three views of a method's variables.
@@ -84,7 +82,9 @@ func Support(problem method.Problem, settings []float64) []*results.Warning {
 }
 
 func supportWarning(what string) *results.Warning {
-	return &results.Warning{Code: results.Support, Message: what + " " + leftOut}
+	fact := what + " What lies there is left out, however large n is, and the standard error does not show it."
+	const advice = "Widen the proposal's range, or mix it with the variables' own laws."
+	return new(caution.New(results.Support, fact, advice))
 }
 
 // logMass adds to the log of a density that of |integrand|. But every point counts for a target that is normalized, or

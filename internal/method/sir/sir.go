@@ -19,7 +19,9 @@ import (
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -98,13 +100,11 @@ func (m sirMethod) inStages(job trial.Job) (trial.Estimator, error) {
 }
 
 func largeResample(size, n int64) results.Warning {
-	const message = "The resample has %s points from only %s draws, " +
-		"so many are copies and it is far from an independent sample. " +
-		"The standard error allows for that. Raise n to %s, or lower resample."
-	return results.Warning{
-		Code:    results.LargeResample,
-		Message: fmt.Sprintf(message, digits.Count(size), digits.Count(n), digits.Count(drawsPerPick*size)),
-	}
+	fact := fmt.Sprintf("The resample has %s from only %s, "+
+		"so many are copies and it is far from an independent sample. The standard error allows for that.",
+		plural.Count(size, "point"), plural.Count(n, "draw"))
+	advice := caution.Advicef("Raise n to %s, or lower resample.", digits.Count(drawsPerPick*size))
+	return caution.New(results.LargeResample, fact, advice)
 }
 
 // Traits implements method.Method.

@@ -1,6 +1,6 @@
 // Package caution says how each kind of warning is shown: its words in a report, its label in a figure, and which of
-// several comes first. Package warning decides which rows get one. This package needs only the stored codes, so that
-// reports and figures can be made without the engine.
+// several comes first. It also joins a message's fact and its advice. Package warning decides which rows get one.
+// This package needs only the stored codes, so that reports and figures can be made without the engine.
 package caution
 
 import (
