@@ -32,7 +32,7 @@ func (s *study) checkExpectations() []results.Expectation {
 	tests := 0.0
 	for _, point := range s.experiment.Points {
 		for _, e := range point.Expectations {
-			row := rows[claimedRow{point: point, method: e.Method, integrand: e.Integrand, n: e.N}]
+			row := rows[rowOfClaim(point, e)]
 			finding := row.Test(e)
 			if !math.IsNaN(finding.P) {
 				tests++
@@ -52,6 +52,31 @@ func (s *study) checkExpectations() []results.Expectation {
 		}
 	}
 	return checked
+}
+
+// markExpectedWarnings marks each warning whose code is claimed for its row. It stays a warning in every other respect.
+//
+// Package spec has made a claim for each row that a table selects. So a table that names no n marks the code at every
+// n, and one that names a curve marks it at all the elements.
+func (s *study) markExpectedWarnings() {
+	rows := s.rowsByClaim()
+	for _, point := range s.experiment.Points {
+		for _, e := range point.Expectations {
+			if e.Claim != model.Warning {
+				continue
+			}
+			row := rows[rowOfClaim(point, e)]
+			for i, warning := range row.Warnings {
+				if warning.Code == results.Code(e.Text) {
+					row.Warnings[i].Expected = true
+				}
+			}
+		}
+	}
+}
+
+func rowOfClaim(point *model.Point, e model.Expectation) claimedRow {
+	return claimedRow{point: point, method: e.Method, integrand: e.Integrand, n: e.N}
 }
 
 func (s *study) rowsByClaim() map[claimedRow]*summary.Row {

@@ -149,6 +149,7 @@ func (s *study) checkSeries(context.Context) error {
 
 // storeRows copies the finished rows into the results, and tests the file's claims about them.
 func (s *study) storeRows(context.Context) error {
+	s.markExpectedWarnings()
 	for _, row := range s.rows {
 		s.results.Rows = append(s.results.Rows, row.Row)
 	}

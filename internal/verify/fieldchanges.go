@@ -63,6 +63,7 @@ var fieldChanges = []fieldChange{
 	{numerics: 2, what: "diagnostics", fields: ofRows("details.r_hat")},
 	{numerics: 2, what: "histograms", fields: []string{"histograms"}},
 
+	{numerics: 3, kind: added, fields: ofWarnings("advice", "expected"), when: isMissing},
 	{numerics: 3, what: "estimates", fields: ofRows("estimate"), when: isRepooledSummary},
 	{numerics: 3, what: "errors", fields: ofRows("std_error", "mean_std_error", "mcse")},
 	{numerics: 3, what: "errors", fields: ofRows("details.normalizing_constant_relative_error")},
@@ -93,6 +94,17 @@ func within(field string, parts ...string) (fields []string) {
 }
 
 func ofRows(parts ...string) []string { return within("rows", parts...) }
+
+// warningLists are the fields that hold warnings with codes.
+var warningLists = []string{"rows.warnings", "histograms.warnings", "plots.warnings"}
+
+// ofWarnings returns the full names of some parts of a warning, wherever it stands.
+func ofWarnings(parts ...string) (fields []string) {
+	for _, list := range warningLists {
+		fields = append(fields, within(list, parts...)...)
+	}
+	return fields
+}
 
 // changeThatExplains returns nil if none since the folder's version does.
 func changeThatExplains(d difference, pair *rowPair, storedNumerics int) *fieldChange {
@@ -160,5 +172,5 @@ func statedValues(sentence string) string {
 }
 
 func isRewordedAndNoWarning(d difference, pair *rowPair) bool {
-	return isReworded(d, pair) && !d.isUnder("rows.warnings", "histograms.warnings")
+	return isReworded(d, pair) && !d.isUnder(warningLists...)
 }
