@@ -89,7 +89,7 @@ func TestTheMainTableIsTheSameInAllFourFormats(t *testing.T) {
 
 	texts := labOf(t, "", r)
 	mustContain(t, string(texts["report.md"]), "| sobol | −1.500 ± 0.012 | 100 | 70 to 150 |")
-	mustContain(t, string(texts["report.html"]), ">−1.500 ± 0.012</td>", ">100</td>", ">70 to <wbr>150</td>")
+	mustContain(t, string(texts["report.html"]), ">−1.500 ± 0.012</span></td>", ">100</td>", ">70 to <wbr>150</td>")
 	mustContain(t, string(texts["tables/a-summary.tex"]), `sobol & $-$1.500 $\pm$ 0.012 & 100 & 70 to 150 \\`)
 }
 

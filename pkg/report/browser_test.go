@@ -26,13 +26,16 @@ import (
 //go:embed testdata/inspect.js
 var inspectScript string
 
-// Each kind of page must pass the checks of inspect.js in each view, and ask for no file but itself.
+//go:embed testdata/tables.js
+var tablesScript string
+
+// Each kind of page must pass the checks of inspect.js and tables.js in each view, and ask for no file but itself.
 func TestPagesInABrowser(t *testing.T) {
 	t.Parallel()
 	browser := browsertest.Start(t)
 	dir := t.TempDir()
 	pages := writeReports(t, dir)
-	pages = append(pages, writeLab(t, dir))
+	pages = append(pages, writeLab(t, dir, "../../experiments/reservoir.md"), writeLab(t, dir, "testdata/wide.md"))
 
 	var requests requestLog
 	failOn(t, chromedp.Listen(browser, requests.note))
@@ -40,7 +43,9 @@ func TestPagesInABrowser(t *testing.T) {
 	for _, name := range pages {
 		url := "file://" + filepath.ToSlash(filepath.Join(dir, name))
 		urls = append(urls, url)
-		inspect(browser, t, url)
+		failOn(t, chromedp.Do(browser, chromedp.Navigate(url)))
+		inspect(browser, t, url, inspectScript, views)
+		inspect(browser, t, url, tablesScript, tableViews)
 		if strings.HasPrefix(name, "six-sigma") {
 			checkPrintsWithFigures(browser, t)
 		}
@@ -100,11 +105,11 @@ func writeReports(t *testing.T, dir string) []string {
 	return pages
 }
 
-// writeLab returns the name of the sample lab's page in dir.
-func writeLab(t *testing.T, dir string) string {
+// writeLab returns the name of a lab's page in dir.
+func writeLab(t *testing.T, dir, path string) string {
 	t.Helper()
 	loader := lab.Loader{Overrides: []spec.Override{spec.WithN(2048), spec.WithReplicates(4)}}
-	sample, err := loader.Load("../../experiments/reservoir.md")
+	sample, err := loader.Load(path)
 	failOn(t, err)
 	for _, e := range sample.Experiments {
 		e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{})
@@ -112,8 +117,9 @@ func writeLab(t *testing.T, dir string) string {
 	}
 	page, _, err := sample.Page()
 	failOn(t, err)
-	failOn(t, os.WriteFile(filepath.Join(dir, "lab.html"), page, 0o600))
-	return "lab.html"
+	name := filepath.Base(path) + ".html"
+	failOn(t, os.WriteFile(filepath.Join(dir, name), page, 0o600))
+	return name
 }
 
 // view is one way to look at a page. Its width is in pixels, and media and scheme are as in CSS.
@@ -129,6 +135,14 @@ var views = []view{
 	{name: "A4 less its margins", width: 672, media: "print", scheme: "dark"},
 }
 
+// tableViews are more, for a table changes its form with the room that it has.
+var tableViews = append([]view{
+	{name: "a common phone", width: 390, media: "screen", scheme: "light"},
+	{name: "a large phone", width: 480, media: "screen", scheme: "light"},
+	{name: "a narrow window", width: 560, media: "screen", scheme: "light"},
+	{name: "a small tablet", width: 700, media: "screen", scheme: "light"},
+}, views...)
+
 func (v view) emulate(browser context.Context, t *testing.T) {
 	t.Helper()
 	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: v.scheme}
@@ -139,13 +153,12 @@ func (v view) emulate(browser context.Context, t *testing.T) {
 	failOn(t, chromedp.Do(browser, chromedp.EmulateViewport(v.width, height)))
 }
 
-// inspect opens a page, and runs inspect.js on it in each view.
-func inspect(browser context.Context, t *testing.T, url string) {
+// inspect runs a script on the page that is open, in each of some views.
+func inspect(browser context.Context, t *testing.T, url, script string, views []view) {
 	t.Helper()
-	failOn(t, chromedp.Do(browser, chromedp.Navigate(url)))
 	for _, v := range views {
 		v.emulate(browser, t)
-		faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](inspectScript, chromedp.EvalAwaitPromise))
+		faults, err := chromedp.Run(browser, chromedp.Evaluate[[]string](script, chromedp.EvalAwaitPromise))
 		if err != nil || len(faults) > 0 {
 			t.Errorf("%s on %s has the faults %q, %v", url, v.name, faults, err)
 		}

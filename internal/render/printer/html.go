@@ -21,7 +21,9 @@ var (
 	//go:embed page.html.tmpl
 	pageSource string
 	//go:embed page.css
-	styleSheet string
+	pageStyle string
+	//go:embed tables.css
+	tableStyle string
 
 	pageTemplate = template.Must(template.New("page").Parse(pageSource))
 )
@@ -73,7 +75,7 @@ func HTML(d *doc.Document) ([]byte, error) {
 	body := w.outermost(d.Body)
 	body += w.footnoteList()
 
-	style := styleSheet + tex.Classes
+	style := pageStyle + tableStyle + tex.Classes
 	if w.hasMaths {
 		encoded := base64.StdEncoding.EncodeToString(font.Math)
 		style += "\n@font-face { font-family: report-math; src: url(data:font/woff2;base64," + encoded + "); }"

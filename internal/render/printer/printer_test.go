@@ -66,8 +66,8 @@ func TestATableInAllFourFormats(t *testing.T) {
 
 	mustContain(t, "HTML", mainOf(t, table),
 		`<figcaption><p><strong>Table 2.</strong> Against <em>plain</em>.</p>`,
-		`<td style="text-align:left">&lt;b&gt;|1e-5<sup> [<a href="#note:1">1</a>]</sup></td>`,
-		`<td style="text-align:right;white-space:nowrap">(−9.8 ± 0.1)×10⁻¹⁰</td>`,
+		`<td data-label="method" style="text-align:left">&lt;b&gt;|1e-5<sup> [<a href="#note:1">1</a>]</sup></td>`,
+		`<td data-label="estimate" style="text-align:right"><span class="whole">(−9.8 ± 0.1)×10⁻¹⁰</span></td>`,
 		`>0.8 to <wbr>52,000 (rough)</td>`,
 		`<p id="note:1">[1] <strong>biased</strong>: It is 1×10⁻³ &amp; more.</p>`)
 
@@ -77,6 +77,16 @@ func TestATableInAllFourFormats(t *testing.T) {
 		`\begin{tabular}{lrr}`,
 		`\textless{}b\textgreater{}\textbar{}1e-5 {[}1{]} & ($-$9.8 $\pm$ 0.1)$\times$10$^{-10}$ & 0.8 to 52,000`,
 		`\footnotesize {[}1{]} \textbf{biased}:`)
+}
+
+func TestEachCellHasWhatItsCardNeeds(t *testing.T) {
+	table := doc.Table{
+		Columns: []doc.Column{{Header: doc.Plain(`a "name"`), Align: doc.Left}, {Header: doc.Maths("n")}},
+		Rows:    [][]doc.Cell{{{Value: "mean"}, {Value: "1"}}, {{}, {Value: "2"}}},
+	}
+	mustContain(t, "HTML", mainOf(t, table),
+		`<td data-label="a &quot;name&quot;" style="text-align:left" data-above="mean"></td>`,
+		`<td><span class="label"><math`)
 }
 
 func TestWordsNeverBecomeACaptionOrANote(t *testing.T) {

@@ -9,9 +9,13 @@
   const printed = matchMedia("print").matches;
 
   demand(document.documentElement.scrollWidth <= width, `the page is ${document.documentElement.scrollWidth} wide`);
-  for (const part of all(".scroll, .equation, pre")) {
-    // Only on a phone may a table or a formula scroll by itself.
+  for (const part of all(".equation, pre")) {
+    // Only on a phone may a formula scroll by itself.
     demand(width < 600 || part.scrollWidth <= part.clientWidth + 2, `too wide: ${part.textContent.slice(0, 60)}`);
+  }
+  for (const part of all("main *")) {
+    const scrolls = getComputedStyle(part).overflowX === "auto" && part.scrollWidth > part.clientWidth + 2;
+    demand(!scrolls || getComputedStyle(part).backgroundAttachment.includes("local"), `no sign that it scrolls: ${part.textContent.slice(0, 60)}`);
   }
   demand(all("script, iframe, object, embed, [onerror], [onload], [href^='javascript']").length === 0, "the page has active content");
 
@@ -21,8 +25,8 @@
   demand((lightness(style.color) - lightness(style.backgroundColor)) * (dark ? 1 : -1) > 0.6, `${style.color} on ${style.backgroundColor}`);
 
   demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
-  for (const link of all("nav a")) {
-    demand(document.getElementById(link.hash.slice(1)), `${link.hash} leads nowhere`);
+  for (const link of all("a[href^='#']")) {
+    demand(document.getElementById(decodeURIComponent(link.hash.slice(1))), `${link.hash} leads nowhere`);
   }
   if (!location.pathname.endsWith("report.html")) {
     return faults;
