@@ -51,6 +51,11 @@ func body(t *testing.T, lab *lab.Lab) string {
 	return after
 }
 
+// withoutMarks takes those of warnings off a page. The value 42 has one, since its trials do not vary.
+func withoutMarks(page string) string {
+	return strings.ReplaceAll(page, ` [<a href="#note:1">1</a>]`, "")
+}
+
 // wide encodes a text as little-endian UTF-16, after a byte order mark.
 func wide(text string) string {
 	encoded := []byte{0xff, 0xfe}
@@ -97,7 +102,7 @@ func TestALabIsReadLeniently(t *testing.T) {
 			if err != nil || lab.Warnings != nil {
 				t.Fatal(err, lab)
 			}
-			page := body(t, lab)
+			page := withoutMarks(body(t, lab))
 			if !strings.Contains(page, c.want) {
 				t.Errorf("%q is not in %s", c.want, page)
 			}
@@ -173,8 +178,8 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 	_, row, _ := strings.Cut(table, ">antithetic</td>")
 	row, _, _ = strings.Cut(row, "</tr>")
 	for _, value := range values[:2] {
-		_, rest, found := strings.Cut(row, ">"+value+"</td>")
-		if !found {
+		_, rest, found := strings.Cut(row, ">"+value)
+		if !found || !strings.ContainsAny(rest[:1], " <") {
 			t.Errorf("%q is no cell of %s", value, row)
 		}
 		row = rest // the ratio comes after the estimate

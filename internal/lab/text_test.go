@@ -286,7 +286,7 @@ func TestTextIsRenderedAsByQuarto(t *testing.T) {
 	for _, c := range renderings {
 		t.Run(c.name, func(t *testing.T) {
 			s := show(t, c.text)
-			if !strings.Contains(s.page, c.want) || s.warnings != nil {
+			if !strings.Contains(withoutMarks(s.page), c.want) || s.warnings != nil {
 				t.Errorf("want %s\nin %s\nand no warning: %q", c.want, s.page, s.warnings)
 			}
 		})
@@ -381,8 +381,8 @@ func TestAWarningOnAValueFollowsItsPassage(t *testing.T) {
 	t.Parallel()
 	s := show(t, "::: callout-note\n- Is ´{mcrun} b estimate´\n- too\n:::\n\nNext\n\n´´´{mcrun b, show=none}\n"+
 		"integrand = 'u > 2'\ntarget.u = 'uniform()'\nn = 16\n´´´")
-	if !regexp.MustCompile(`<li>too</li></ul></blockquote><blockquote><p><strong>The value 0 above has a ` +
-		`warning.*<p>Next</p>`).MatchString(s.page) {
+	if !regexp.MustCompile(`<li>Is 0 \[<a href="#note:1">1</a>\]</li><li>too</li></ul></blockquote>` +
+		`<blockquote><p id="note:1">\[1\] <strong>no-hits.*<p>Next</p>`).MatchString(s.page) {
 		t.Error(s.page)
 	}
 }

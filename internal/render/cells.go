@@ -242,6 +242,8 @@ func ratioWithInterval(ratio *results.Ratio) doc.Cell {
 // from here.
 func gainCell(l line) doc.Cell {
 	switch {
+	case l.isBaseline && l.hasBorrowedRatio():
+		return doc.Cell{Value: baselineWord, Remark: "inferred"}
 	case l.isBaseline && l.Gain() != nil:
 		return plain(baselineWord)
 	case l.isExact():

@@ -175,8 +175,8 @@ var (
 		"as it is if that rests on very few trials or strata. Go by the interval there.", term("estimate's interval"))
 	ratioMeaning = doc.Format("The %s is the baseline's variance over the method's, at equal n: above 1 is better.",
 		term("variance ratio"))
-	borrowedMeaning = doc.Plain("Where the baseline has too few hits to show its own variance, " +
-		"that is inferred from the best other method's draws.")
+	borrowedMeaning = doc.Format("A baseline with too few hits to show its own variance has that %s "+
+		"from the best other method's draws.", term("inferred"))
 	bothRatiosMeaning = doc.Format("The ratio that counts is the more precise of two: that of the variances %s, and the %s one, "+
 		"from the trials' own standard errors, if those can be believed.", term("across the trials"), term("pooled"))
 	perPairMeaning = doc.Format("%s counts an antithetic pair as one draw, as some courses do, "+

@@ -54,7 +54,8 @@ type doubt struct {
 	// ofOne and ofSeveral end a clause that starts with their names.
 	ofOne     string
 	ofSeveral string
-	// isExpected says that the file has claimed every warning of theirs, and isPartial that some of their rows have none.
+	// isExpected says that the file has claimed every warning of theirs, and isPartial that some of their rows
+	// do not have this one.
 	isExpected bool
 	isPartial  bool
 }
@@ -68,26 +69,22 @@ type doubted struct {
 
 // doubtedMethods lists those that have any, in the order of the file.
 func (e *experiment) doubtedMethods() []doubted {
-	rowCounts := map[string]int{}
-	doubtedCounts := map[string]int{}
-	causesOf := map[string][]*cause{}
+	// byRow has the causes of each row of a method.
+	byRow := map[string][][]*cause{}
 	for i, row := range e.Rows {
-		own := doubtful(e.book.bySubject[subject{row: &e.Rows[i]}])
-		causesOf[row.Method] = append(causesOf[row.Method], own...)
-		rowCounts[row.Method]++
-		if len(own) > 0 {
-			doubtedCounts[row.Method]++
-		}
+		byRow[row.Method] = append(byRow[row.Method], doubtful(e.book.bySubject[subject{row: &e.Rows[i]}]))
 	}
 
 	var all []doubted
 	for _, method := range e.Experiment.Methods {
-		causes := causesOf[method.Name]
+		causes := slices.Concat(byRow[method.Name]...)
 		if len(causes) == 0 {
 			continue
 		}
+
 		d := gravestDoubt(causes)
-		d.isPartial = doubtedCounts[method.Name] < rowCounts[method.Name]
+		lacksIt := func(ofRow []*cause) bool { return len(ofRow) == 0 || gravestDoubt(ofRow) != d }
+		d.isPartial = slices.ContainsFunc(byRow[method.Name], lacksIt)
 		d.isExpected = !slices.ContainsFunc(causes, func(c *cause) bool { return c.tone() != expected })
 		all = append(all, doubted{method: method.Name, causes: causes, doubt: d})
 	}

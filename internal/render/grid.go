@@ -48,13 +48,20 @@ func (g grid) tables(name string, caption doc.Text, cell func(line) doc.Cell) []
 // estimateTables have an estimate in each cell, with its interval if the standard error alone would mislead.
 func (g grid) estimateTables(name string, caption doc.Text, e *results.Experiment) []table {
 	cell := func(l line) doc.Cell { return estimateInGridCell(l, e.Level) }
-	tables := g.tables(name, caption, cell)
-
 	hasInterval := func(l line) bool { return cell(l).Low != "" }
-	if slices.ContainsFunc(slices.Concat(g.lines...), hasInterval) {
-		tables[0].meanings = nonEmpty(doc.Format("In brackets is the %s, where it is far wider than the standard "+
-			"error suggests. Go by the interval there.", intervalName(e)))
+	if !slices.ContainsFunc(slices.Concat(g.lines...), hasInterval) {
+		return g.tables(name, caption, cell)
 	}
+
+	g.headers = slices.Clone(g.headers)
+	for j := range g.headers {
+		if slices.ContainsFunc(g.lines, func(row []line) bool { return hasInterval(row[j]) }) {
+			g.headers[j] += " (" + intervalName(e) + ")"
+		}
+	}
+	tables := g.tables(name, caption, cell)
+	tables[0].meanings = nonEmpty(doc.Plain("An interval is given where it is far wider than the standard error " +
+		"suggests. Go by the interval there."))
 	return tables
 }
 

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -83,14 +84,19 @@ func labOf(t *testing.T, text string, r *results.Results) Texts {
 func TestTheMainTableIsTheSameInAllFourFormats(t *testing.T) {
 	r := madeUp("sobol")
 	mustContain(t, summaryOf(t, r), ""+
-		"  method  estimate ± s.e.  variance ratio  95% interval\n"+
-		"  plain   -1.52 ± 0.12     baseline        –\n"+
-		"  sobol   -1.500 ± 0.012   100             70 to 150\n")
+		"  method  estimate ± s.e.  variance ratio (95% interval)\n"+
+		"  plain   -1.52 ± 0.12     baseline\n"+
+		"  sobol   -1.500 ± 0.012   100 (70 to 150)\n")
 
 	texts := labOf(t, "", r)
-	mustContain(t, string(texts["report.md"]), "| sobol | −1.500 ± 0.012 | 100 | 70 to 150 |")
-	mustContain(t, string(texts["report.html"]), ">−1.500 ± 0.012</span></td>", ">100</td>", ">70 to <wbr>150</td>")
-	mustContain(t, string(texts["tables/a-summary.tex"]), `sobol & $-$1.500 $\pm$ 0.012 & 100 & 70 to 150 \\`)
+	mustContain(t, string(texts["report.md"]), "| sobol | −1.500 ± 0.012 | 100 (70 to 150) |")
+	mustContain(t, wordsOf(texts["report.html"]), "sobol −1.500 ± 0.012 100 (70 to 150)")
+	mustContain(t, string(texts["tables/a-summary.tex"]), `sobol & $-$1.500 $\pm$ 0.012 & 100 (70 to 150) \\`)
+}
+
+// wordsOf returns a page without its tags, and with single spaces.
+func wordsOf(page []byte) string {
+	return withSingleSpaces(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(page), ""))
 }
 
 // With two trials, Student's interval reaches 12.7 standard errors to each side.
@@ -98,12 +104,12 @@ func TestTheMainTableShowsAnIntervalThatTheErrorUnderstates(t *testing.T) {
 	r := madeUp("sobol")
 	r.Rows[1].Interval = &results.Interval{Low: number(-1.5 - 12.7*0.012), High: number(-1.5 + 12.7*0.012)}
 	mustContain(t, summaryOf(t, r), ""+
-		"  method  estimate ± s.e.  estimate's 95% interval  variance ratio  95% interval\n"+
-		"  plain   -1.52 ± 0.12     –                        baseline        –\n"+
-		"  sobol   -1.500 ± 0.012   -1.652 to -1.348         100             70 to 150\n")
+		"  method  estimate ± s.e.  estimate's 95% interval  variance ratio (95% interval)\n"+
+		"  plain   -1.52 ± 0.12     –                        baseline\n"+
+		"  sobol   -1.500 ± 0.012   -1.652 to -1.348         100 (70 to 150)\n")
 
 	mustContain(t, string(labOf(t, "", r)["report.md"]),
-		"| sobol | −1.500 ± 0.012 | −1.652 to −1.348 | 100 | 70 to 150 |", "far wider than")
+		"| sobol | −1.500 ± 0.012 | −1.652 to −1.348 | 100 (70 to 150) |", "far wider than")
 }
 
 func TestTheFindingWordsTheVerdict(t *testing.T) {
@@ -111,22 +117,22 @@ func TestTheFindingWordsTheVerdict(t *testing.T) {
 	const best = results.OutcomeBest
 	for want, v := range map[string]stored{
 		"by *sobol* (95% interval: −1.524 to −1.476).": {Outcome: best, Method: "sobol"},
-		"is **100 times smaller** than that of *plain* (70 to 150).": {
+		"is **100 times smaller** than that of *plain* (95% interval: 70 to 150).": {
 			Outcome: best, Method: "sobol", Gain: results.GainClear,
 		},
 		"is 100 (70 to 150), which is no clear gain.":   {Outcome: best, Method: "sobol", Gain: results.GainUnclear},
-		"How much it gains over *plain* cannot be told": {Outcome: best, Method: "sobol", Gain: results.GainUnmeasured},
-		"has a smaller variance. These trials do not show *plain* to be better than *sobol*.": {
+		"How much *sobol* gains over *plain* cannot be told": {Outcome: best, Method: "sobol", Gain: results.GainUnmeasured},
+		"ratio of 100 (70 to 150); these trials leave open that *sobol* is as good.": {
 			Outcome: best, Method: "plain", Tied: []string{"sobol"},
 		},
-		`**The methods disagree**, so at least one is wrong, and none can be named the best \[1\].`: {
+		`**The methods disagree**, so at least one is wrong, and none can be named the best.`: {
 			Outcome: results.OutcomeDisagreement, Disputed: []string{"plain", "sobol"},
 		},
-		"**The mean may not exist**: the values of *plain*": {Outcome: results.OutcomeNoMean, Method: "plain"},
+		"**The mean may not exist**, so no estimate is given here: the values of *plain*": {Outcome: results.OutcomeNoMean, Method: "plain"},
 		"The trials point to −1.500 ± 0.012, by *sobol*, which **contradicts the exact value**": {
 			Outcome: results.OutcomeContradictsExact, Method: "sobol",
 		},
-		"**No method met the tolerance.** The most precise estimate is −1.500 ± 0.012, by *sobol*.": {
+		"**No method met the tolerance**, and the most precise estimate is −1.500 ± 0.012, by *sobol*.": {
 			Outcome: results.OutcomeToleranceNotMet, Method: "sobol",
 		},
 	} {
@@ -151,9 +157,12 @@ func TestADoubtIsNamedAndItsRowDoesNotWin(t *testing.T) {
 	markdown := string(labOf(t, "It is ´{mcrun} a estimate method=sobol´.", r)["report.md"])
 	mustContain(t, markdown,
 		"The estimate is **−1.52 ± 0.12**, by *plain*",
-		`The method *sobol* leaves out a part of the integral \[1, 2\].`,
-		`> \[2\] **support**: It misses 1×10⁻³.`,
-		"> **The value −1.500 above has a warning.** In `a`, sobol: **support**: It misses 1×10⁻³.")
+		`It is −1.500 \[1, 2\].`,
+		`That estimate has no warning, but the method *sobol* \[1, 2\] leaves out a part of the integral.`,
+		`> \[2\] **support** (sobol): It misses 1×10⁻³.`)
+	if count := strings.Count(markdown, "It misses"); count != 1 {
+		t.Errorf("the warning is told %d times in\n%s", count, markdown)
+	}
 }
 
 func TestInlineValues(t *testing.T) {

@@ -145,7 +145,7 @@ func TestOtherProseIsAllowedAndPointedOut(t *testing.T) {
 		wantTyped []string
 	}{
 		{edit: reportEdit{md, `times smaller`, "times larger"}},
-		{edit: reportEdit{md, `For a plain average`, "For an average"}},
+		{edit: reportEdit{md, `above 1 is better`, "above 1 is good"}},
 		{
 			edit:      reportEdit{md, problem, "$0\nMine is _1.71828_ ± .00001, or `2.5`.\n"},
 			wantTyped: []string{"1.71828", ".00001", "2.5"},

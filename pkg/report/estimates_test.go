@@ -152,8 +152,8 @@ func TestFewDrawsAreNoRareEvent(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if strings.Contains(text.String(), "rare event") != rare {
-			t.Errorf("want the note on rare events to be %v:\n%s", rare, &text)
+		if strings.Contains(text.String(), "baseline (inferred)") != rare {
+			t.Errorf("want an inferred baseline to be %v:\n%s", rare, &text)
 		}
 	}
 }
@@ -163,7 +163,7 @@ func TestTheElementsOfACurveShowAnIntervalThatTheErrorUnderstates(t *testing.T) 
 	const curve = "n = 256\nmethod = 'lhs'\nplain = false\nintegrand = 'u^seq(1, 4)'\ntarget.u = 'uniform()'\n"
 	for replicates, wantsInterval := range map[string]bool{"2": true, "40": false} {
 		summary := render(t, curve+"replicates = "+replicates).text
-		if strings.Contains(summary, "estimate's 95% interval") != wantsInterval {
+		if strings.Contains(summary, "± s.e. (95% interval)") != wantsInterval {
 			t.Errorf("with %s trials the summary is\n%s", replicates, summary)
 		}
 	}

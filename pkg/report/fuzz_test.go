@@ -43,7 +43,7 @@ func FuzzProse(f *testing.F) {
 		_, page, err := report.Text(&r)
 		_, body, _ := strings.Cut(string(page), "<body>")
 		unquoted := regexp.MustCompile(`(title|alt)="[^"]*"`).ReplaceAllString(body, "")
-		reachesTheEnd := strings.Contains(body, ">Reproducing this report</h2>")
+		reachesTheEnd := strings.Contains(body, ">Reproducing this report</h3>")
 		if err != nil || activeMarkup.MatchString(unquoted) || !reachesTheEnd {
 			t.Errorf("%v in %s", err, body)
 		}

@@ -80,11 +80,11 @@ integrand = "exp(u)"
 exact = "e - 1"
 method = ["antithetic", { name = "twin", kind = "plain" }]
 target = { u = "uniform(0, 1)" }`, true)
-	// The ratio is 30.9, so the reduction is 96.8% and the per-pair figure 61.9, each to within 3%.
+	// The ratio is 30.9, so the reduction is 96.8% and the per-pair figure 61.9, each to within 1%.
 	mustMatch(t, r.markdown,
-		`The estimate is \*\*1\.718\d+ ± 0\.0000\d\d\*\*, by \*antithetic\*`, `The exact value is 1\.718281828\.`,
-		`\*\*(2[7-9]|3[0-5])\.\d times smaller\*\* than that of \*plain\*`,
-		`\| antithetic \| [\d.]+ \| [\d.]+ to [\d.]+ \| 9[67](\.\d)?% \| (5[4-9]|6\d|70) \| 3[01]\.\d \|`)
+		`The estimate is \*\*1\.718\d+ ± 0\.0000\d\d\*\*, by \*antithetic\*`, `the exact value is 1\.718281828\.`,
+		`\*\*3[01]\.\d+ times smaller\*\* than that of \*plain\*`,
+		`\| antithetic \| 3[01]\.\d+ \([\d.]+ to [\d.]+\) \| 96\.8% \| 6[12] \| [\d.]+ \(.*\) \| 3[01]\.\d+ \|`)
 	mustMatch(t, r.html, `<table>`, `<img src="data:image/png;base64,[^"]{1000}[^"]+" alt="Figure 1\. `)
 }
 
@@ -95,9 +95,9 @@ level = 0.99999
 integrand = "u"
 method = { name = "twin", kind = "plain" }
 target = { u = "uniform(0, 1)" }`)
-	mustMatch(t, r.text, `twin .* \(no clear difference\)`)
+	mustMatch(t, r.text, `twin .*, no clear difference\)`)
 	mustMatch(t, r.markdown, `twin .* \| no clear difference \|`,
-		`no clear gain|do not show \*plain\* to be better than \*twin\*`)
+		`no clear gain|leave open that \*twin\* is as good`)
 }
 
 func TestDoubtsShowInEveryRendering(t *testing.T) {
@@ -112,7 +112,7 @@ method = [
   { name = "broken", kind = "plain", integrand = "log(x)" },
 ]`)
 	for _, text := range []string{r.text, r.markdown, r.html} {
-		mustMatch(t, text, `plain(<sup>)? \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`,
+		mustMatch(t, text, `plain(<sup>)? \\?\[(<a href="#note:1">)?1`, `no-hits.*All 200,000 evaluations gave 0`, `biased`,
 			`failed.*log\(x\) is not a number`)
 	}
 	// The partial proposal has by far the least error, and must not be the headline.
@@ -125,7 +125,8 @@ func TestADisagreementSparesTheSounderSide(t *testing.T) {
 integrand = "x > 5"
 target = { x = "normal(0, 1)" }
 method = [{ kind = "importance", proposal = { x = "normal(5, 1)" } }, { kind = "stratified", breaks = [5.5] }]`)
-	mustMatch(t, r.text, `importance  `, `stratified \[3, 4\]`, `biased: .* from the estimate of\s+importance`)
+	mustMatch(t, r.text, `importance  `, `stratified \[2, 3\]`,
+		`(?s)biased \(stratified\): .*\sfrom\s+the\s+estimate\s+of\s+importance`)
 	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
 }
 
@@ -145,10 +146,10 @@ func TestTheReportDoesNotMislead(t *testing.T) {
 	for text, want := range map[string]string{
 		"integrand = 'x'\ntarget = { x = 'cauchy(3, 1)' }\nmethod = 'antithetic'": `## Finding\n\n\*\*The mean may not exist`,
 		// The true ratio is e/(e − 1) = 1.58.
-		"replicates = 20\nintegrand = '1e5 * exp(x)'\ntarget = { x = 'normal(0, 1)' }\nmethod = 'antithetic'": `interval: 1\.\d+×10⁵ to 1\.\d+×10⁵\).*\*\*1\.[56]\d* ± 0\.0\d+ times smaller`,
-		"n = 100\nintegrand = 'mean(x)'\ntarget = { x = 'normal(0, 1)' }":                                     `with \*plain\*\.\n\n\*\*The file has a warning|\)\.\n\n\*\*The file has a warning`,
+		"replicates = 20\nintegrand = '1e5 * exp(x)'\ntarget = { x = 'normal(0, 1)' }\nmethod = 'antithetic'": `interval: 1\.\d+×10⁵ to 1\.\d+×10⁵\).*\n\n.*\*\*1\.[56]\d* times smaller`,
+		"n = 100\nintegrand = 'mean(x)'\ntarget = { x = 'normal(0, 1)' }":                                     `(?s)may not say what was meant\.\n.*\*\*The file has a warning\*\*: .*## Problem`,
 		"n = 100\nintegrand = 'x'\ntarget = { x = 'normal(0, 1000)', likelihood = 'dnorm(3, x, 0.2)' }\n" +
-			"histogram = { of = 'x' }": "histogram of `x` \\*\\*rests on too few draws",
+			"histogram = { of = 'x' }": `there is doubt on the histogram of x \\\[\d\\\]`,
 	} {
 		mustMatch(t, render(t, text).markdown, want)
 	}
@@ -194,7 +195,7 @@ target = { x = "normal(0, 1)" }`)
 	}
 	mustMatch(t, r.html, `&lt;script&gt;alert\(2\)`, `costs \$5 or \$6`, `a_1 \* b_2 \* c`,
 		`>x \| &lt;i&gt;y&lt;/i&gt; # z</td>`,
-		`<h2[^>]*>Reproducing`, `target = \{ x = &quot;normal\(0, 1\)&quot; \}\n</code></pre>`)
+		`<h3[^>]*>Reproducing`, `target = \{ x = &quot;normal\(0, 1\)&quot; \}\n</code></pre>`)
 }
 
 func TestStudiesShowTheirTables(t *testing.T) {
@@ -208,9 +209,9 @@ method = "rectangle"
 target = { u = "uniform(0, 1)" }
 expect = [{ method = "rectangle", slope = -2 }, { method = "plain", slope = -1 }]`)
 	// The midpoint rule errs by 1/(12n²), which is 1e-6 at n = 289.
-	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 \|`, `The cost of ± 1×10⁻⁶`,
+	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 `, `The cost of ± 1×10⁻⁶`,
 		`\| rectangle \S+ \| [\d.]+ .s \| 290 \|`, `figures/rates.png`,
-		`1 of the 2 expectations FAILED`, `\| rectangle: slope = .*holds`)
+		`1 of the 2 expectations \*\*FAILED\*\*`, `\| rectangle: slope = .*holds`)
 	mustMatch(t, got.text, `rectangle \[1\] +-2\.000`, `rectangle \[1\] +290 `, `plain: slope = -1 .*FAILED`)
 
 	got = render(t, `n = 2048
@@ -220,7 +221,7 @@ exact = "pnorm(-3)"
 method = { kind = "importance", proposal = { x = "normal(mu, 1)" } }
 sweep = { mu = [1, 3, 5.5] }
 target = { x = "normal(0, 1)" }`)
-	mustMatch(t, got.markdown, `The variance of \*importance\* is least at mu = 3\.`, `\| method \| mu \|`,
+	mustMatch(t, got.markdown, `The best estimate .* at mu = 3, by \*importance\*`, `\| method \| mu \|`,
 		`\| importance \| 5\.5 \|`, `figures/sweep-variance.png`)
 }
 
@@ -264,26 +265,20 @@ func TestALargeStudyIsCondensedAndLosesNoRow(t *testing.T) {
 	suite.Long(t)
 	t.Parallel()
 	const (
-		mostRows = 12     // of a table before the appendix
-		allRows  = 12 * 5 // each method at each of the five values of c
+		mostRows = 12         // of a table before the appendix
+		allRows  = 2 * 12 * 5 // each quantity by each method, at each of the five values of c
 	)
 	main, appendix, _ := strings.Cut(renderFile(t, "testdata/large.toml").markdown, "\n## Appendix")
-	for _, table := range regexp.MustCompile(`(?m)(^\|.*\n)+`).FindAllString(main, -1) {
-		rows := strings.Count(table, "\n") - 2 // less the header and the rule under it
-		if rows > mostRows {
-			t.Errorf("a table has %d rows", rows)
+	tables := regexp.MustCompile(`(?m)(^\|.*\n)+`)
+	rowsOf := func(table string) int { return strings.Count(table, "\n") - 2 } // less the header and its rule
+	for _, table := range tables.FindAllString(main, -1) {
+		if rowsOf(table) > mostRows {
+			t.Errorf("a table has %d rows", rowsOf(table))
 		}
 	}
-	mustContain(t, main, "| method | c = 1 | c = 2 | c = 3 | c = 4 | c = 5 |")
-	mustMatch(t, main, `\n> \\\[[a-z]\\\] \*\*no-hits`)
-	for table := range strings.SplitSeq(appendix, "Estimates.\n\n") {
-		table, _, _ = strings.Cut(table, "\n\n")
-		if strings.HasPrefix(table, "|") && strings.Count(table, "\n") != 1+allRows {
-			t.Errorf("the appendix has the estimates\n%s", table)
-		}
-	}
-	if count := strings.Count(appendix, "Estimates.\n\n|"); count != 2 {
-		t.Errorf("the appendix has %d tables of estimates", count)
+	mustMatch(t, main, `\| best method \|`, `\n> \\\[\d+\\\] \*\*no-hits`)
+	if estimates := tables.FindString(appendix); rowsOf(estimates) != allRows {
+		t.Errorf("the appendix has the estimates\n%s", estimates)
 	}
 }
 
@@ -311,14 +306,14 @@ func TestTheFindingClaimsNoMoreThanTheTrialsShow(t *testing.T) {
 	t.Parallel()
 	// The true ratio is about 1e17, of which plain sampling's trials show nothing.
 	mustContain(t, renderFile(t, "../../experiments/hidden-mass.toml").markdown,
-		"How much it gains over *plain* cannot be told")
+		"How much *importance* gains over *plain* cannot be told")
 	mustMatch(t, render(t, `n = 100
 level = 0.0001
 integrand = "u^2"
 exact = "1/3"
 method = [{ name = "a", kind = "stratified", strata = 1 }, "lhs", { name = "twin", kind = "stratified", strata = "n" }]
-target = { u = "uniform(0, 1)" }`).markdown, `do not show \S+ to be better than \*(lhs|twin)\*\.`,
-		`The exact value is 0\.3333333333, which is [\d.]+ standard errors away`)
+target = { u = "uniform(0, 1)" }`).markdown, `leave open that \*(lhs|twin)\* is as good`,
+		`the exact value is 0\.3333333333, which is [\d.]+ standard errors away`)
 }
 
 func TestMarkdownHoldsNoMarkupOfTheAuthors(t *testing.T) {
@@ -340,14 +335,14 @@ func TestFindingsOfAwkwardResults(t *testing.T) {
 		`integrand = "c^2 + x"` +
 			"\nsweep.c = [-2, 0, 1]": `ranges from \S+ ± \S+ at c = 0 to \S+ ± \S+ at c = -2\.`,
 		`integrand = "c * x"` +
-			"\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `At 2 of the points, no method clearly beats \*plain\*`,
+			"\nsweep.c = [1, 2]\nmethod = { name = 'twin', kind = 'plain' }": `No method that can be trusted clearly beats \*plain\*`,
 		`integrand = "1 + 1e6 * (x > 7)"`:              `leaves out a part of the integral`,
 		`integrand = "1 + 0 * x"`:                      `either exact or has missed something rare`,
 		`integrand = "x^2"` + "\nexact = 2":            `trials point to [01]\.\d+ ± .*contradicts the exact value`,
 		`integrand = "x^2"` + "\ntolerance.abs = 1e-6": `No method met the tolerance.* [01]\.\d+ ± `,
 		`integrand = "x^2"` + "\nmethod = 'gauss'":     `\*gauss\* gives 0\.9999`,
 		`integrand = "1e9 + 0.5 + x"` +
-			"\nexact = '1e9 + 0.5'": `The exact value is 1,000,000,000\.5`,
+			"\nexact = '1e9 + 0.5'": `the exact value is 1,000,000,000\.5`,
 	} {
 		markdown, _, err := report.Text(runtest.Run(t,
 			text+"\nn = 2048\nreplicates = 50\nlevel = 0.9999\ntarget.x = 'normal(0, 1)'"))

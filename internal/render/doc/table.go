@@ -100,18 +100,15 @@ func (c Cell) Content() string {
 	if c.Remark != "" {
 		asides = append(asides, c.Remark)
 	}
-	if asides == nil {
+
+	if content == "" && asides != nil { // a range needs no brackets if it is all that there is
+		content = asides[0]
+		asides = asides[1:]
+	}
+	if len(asides) == 0 {
 		return content
 	}
-	return withAside(content, strings.Join(asides, ", "))
-}
-
-// withAside puts an aside in brackets, unless it is all that there is.
-func withAside(content, aside string) string {
-	if content == "" {
-		return aside
-	}
-	return content + " (" + aside + ")"
+	return content + " (" + strings.Join(asides, ", ") + ")"
 }
 
 // Marks returns what points from a name to some notes, such as " [1, 2]". It is empty if there are none.

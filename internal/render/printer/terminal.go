@@ -85,7 +85,11 @@ func (t *Terminal) Notes(notes []doc.Note) {
 		t.Gap()
 	}
 	for _, note := range notes {
-		t.Labelled("["+note.Mark+"]", note.Heading+" ("+note.Rows+"): "+note.Message)
+		heading := note.Heading
+		if note.Rows != "" {
+			heading += " (" + note.Rows + ")"
+		}
+		t.Labelled("["+note.Mark+"]", heading+": "+note.Message)
 	}
 }
 

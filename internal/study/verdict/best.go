@@ -17,6 +17,8 @@ const (
 	clearLead = 3
 	// likelyLead is the number from which a method is no longer tied with the best.
 	likelyLead = 2
+	// tellingLevel is the least at which two intervals that do not meet show a difference.
+	tellingLevel = 0.9
 	// notableRatio is the least by which two errors must differ to be worth a remark.
 	notableRatio = 1.5
 )
@@ -114,7 +116,7 @@ func (r rivals) isTied(row, best *results.Row) bool {
 		if gain.Value.Float64() >= bestGain.Value.Float64() {
 			return true
 		}
-		if gain.High.Float64() < bestGain.Low.Float64() {
+		if r.experiment.Level >= tellingLevel && gain.High.Float64() < bestGain.Low.Float64() {
 			return false
 		}
 	}
