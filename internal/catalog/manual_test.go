@@ -211,15 +211,13 @@ func TestTheManualsOtherExperimentsAreValid(t *testing.T) {
 
 func TestTheReadmeShowsTheRealSummary(t *testing.T) {
 	found := runExperiment(t, experimentsIn(t, "README.md")[0])
-	found.Timing = nil
-
 	var summary strings.Builder
 	err := report.Summary(&summary, found)
 	if err != nil {
 		t.Fatal(err)
 	}
-	table := strings.Split(summary.String(), "\n\n")[1] // without the title and the footnotes
-	checkBetween(t, "README.md", "```text\n", "```", table+"\n")
+	const command = "```console\n$ mcrun run tail.toml\n"
+	checkBetween(t, "README.md", command, "\nReport: reports/tail/report.html\n```", summary.String())
 }
 
 func TestTheManualsValuesAreRight(t *testing.T) {

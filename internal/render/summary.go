@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/render/printer"
@@ -74,9 +73,15 @@ func (e *experiment) summarizeSections(out *printer.Terminal) {
 	if main == nil {
 		return
 	}
-	out.Heading(e.definitions())
+	out.Gap()
+	for _, definition := range e.definitions() {
+		out.Line(withSingleSpaces(definition))
+	}
 	out.Table(main.Table)
 
+	if quicker := e.timeClause(); quicker != nil {
+		out.Line("  " + asSentence(quicker).String())
+	}
 	for _, rates := range e.rows.rateTable() {
 		writeApart(out, &rates.Table)
 	}
@@ -90,14 +95,14 @@ func (e *experiment) summarizeSections(out *printer.Terminal) {
 	}
 }
 
-// definitions heads the main table: with a lone quantity's formula and exact value, or with what the names stand for.
-func (e *experiment) definitions() string {
+// definitions head the main table: a lone quantity's formula and exact value, or what the names stand for.
+func (e *experiment) definitions() []string {
 	if len(e.Experiment.Integrands) == 1 {
 		s := e.sections[0]
 		if s.integrand.Exact.Known() {
-			return s.integrand.Formula + " (exact " + s.exactValue() + ")"
+			return []string{s.integrand.Formula + " (exact " + s.exactValue() + ")"}
 		}
-		return s.integrand.Formula
+		return []string{s.integrand.Formula}
 	}
 
 	var definitions distinct
@@ -107,7 +112,7 @@ func (e *experiment) definitions() string {
 			definitions.add(name + " = " + s.integrand.Formula)
 		}
 	}
-	return strings.Join(definitions.values, "; ")
+	return definitions.values
 }
 
 func (c *curve) summarize(out *printer.Terminal) {

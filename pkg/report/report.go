@@ -28,7 +28,7 @@ func Text(r *results.Results) (markdown, html []byte, err error) {
 // Summary writes the main table, with its warnings, as plain text.
 func Summary(w io.Writer, r *results.Results) error { return render.Summary(w, r) }
 
-// WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
+// WriteIndex writes dir/index.html, a table of the reports in the folders of dir, with a link to each.
 // It replaces only an index that mcrun wrote.
 func WriteIndex(dir string) error { return render.WriteIndex(folder.At(dir)) }
 

@@ -39,12 +39,10 @@ func (t *Terminal) Gap() {
 	t.Line("")
 }
 
-// Heading writes one after a blank line, wrapped and with single spaces between its words. It may be empty.
+// Heading writes one after a blank line, with single spaces between its words.
 func (t *Terminal) Heading(words string) {
 	t.Gap()
-	if words != "" {
-		t.Paragraph(words)
-	}
+	t.Line(strings.Join(strings.Fields(words), " "))
 }
 
 // Table writes the header and the rows in aligned columns, without the caption and the notes.
