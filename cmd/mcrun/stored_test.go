@@ -63,6 +63,7 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 			if err != nil || len(files) < 4 {
 				t.Fatal(err, len(files))
 			}
+			delete(files, folder.SummaryFile) // those releases wrote none
 			// Later fields may come between, but every stored name and value must come back, in its order.
 			for file, again := range files {
 				rest := storedValue.FindAllString(string(again), -1)
@@ -88,10 +89,33 @@ func TestEveryStoredFormatOpensWhole(t *testing.T) {
 		if stored == "" || again != stored {
 			t.Errorf("format %d described its methods as\n%s\nand now as\n%s", format, stored, again)
 		}
+		if !strings.HasPrefix(contentOf(t, dir, "laws", folder.SummaryFile), "method,integrand,n,") {
+			t.Errorf("format %d has got no summary", format)
+		}
 		page := contentOf(t, dir, "study", "report.html")
 		if !strings.Contains(page, "Größe") || !strings.Contains(page, "data:image/png") {
 			t.Errorf("format %d has no full report", format)
 		}
+	}
+}
+
+func TestAUsersOwnSummaryInAnOlderFolderStays(t *testing.T) {
+	suite.Long(t)
+	const own = "my,table\n1,2\n"
+	dir := filepath.Join(storedCopy(t, 1), "stopped")
+	err := os.WriteFile(filepath.Join(dir, folder.SummaryFile), []byte(own), 0o600)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	command(t, statusFine, "report", dir)
+	if contentOf(t, dir, folder.SummaryFile) != own {
+		t.Error("it has been overwritten")
+	}
+	verdict := command(t, statusFine, "verify", dir)
+	_, unchecked, _ := strings.Cut(verdict, "not checked")
+	if !strings.Contains(unchecked, folder.SummaryFile) {
+		t.Errorf("it is not named as unchecked:\n%s", verdict)
 	}
 }
 

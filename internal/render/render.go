@@ -65,6 +65,9 @@ func Again(dir folder.Dir, extras Extras) error {
 		if len(files) == 0 {
 			return files, err
 		}
+		if !dir.HasForeignSummary() { // the folder of an earlier release gets its first
+			files[folder.SummaryFile] = r.SummaryCSV()
+		}
 		extraErr = err
 		return files, nil
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/change"
+	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -62,6 +63,38 @@ func (v *Verdict) checkCurves(files fs.FS, encoded map[string][]byte) {
 			v.faultf("%s does not have the numbers of results.json", name)
 		}
 	}
+}
+
+// checkSummary holds summary.csv against the one that the stored rows give. As with a report, a difference in the
+// folder of an older release may be that release's, and leaves the file unconfirmed.
+func (v *Verdict) checkSummary(files fs.FS, encoded []byte, isOlder bool) {
+	content, err := fs.ReadFile(files, folder.SummaryFile)
+	if err != nil { // a folder may be handed in without it
+		v.faultUnlessMissing(err)
+		return
+	}
+	content = change.WithUnixLineEnds(content)
+	if bytes.Equal(content, encoded) {
+		v.noteChecked(folder.SummaryFile)
+		return
+	}
+
+	difference := fmt.Sprintf("%s:%d: the line is not as results.json gives it; mcrun report writes the file anew",
+		folder.SummaryFile, firstDifferentLine(content, encoded))
+	if isOlder {
+		v.leaveUnconfirmed(folder.SummaryFile, difference)
+	} else {
+		v.faultf("%s", difference)
+	}
+}
+
+// firstDifferentLine counts from 1.
+func firstDifferentLine(a, b []byte) int {
+	same := 0
+	for same < min(len(a), len(b)) && a[same] == b[same] {
+		same++
+	}
+	return 1 + bytes.Count(a[:same], []byte("\n"))
 }
 
 // rowSize is what decides how long a row takes.

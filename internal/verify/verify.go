@@ -5,6 +5,7 @@
 //	experiment.toml and its data   have the digests that results.json records    stored.go
 //	trials.csv                     has the trials of the new run                 trials.go
 //	results.json                   has the fields of the new run                 fields.go
+//	summary.csv                    has the rows of results.json                  stored.go
 //	timing.json                    follows from its own times                    timing.go
 //	the reports                    say all that results.json gives               reports.go
 //
@@ -69,6 +70,13 @@ func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, runAgain RunF
 	}
 
 	v.checkCurves(dir, encoded)
+	isOlder := stored.Numerics < version.Numerics
+	isUsersOwn := isOlder && !dir.HasOwnSummary()
+	if isUsersOwn { // that release wrote none, so it is listed among the other files
+		delete(encoded, folder.SummaryFile)
+	} else {
+		v.checkSummary(dir, encoded[folder.SummaryFile], isOlder)
+	}
 	v.checkTiming(stored)
 	v.noteTyped("description", labtext.NumbersIn(stored.Experiment.Description))
 	v.noteTyped("discussion", labtext.NumbersIn(stored.Experiment.Discussion))

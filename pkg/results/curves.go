@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/text/label"
 )
@@ -41,17 +40,10 @@ func (r *Results) encodeCurves(files map[string][]byte) {
 
 // curveLine has the element's number where trials.csv has the integrand.
 func (r *Results) curveLine(row *Row, element int) []string {
-	var interval Interval
-	if row.Interval != nil {
-		interval = *row.Interval
-	}
+	interval := intervalOf(row)
 	var ratio Number
 	if row.VarianceRatio != nil {
 		ratio = row.VarianceRatio.Value
-	}
-	var codes []string
-	for _, warning := range row.Warnings {
-		codes = append(codes, string(warning.Code))
 	}
 
 	line := r.cells(row.Key)
@@ -59,5 +51,5 @@ func (r *Results) curveLine(row *Row, element int) []string {
 	for _, number := range []Number{row.Estimate, row.StdError, interval.Low, interval.High, row.Exact, row.SD, ratio} {
 		line = append(line, number.cell())
 	}
-	return append(line, strings.Join(codes, " "))
+	return append(line, warningCodes(row))
 }

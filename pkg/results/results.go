@@ -1,5 +1,5 @@
 // Package results is the stored form of a finished experiment: the types behind
-// results.json, trials.csv and timing.json, and the reading and writing of a result folder.
+// results.json, trials.csv, summary.csv and timing.json, and the reading and writing of a result folder.
 // Later versions add fields, so build these types with field names.
 package results
 

@@ -43,7 +43,7 @@ func (r *Results) Encode() (map[string][]byte, error) {
 	for _, p := range r.Plots {
 		figures.Plots = append(figures.Plots, p.Chart)
 	}
-	files := map[string][]byte{sourceFile: r.Source, trialsFile: r.encodeTrials()}
+	files := map[string][]byte{sourceFile: r.Source, trialsFile: r.encodeTrials(), folder.SummaryFile: r.SummaryCSV()}
 	r.encodeCurves(files)
 	for _, data := range r.Experiment.Data {
 		files[data.Stored] = data.Content

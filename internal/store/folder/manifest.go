@@ -161,7 +161,11 @@ func (d Dir) fixedFiles() (names []string, index []byte) {
 	if err != nil || !ownResults().Match(index) {
 		return nil, nil
 	}
-	return slices.Clone(reserved), index
+	names = slices.Clone(reserved)
+	if d.HasOwnSummary() {
+		names = append(names, SummaryFile)
+	}
+	return names, index
 }
 
 // otherFormatsOf finds the SVG and the PDF beside each figure among the names.

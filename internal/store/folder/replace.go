@@ -17,6 +17,10 @@ import (
 // It leaves no file behind.
 func (d Dir) Check(further ...string) error {
 	names := slices.Concat(reserved, further)
+	isForLab := slices.Contains(further, LabIndex)
+	if !isForLab {
+		names = append(names, SummaryFile)
+	}
 	err := d.refuseForeign(names, d.Written())
 	if err != nil { // another run may have stored its first results between the two looks
 		err = d.refuseForeign(names, d.Written())
