@@ -114,11 +114,14 @@ func showStale(command *cobra.Command, err error) {
 }
 
 // refreshIndex writes the index of dir if it is wanted, or if there is one that would otherwise be out of date.
+// The reports in dir then link to it, or to their lab if dir is that of one.
 func refreshIndex(dir folder.Dir, isWanted bool) error {
+	var err error
 	if isWanted || dir.HasIndex() {
-		return render.WriteIndex(dir)
+		err = render.WriteIndex(dir)
 	}
-	return nil
+	render.LinkReports(dir)
+	return err
 }
 
 // tellBeforeStoring names the user's files that a run's results affect: edited ones, and a PDF that mcrun did not

@@ -33,6 +33,7 @@ func Again(dir folder.Dir, extras render.Extras, announce func(folder.Dir)) ([]s
 
 	isKept := func(name string) bool { return !render.IsRendered(name) }
 	err = dir.Update(r.newFiles, isKept)
+	render.LinkReports(dir)
 	return r.faults, errors.Join(r.lesserErr, err)
 }
 

@@ -36,6 +36,12 @@ func load(t *testing.T, text string) (*lab.Lab, error) {
 // body returns the page of a lab, from its header on.
 func body(t *testing.T, lab *lab.Lab) string {
 	t.Helper()
+	_, after, _ := strings.Cut(wholePage(t, lab), "<body>")
+	return after
+}
+
+func wholePage(t *testing.T, lab *lab.Lab) string {
+	t.Helper()
 	var err error
 	for _, e := range lab.Experiments {
 		e.Results, err = run.Experiment(t.Context(), e.Experiment, run.Options{})
@@ -47,8 +53,7 @@ func body(t *testing.T, lab *lab.Lab) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, after, _ := strings.Cut(string(page), "<body>")
-	return after
+	return string(page)
 }
 
 // wide encodes a text as little-endian UTF-16, after a byte order mark.
@@ -78,10 +83,10 @@ var readings = []struct{ name, text, want string }{
 	{"a block that is only shown", block + "````markdown\n```{mcrun}\nnonsense\n```\n`{mcrun} b c`\n````", "nonsense"},
 	{"a block in a comment", block + "<!--\n```{mcrun}\nnonsense\n```\n-->\nEnd", "<p>End</p>"},
 	{"a block in a quotation", "> " + strings.ReplaceAll(strings.Replace(block, "[]", "summary", 1), "\n", "\n> "),
-		"<blockquote>\n<figure class=\"table\">"},
+		"<blockquote>\n<figure class=\"table\""},
 	{"a second look", block + "```{mcrun}\n#| label: a\n#| show: estimates\n```", "Table 1."},
 	{"a comment before the text", block + "<!-- check --> Is " + value + ".", "Is 42."},
-	{"a bar in a cell", block + "| a | b |\n|---|---|\n| $P(A|B)$ | " + value + " |", "<td>42</td>"},
+	{"a bar in a cell", block + "| a | b |\n|---|---|\n| $P(A|B)$ | " + value + " |", `<td data-label="b">42</td>`},
 	{"a value that starts a line", block + "It is\n" + value + ". Then", "It is\n42. Then"},
 	{"a value in a caption", block + "![At " + value + "](lab.svg)", `alt="Figure 1. At 42"`},
 	{"a negative value under a square", strings.Replace(block, "41", "-43", 1) + "$" + value + "^2$", ">)</mo>"},
@@ -172,6 +177,7 @@ func TestAnInlineValueIsRoundedAsItsTable(t *testing.T) {
 	values := strings.Split(quoted, ";")
 	_, row, _ := strings.Cut(table, ">antithetic</td>")
 	row, _, _ = strings.Cut(row, "</tr>")
+	row = strings.ReplaceAll(row, "</span>", "") // one keeps an estimate on the line of its error
 	for _, value := range values[:2] {
 		_, rest, found := strings.Cut(row, ">"+value+"</td>")
 		if !found {

@@ -28,7 +28,9 @@ type shown struct {
 var (
 	formulaElement = regexp.MustCompile(`(?s)<math.*?</math>`)
 	anyTag         = regexp.MustCompile(`<[^>]*>`)
-	embeddedImage  = regexp.MustCompile(`src="data:[^"]*" `)
+	// forCards matches what a table has only for a narrow screen. The tests of the printer look at that.
+	forCards      = regexp.MustCompile(` data-label="[^"]*"| style="--on-screen[^"]*"`)
+	embeddedImage = regexp.MustCompile(`src="data:[^"]*" `)
 )
 
 // show runs a text with a block after it. In its page each formula is only its characters, between ⟦ and ⟧, and all is
@@ -55,6 +57,7 @@ func show(t *testing.T, text string) shown {
 		return "⟦" + anyTag.ReplaceAllString(formula, "") + "⟧"
 	})
 	page = embeddedImage.ReplaceAllString(page, "")
+	page = forCards.ReplaceAllString(page, "")
 	page = strings.NewReplacer(">\n", ">", "\n<", "<", "\n", " ", "\u2060", "", "\u00a0", "_").Replace(page)
 	s := shown{markdown: storedMarkdown(t, loaded), page: page}
 	for _, d := range slices.Concat(loaded.Warnings, late) {
@@ -217,13 +220,16 @@ var renderings = []struct{ name, text, want string }{
 		"<blockquote class=\"callout\"><p><strong>Mind <em>this</em></strong></p><p>Text</p>"},
 	{"nested divisions", ":::: {.columns}\n::: {.callout-note title=\"T\"}\n´´´\n:::\n´´´\n:::\nb\n::::\nc",
 		"<strong>T</strong></p><pre><code>:::</code></pre></blockquote><p>b</p><p>c</p>"},
-	{"a theorem", "See @thm-clt.\n\n::: {#thm-clt}\n## CLT\nIt holds.\n:::",
-		"See Theorem 1.</p><p><strong>Theorem 1 (CLT)</strong></p><p>It holds."},
+	{
+		"a theorem",
+		"See @thm-clt.\n\n::: {#thm-clt}\n## CLT\nIt holds.\n:::",
+		`See <a href="#thm-clt">Theorem 1</a>.</p><p><a id="thm-clt"></a><strong>Theorem 1 (CLT)</strong></p><p>It holds.`,
+	},
 	{"what is only for HTML", "::: {.content-visible when-format=\"html\"}\nSeen\n:::", "<p>Seen</p>"},
 
 	{"a caption above", "Table: Mine {#tbl-m}\n\n" + table + "\n@tbl-m",
 		`<figcaption><p><strong>Table 1.</strong> Mine</p></figcaption><div class="scroll" tabindex="0"><table>` +
-			cells + "</table></div></figure><p>Table 1</p>"},
+			cells + `</table></div></figure><p><a href="#tbl-m">Table 1</a></p>`},
 	{"a caption that touches", table + ": Mine {#tbl-m tbl-colwidths=\"[60,40]\"}",
 		"Mine</p></figcaption><div class=\"scroll\" tabindex=\"0\"><table>" + cells},
 	{"captions above two tables", ": One\n\n" + table + "\n: Two\n\n" + table,
@@ -246,14 +252,18 @@ var renderings = []struct{ name, text, want string }{
 	{"a figure in a list", "- ![Cap [1]](lab.svg){#fig-a fig-alt=\"Alt\"}",
 		`<img alt="Figure 1. Alt" class="own"></p><figcaption><p><strong>Figure 1.</strong> Cap [1]`},
 	{"forms of reference", "[-@fig-a], [@Fig-a; @fig-b], [Fig. @fig-b], (@fig-a) x@fig-a.org\n\n" +
-		"![A](lab.svg){#fig-a}\n\n![](lab.svg){#fig-b}", "<p>1, Figure 1, Figure 2, Fig. 2, (Figure 1) <a"},
+		"![A](lab.svg){#fig-a}\n\n![](lab.svg){#fig-b}",
+		`<p><a href="#fig-a">1</a>, <a href="#fig-a">Figure 1</a>, <a href="#fig-b">Figure 2</a>, ` +
+			`Fig. <a href="#fig-b">2</a>, (<a href="#fig-a">Figure 1</a>) <a href="mailto`},
 	{
 		"panels",
 		"::: {#fig-all layout-ncol=2}\n![L](lab.svg){#fig-l}\n\n![R](lab.svg){#fig-r}\n\nBoth\n:::\n@fig-r, @fig-all",
-		"<strong>(b)</strong> R</p><p><strong>Figure 1.</strong> Both</p><p>Figure 1 (b), Figure 1</p>",
+		`<a id="fig-r"></a><strong>(b)</strong> R</p><p><a id="fig-all"></a><strong>Figure 1.</strong> Both</p>` +
+			`<p><a href="#fig-r">Figure 1 (b)</a>, <a href="#fig-all">Figure 1</a></p>`,
 	},
 	{"equations", "@eq-b, \\eqref{eq:a}\n\\begin{equation}a \\label{eq:a}\\end{equation}\n$$b$$ {#eq-b}",
-		`<p>Equation 2, (1)</p><div class="equation">⟦a(1)⟧</div><div class="equation">⟦b(2)⟧</div>`},
+		`<p><a href="#eq-b">Equation 2</a>, <a href="#eq-a">(1)</a></p>` +
+			`<div class="equation"><a id="eq-a"></a>⟦a(1)⟧</div><div class="equation"><a id="eq-b"></a>⟦b(2)⟧</div>`},
 	{"a label that comes first",
 		"\\begin{align}\\label{a} x &= \\begin{cases}1\\\\2\\end{cases} \\\\ y \\label{b} &= 3\\end{align}",
 		"⟦x={12(1)y=3(2)⟧"},
@@ -270,8 +280,9 @@ var renderings = []struct{ name, text, want string }{
 	{"footnotes of one name",
 		"a[^1]\n\n[^1]: mine\n\n´´´{mcrun b, show=discussion}\ndiscussion = \"  b[^1]\\n\\n[^1]: its\"\n" + toml +
 			"´´´", `<li id="fn:2"><p>its`},
-	{"an equation's own number", "$$a \\tag{7}$$ {#eq-a}\n@eq-a", "⟦a(7)⟧</div><p>Equation 7</p>"},
-	{"bookdown", "\\@ref(fig:a), \\@ref(eq:b)\n\n![(\\#fig:a) A](lab.svg)\n\n$$b (\\#eq:b)$$", "<p>1, (1)</p>"},
+	{"an equation's own number", "$$a \\tag{7}$$ {#eq-a}\n@eq-a", `⟦a(7)⟧</div><p><a href="#eq-a">Equation 7</a></p>`},
+	{"bookdown", "\\@ref(fig:a), \\@ref(eq:b)\n\n![(\\#fig:a) A](lab.svg)\n\n$$b (\\#eq:b)$$",
+		`<p><a href="#fig-a">1</a>, <a href="#eq-b">(1)</a></p>`},
 	{"sections", "@sec-b, [there](#sec-b)\n\n# Aside {-}\n\n# A\n\n## B b {#sec-b .x}",
 		`<a href="#b-b">Section 1.1</a>, <a href="#b-b">there</a></p><h2 id="aside">Aside</h2><h2 id="a">A</h2><h3 ` +
 			`id="b-b">B b</h3>`},

@@ -46,8 +46,10 @@ func (l *Lab) liesIn(dir folder.Dir) bool {
 // Page returns the report as HTML, and the faults that only the results show.
 // An experiment without results is shown as still to come.
 func (l *Lab) Page() (html []byte, faults []spec.Diagnostic, err error) {
+	alone := *l
+	alone.report.StandsAlone = true
 	files := map[string][]byte{}
-	faults, err = l.renderInto(files, render.Extras{})
+	faults, err = alone.renderInto(files, render.Extras{})
 	return files["report.html"], faults, err
 }
 
@@ -103,7 +105,9 @@ func (l *Lab) Write(dir folder.Dir, extras *render.Extras, announce func(folder.
 	if errors.Is(renderErr, context.Canceled) { // the earlier report stays, with its PDF
 		return nil, renderErr
 	}
-	return faults, errors.Join(staleErr, renderErr, dir.Replace(files))
+	err := dir.Replace(files)
+	render.LinkReports(dir)
+	return faults, errors.Join(staleErr, renderErr, err)
 }
 
 func encodeIndex(index *folder.Lab) []byte {

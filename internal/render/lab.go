@@ -1,6 +1,7 @@
 package render
 
 import (
+	"reflect"
 	"slices"
 	"strings"
 
@@ -10,7 +11,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/markdown"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render/doc"
-	"github.com/mcrun/mcrun/internal/render/printer"
 	"github.com/mcrun/mcrun/internal/render/prose"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -35,6 +35,8 @@ type Lab struct {
 	// Drawn, if set, returns the PNGs of an experiment that are at hand already, by name. Those that get drawn are
 	// added.
 	Drawn func(label string) map[string][]byte
+	// StandsAlone says that the page has no folder beside it, as in the preview, and so links to no block's report.
+	StandsAlone bool
 }
 
 // Check logs the faults that show before the run. The results need only their descriptions and the keys of their
@@ -53,6 +55,7 @@ func (l *Lab) Check(log *source.Log) {
 		checkShown(b, l.Results[b.Label.Text], log)
 	}
 	l.checkReferences(log)
+	l.checkLanguage(log)
 }
 
 // AddTo adds the report's files. What the results turn out to lack goes to the log, and is marked in the report.
@@ -119,25 +122,31 @@ type composer struct {
 func (l *Lab) compose(log *source.Log) *composer {
 	var firstLog source.Log
 	first := l.pass(&firstLog, nil)
-	if first.hasUnresolved {
-		return l.pass(log, first.targets)
+	if !first.hasUnresolved {
+		copyProblems(&firstLog, log)
+		return first
 	}
-	for _, problem := range firstLog.Problems() {
-		log.Add(&problem)
+
+	// A heading's ID is made of its words, which have changed if they have such a reference. That takes a third pass.
+	var secondLog source.Log
+	second := l.pass(&secondLog, first.targets)
+	if !reflect.DeepEqual(second.targets, first.targets) {
+		return l.pass(log, second.targets)
 	}
-	return first
+	copyProblems(&secondLog, log)
+	return second
+}
+
+func copyProblems(from, to *source.Log) {
+	for _, problem := range from.Problems() {
+		to.Add(&problem)
+	}
 }
 
 // pass takes the targets of references that an earlier one has found, or nil.
 func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer {
 	c := &composer{
-		numbering: &numbering{
-			numberSections: l.NumberSections,
-			headingIDs:     printer.NewHeadingIDs(),
-			counts:         map[string]int{},
-			targets:        map[string]target{},
-			earlierTargets: earlierTargets,
-		},
+		numbering:    newNumbering(l, earlierTargets),
 		lab:          l,
 		log:          log,
 		report:       newReport(l.Title),
@@ -147,6 +156,7 @@ func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer 
 		warned:       memory{},
 	}
 
+	c.report.document.Language = c.language
 	title := prose.Lines(l.Title)
 	c.headingIDs.Next(title)
 	by := byline(l.Author, l.Course, l.Date)
@@ -191,7 +201,7 @@ func (c *composer) Experiment(node ast.Node) (shown []doc.Element, isExperiment 
 	if !isExperiment {
 		return nil, false
 	}
-	return c.show(b), true
+	return c.inPlace(b, c.show(b)), true
 }
 
 // Inline implements prose.Surroundings.

@@ -36,7 +36,23 @@ func (l *Lab) closing() []doc.Element {
 		"In the lab's folder, %s confirms the computed numbers, "+
 		"and any mcrun with numerics version %s gives the same with %s.",
 		l.Version, noun, source.Join(seeds, "and"), verifyCommand, numerics, l.commands())
-	return sectionOf(reproducingHeading, doc.Paragraphs(account))
+	return sectionOf(reproducingHeading, append(doc.Paragraphs(account), l.linksToReports()...))
+}
+
+func (l *Lab) linksToReports() []doc.Element {
+	if l.StandsAlone {
+		return nil
+	}
+	var links []doc.Text
+	for _, label := range l.Labels() {
+		links = append(links, linkToReport(label, doc.Plain(label)))
+	}
+	return []doc.Element{doc.Navigation{Text: doc.Format("The full reports: %s.", doc.Join(links, ", "))}}
+}
+
+// linkToReport leads to the page of a code block's own report. A label has no sign that an address must escape.
+func linkToReport(label string, words doc.Text) doc.Text {
+	return doc.Text{doc.Link{Text: words, Address: label + "/report.html"}}
 }
 
 // commands returns the one that repeats the lab. If its code blocks were run one by one with different flags, it

@@ -33,6 +33,7 @@ type numbering struct {
 	sections       []int
 	numberSections bool
 	headingIDs     printer.HeadingIDs
+	language       doc.Language
 	// float is the author's numbered figure or table around the text in hand, or nil.
 	float *openFloat
 
@@ -41,6 +42,30 @@ type numbering struct {
 	earlierTargets map[string]target
 	// hasUnresolved says that a reference has found none.
 	hasUnresolved bool
+
+	// unplaced has the author's IDs whose anchors are still to be written, and shownIDs the ID of each figure and table
+	// that a code block shows.
+	unplaced map[string]bool
+	shownIDs map[shownFloat]string
+}
+
+// shownFloat is a figure or a table, by the prefix of its kind and its number.
+type shownFloat struct {
+	prefix string
+	number string
+}
+
+func newNumbering(l *Lab, earlierTargets map[string]target) *numbering {
+	return &numbering{
+		numberSections: l.NumberSections,
+		headingIDs:     printer.NewHeadingIDs(),
+		language:       l.language(),
+		counts:         map[string]int{},
+		targets:        map[string]target{},
+		earlierTargets: earlierTargets,
+		unplaced:       map[string]bool{},
+		shownIDs:       map[shownFloat]string{},
+	}
 }
 
 // target is what a reference points to.
@@ -48,7 +73,7 @@ type target struct {
 	// noun is "Figure" or the like. A section without a number has none, and its words in the number's place.
 	noun   string
 	number doc.Text
-	// address is that of a link to it, and is set for a section alone.
+	// address is that of a link to it.
 	address string
 }
 
@@ -61,17 +86,62 @@ type openFloat struct {
 }
 
 // name lets references find a target. An ID keeps its first meaning.
-func (n *numbering) name(id string, t target) {
+func (n *numbering) name(id string, t target) (isNew bool) {
 	id = strings.ToLower(id)
 	_, isTaken := n.targets[id]
-	if id != "" && !isTaken {
-		n.targets[id] = t
+	if id == "" || isTaken {
+		return false
+	}
+	n.targets[id] = t
+	return true
+}
+
+// nameNumber is name for a figure or a table that a code block shows. It may have several IDs, and the links of all go
+// to the first.
+func (n *numbering) nameNumber(id, prefix, number string) {
+	float := shownFloat{prefix: prefix, number: number}
+	anchor := cmp.Or(n.shownIDs[float], anchorOf(id))
+	isNew := n.name(id, target{noun: n.noun(prefix), number: doc.Plain(number), address: "#" + anchor})
+	if isNew {
+		n.shownIDs[float] = anchor
 	}
 }
 
-// nameNumber is name for a thing of the kind that a prefix stands for.
-func (n *numbering) nameNumber(id, prefix, number string) {
-	n.name(id, target{noun: markdown.Nouns[prefix], number: doc.Plain(number)})
+// nameOwn is name for a numbered thing of the author's, of the kind that a prefix stands for.
+func (n *numbering) nameOwn(id, prefix, number string) {
+	isNew := n.name(id, target{noun: n.noun(prefix), number: doc.Plain(number), address: "#" + anchorOf(id)})
+	if isNew {
+		n.unplaced[id] = true
+	}
+}
+
+// Anchor implements prose.Surroundings.
+func (n *numbering) Anchor(id string) string {
+	if !n.unplaced[id] {
+		return ""
+	}
+	delete(n.unplaced, id)
+	return anchorOf(id)
+}
+
+var notInAnchor = regexp.MustCompile(`[^\pL\pN\pM_.-]`)
+
+// anchorOf spells an ID so that it may stand in an address. LaTeX's labels may have any sign.
+func anchorOf(id string) string {
+	return notInAnchor.ReplaceAllStringFunc(strings.ToLower(id), func(sign string) string {
+		return fmt.Sprintf("_%x", sign)
+	})
+}
+
+// noun returns the word for the kind of thing that a prefix stands for.
+func (n *numbering) noun(prefix string) string {
+	translated := map[string]string{
+		figurePrefix:   n.language.Figure,
+		tablePrefix:    n.language.Table,
+		sectionPrefix:  n.language.Section,
+		equationPrefix: n.language.Equation,
+	}
+	return cmp.Or(translated[prefix], markdown.Nouns[prefix])
 }
 
 // find returns the target with an ID.
@@ -110,20 +180,20 @@ func (n *numbering) Number(prefix, id string) string {
 	}
 	n.counts[prefix]++
 	number := strconv.Itoa(n.counts[prefix])
-	n.nameNumber(id, prefix, number)
+	n.nameOwn(id, prefix, number)
 	return number
 }
 
 // NameEquation implements prose.Surroundings.
 func (n *numbering) NameEquation(id, number string) {
-	n.nameNumber(id, equationPrefix, number)
+	n.nameOwn(id, equationPrefix, number)
 }
 
 // Section implements prose.Surroundings. A reference gives a section's number even if its heading shows none.
 func (n *numbering) Section(attributes markdown.Attributes, depth int, words doc.Text) doc.Text {
 	t := target{number: words}
 	if !attributes.Has("unnumbered") {
-		t = target{noun: markdown.Nouns[sectionPrefix], number: doc.Plain(n.nextSection(depth))}
+		t = target{noun: n.language.Section, number: doc.Plain(n.nextSection(depth))}
 		if n.numberSections {
 			words = doc.Sentences(t.number, words)
 		}
@@ -164,14 +234,14 @@ func (n *numbering) BeginFloat(float *markdown.Float) prose.FloatLabel {
 		const alphabet = "abcdefghijklmnopqrstuvwxyz"
 		letter := fmt.Sprintf("(%c)", alphabet[outer.panels%len(alphabet)])
 		outer.panels++
-		n.nameNumber(id, float.Prefix, fmt.Sprintf("%d %s", outer.number, letter))
+		n.nameOwn(id, float.Prefix, fmt.Sprintf("%d %s", outer.number, letter))
 		return prose.FloatLabel{Letter: letter}
 	}
 
 	number := n.floatCount(float.Prefix) + 1
-	n.nameNumber(id, float.Prefix, strconv.Itoa(number))
+	n.nameOwn(id, float.Prefix, strconv.Itoa(number))
 	n.float = &openFloat{prefix: float.Prefix, number: number, outer: n.float}
-	return prose.FloatLabel{Number: number}
+	return prose.FloatLabel{Noun: n.noun(float.Prefix), Number: number}
 }
 
 var notInFileName = regexp.MustCompile(`[^\pL\pN_-]`)

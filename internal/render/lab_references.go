@@ -64,7 +64,7 @@ func (l *Lab) checkReferences(log *source.Log) {
 	}
 }
 
-// reference returns "Figure 2", "2" or "(2)". One to a section is a link.
+// reference returns a link that reads "Figure 2", "2" or "(2)".
 func (c *composer) reference(r *labtext.Reference) doc.Text {
 	t, isFound := c.find(r.ID)
 	if !isFound {
@@ -77,9 +77,6 @@ func (c *composer) reference(r *labtext.Reference) doc.Text {
 		words = doc.Format("(%s)", words)
 	case r.Form == markdown.Named && t.noun != "":
 		words = doc.Format("%s %s", t.noun, words)
-	}
-	if t.address == "" {
-		return words
 	}
 	return doc.Text{doc.Link{Text: words, Address: t.address}}
 }

@@ -28,7 +28,7 @@ func (c *composer) valueInProse(q *labtext.Quote) doc.Text {
 		return pendingText
 	}
 	value := c.value(q)
-	left, right := neighboursInProse(c.lab.textAround(q))
+	left, right := neighboursInProse(textAround(q))
 	if !value.isWords && needsBrackets(left, value.text, right) {
 		return doc.Plain("(" + value.text + ")")
 	}
@@ -41,7 +41,7 @@ func (c *composer) valueInFormula(q *labtext.Quote) string {
 		return `{\ldots}`
 	}
 	value := c.value(q)
-	left, right := neighboursInMaths(c.lab.textAround(q))
+	left, right := neighboursInMaths(textAround(q))
 	switch {
 	case value.isWords:
 		return `\text{` + texText(value.text) + "}"
@@ -52,9 +52,9 @@ func (c *composer) valueInFormula(q *labtext.Quote) string {
 }
 
 // textAround returns what the author has typed on both sides of an inline value.
-func (l *Lab) textAround(q *labtext.Quote) (before, after string) {
+func textAround(q *labtext.Quote) (before, after string) {
 	const reach = 100 // bytes, which is more than any command before a value takes
-	text := l.File.Text
+	text := q.Within
 	return text[max(0, q.Start-reach):q.Start], text[q.End:min(len(text), q.End+reach)]
 }
 

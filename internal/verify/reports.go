@@ -244,10 +244,11 @@ func (c reportCheck) compare(v *Verdict, name string, content []byte, wording ed
 	}
 }
 
-// withoutIncidentals evens out what two honest reports of one layout differ in: line ends, the release's number, and
-// the bytes of images.
+// withoutIncidentals evens out what two honest reports of one layout differ in: line ends, the release's number,
+// the bytes of images, and the link to an index or a lab, which depends on where the folder lay.
 func withoutIncidentals(content []byte) string {
 	text := strings.TrimPrefix(string(change.WithUnixLineEnds(content)), byteOrderMark)
+	text = render.WithoutLinkAbove(text)
 	text = imageContent().ReplaceAllString(text, "$1")
 	text = markedLayout().ReplaceAllLiteralString(text, layoutMark)
 	return namedRelease().ReplaceAllString(text, "${1}"+version.Number)

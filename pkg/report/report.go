@@ -30,7 +30,12 @@ func Summary(w io.Writer, r *results.Results) error { return render.Summary(w, r
 
 // WriteIndex writes dir/index.html, with the finding of each report in the folders of dir and a link to it.
 // It replaces only an index that mcrun wrote.
-func WriteIndex(dir string) error { return render.WriteIndex(folder.At(dir)) }
+// Each of those reports gets a link back to it.
+func WriteIndex(dir string) error {
+	err := render.WriteIndex(folder.At(dir))
+	render.LinkReports(folder.At(dir))
+	return err
+}
 
 // Comparison writes a table of changes, and its conclusion, as plain text.
 func Comparison(w io.Writer, c *results.Comparison) error { return render.Comparison(w, c) }

@@ -112,9 +112,12 @@ method = [
   { name = "broken", kind = "plain", integrand = "log(x)" },
 ]`)
 	for _, text := range []string{r.text, r.markdown, r.html} {
-		mustMatch(t, text, `plain(<sup>)? \\?\[1, 2\\?\]`, `no-hits.*All 200,000 evaluations gave 0`, `biased`,
+		mustMatch(t, text, `no-hits.*All 200,000 evaluations gave 0`, `biased`,
 			`failed.*log\(x\) is not a number`)
 	}
+	mustMatch(t, r.text, `plain \[1, 2\]`)
+	mustMatch(t, r.markdown, `plain \\\[1, 2\\\]`)
+	mustMatch(t, r.html, `plain<sup> \[<a href="#note:1">1</a>, <a href="#note:2">2</a>\]`)
 	// The partial proposal has by far the least error, and must not be the headline.
 	mustMatch(t, r.markdown, `The estimate is .*, by \*importance\*`)
 }

@@ -23,6 +23,9 @@ type CodeBlock struct {
 	Show []Word
 	// Echo says that the TOML is shown too.
 	Echo bool
+	// FigureCaptions and TableCaptions go to the figures and the tables that it shows, in their order.
+	FigureCaptions []Caption
+	TableCaptions  []Caption
 
 	// Source is its TOML, which does not depend on where the code block stands, nor on its options.
 	Source string

@@ -23,9 +23,11 @@ type Heading struct {
 	// Abstract may be nil.
 	Abstract       *markdown.Document
 	NumberSections bool
+	// Language is the tag as it was typed, or empty.
+	Language Word
 }
 
-var headingKeys = []string{"title", "subtitle", "author", "course", "date", "abstract", "number-sections"}
+var headingKeys = []string{"title", "subtitle", "author", "course", "date", "abstract", "number-sections", "lang"}
 
 // setHeading takes a key in any letter case, with _ for -, and with or without a last s.
 func (r *reader) setHeading(key Word, value *yaml.Node) {
@@ -49,6 +51,8 @@ func (r *reader) setHeading(key Word, value *yaml.Node) {
 		r.noteFrontNumbers(key.At, numbersOf(r.Abstract))
 	case "number-section":
 		r.NumberSections = isTrue(value)
+	case "lang":
+		r.Language = Word{Text: strings.TrimSpace(yamlText(value)), At: key.At}
 	default:
 		r.readOtherKey(key, name, value)
 	}

@@ -22,6 +22,8 @@ type Quote struct {
 	InMaths bool
 	// Bare says that it lacks the braces, as R Markdown's do. It is plain code then, unless it has a label.
 	Bare bool
+	// Within is the text to which its span refers: the lab's, or that of a caption without its quotes and escapes.
+	Within string
 
 	node *markdown.Code
 }
@@ -63,7 +65,8 @@ var (
 	languages = []string{"r", "python", "julia", "ojs"}
 )
 
-func (r *reader) readCode(code *markdown.Code) {
+// readCode takes some code, and the text that it stands within.
+func (r *reader) readCode(code *markdown.Code, within string) {
 	if strings.HasPrefix(strings.TrimSpace(code.Content), "`") { // it shows how inline code is written
 		r.shownOnPurpose = append(r.shownOnPurpose, code.Span)
 		return
@@ -83,7 +86,7 @@ func (r *reader) readCode(code *markdown.Code) {
 		r.warn(source.Warningf(r.File.At(code.Start), notFilledIn).Fix("write it as in %s", quoteExample))
 		r.shownOnPurpose = append(r.shownOnPurpose, code.Span)
 	case start != nil:
-		quote := &Quote{Span: code.Span, InMaths: inMaths, Bare: isBare, node: code}
+		quote := &Quote{Span: code.Span, InMaths: inMaths, Bare: isBare, Within: within, node: code}
 		r.readQuote(quote, content.part(start[1], len(content.Text)))
 	default:
 		r.readForeignValue(code, inMaths)

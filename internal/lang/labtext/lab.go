@@ -5,6 +5,7 @@
 //	---
 //	```{mcrun}                                      a CodeBlock                codeblock.go
 //	#| label: tail                                  one of its options         options.go
+//	#| fig-cap: The draws                           a Caption                  captions.go
 //	integrand = "x > 3"
 //	```
 //	The chance is `{mcrun} tail estimate`,          a Quote                    inline.go
@@ -141,9 +142,7 @@ func Parse(file *source.File, log *source.Log) *Document {
 	// Empty lines stand in for the front matter, so that the body keeps its offsets.
 	bodyStart := r.readFrontMatter()
 	r.Body = markdown.Parse(strings.Repeat("\n", bodyStart)+file.Text[bodyStart:], &r.macros)
-	for _, slip := range r.Body.Slips {
-		r.warn(source.Warningf(file.At(slip.Offset), "%s", slip.Message).Fix("%s", slip.Remedy))
-	}
+	r.warnOfSlips(r.Body.Slips)
 
 	r.takeTitleFromBody()
 	r.readMarks(r.Body.Root, false)
@@ -165,6 +164,12 @@ func (r *reader) warn(problem *source.Problem) {
 	}
 }
 
+func (r *reader) warnOfSlips(slips []markdown.Slip) {
+	for _, slip := range slips {
+		r.warn(source.Warningf(r.File.At(slip.Offset), "%s", slip.Message).Fix("%s", slip.Remedy))
+	}
+}
+
 func (r *reader) word(text string, offset int) Word { return Word{Text: text, At: r.File.At(offset)} }
 
 func (r *reader) addMark(node ast.Node, mark Mark) {
@@ -180,7 +185,7 @@ func (r *reader) readMarks(node ast.Node, isHidden bool) {
 	case *ast.CodeBlock:
 		r.checkIndented(node)
 	case *markdown.Code:
-		r.readCode(node)
+		r.readCode(node, r.File.Text)
 	}
 
 	isHidden = isHidden || markdown.IsHidden(node)

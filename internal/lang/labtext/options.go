@@ -26,12 +26,15 @@ var (
 	// optionEntry captures a key and its value.
 	optionEntry = lazy.Regexp(`^([\w.-]+)[\s\pZ]*[:=][\s\pZ]*(.*)$`)
 	// bracesEntry captures the same within the braces, where the key may be missing.
-	bracesEntry = lazy.Regexp(`(?:([\w.-]+)\s*=\s*)?("[^"]*"|'[^']*'|\[[^\]]*\]|[^\s,]+)`)
+	bracesEntry = lazy.Regexp(`(?:([\w.-]+)\s*=\s*)?("[^"]*"|'[^']*'|\[[^\]]*\]|` + vectorOfR + `|[^\s,]+)`)
 	// listItem is a word of a list, whatever its brackets, commas and quotes.
 	listItem = lazy.Regexp(`[^\s\pZ,\[\]"'“”‘’]+`)
 )
 
-var optionKeys = []string{"label", "file", "show", "echo"}
+// vectorOfR is a list of texts, as in c("a", "b").
+const vectorOfR = `c\((?:"[^"]*"|'[^']*'|[\s,])*\)`
+
+var optionKeys = []string{"label", "file", "show", "echo", figureCaptionKey, tableCaptionKey}
 
 const showNothing = "to show nothing of it, write #| show: []"
 
@@ -41,8 +44,6 @@ var otherOptions = map[string]string{
 	"output":  showNothing,
 	"results": showNothing,
 	"eval":    "for code that is only shown, write ```toml",
-	"fig-cap": "give the [[plot]] a title",
-	"tbl-cap": "give the experiment a title",
 	"warning": "warnings cannot be hidden",
 	"cache":   "an unchanged block is never run again",
 }
@@ -74,19 +75,27 @@ func (o optionReader) readBraces(entries Word) {
 
 // readLines returns the lines below the options.
 func (o optionReader) readLines(lines []text.Segment) []text.Segment {
-	for i, segment := range lines {
-		line := o.word(o.Body.Written(segment), segment.Start)
-		if strings.TrimSpace(line.Text) == "" {
-			continue
+	var options []Word
+	for len(lines) > 0 {
+		line := o.word(o.Body.Written(lines[0]), lines[0].Start)
+		if optionLine().MatchString(line.Text) {
+			options = append(options, line)
+		} else if strings.TrimSpace(line.Text) != "" {
+			break
 		}
-		match := optionLine().FindStringSubmatchIndex(line.Text)
-		if match == nil {
-			return lines[i:]
-		}
-		option, _ := line.group(match, 1)
-		o.readOption(option)
+		lines = lines[1:]
 	}
-	return nil
+
+	for len(options) > 0 {
+		taken := o.readCaptionLines(options)
+		if taken == 0 {
+			option, _ := options[0].group(optionLine().FindStringSubmatchIndex(options[0].Text), 1)
+			o.readOption(option)
+			taken = 1
+		}
+		options = options[taken:]
+	}
+	return lines
 }
 
 // readOption takes what follows one #|.
@@ -119,13 +128,23 @@ func itemsOf(list Word) []Word {
 	return items
 }
 
-func (o optionReader) set(key, value Word) {
-	name := strings.ToLower(key.Text)
+// optionName spells a key as Quarto does. knitr writes fig.cap.
+func optionName(key Word) string {
+	return strings.NewReplacer(".", "-", "_", "-").Replace(strings.ToLower(key.Text))
+}
+
+// noteGiven returns the option's name.
+func (o optionReader) noteGiven(key Word) string {
+	name := optionName(key)
 	if o.isGiven[name] {
 		o.log.Add(source.Errorf(key.At, "%s is given twice", name).Fix("keep one"))
 	}
 	o.isGiven[name] = true
+	return name
+}
 
+func (o optionReader) set(key, value Word) {
+	name := o.noteGiven(key)
 	plain := unquote(value.Text)
 	switch {
 	case plain == "" && (name == "label" || name == "file"):
@@ -138,6 +157,8 @@ func (o optionReader) set(key, value Word) {
 		o.cell.Show = itemsOf(value)
 	case name == "echo":
 		o.setEcho(plain, value.At)
+	case isCaptionKey(name):
+		o.setCaptions(key, itemsOfCaption(value))
 	default:
 		o.log.Add(unknownOption(key))
 	}
@@ -156,11 +177,10 @@ func (o optionReader) setEcho(answer string, at source.Pos) {
 }
 
 func unknownOption(key Word) *source.Problem {
-	name := strings.ToLower(key.Text)
+	name := optionName(key)
 	problem := source.Errorf(key.At, "a block has no option %s", key.Text)
 
-	quartoName := strings.ReplaceAll(name, ".", "-") // knitr writes fig.cap
-	if remedy, isKnown := otherOptions[quartoName]; isKnown {
+	if remedy, isKnown := otherOptions[name]; isKnown {
 		return problem.Fix("%s", remedy)
 	}
 	return problem.Fix("its options are %s", source.Join(optionKeys, "and")).Suggest(name, optionKeys)

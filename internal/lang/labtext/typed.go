@@ -30,8 +30,10 @@ var (
 // TypedNumbers returns those that the report shows, in their order. In code and in the title only decimals count.
 func (d *Document) TypedNumbers() []Word {
 	numbers := slices.Clone(d.frontNumbers)
-	for _, found := range typedIn(d.Body, d.markByNode) {
-		numbers = append(numbers, Word{Text: found.text, At: d.File.At(found.offset)})
+	for _, text := range append(d.captionTexts(), d.Body) {
+		for _, found := range typedIn(text, d.markByNode) {
+			numbers = append(numbers, Word{Text: found.text, At: d.File.At(found.offset)})
+		}
 	}
 	numbers = append(numbers, d.alteredValues()...)
 	slices.SortStableFunc(numbers, func(a, b Word) int { return cmp.Compare(a.At.Offset, b.At.Offset) })
@@ -69,8 +71,8 @@ var (
 // alteredValues returns the inline values that the author has so added to, each as in -{value}.
 func (d *Document) alteredValues() (altered []Word) {
 	const reach = 30 // bytes on each side
-	text := d.File.Text
 	for _, quote := range Each[*Quote](d) {
+		text := quote.Within
 		textBefore := text[max(0, quote.Start-reach):quote.Start]
 		textAfter := text[quote.End:min(len(text), quote.End+reach)]
 

@@ -21,7 +21,7 @@ var lineBlockBar = lazy.Regexp(`(?m)^[ \t]*\|(?: +|$)`)
 // with $ around each formula, and a line end where the author breaks one.
 func Title(source string, macros *tex.Macros) (string, []Slip) {
 	source = lineBlockBar().ReplaceAllString(source, "<br>")
-	d := parseInline(singleSpaced(source), macros)
+	d := ParseInline(singleSpaced(source), macros)
 	return d.Words(d.Root), d.Slips
 }
 

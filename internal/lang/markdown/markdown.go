@@ -110,8 +110,8 @@ func Parse(source string, macros *tex.Macros) *Document {
 	return r.parse(parser.WithBlockParsers(blocks...), parser.WithParagraphTransformers(transformers...))
 }
 
-// parseInline reads a text in which nothing starts a list or any other block, such as a title.
-func parseInline(source string, macros *tex.Macros) *Document {
+// ParseInline reads a text in which nothing starts a list or any other block, such as a title.
+func ParseInline(source string, macros *tex.Macros) *Document {
 	return newReading(source, macros).parse()
 }
 

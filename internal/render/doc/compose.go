@@ -70,3 +70,30 @@ func Enumerate(texts []Text, conjunction string) Text {
 	last := len(texts) - 1
 	return Format("%s %s %s", Join(texts[:last], ", "), conjunction, texts[last])
 }
+
+// Anchors returns one for each ID that is not empty.
+func Anchors(ids ...string) Text {
+	var anchors Text
+	for _, id := range ids {
+		if id != "" {
+			anchors = append(anchors, Anchor{ID: id})
+		}
+	}
+	return anchors
+}
+
+// Unlinked returns the text with only the words of its links.
+func (t Text) Unlinked() Text {
+	var unlinked Text
+	for _, piece := range t {
+		switch piece := piece.(type) {
+		case Link:
+			unlinked = append(unlinked, piece.Text.Unlinked()...)
+		case Styled:
+			unlinked = append(unlinked, Styled{Style: piece.Style, Text: piece.Text.Unlinked()})
+		default:
+			unlinked = append(unlinked, piece)
+		}
+	}
+	return unlinked
+}

@@ -16,6 +16,8 @@ type Document struct {
 	Title string
 	// Generator names the layout. It is hidden in the file, where mcrun verify looks for it.
 	Generator string
+	// Language is English unless it is set.
+	Language Language
 
 	// Header stands above the table of contents, and Body below it.
 	Header []Element
@@ -53,6 +55,8 @@ type Paragraph struct {
 // Equation is a formula on a line of its own. [Display] makes one.
 type Equation struct {
 	TeX string
+	// IDs are those by which links reach it. Each of its lines may have one.
+	IDs []string
 }
 
 // Listing is source code or a command, shown as it was typed. Its language may be empty.
@@ -64,6 +68,10 @@ type Listing struct {
 // Figure is a numbered image with a caption below it.
 type Figure struct {
 	Number int
+	// Noun stands before the number, in place of the English "Figure".
+	Noun string
+	// ID is that by which links reach it, or empty.
+	ID string
 	// Content has the image, and whatever an author has put beside it.
 	Content Text
 	Caption Text
@@ -98,27 +106,34 @@ type Appendix struct {
 	Body  []Element
 }
 
+// Navigation is a line of links to other pages. Only a page on a screen shows it: paper has no use for it, and
+// report.md is often passed on without the folders beside it.
+type Navigation struct {
+	Text Text
+}
+
 // Rule is a horizontal line.
 type Rule struct{}
 
 // PageBreak ends a printed page.
 type PageBreak struct{}
 
-func (Heading) isElement()   {}
-func (Paragraph) isElement() {}
-func (Equation) isElement()  {}
-func (Listing) isElement()   {}
-func (List) isElement()      {}
-func (Table) isElement()     {}
-func (Note) isElement()      {}
-func (Figure) isElement()    {}
-func (Warning) isElement()   {}
-func (Callout) isElement()   {}
-func (Quotation) isElement() {}
-func (Footnote) isElement()  {}
-func (Appendix) isElement()  {}
-func (Rule) isElement()      {}
-func (PageBreak) isElement() {}
+func (Heading) isElement()    {}
+func (Paragraph) isElement()  {}
+func (Equation) isElement()   {}
+func (Listing) isElement()    {}
+func (List) isElement()       {}
+func (Table) isElement()      {}
+func (Note) isElement()       {}
+func (Figure) isElement()     {}
+func (Warning) isElement()    {}
+func (Callout) isElement()    {}
+func (Quotation) isElement()  {}
+func (Footnote) isElement()   {}
+func (Appendix) isElement()   {}
+func (Navigation) isElement() {}
+func (Rule) isElement()       {}
+func (PageBreak) isElement()  {}
 
 // Paragraphs makes one of each text that is not empty.
 func Paragraphs(texts ...Text) []Element {

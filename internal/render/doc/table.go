@@ -13,6 +13,10 @@ type Table struct {
 	// Number counts the tables of a document from 1. A table without one shows no caption.
 	Number  int
 	Caption Text
+	// Noun stands before the number, in place of the English "Table".
+	Noun string
+	// ID is that by which links reach a numbered table, or empty.
+	ID string
 
 	Columns []Column
 	Rows    [][]Cell

@@ -87,6 +87,11 @@ type NoteMarks struct {
 	Marks []string
 }
 
+// Anchor is a place that links reach by its ID. The reader sees nothing of it.
+type Anchor struct {
+	ID string
+}
+
 // Break is the end of a line within a text.
 type Break int
 
@@ -108,6 +113,7 @@ func (Address) isInline()      {}
 func (Image) isInline()        {}
 func (FootnoteMark) isInline() {}
 func (NoteMarks) isInline()    {}
+func (Anchor) isInline()       {}
 func (Break) isInline()        {}
 
 // Plain returns the words as they are, on one line and without control characters.

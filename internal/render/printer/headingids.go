@@ -1,8 +1,10 @@
 package printer
 
 import (
-	"github.com/yuin/goldmark/ast"
-	"github.com/yuin/goldmark/parser"
+	"cmp"
+	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
 )
@@ -10,16 +12,27 @@ import (
 // HeadingIDs gives the headings of one document the names by which links reach them: "the-model" for "The model", and
 // "the-model-1" for a second such heading.
 type HeadingIDs struct {
-	taken parser.IDs
+	isTaken map[string]bool
 }
 
 // NewHeadingIDs returns those of a document with no heading yet.
 func NewHeadingIDs() HeadingIDs {
-	return HeadingIDs{taken: parser.NewContext().IDs()}
+	return HeadingIDs{isTaken: map[string]bool{}}
 }
 
-// Next returns the ID of the next heading. A viewer of report.md makes it from the heading's Markdown. So does
-// this, so that one link serves there and on the page.
-func (a HeadingIDs) Next(heading doc.Text) string {
-	return string(a.taken.Generate([]byte(markdownText(heading)), ast.KindHeading))
+var notInHeadingID = regexp.MustCompile(`[^\pL\pN\pM_ -]`)
+
+// Next returns the ID of the next heading. It follows GitHub's rule, so that one link serves in report.md and on the
+// page. That keeps the letters of every language, which goldmark's rule drops.
+func (h HeadingIDs) Next(heading doc.Text) string {
+	words := strings.ToLower(heading.TrimSpace().String())
+	words = notInHeadingID.ReplaceAllString(words, "")
+	stem := cmp.Or(strings.ReplaceAll(words, " ", "-"), "heading")
+
+	id := stem
+	for repeat := 1; h.isTaken[id]; repeat++ {
+		id = fmt.Sprint(stem, "-", repeat)
+	}
+	h.isTaken[id] = true
+	return id
 }

@@ -2,6 +2,7 @@ package printer
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed" // for the parts of the page
 	"encoding/base64"
 	"fmt"
@@ -32,6 +33,7 @@ var (
 type page struct {
 	Title     string
 	Generator string
+	Language  doc.Language
 	Style     template.CSS
 	Header    template.HTML
 	Contents  []contentsEntry
@@ -85,6 +87,7 @@ func HTML(d *doc.Document) ([]byte, error) {
 	err := pageTemplate.Execute(&file, page{
 		Title:     plaintext.Line(d.Title),
 		Generator: d.Generator,
+		Language:  cmp.Or(d.Language, doc.English),
 		Style:     template.CSS(style),
 		Header:    template.HTML(header),
 		Contents:  w.contents,
@@ -144,7 +147,7 @@ func (w *htmlWriter) element(element doc.Element) string {
 	case doc.Paragraph:
 		return w.paragraph(element.Text)
 	case doc.Equation:
-		return w.equation(element.TeX)
+		return w.equation(element.TeX, doc.Anchors(element.IDs...))
 	case doc.Listing:
 		return htmlListing(element)
 	case doc.List:
@@ -153,8 +156,8 @@ func (w *htmlWriter) element(element doc.Element) string {
 		return w.table(element)
 	case doc.Figure:
 		content := w.paragraph(element.Content)
-		caption := w.caption("Figure", element.Number, element.Caption)
-		return "<figure>" + content + caption + "</figure>\n"
+		caption := w.caption(figureCaption(element))
+		return "<figure" + idAttribute(element.ID) + ">" + content + caption + "</figure>\n"
 	case doc.Note:
 		return w.note(element)
 	case doc.Warning:
@@ -166,6 +169,8 @@ func (w *htmlWriter) element(element doc.Element) string {
 		return blockquote(w.elements(element.Body))
 	case doc.Appendix:
 		return w.appendix(element)
+	case doc.Navigation:
+		return navigation(w.text(element.Text))
 	case doc.Footnote:
 		return "" // they all come at the end
 	case doc.Rule:
@@ -192,26 +197,43 @@ func (w *htmlWriter) appendix(appendix doc.Appendix) string {
 func (w *htmlWriter) paragraph(text doc.Text) string {
 	text = text.TrimSpace()
 	if source, isDisplay := loneDisplay(text); isDisplay {
-		return w.equation(source)
+		return w.equation(source, text[1:])
 	}
 	return "<p>" + w.text(text) + "</p>\n"
 }
 
-// loneDisplay returns the TeX of a text that is only a formula in the style of a display. The page centres that.
+// loneDisplay returns the TeX of a text that is only a formula in the style of a display, with any anchors after
+// it. The page centres that.
 func loneDisplay(text doc.Text) (source string, isDisplay bool) {
-	if len(text) != 1 {
+	if len(text) == 0 || slices.ContainsFunc(text[1:], isSeen) {
 		return "", false
 	}
 	formula, isFormula := text[0].(doc.Formula)
 	return formula.TeX, isFormula && strings.HasPrefix(formula.TeX, `\displaystyle`)
 }
 
-func (w *htmlWriter) equation(source string) string {
-	return `<div class="equation">` + w.mathML(source, true) + "</div>\n"
+func isSeen(piece doc.Inline) bool {
+	_, isAnchor := piece.(doc.Anchor)
+	return !isAnchor
 }
 
-func (w *htmlWriter) caption(noun string, number int, caption doc.Text) string {
-	return "<figcaption>" + w.paragraph(numberedCaption(noun, number, caption)) + "</figcaption>"
+func (w *htmlWriter) equation(source string, anchors doc.Text) string {
+	return `<div class="equation">` + w.text(anchors) + w.mathML(source, true) + "</div>\n"
+}
+
+func (w *htmlWriter) caption(caption doc.Text) string {
+	return "<figcaption>" + w.paragraph(caption) + "</figcaption>"
+}
+
+func idAttribute(id string) string {
+	if id == "" {
+		return ""
+	}
+	return ` id="` + escapeHTML(id) + `"`
+}
+
+func navigation(content string) string {
+	return `<p class="navigation">` + content + "</p>\n"
 }
 
 func blockquote(content string) string {

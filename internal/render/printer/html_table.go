@@ -21,8 +21,8 @@ const lastEstimateColumn = 3
 func (w *htmlWriter) table(table doc.Table) string {
 	var out strings.Builder
 	if table.Number > 0 {
-		out.WriteString(`<figure class="table">`)
-		out.WriteString(w.caption("Table", table.Number, table.Caption))
+		out.WriteString(`<figure class="table"` + idAttribute(table.ID) + ">")
+		out.WriteString(w.caption(tableCaption(table)))
 	}
 
 	width := widthOfTable(table)

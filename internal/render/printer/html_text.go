@@ -108,6 +108,8 @@ func (w *htmlWriter) inline(piece doc.Inline) string {
 		return w.footnotes.mark(piece.Label)
 	case doc.NoteMarks:
 		return w.marks(piece.Marks)
+	case doc.Anchor:
+		return anchorTag(piece.ID)
 	case doc.Break:
 		return htmlBreaks[piece]
 	}
@@ -138,6 +140,11 @@ func (w *htmlWriter) link(link doc.Link) string {
 	content := w.text(link.Text)
 	w.isInLink = false
 	return htmlLink(link.Address, link.Title, content)
+}
+
+// anchorTag serves in Markdown too, which has no sign of its own for it.
+func anchorTag(id string) string {
+	return "<a" + idAttribute(id) + "></a>"
 }
 
 // htmlLink takes an address as Markdown spells it, and the HTML of its text.

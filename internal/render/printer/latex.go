@@ -148,8 +148,8 @@ func latexInline(piece doc.Inline) string {
 		return tex.Text(doc.Marks(piece.Marks))
 	case doc.Break:
 		return " " // the cell of a tabular cannot hold one
-	case doc.FootnoteMark:
-		return "" // its footnote is not in the table's file
+	case doc.FootnoteMark, doc.Anchor:
+		return "" // its footnote, or any link to it, is not in the table's file
 	}
 	panic(fmt.Sprintf("LaTeX has no form for a %T", piece))
 }

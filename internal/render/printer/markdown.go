@@ -39,6 +39,7 @@ func MarkdownOf(elements ...doc.Element) string {
 		case doc.List:
 			passages = append(passages, markdownList(element, otherSigns))
 			otherSigns = !otherSigns
+		case doc.Navigation: // only the page has it
 		case doc.Warning: // one on a list's values leaves the signs of the next list as they would be without it
 			passages = append(passages, markdownElement(element))
 		default:
@@ -56,14 +57,14 @@ func markdownElement(element doc.Element) string {
 	case doc.Paragraph:
 		return markdownParagraph(element.Text)
 	case doc.Equation:
-		return "```math\n" + element.TeX + "\n```"
+		return joinPassages(markdownAnchors(element.IDs...), "```math\n"+element.TeX+"\n```")
 	case doc.Listing:
 		return plaintext.CodeBlock(element.Language, element.Code)
 	case doc.Table:
 		return markdownTable(element)
 	case doc.Figure:
-		caption := numberedCaption("Figure", element.Number, element.Caption)
-		return joinPassages(markdownParagraph(element.Content), markdownParagraph(caption))
+		caption := markdownParagraph(figureCaption(element))
+		return joinPassages(markdownAnchors(element.ID), markdownParagraph(element.Content), caption)
 	case doc.Note:
 		return markdownParagraph(noteText(element))
 	case doc.Warning:
@@ -84,6 +85,10 @@ func markdownElement(element doc.Element) string {
 		return pageBreakHint
 	}
 	panic(fmt.Sprintf("Markdown has no form for a %T", element))
+}
+
+func markdownAnchors(ids ...string) string {
+	return markdownText(doc.Anchors(ids...))
 }
 
 func markdownBox(notes []doc.Note) string {
@@ -190,7 +195,7 @@ func markdownTable(table doc.Table) string {
 
 	var passages []string
 	if table.Number > 0 {
-		passages = append(passages, markdownParagraph(numberedCaption("Table", table.Number, table.Caption)))
+		passages = append(passages, markdownAnchors(table.ID), markdownParagraph(tableCaption(table)))
 	}
 	passages = append(passages, strings.Join(lines, "\n"))
 	return joinPassages(passages...)

@@ -47,7 +47,7 @@ func (m *markdownLine) addPiece(piece doc.Inline) {
 	case doc.Styled:
 		m.addStyled(piece)
 	case doc.Link:
-		m.add("[" + markdownText(piece.Text) + "]" + markdownDestination(piece.Address, piece.Title))
+		m.add("[" + markdownText(piece.Text.Unlinked()) + "]" + markdownDestination(piece.Address, piece.Title))
 	case doc.Address:
 		m.add("<" + piece.Text + ">")
 	case doc.Image:
@@ -56,6 +56,8 @@ func (m *markdownLine) addPiece(piece doc.Inline) {
 		m.add("[^" + piece.Label + "]")
 	case doc.NoteMarks:
 		m.add(plaintext.Markdown(doc.Marks(piece.Marks)))
+	case doc.Anchor:
+		m.add(anchorTag(piece.ID))
 	case doc.Break:
 		m.add(markdownBreaks[piece])
 	default:

@@ -10,6 +10,7 @@
 package printer
 
 import (
+	"cmp"
 	"unicode"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
@@ -31,6 +32,14 @@ func cellText(column doc.Column, cell doc.Cell) doc.Text {
 // markedCellText returns the same with its marks.
 func markedCellText(column doc.Column, cell doc.Cell) doc.Text {
 	return doc.Concat(cellText(column, cell), doc.Plain(doc.Marks(cell.Notes)))
+}
+
+func figureCaption(figure doc.Figure) doc.Text {
+	return numberedCaption(cmp.Or(figure.Noun, doc.English.Figure), figure.Number, figure.Caption)
+}
+
+func tableCaption(table doc.Table) doc.Text {
+	return numberedCaption(cmp.Or(table.Noun, doc.English.Table), table.Number, table.Caption)
 }
 
 // numberedCaption returns a caption after its name, such as "Table 2." in bold.

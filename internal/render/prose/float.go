@@ -23,7 +23,8 @@ type openFigure struct {
 func (c *converter) float(float *markdown.Float) []doc.Element {
 	caption := c.line(float.Caption)
 	label := c.surroundings.BeginFloat(float)
-	name := nameOf(float, label)
+	name := nameOf(label)
+	id := c.surroundings.Anchor(markdown.AttributesOf(float).ID)
 
 	outer := c.figure
 	own := &openFigure{description: strings.TrimSpace(name.String() + " " + describe(float, caption))}
@@ -32,13 +33,15 @@ func (c *converter) float(float *markdown.Float) []doc.Element {
 	c.figure = outer
 	tableName := c.surroundings.EndFloat(float, label)
 
-	looseCaption := doc.Paragraphs(doc.Sentences(doc.Bold(name), caption))
+	looseCaption := doc.Paragraphs(doc.Concat(doc.Anchors(id), doc.Sentences(doc.Bold(name), caption)))
 	if float.Prefix == "tbl" {
 		table, isBare := bareTable(content)
 		if !isBare || label.Number == 0 {
 			return append(looseCaption, content...)
 		}
 		table.Number = label.Number
+		table.Noun = label.Noun
+		table.ID = id
 		table.Name = tableName
 		table.Caption = caption
 		content[0] = table
@@ -49,7 +52,13 @@ func (c *converter) float(float *markdown.Float) []doc.Element {
 	if !isBare || label.Number == 0 || !own.hasImage {
 		return append(content, looseCaption...)
 	}
-	content[len(content)-1] = doc.Figure{Number: label.Number, Content: image, Caption: caption}
+	content[len(content)-1] = doc.Figure{
+		Number:  label.Number,
+		Noun:    label.Noun,
+		ID:      id,
+		Content: image,
+		Caption: caption,
+	}
 	return content
 }
 
@@ -77,9 +86,9 @@ func bareImage(content []doc.Element) (text doc.Text, found bool) {
 }
 
 // nameOf returns "Figure 2.", "(a)" or nothing.
-func nameOf(float *markdown.Float, label FloatLabel) doc.Text {
+func nameOf(label FloatLabel) doc.Text {
 	if label.Number > 0 {
-		return doc.Format("%s %s.", markdown.Nouns[float.Prefix], label.Number)
+		return doc.Format("%s %s.", label.Noun, label.Number)
 	}
 	return doc.Plain(label.Letter)
 }
@@ -99,7 +108,10 @@ func unstyled(text doc.Text) string {
 	for _, piece := range text {
 		switch piece := piece.(type) {
 		case doc.Link:
-			out.WriteString(unstyled(piece.Text) + " (" + strings.TrimPrefix(piece.Address, "mailto:") + ")")
+			out.WriteString(unstyled(piece.Text))
+			if !strings.HasPrefix(piece.Address, "#") {
+				out.WriteString(" (" + strings.TrimPrefix(piece.Address, "mailto:") + ")")
+			}
 		case doc.Styled:
 			out.WriteString(unstyledWords(piece))
 		default:

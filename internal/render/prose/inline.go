@@ -145,7 +145,7 @@ func (c *converter) formula(node *markdown.Formula) doc.Text {
 	case strings.TrimSpace(source) == "":
 		return nil
 	case node.Display:
-		return doc.Maths(displayStyle + " " + c.withTags(source, node))
+		return displayInLine(c.withTags(source, node))
 	}
 	return doc.Maths(source)
 }

@@ -60,16 +60,23 @@ func cutWords(nodes []ast.Node) (words, rest []ast.Node) {
 func (c *converter) displayBefore(formula *markdown.Formula, words []ast.Node) []doc.Element {
 	source := c.texOf(formula)
 	punctuation, after := c.tidyText(words).CutSigns(takenPunctuation)
-	source = c.withTags(source+punctuation, formula)
+	source, ids := c.withTags(source+punctuation, formula)
 	following := doc.Paragraphs(after.TrimSpace())
 
 	switch {
 	case strings.TrimSpace(source) == "":
 		return following
 	case c.depth > 0: // within a list or a quotation, GitHub typesets only the formulas of a line
-		return append(doc.Paragraphs(doc.Maths(displayStyle+" "+source)), following...)
+		return append(doc.Paragraphs(displayInLine(source, ids)), following...)
 	}
-	return append([]doc.Element{doc.Display(source)}, following...)
+	equation := doc.Display(source)
+	equation.IDs = ids
+	return append([]doc.Element{equation}, following...)
+}
+
+// displayInLine returns a displayed formula as a piece of a text.
+func displayInLine(source string, ids []string) doc.Text {
+	return doc.Concat(doc.Maths(displayStyle+" "+source), doc.Anchors(ids...))
 }
 
 // texOf returns a formula's source, with its inline values filled in.
@@ -85,8 +92,8 @@ func (c *converter) texOf(formula *markdown.Formula) string {
 var ownTag = regexp.MustCompile(`\\tag\*?\s*\{([^{}]*)\}`)
 
 // withTags numbers an equation that has an ID, or each of its lines that has one. If the author has given a number
-// to each, those stay.
-func (c *converter) withTags(source string, formula *markdown.Formula) string {
+// to each, those stay. It also returns the IDs by which links reach the equation.
+func (c *converter) withTags(source string, formula *markdown.Formula) (tagged string, ids []string) {
 	id := markdown.AttributesOf(formula).ID
 	if id != "" {
 		source += ` \label{` + id + "}"
@@ -94,8 +101,10 @@ func (c *converter) withTags(source string, formula *markdown.Formula) string {
 	ownTags := ownTag.FindAllStringSubmatch(source, -1)
 	hasOwnNumbers := len(ownTags) == len(markdown.EquationLabel.FindAllString(source, -1))
 
-	return markdown.EquationLabel.ReplaceAllStringFunc(source, func(label string) string {
+	var labels []string
+	tagged = markdown.EquationLabel.ReplaceAllStringFunc(source, func(label string) string {
 		id := markdown.NormalID(markdown.EquationLabel.FindStringSubmatch(label)[1])
+		labels = append(labels, id)
 		if hasOwnNumbers {
 			c.surroundings.NameEquation(id, ownTags[0][1])
 			ownTags = ownTags[1:]
@@ -107,6 +116,11 @@ func (c *converter) withTags(source string, formula *markdown.Formula) string {
 		}
 		return `\tag{` + number + "}"
 	})
+
+	for _, label := range labels {
+		ids = append(ids, c.surroundings.Anchor(label))
+	}
+	return tagged, ids
 }
 
 // tidyText converts inline nodes. It leaves no blank line, which would end the paragraph, and no spaces at the ends

@@ -82,6 +82,15 @@ func Convert(text *markdown.Document, highestLevel int, surroundings Surrounding
 	return append(body, c.footnotes.elements()...)
 }
 
+// Caption converts a text of one line that stands apart from the author's others. It also returns its footnotes.
+func Caption(text *markdown.Document, surroundings Surroundings) (caption doc.Text, footnotes []doc.Element) {
+	c := &converter{source: text, surroundings: surroundings, footnotes: footnotesOf(text)}
+	for _, paragraph := range markdown.Children(text.Root) {
+		caption = doc.Sentences(caption, c.line(paragraph))
+	}
+	return caption, c.footnotes.elements()
+}
+
 func topLevelOf(text *markdown.Document) int {
 	top := lowestLevel
 	markdown.Walk(text.Root, func(node ast.Node) bool {
@@ -223,13 +232,14 @@ func (c *converter) division(node *markdown.Division) []doc.Element {
 	}
 
 	title := c.divisionTitle(node)
+	anchor := doc.Anchors(c.surroundings.Anchor(markdown.AttributesOf(node).ID))
 	if node.Heading != nil {
 		children = children[1:]
 	}
 	if node.Callout {
-		return []doc.Element{doc.Callout{Title: title, Body: c.nested(children)}}
+		return []doc.Element{doc.Callout{Title: doc.Concat(title, anchor), Body: c.nested(children)}}
 	}
-	return append(doc.Paragraphs(doc.Bold(title)), c.elements(children)...)
+	return append(doc.Paragraphs(doc.Concat(anchor, doc.Bold(title))), c.elements(children)...)
 }
 
 // divisionTitle returns "Theorem 1 (Its title)", or for a callout "Tip", "Its title" or "Tip 1: Its title".

@@ -28,6 +28,9 @@ type Surroundings interface {
 	Number(prefix, id string) string
 	// NameEquation lets references find one to which the author has given a number.
 	NameEquation(id, number string)
+	// Anchor returns the ID that links use for the numbered thing with an ID of the author's. It returns "" if there
+	// is no such thing, or an earlier one has that ID.
+	Anchor(id string) string
 	// Section returns the words of a heading, after any number. The highest headings have the depth 0.
 	Section(attributes markdown.Attributes, depth int, words doc.Text) doc.Text
 	// BeginFloat numbers a figure or a table of the author's, before its content is converted.
@@ -45,8 +48,9 @@ type ImageFile struct {
 	Size string
 }
 
-// FloatLabel is how a figure or a table is counted. At most one of its fields is set.
+// FloatLabel is how a figure or a table is counted: by a noun and a number, by a letter, or not at all.
 type FloatLabel struct {
+	Noun   string
 	Number int
 	// Letter is that of a panel within a larger one, such as "(a)".
 	Letter string
@@ -78,6 +82,9 @@ func (Standalone) Number(_, _ string) string { return "" }
 
 // NameEquation implements Surroundings.
 func (Standalone) NameEquation(_, _ string) {}
+
+// Anchor implements Surroundings.
+func (Standalone) Anchor(string) string { return "" }
 
 // Section implements Surroundings.
 func (Standalone) Section(_ markdown.Attributes, _ int, words doc.Text) doc.Text { return words }
