@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -111,7 +112,10 @@ func summarizeProcess(process results.Process) string {
 	}
 	text := strings.Join(states, ", ")
 	if process.Steps != "" {
-		text += ", for " + process.Steps + " steps"
+		text += ", for " + process.Steps + " step"
+		if process.Steps != "1" { // it is a formula, and not a count
+			text += "s"
+		}
 	}
 	if process.Until != "" {
 		text += ", until " + process.Until
@@ -160,7 +164,8 @@ func (d describer) sweep() {
 		}
 		least := label.Value(slices.Min(axis.Values))
 		greatest := label.Value(slices.Max(axis.Values))
-		d.item("sweep", fmt.Sprintf("%s over %d values, from %s to %s", axis.Name, len(axis.Values), least, greatest))
+		values := fmt.Sprintf("%d values, from %s to %s", len(axis.Values), least, greatest)
+		d.item("sweep", axis.Name+" over "+plural.Choose(len(axis.Values), "the one value "+least, values))
 	}
 }
 
@@ -197,9 +202,9 @@ func (d describer) trials() {
 		d.item("trials", digits.Count(replicates)+" of each method at n = "+digits.Count(n))
 		evaluations += n * trialsAtEachN * int64(len(d.experiment.Points))
 	}
-	total := digits.Count(evaluations)
+	total := plural.Count(evaluations, "evaluation")
 	if d.description.Tolerance != nil {
 		total = "at most " + total
 	}
-	d.item("in all", fmt.Sprintf("%s evaluations, from seed %d", total, d.description.Seed))
+	d.item("in all", fmt.Sprintf("%s, from seed %d", total, d.description.Seed))
 }

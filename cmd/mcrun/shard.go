@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/system/slurm"
 	"github.com/mcrun/mcrun/internal/text/lazy"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/run"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
@@ -125,7 +126,8 @@ func (f *runFlags) runShard(ctx context.Context, command *cobra.Command, experim
 	if f.printsSummary() {
 		merge := plaintext.Command("mcrun", "merge", plaintext.Path(dir))
 		fmt.Fprintf(command.OutOrStdout(), "Shard %s: %s\n", f.shard, plaintext.Line(f.shard.Path(dir)))
-		fmt.Fprintf(command.OutOrStdout(), "When all %d are there: %s\n", f.shard.Count, merge)
+		when := plural.Choose(f.shard.Count, "For its results", fmt.Sprintf("When all %d are there", f.shard.Count))
+		fmt.Fprintf(command.OutOrStdout(), "%s: %s\n", when, merge)
 	}
 	showFailures(command, experiment, failures)
 	if failures != nil {

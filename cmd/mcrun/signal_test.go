@@ -19,7 +19,7 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 	w.start("run", "slow.toml", "--no-report", "--n", "10").ends(statusFine)
 	earlier := w.results("reports")
 
-	const howToResume = `and [1-9][\d,]* of 2,000,000 trials are kept\n` +
+	const howToResume = `and [1-9][\d,]* of 2,000,000 trials (is|are) kept\n` +
 		` +go on with: mcrun run slow.toml --workers 1 --replicates 1000000 --resume\n`
 	for i, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM, os.Kill} {
 		p := w.start("run", "slow.toml", "--workers", "1", "--replicates", "1000000", "--resume")
@@ -38,7 +38,7 @@ func TestSignalsCostNoResultsAndNoBit(t *testing.T) {
 
 	// With n this large, 1,000 replicates keep as many summands each as a million do.
 	w.start("run", "slow.toml", "--no-report", "--replicates", "1000", "--resume").
-		ends(statusFine, `[1-9][\d,]* of 2,000 trials are in the checkpoint`)
+		ends(statusFine, `[1-9][\d,]* of 2,000 trials (is|are) in the checkpoint`)
 	w.mustEqualOneRun("reports", "--replicates", "1000")
 }
 

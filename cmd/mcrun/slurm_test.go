@@ -41,7 +41,7 @@ func TestSlurmRetriesATaskThatIsKilledMidRun(t *testing.T) {
 	p.ends(statusFine, `shard 2 ended as \w+; try 2 of 4 follows`, `slow \d+%: shards \d done`)
 	c.mustEqualTheLongRun()
 	c.mustHaveLogged("reports", `shard \d/2 of slow, workers: 1\n`, 3) // two shards and one retry
-	c.mustHaveLogged("reports", "trials are in the checkpoint already", 1)
+	c.mustHaveLogged("reports", "trials (is|are) in the checkpoint already", 1)
 }
 
 func TestSlurmIsCancelledByAnInterrupt(t *testing.T) {
@@ -52,7 +52,7 @@ func TestSlurmIsCancelledByAnInterrupt(t *testing.T) {
 	c.must(p.Process.Signal(os.Interrupt))
 	p.ends(statusInterrupted, `running scancel \d+`, "go on with: mcrun run slow.toml .* --resume")
 	c.untilIdle()
-	c.mustHaveLogged("reports", `interrupted; .* of 100,000 trials are kept`, 2)
+	c.mustHaveLogged("reports", `interrupted; .* of 100,000 trials (is|are) kept`, 2)
 }
 
 func TestSlurmGivesUpAndSaysWhy(t *testing.T) {

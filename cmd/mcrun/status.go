@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/spec"
 )
 
@@ -128,8 +129,8 @@ func describeKept(stopped *checkpoint.Interrupted) string {
 	case stopped.Total:
 		return "all trials are kept"
 	}
-	return fmt.Sprintf("%s of %s trials are kept", digits.Count(int64(stopped.Kept)),
-		digits.Count(int64(stopped.Total)))
+	return fmt.Sprintf("%s of %s %s kept", digits.Count(int64(stopped.Kept)), plural.Count(stopped.Total, "trial"),
+		plural.Choose(stopped.Kept, "is", "are"))
 }
 
 // interruptedAfterTrials is the error for an interrupt that comes while the results are being stored.

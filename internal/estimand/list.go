@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file makes the estimands of a file's quantities. Each gets the simplest that will do: mean(x) is just the Mean
@@ -49,8 +50,8 @@ func ofEstimate(scope *compiler.Scope, q model.Quantity) ([]Estimand, error) {
 	at := estimate.Root.Pos()
 
 	if rows := max(1, q.Length); len(estimate.Elements) != rows {
-		problem := source.Errorf(at, "this gives %d numbers, but the estimate %s has %d",
-			len(estimate.Elements), q.Name, rows)
+		problem := source.Errorf(at, "this gives %s, but the estimate %s has %d",
+			plural.Count(len(estimate.Elements), "number"), q.Name, rows)
 		return nil, problem.Fix("give it one length for all methods")
 	}
 

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -69,7 +70,9 @@ func RequireLength(numbers []float64, length int, at source.Pos, what string) er
 	if len(numbers) == 1 || len(numbers) == length {
 		return nil
 	}
-	return source.Errorf(at, "%s has %d numbers where there are %d components", what, len(numbers), length).
+	verb := plural.Choose(length, "is", "are")
+	components := plural.Count(length, "component")
+	return source.Errorf(at, "%s has %d numbers where there %s %s", what, len(numbers), verb, components).
 		Fix("give one number for all, or one for each")
 }
 

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file finds where two JSON documents differ. Whether that matters is for fields.go to say.
@@ -105,7 +107,8 @@ func (d difference) String() string {
 		return d.path + " is missing"
 	case d.bothStartWith("["):
 		stored, fresh := decode[[]json.RawMessage](d)
-		return fmt.Sprintf("%s has %d entries, but the run gives %d", d.path, len(stored), len(fresh))
+		noun := plural.Choose(len(stored), "entry", "entries")
+		return fmt.Sprintf("%s has %d %s, but the run gives %d", d.path, len(stored), noun, len(fresh))
 	}
 	return fmt.Sprintf("%s is %s, but the run gives %s", d.path, brief(string(d.stored)), brief(string(d.fresh)))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file finds how a report has been edited, and tells the faults from the prose.
@@ -88,7 +89,7 @@ func (f editedFile) pointOut(v *Verdict, edits []lcs.Diff) {
 	}
 	if len(edits) > shownEdits {
 		v.notef("%s has other words in %s too: mcrun report writes it anew",
-			f.name, counted(len(edits)-shownEdits, "further place"))
+			f.name, plural.Count(len(edits)-shownEdits, "further place"))
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/change"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/lazy"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -49,7 +50,7 @@ func (v *Verdict) restOn(grades map[string]Grade) {
 	}
 
 	if consistent != nil {
-		what := fmt.Sprintf("%s (%s)", counted(len(consistent), "block"), strings.Join(consistent, ", "))
+		what := fmt.Sprintf("%s (%s)", plural.Count(len(consistent), "block"), strings.Join(consistent, ", "))
 		v.leaveUnconfirmed(what, "")
 	}
 	if refuted != nil {
@@ -171,11 +172,11 @@ func (v *Verdict) describeLab(document *labtext.Document, reports []string) {
 		return
 	}
 
-	v.Confirmed = "its " + counted(len(document.Experiments()), "experiment")
+	v.Confirmed = "its " + plural.Count(len(document.Experiments()), "experiment")
 	if reports == nil {
 		v.Confirmed += ", but no report was checked"
 	} else {
-		v.Confirmed += " and " + counted(len(labtext.Each[*labtext.Quote](document)), "inline value")
+		v.Confirmed += " and " + plural.Count(len(labtext.Each[*labtext.Quote](document)), "inline value")
 	}
 }
 

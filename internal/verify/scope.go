@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file tells the reader what a verdict does not cover, and how to settle what it leaves open.
@@ -27,7 +28,7 @@ func (v *Verdict) noteOtherFiles(dir folder.Dir, known []string) {
 	named := keepBest(others, mostNamed, isReport)
 	v.Unchecked = append(v.Unchecked, named...)
 	if len(others) > len(named) {
-		v.Unchecked = append(v.Unchecked, counted(len(others)-len(named), "further file"))
+		v.Unchecked = append(v.Unchecked, plural.Count(len(others)-len(named), "further file"))
 	}
 
 	if dir.HasIndexBeside() {

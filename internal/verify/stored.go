@@ -12,6 +12,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/change"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -79,7 +80,7 @@ func (v *Verdict) checkSizes(stored *results.Results, experiment *model.Experime
 	wanted := &experiment.Description
 	if !slices.Equal(has.N, wanted.N) || has.Replicates != wanted.Replicates {
 		v.faultf("results.json has n = %s and %s, but experiment.toml with the folder's flags has n = %s and %d",
-			brief(fmt.Sprint(has.N)), counted(has.Replicates, "replicate"),
+			brief(fmt.Sprint(has.N)), plural.Count(has.Replicates, "replicate"),
 			brief(fmt.Sprint(wanted.N)), wanted.Replicates)
 		return
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -183,7 +184,8 @@ func (r *repeat) refuteTrials(pair *rowPair, line int) {
 	stored := pair.stored.Trials
 	fresh := pair.fresh.Trials
 	if len(stored) != len(fresh) {
-		r.faultf("trials.csv has %d trials of %s, but the run gives %d", len(stored), rowName(pair.fresh), len(fresh))
+		r.faultf("trials.csv has %s of %s, but the run gives %d",
+			plural.Count(len(stored), "trial"), rowName(pair.fresh), len(fresh))
 		return
 	}
 
@@ -196,7 +198,7 @@ func (r *repeat) refuteTrials(pair *rowPair, line int) {
 	first := differing[0]
 	r.faultf("trials.csv:%d: %s; %s differs in %s of its %s",
 		line+first, firstOtherColumn(stored[first], fresh[first]),
-		rowName(pair.fresh), digits.Count(int64(len(differing))), counted(len(stored), "trial"))
+		rowName(pair.fresh), digits.Count(int64(len(differing))), plural.Count(len(stored), "trial"))
 }
 
 func firstOtherColumn(stored, fresh results.Trial) string {

@@ -29,6 +29,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -188,17 +189,9 @@ func (r *repeat) describe() {
 	}
 	switch {
 	case r.sameTrials == trials:
-		r.Confirmed = "its " + counted(trials, "trial")
+		r.Confirmed = "its " + plural.Count(trials, "trial")
 	case r.sameTrials > 0:
-		r.Confirmed = digits.Count(int64(r.sameTrials)) + " of its " + counted(trials, "trial")
+		r.Confirmed = digits.Count(int64(r.sameTrials)) + " of its " + plural.Count(trials, "trial")
 	}
 	r.Checked = append(r.Checked, "trials.csv, "+closeness[r.worst.found], "results.json", "figure-data.json")
-}
-
-// counted gives "1 trial" or "2,400 trials".
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return digits.Count(int64(count)) + " " + noun + "s"
 }

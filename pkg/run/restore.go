@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/store/checkpoint"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/version"
 )
@@ -46,7 +47,8 @@ func (c *checkpointer) restore(ctx context.Context) {
 	}
 	if c.restored > 0 {
 		restored := digits.Count(int64(c.restored))
-		c.notef("%s of %s trials are in the checkpoint already", restored, digits.Count(int64(c.total)))
+		verb := plural.Choose(c.restored, "is", "are")
+		c.notef("%s of %s %s in the checkpoint already", restored, plural.Count(c.total, "trial"), verb)
 	} else if c.Resume {
 		c.notef("%s, so all trials are computed", whyNone)
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -308,7 +310,8 @@ func misfit(x *model.Series, y model.Series) error {
 		return source.Errorf(y.At, "a path of unknown length can be set only against another").
 			Fix(`leave x out, or carry the time in the state, and write x = "path(t)"`)
 	case x.Length != y.Length:
-		return source.Errorf(y.At, "this layer has %d numbers, but x has %d", max(1, y.Length), max(1, x.Length)).
+		numbers := plural.Count(max(1, y.Length), "number")
+		return source.Errorf(y.At, "this layer has %s, but x has %s", numbers, digits.Count(int64(max(1, x.Length)))).
 			Fix("give them one length; [0, s] puts a start before the vector s")
 	}
 	return nil

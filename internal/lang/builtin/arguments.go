@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file reads the arguments of a call as the kinds of value that functions need, and refuses any other kind.
@@ -89,8 +90,9 @@ func functionArg(c call, i, arity int) eval.Function {
 func requireArity(c call, i, arity int, remedy string) {
 	written, ok := c.Args[i].Value.(eval.Closure)
 	if ok && len(written.Params) != arity {
-		const format = "%s gives this function %d arguments, but it takes %d"
-		panic(source.Errorf(c.Args[i].At, format, c.Name, arity, len(written.Params)).Fix("%s", remedy))
+		const format = "%s gives this function %s, but it takes %d"
+		given := plural.Count(arity, "argument")
+		panic(source.Errorf(c.Args[i].At, format, c.Name, given, len(written.Params)).Fix("%s", remedy))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // lawFunctions lists the functions that take a law.
@@ -123,7 +124,8 @@ func jointDensity(c call, joint eval.JointLaw, fromLog func(node) node) value {
 		x := eval.AsVector(point, arg.At, "the point")
 		c.Budget().Charge(c.At)
 		if len(x) != joint.Length {
-			panic(source.Errorf(arg.At, "the point has %d elements, but the law has %d", len(x), joint.Length).
+			elements := plural.Count(len(x), "element")
+			panic(source.Errorf(arg.At, "the point has %s, but the law has %d", elements, joint.Length).
 				Fix("give them one length"))
 		}
 		return number(fromLog(joint.LogPDF(x)))

@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/program"
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // matrixFunctions lists the functions of matrices. Their algorithms are in linalg.go.
@@ -75,7 +76,8 @@ func columnsArg(c call, i, rows int) (m [][]node) {
 		m = transposed([][]node{c.Vector(i)})
 	}
 	if len(m) != rows {
-		panic(source.Errorf(c.Args[i].At, "%s needs %d rows or elements here, and this has %d", c.Name, rows, len(m)).
+		nouns := plural.Choose(rows, "row or element", "rows or elements")
+		panic(source.Errorf(c.Args[i].At, "%s needs %d %s here, and this has %d", c.Name, rows, nouns, len(m)).
 			Fix("check the sizes; transpose(m) swaps them"))
 	}
 	return m

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/resolve"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/vec"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // vectorFunctions lists the functions that make vectors, reduce them, or run along them.
@@ -215,7 +216,9 @@ func matrixTimesVector(c call) value {
 	rows := matrixArg(c, 0)
 	v := c.Vector(1)
 	if len(rows[0]) != len(v) {
-		panic(source.Errorf(c.At, "the matrix has %d columns, but the vector has %d elements", len(rows[0]), len(v)).
+		columns := plural.Count(len(rows[0]), "column")
+		elements := plural.Count(len(v), "element")
+		panic(source.Errorf(c.At, "the matrix has %s, but the vector has %s", columns, elements).
 			Fix("give them one length"))
 	}
 	result := make(eval.Array, len(rows))

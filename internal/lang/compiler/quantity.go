@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file compiles the formulas whose values are wanted for each sample.
@@ -142,8 +143,8 @@ func (s *Scope) element(d Definition, index, length int) (Quantity, error) {
 	}
 	all := s.curves[d.Root]
 	if len(all) != length {
-		const format = "this gives %d numbers, but the curve %s has %d"
-		return Quantity{}, source.Errorf(d.Root.Pos(), format, len(all), d.Name, length).
+		const format = "this gives %s, but the curve %s has %d"
+		return Quantity{}, source.Errorf(d.Root.Pos(), format, plural.Count(len(all), "number"), d.Name, length).
 			Fix("give it one length for all methods")
 	}
 

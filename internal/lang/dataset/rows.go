@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file goes through the rows of data, and gathers the wanted cells.
@@ -149,8 +150,9 @@ func (t *table) checkWidth(cells []cell) error {
 			Fix("write decimals with a point, or put quotes around a field that holds the delimiter")
 	}
 	if len(cells) < t.width && t.delimiter == spaces {
-		const format = "this row has %d fields, but %s %d, and spaces do not show which is missing"
-		return source.Errorf(end, format, len(cells), othersHave, t.width).Fix("write NA in its place")
+		const format = "this row has %s, but %s %d, and spaces do not show which is missing"
+		fields := plural.Count(len(cells), "field")
+		return source.Errorf(end, format, fields, othersHave, t.width).Fix("write NA in its place")
 	}
 
 	for _, index := range t.indices {

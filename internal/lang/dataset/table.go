@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // table is the reading of a file for one request.
@@ -120,9 +121,8 @@ func (r *Result) noteRows(file *source.File, starts []int, fate string, allRows 
 		lines = append(lines, "others")
 	}
 
-	format := "%d of its %d rows are %s (lines %s)"
-	if len(starts) == 1 {
-		format = "%d of its %d rows is %s (line %s)"
-	}
-	r.Notes = append(r.Notes, fmt.Sprintf(format, len(starts), allRows, fate, source.Join(lines, "and")))
+	subject := plural.Choose(allRows, "its only row", fmt.Sprintf("%d of its %d rows", len(starts), allRows))
+	verb := plural.Choose(len(starts), "is", "are")
+	where := plural.Choose(len(starts), "line ", "lines ") + source.Join(lines, "and")
+	r.Notes = append(r.Notes, fmt.Sprintf("%s %s %s (%s)", subject, verb, fate, where))
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/eval"
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file words the faults of a run: a NaN or an infinity that has arisen in a step, and a run that never stops.
@@ -196,8 +197,8 @@ type Overrun struct {
 const OverrunRemedy = "check that until must come true, add steps to end a run on purpose, or raise max_steps"
 
 func (o *Overrun) Error() string {
-	return fmt.Sprintf("a run of %s has not stopped after max_steps = %d steps, when its state is %s",
-		o.Process, o.Steps, o.State)
+	return fmt.Sprintf("a run of %s has not stopped after max_steps = %d %s, when its state is %s",
+		o.Process, o.Steps, plural.Choose(o.Steps, "step", "steps"), o.State)
 }
 
 // overrun returns the function that makes an Overrun from the named parts of a state.

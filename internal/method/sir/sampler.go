@@ -10,7 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 )
 
@@ -71,8 +71,9 @@ func (s sampler) totalWeight(
 		return nil
 	})
 	if err == nil && total.IsZero() {
+		none := plural.Choose(n, "no draw", "none of the "+plural.Count(n, "draw"))
 		err = &trial.Failure{
-			Message: "none of the " + digits.Count(n) + " draws has any weight",
+			Message: none + " has any weight",
 			Remedy:  "use a proposal nearer to the target",
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/method"
 	"github.com/mcrun/mcrun/internal/method/pipeline"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -150,11 +151,12 @@ func (s *stratification) setCounts(setup *method.Setup, counts []int64) {
 	case len(counts) == 1 && axes > 1:
 		s.counts = factorize(counts[0], axes)
 		if slices.Contains(s.counts, 1) {
-			setup.Log.Add(source.Errorf(s.at, "%d strata cannot form a grid over %d variables", counts[0], axes).
+			noun := plural.Choose(counts[0], "stratum", "strata")
+			setup.Log.Add(source.Errorf(s.at, "%d %s cannot form a grid over %d variables", counts[0], noun, axes).
 				Fix("give a count for each variable, as in strata = [10, 10]"))
 		}
 	case counts != nil && len(counts) != axes:
-		setup.Log.Add(source.Errorf(s.at, "strata has %d counts for %d variables", len(counts), axes).
+		setup.Log.Add(source.Errorf(s.at, "strata has %d counts for %s", len(counts), plural.Count(axes, "variable")).
 			Fix("list the variables under by, one for each count"))
 	}
 }

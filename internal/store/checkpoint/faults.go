@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/version"
 )
 
@@ -152,12 +153,12 @@ func (l *faultList) err() error {
 	lines := []string{linef("cannot merge %s:", l.resultFolder.Path(ShardsDir))}
 	lines = append(lines, l.shown...)
 	if l.moreToRun != nil {
-		lines = append(lines, fmt.Sprintf("  so too, run %d more shards: %.600s",
-			len(l.moreToRun), strings.Join(l.moreToRun, " ")))
+		lines = append(lines, fmt.Sprintf("  so too, run %s: %.600s",
+			plural.Count(len(l.moreToRun), "more shard"), strings.Join(l.moreToRun, " ")))
 	}
 	if l.moreToRemove != nil {
-		lines = append(lines, linef("  so too, take out %d more files: %.600s",
-			len(l.moreToRemove), strings.Join(l.moreToRemove, " ")))
+		lines = append(lines, linef("  so too, take out %s: %.600s",
+			plural.Count(len(l.moreToRemove), "more file"), strings.Join(l.moreToRemove, " ")))
 	}
 	if l.reruns > 0 {
 		lines = append(lines, l.adviceOnReruns()...)

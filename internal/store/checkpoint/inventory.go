@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/store/snapshot"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -49,7 +50,7 @@ func (o origin) differenceFrom(wanted origin) string {
 		return fmt.Sprintf("of a run with %s, and the others have %s",
 			cmp.Or(o.input.Overrides, "no overrides"), cmp.Or(wanted.input.Overrides, "none"))
 	}
-	return fmt.Sprintf("one of %d shards, not of %d", o.shardCount, wanted.shardCount)
+	return fmt.Sprintf("one of %s, not of %d", plural.Count(o.shardCount, "shard"), wanted.shardCount)
 }
 
 // shardFile is a file among the shards.

@@ -16,6 +16,7 @@ import (
 	"github.com/mcrun/mcrun/internal/method/subset"
 	"github.com/mcrun/mcrun/internal/method/vegas"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/digits"
 )
 
 // candidate is a method that needs no input.
@@ -28,6 +29,8 @@ type candidate struct {
 	because string
 	// alsoEven says that it gains from a point set as well.
 	alsoEven bool
+	// optionsInWords describes any options that it sets, for a sentence, as in "156 strata".
+	optionsInWords string
 }
 
 const (
@@ -92,10 +95,12 @@ var candidates = []candidate{
 	},
 }
 
+const searchInWords = "a search for separate parts"
+
 // reserves enter after the final, and only if the search of the target finds several modes or causes.
 var reserves = []candidate{
-	{parts: []method.Part{adaptive.WithSearch()}},
-	{parts: []method.Part{adaptive.WithSearch(), qmc.Sobol.Default()}, alsoEven: true},
+	{parts: []method.Part{adaptive.WithSearch()}, optionsInWords: searchInWords},
+	{parts: []method.Part{adaptive.WithSearch(), qmc.Sobol.Default()}, optionsInWords: searchInWords, alsoEven: true},
 }
 
 // defaults returns some kinds with every option left out.
@@ -131,7 +136,11 @@ func suitable(auto *model.Method, n int64) []candidate {
 
 	strata := n / thickStratum
 	if isLone && strata > 1 && auto.Problem.Tolerance == nil {
-		some = append(some, candidate{parts: []method.Part{stratified.WithStrata(strata)}, because: becauseOneVariable})
+		some = append(some, candidate{
+			parts:          []method.Part{stratified.WithStrata(strata)},
+			optionsInWords: digits.Count(strata) + " strata",
+			because:        becauseOneVariable,
+		})
 	}
 	return some
 }

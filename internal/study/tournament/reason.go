@@ -26,7 +26,7 @@ func (t *tournament) reason(winner *entrant) string {
 	}
 	plain := t.plain()
 	if winner != plain && plain.isIn() && plain.logError < winner.logError+math.Log(clearGain) {
-		return winner.name() +
+		return winner.asSubject() +
 			" had the least error, but nothing in the problem lets any candidate gain much on plain sampling."
 	}
 
@@ -37,7 +37,15 @@ func (t *tournament) reason(winner *entrant) string {
 	if winner.alsoEven {
 		because += "; evenly spread points then cancel much of the error that is left"
 	}
-	return winner.name() + " won because " + because + "."
+	return winner.asSubject() + " won because " + because + "."
+}
+
+// asSubject names a candidate at the start of a sentence, as in "stratified, with 156 strata,".
+func (c candidate) asSubject() string {
+	if c.optionsInWords == "" {
+		return c.kind()
+	}
+	return c.kind() + ", with " + c.optionsInWords + ","
 }
 
 // whyMixture says what about a problem suits a learnt mixture, from the mixture's first row.

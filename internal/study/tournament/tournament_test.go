@@ -98,6 +98,9 @@ func TestTheThickStrataOfALoneTrialAreThoseThatTheirTableStates(t *testing.T) {
 	if !strings.HasSuffix(choice.Table, "strata = 16") {
 		t.Fatalf("the winner is %s, want 16 strata of 64 points", choice.Table)
 	}
+	if !strings.HasPrefix(choice.Tournament.Reason, "stratified, with 16 strata, won because") {
+		t.Errorf("the reason is %q", choice.Tournament.Reason)
+	}
 	stated := loneMethod(t, text+choice.Table+"\nname = 'auto'")
 	if stated.Fingerprint != choice.Fingerprint {
 		t.Errorf("the winner is %+v, but its table states %+v", choice.Method.Method, stated.Method)

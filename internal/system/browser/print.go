@@ -17,6 +17,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/text/pdf"
 	"github.com/mcrun/mcrun/internal/text/plaintext"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 const (
@@ -136,7 +137,7 @@ func describeFailure(path string, err error, output string) string {
 	lines := strings.FieldsFunc(output, func(r rune) bool { return r == '\n' || r == '\r' })
 	for i, line := range lines {
 		if i == maxShownLines {
-			fmt.Fprintf(&text, "        and %d more lines\n", len(lines)-i)
+			fmt.Fprintf(&text, "        and %s\n", plural.Count(len(lines)-i, "more line"))
 			break
 		}
 		fmt.Fprintf(&text, "        %s\n", plaintext.Line(line))
