@@ -52,10 +52,12 @@ type setting struct {
 	tables  *tableCounter
 	// explained has the meanings of columns that a caption has given.
 	explained memory
+	// firstFigures has the number of the first figure with each caption.
+	firstFigures map[string]int
 }
 
 func newSetting(advises bool, tables *tableCounter) *setting {
-	return &setting{advises: advises, tables: tables, explained: memory{}}
+	return &setting{advises: advises, tables: tables, explained: memory{}, firstFigures: map[string]int{}}
 }
 
 // experiment is all that can be shown of one: in its own report, in a lab, in the terminal or in an index.

@@ -8,13 +8,16 @@ import (
 	"github.com/mcrun/mcrun/pkg/plotout"
 )
 
-// figureElement returns a figure of mcrun's as a page shows it. Its caption says how to read it, unless that of an
-// earlier figure has said the same.
+// figureElement returns a figure of mcrun's as a page shows it. Its caption says how to read it, or names an earlier
+// figure that is read in the same way. What it says of a warning is never left to another.
 func (e *experiment) figureElement(figure plotout.Figure, number int, path string) doc.Figure {
-	caption := doc.Format("%s.", figure.Title)
-	isNew := e.setting.explained.isNew(figure.Caption)
-	if isNew {
-		caption = doc.Sentences(caption, doc.Plain(figure.Caption))
+	caption := doc.Format("%s. %s", figure.Title, figure.Caption).TrimSpace()
+	earlier, isRepeated := e.setting.firstFigures[figure.Caption]
+	switch {
+	case !isRepeated:
+		e.setting.firstFigures[figure.Caption] = number
+	case figure.Caption != "" && !speaksOfWarning(figure.Caption):
+		caption = doc.Format("%s. It is read as figure %s is.", figure.Title, earlier)
 	}
 
 	description := doc.Format("Figure %s. %s. %s", number, figure.Title, figure.Description)
@@ -23,6 +26,10 @@ func (e *experiment) figureElement(figure plotout.Figure, number int, path strin
 		Content: doc.Text{doc.Image{Description: description, Path: path}},
 		Caption: caption,
 	}
+}
+
+func speaksOfWarning(caption string) bool {
+	return strings.Contains(caption, " warning")
 }
 
 // isOfQuantity reports whether a figure shows rows, and is no plot or histogram of the file's own.
@@ -41,6 +48,10 @@ var comparisonStems = []string{
 	"curve", "sweep", "rates", "draws", "running", "trials", "ratios", "efficiency", "coverage",
 }
 
+func isComparison(figure plotout.Figure) bool {
+	return slices.Contains(comparisonStems, stemOf(figure))
+}
+
 // leadFigures names the figures of the rows that a first reader needs. The appendix has the others.
 //
 // They are those that show what the file has varied: an element, a swept name or n. Failing those it is the gain, or
@@ -57,7 +68,7 @@ func (e *experiment) leadFigures() map[string]bool {
 		isAnswer := stemOf(figure) == "curve" || startsWithWords(figure.Name, "sweep-estimate")
 		switch {
 		case !isOfQuantity(figure):
-		case !slices.Contains(comparisonStems, stemOf(figure)):
+		case !isComparison(figure):
 			own = append(own, figure)
 		case figure.Integrand == e.quantities[0].name():
 			ofFirst = append(ofFirst, figure)

@@ -119,7 +119,7 @@ func (p *placement) doubtsIn(caption doc.Text) doc.Text {
 
 	var doubts []doc.Text
 	for sentence := range strings.SplitAfterSeq(caption.String(), ". ") {
-		if strings.Contains(sentence, " warning") {
+		if speaksOfWarning(sentence) {
 			doubts = append(doubts, doc.Plain(strings.TrimSpace(sentence)))
 		}
 	}

@@ -209,7 +209,6 @@ func (o *outline) appendix() []doc.Element {
 	if len(diagnostics) <= fewDiagnoses {
 		diagnostics = nil
 	}
-	isLeft := func(f plotout.Figure) bool { return isOfQuantity(f) && !o.leads[f.Name] }
 
 	return slices.Concat(
 		subsectionOf("Every row", o.placeAll(tables)),
@@ -217,9 +216,22 @@ func (o *outline) appendix() []doc.Element {
 		subsectionOf("Diagnostics", bullets(diagnostics)),
 		subsectionOf("Tournaments", o.tournamentDetails()),
 		subsectionOf("Expectations", o.placeAll(selfExplained(expectationTables(o.Results)))),
-		subsectionOf("More figures", o.figuresThat(isLeft)),
+		subsectionOf("More figures", o.furtherFigures()),
 		subsectionOf(reproducingHeading, reproducing(o.Results)),
 	)
+}
+
+// furtherFigures are those of the appendix. The methods' own come first, for they show whether each has worked. The
+// others compare the methods once more, and are minor.
+func (o *outline) furtherFigures() []doc.Element {
+	isLeft := func(f plotout.Figure) bool { return isOfQuantity(f) && !o.leads[f.Name] }
+	figures := o.figuresThat(func(f plotout.Figure) bool { return isLeft(f) && !isComparison(f) })
+	for _, element := range o.figuresThat(func(f plotout.Figure) bool { return isLeft(f) && isComparison(f) }) {
+		minor := element.(doc.Figure)
+		minor.IsMinor = true
+		figures = append(figures, minor)
+	}
+	return figures
 }
 
 // figuresThat returns those that are wanted, as the next of the report.

@@ -37,6 +37,7 @@ var commonColumns = []summaryColumn{
 	{name: "warnings", cell: func(row *Row) string { return textCell(warningCodes(row)) }},
 	numberColumn("variance_ratio_low", func(row *Row) Number { return summaryRatio(row).Low }),
 	numberColumn("variance_ratio_high", func(row *Row) Number { return summaryRatio(row).High }),
+	numberColumn("across_trials_ratio", func(row *Row) Number { return orUndefined(row.VarianceRatio).Value }),
 	numberColumn("pooled_variance_ratio", func(row *Row) Number { return row.PooledVarianceRatio }),
 	{name: "replicates", cell: func(row *Row) string { return strconv.Itoa(row.Replicates) }},
 	numberColumn("evaluations", func(row *Row) Number { return row.Evaluations }),
@@ -56,12 +57,16 @@ var commonColumns = []summaryColumn{
 	{name: "error", cell: errorCell},
 }
 
-// summaryRatio is the one source of the variance ratio and its interval. All three are undefined if the row has none.
+// summaryRatio is the variance ratio that reports show.
 func summaryRatio(row *Row) Ratio {
-	if row.VarianceRatio == nil {
+	return orUndefined(row.Gain())
+}
+
+func orUndefined(ratio *Ratio) Ratio {
+	if ratio == nil {
 		return Ratio{}
 	}
-	return *row.VarianceRatio
+	return *ratio
 }
 
 func intervalOf(row *Row) Interval {

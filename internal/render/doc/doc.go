@@ -75,6 +75,8 @@ type Figure struct {
 	// Content has the image, and whatever an author has put beside it.
 	Content Text
 	Caption Text
+	// IsMinor says that paper does without it, unless the reader has opened the appendix that holds it.
+	IsMinor bool
 }
 
 // Warning is a box that tells the reader to doubt something.
@@ -100,7 +102,7 @@ type Footnote struct {
 }
 
 // Appendix is a section that most readers can pass over. A page shows only its title until the reader opens it, and
-// paper has all of it, in less room. Its title has the level 2, so its own headings start at 3.
+// paper has it in less room. Its title has the level 2, so its own headings start at 3.
 type Appendix struct {
 	Title Text
 	Body  []Element

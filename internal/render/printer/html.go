@@ -157,7 +157,11 @@ func (w *htmlWriter) element(element doc.Element) string {
 	case doc.Figure:
 		content := w.paragraph(element.Content)
 		caption := w.caption(figureCaption(element))
-		return "<figure" + idAttribute(element.ID) + ">" + content + caption + "</figure>\n"
+		attributes := idAttribute(element.ID)
+		if element.IsMinor {
+			attributes += ` class="minor"`
+		}
+		return "<figure" + attributes + ">" + content + caption + "</figure>\n"
 	case doc.Note:
 		return w.note(element)
 	case doc.Warning:
@@ -190,8 +194,17 @@ func (w *htmlWriter) heading(heading doc.Heading, id string) string {
 func (w *htmlWriter) appendix(appendix doc.Appendix) string {
 	id := w.listInContents(doc.Heading{Level: sectionLevel, Text: appendix.Title})
 	summary := "<summary><h2>" + w.text(appendix.Title.TrimSpace()) + "</h2></summary>\n"
-	folded := `<div class="appendix" id="` + id + `">` + "\n" + w.outermost(appendix.Body) + "</div>\n"
+	content := w.outermost(appendix.Body)
+	if slices.ContainsFunc(appendix.Body, isMinorFigure) {
+		content += `<p class="unprinted">Further figures are in report.html, and in the folder figures.</p>` + "\n"
+	}
+	folded := `<div class="appendix" id="` + id + `">` + "\n" + content + "</div>\n"
 	return "<details>" + summary + folded + "</details>\n"
+}
+
+func isMinorFigure(element doc.Element) bool {
+	figure, isFigure := element.(doc.Figure)
+	return isFigure && figure.IsMinor
 }
 
 func (w *htmlWriter) paragraph(text doc.Text) string {
