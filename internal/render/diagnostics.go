@@ -88,6 +88,14 @@ func (e *experiment) diagnosticSentences() []doc.Text {
 	return sentences
 }
 
+// diagnosticList puts some of those under a line that says what they are.
+func diagnosticList(sentences []doc.Text) []doc.Element {
+	if sentences == nil {
+		return nil
+	}
+	return []doc.Element{doc.Paragraph{Text: doc.Plain("Diagnostics:")}, doc.Bullets(sentences)}
+}
+
 // diagnosticWords takes a line for each quantity, all from the same trials. It is empty if they have no diagnostics.
 func diagnosticWords(lines []line) string {
 	var parts []string

@@ -186,17 +186,9 @@ func (e *experiment) passageCalled(name string) []doc.Element {
 	case "discussion":
 		return prose.Passage(e.Experiment.Discussion)
 	case "diagnostics":
-		return e.labDiagnostics()
+		return diagnosticList(e.diagnosticSentences())
 	}
 	return nil
-}
-
-func (e *experiment) labDiagnostics() []doc.Element {
-	diagnostics := e.diagnosticSentences()
-	if diagnostics == nil {
-		return nil
-	}
-	return []doc.Element{doc.Paragraph{Text: doc.Plain("Diagnostics:")}, doc.Bullets(diagnostics)}
 }
 
 // tablesCalled returns those with a name.

@@ -167,11 +167,10 @@ func (o *outline) results() []doc.Element {
 	}
 
 	elements := o.placeAll(tables)
-	elements = append(elements, o.figuresThat(func(f plotout.Figure) bool { return o.leads[f.Name] })...)
 	if diagnostics := o.diagnosticSentences(); len(diagnostics) <= fewDiagnoses {
-		elements = append(elements, subsectionOf("Diagnostics", bullets(diagnostics))...)
+		elements = append(elements, diagnosticList(diagnostics)...)
 	}
-	return elements
+	return append(elements, o.figuresThat(func(f plotout.Figure) bool { return o.leads[f.Name] })...)
 }
 
 // fewDiagnoses is the most that stand before the appendix.
@@ -216,8 +215,8 @@ func (o *outline) appendix() []doc.Element {
 		subsectionOf("Diagnostics", bullets(diagnostics)),
 		subsectionOf("Tournaments", o.tournamentDetails()),
 		subsectionOf("Expectations", o.placeAll(selfExplained(expectationTables(o.Results)))),
-		subsectionOf("More figures", o.furtherFigures()),
 		subsectionOf(reproducingHeading, reproducing(o.Results)),
+		subsectionOf("More figures", o.furtherFigures()),
 	)
 }
 
