@@ -93,7 +93,7 @@ var readings = []struct{ name, text, want string }{
 	{"a comment before the text", block + "<!-- check --> Is " + value + ".", "Is 42."},
 	{"a bar in a cell", block + "| a | b |\n|---|---|\n| $P(A|B)$ | " + value + " |", `<td data-label="b">42</td>`},
 	{"a value that starts a line", block + "It is\n" + value + ". Then", "It is\n42. Then"},
-	{"a value in a caption", block + "![At " + value + "](lab.svg)", `alt="Figure 1. At 42"`},
+	{"a value in a caption", block + "![At " + value + "](lab.svg)", `alt="Figure 1. At 42 [1]"`},
 	{"a negative value under a square", strings.Replace(block, "41", "-43", 1) + "$" + value + "^2$", ">)</mo>"},
 	{"an address", block + "[a](https://example.org/@fig-tree)", `href="https://example.org/@fig-tree"`},
 	{"a sharp in the title", "# My *first* lab on C#\n\n" + block, ">My first lab on C#</h1>"},

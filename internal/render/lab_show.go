@@ -219,7 +219,7 @@ func (e *experiment) figuresCalled(name string) []plotout.Figure {
 
 // addTable lets references find it as tbl-LABEL-NAME, and the code block's first as tbl-LABEL.
 func (d *display) addTable(t table) {
-	isSame := func(other table) bool { return reflect.DeepEqual(other.Rows, t.Rows) }
+	isSame := func(other table) bool { return reflect.DeepEqual(other, t) }
 	if slices.ContainsFunc(d.shownTables, isSame) {
 		return
 	}

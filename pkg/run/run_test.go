@@ -394,7 +394,7 @@ func TestEfficiencyIsTheRatioTimesTheSpeed(t *testing.T) {
 	r := must(run.Experiment(t.Context(), parseText(t, basicKinds, spec.WithN(2000)), run.Options{}))(t)
 	for i, row := range r.Rows[:len(r.Rows)-1] {
 		timing := r.Timing.Rows[i]
-		want := row.VarianceRatio.Value.Float64() * r.Timing.Rows[0].CPUSeconds.Float64() / timing.CPUSeconds.Float64()
+		want := row.Gain().Value.Float64() * r.Timing.Rows[0].CPUSeconds.Float64() / timing.CPUSeconds.Float64()
 		if timing.Method != row.Method || !(math.Abs(timing.Efficiency.Value.Float64()/want-1) < 1e-12) {
 			t.Errorf("%s: %+v, want efficiency %v", row.Method, timing, want)
 		}

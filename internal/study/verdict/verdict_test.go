@@ -70,6 +70,7 @@ func cauchyTail(r *results.Row) {
 func run(rows ...results.Row) *results.Results {
 	r := &results.Results{Rows: rows}
 	r.Experiment = results.Experiment{Baseline: "plain", N: []int64{1000}, Integrands: []results.Integrand{{Name: "g"}}}
+	r.Experiment.Level = 0.95
 	for _, row := range rows {
 		account := &results.Account{Plain: row.Method == "plain", Paired: row.Method == "antithetic"}
 		r.Experiment.Methods = append(r.Experiment.Methods, results.Method{Name: row.Method, Account: account})
