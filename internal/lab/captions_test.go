@@ -17,7 +17,7 @@ func captioned(options string) string {
 func TestCaptionsAreReadAsTheyAreMeant(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ name, options, first, second string }{
-		{"plain", "#| tbl-cap: Part 1: *one* # a comment", "Part 1: <em>one</em></p>", "Estimates"},
+		{"plain", "#| tbl-cap: Part 1: *one* # a comment", "Part 1: <em>one</em></p>", "The estimates"},
 		{"quoted", `#| tbl-cap: "Run # 1, \"$\nu$\" and $\\tau$ so"`, "Run # 1, &quot;⟦ν⟧&quot; and ⟦τ⟧ so</p>", ""},
 		{"a list", `#| tbl-cap: ["A, a", 'B''s']`, "A, a</p>", "B's</p>"},
 		{"a list without quotes", "#| tbl-cap: [On $f(a, b)$ here, B]", "On ⟦f(a,b)⟧ here</p>", "B</p>"},

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
+	"github.com/mcrun/mcrun/internal/trial"
 )
 
 // This file allows for the draw that the trials have not yet met.
@@ -119,14 +120,45 @@ const (
 	// recordShareDecay is the power of the number of trials by which that bound falls beyond FewTrials.
 	// Many trials would have shown the like of such a record.
 	recordShareDecay = 0.2
+
+	// mostBoundedShare is the bound where the tail ends. It leaves the variance of ten trials about two degrees of
+	// freedom. mostRecordShare leaves it under one, which allows for a truth of thousands of times the estimate.
+	mostBoundedShare = 0.9
+	// shapeValues of the greatest summands give the Pareto shape k of their tail to about 0.1.
+	shapeValues = 150
+	// boundedShape is the k under which a tail clearly ends. Any negative k says so, but a normal tail, which has no
+	// end, has one of about −0.1 for as far as a sample reaches.
+	boundedShape = -0.25
 )
 
 // varianceOfRecord is the share that one further record would add to the variance across the trials.
 func (r *Row) varianceOfRecord() float64 {
-	share := Square(recordDistance * r.recordEffect.longer() / r.Pooled.StdError)
+	below := r.shareOfRecord(trial.LowerTail, r.recordEffect.below)
+	above := r.shareOfRecord(trial.UpperTail, r.recordEffect.above)
+	return max(below, above)
+}
+
+// shareOfRecord is that share for one tail, whose record would have the given effect on the estimate.
+func (r *Row) shareOfRecord(side int, effect float64) float64 {
+	share := Square(recordDistance * effect / r.Pooled.StdError)
 	if math.IsNaN(share) {
 		return 0
 	}
 	decay := math.Pow(FewTrials/r.TrialEstimates.Count, recordShareDecay)
-	return min(share, mostRecordShare, mostRecordShare*decay)
+	share = min(share, mostRecordShare, mostRecordShare*decay)
+
+	if share > mostBoundedShare && r.tailEnds(side) {
+		return mostBoundedShare
+	}
+	return share
+}
+
+// tailEnds reports whether the greatest summands crowd towards a bound, so that no record can lie far beyond them.
+// It is false if they are too few, or too often tied, for a fit.
+func (r *Row) tailEnds(side int) bool {
+	top := r.greatestSummands(side, 1+shapeValues)
+	if len(top.Values) <= shapeValues {
+		return false
+	}
+	return stats.FitTail(stats.SpreadTies(top.Values)).K < boundedShape
 }
