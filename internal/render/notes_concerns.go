@@ -103,7 +103,7 @@ func (r *run) concernsOf(row *results.Row) []concern {
 		own = append(own, notRandom)
 	}
 	if needsReplicates(row) {
-		own = append(own, noError)
+		own = append(own, withoutError(row))
 	}
 
 	isOfLongCurve := r.integrands[row.Integrand].Length > label.ShortCurve // whose elements have no verdicts
@@ -149,6 +149,16 @@ func needsReplicates(row *results.Row) bool {
 	hasOtherReason := row.Deterministic || row.Error != nil || row.Warns(results.NoHits) ||
 		row.Warns(results.ZeroVariance)
 	return row.Replicates == 1 && !row.StdError.Known() && !hasOtherReason
+}
+
+// withoutError says why a single trial has no standard error.
+func withoutError(row *results.Row) concern {
+	c := noError
+	if row.N == 1 {
+		c.fact = "One draw cannot show its error."
+		c.advice = "Raise n or replicates."
+	}
+	return c
 }
 
 func plotSubject(plot results.Plot) subject {

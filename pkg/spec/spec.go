@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
@@ -80,13 +79,12 @@ func Parse(path string, content []byte, overrides ...Override) (*Experiment, err
 }
 
 // keepWarnings stores the file's warnings in the experiment, and as text in its description, which the results record.
-// Notices are shown with the warnings, but are not recorded.
+// That text goes into reports, and so has no remedy. Notices are shown with the warnings, but are not recorded.
 func (l *loader) keepWarnings(file *source.File) {
 	warnings := l.log.Problems()
 	description := &l.experiment.Description
 	for _, warning := range warnings {
-		text := strings.TrimSuffix(warning.Message+"; "+warning.Remedy, "; ")
-		description.Warnings = append(description.Warnings, placed(file, warning.At, text))
+		description.Warnings = append(description.Warnings, placed(file, warning.At, warning.Message))
 	}
 	l.experiment.Warnings = slices.Concat(warnings, l.notices)
 }
