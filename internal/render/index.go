@@ -96,7 +96,11 @@ func linkCell(words doc.Text, folders ...string) doc.Cell {
 
 func (e *experiment) indexRow(link doc.Cell) []doc.Cell {
 	contests := e.contests()
-	return []doc.Cell{link, winnerCell(contests), winnersGainCell(contests), e.doubtsCell(), e.failuresCell()}
+	gain := winnersGainCell(contests)
+	if len(e.Experiment.Methods) == 1 && len(contests) > 0 {
+		gain = plain("no rival")
+	}
+	return []doc.Cell{link, winnerCell(contests), gain, e.doubtsCell(), e.failuresCell()}
 }
 
 // winnerCell names the method that wins, or those that win at some quantity or point.
@@ -123,6 +127,8 @@ func winnersGainCell(contests []contest) doc.Cell {
 	switch {
 	case len(winners) == 1 && winners[0].isExact():
 		return plain(exactWord)
+	case len(winners) > 0 && !slices.ContainsFunc(winners, func(l line) bool { return !l.isBaseline }):
+		return plain(baselineWord)
 	case len(measured) == 0:
 		return doc.Missing()
 	case len(winners) == 1:
