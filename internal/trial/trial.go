@@ -55,6 +55,9 @@ type Request struct {
 	ForFigure bool
 	// Brief lets a sample end early if its runs are costly.
 	Brief bool
+	// Replay asks a sample for the very draws that the trial of this request has averaged. Its n is then that trial's
+	// budget, and the draws may be fewer, as after a pilot or a burn-in. A trial with a tolerance cannot be replayed.
+	Replay bool
 }
 
 // FigurePatience is the steps after which a figure abandons a run.

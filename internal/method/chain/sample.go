@@ -23,6 +23,7 @@ func (s sampler) Named() []compiler.Definition {
 }
 
 // Sample implements model.Sampler. The chain has a trial's burn-in, and then goes on for as long as it takes.
+// In a replay it ends where the trial did.
 func (s sampler) Sample(
 	ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
 ) error {
@@ -69,6 +70,10 @@ func (s sampler) Sample(
 		}
 		return nil
 	}
-	s.run(ctx, request.Team, s.Setup.LargestBudget(), math.MaxInt64, []*member{m})
+	if request.Replay {
+		s.run(ctx, request.Team, n, n, []*member{m})
+	} else {
+		s.run(ctx, request.Team, s.Setup.LargestBudget(), math.MaxInt64, []*member{m})
+	}
 	return method.UnlessEnough(m.err)
 }

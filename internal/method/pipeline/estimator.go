@@ -134,9 +134,7 @@ func (e *Estimator) drawThroughSieves(t *Trial, c TrialPlan) ([]trial.Outcome, e
 }
 
 func (e *Estimator) drawAndConclude(t *Trial, c TrialPlan) ([]trial.Outcome, error) {
-	// A part of a stratified trial, or of a grid, estimates nothing, so only others are traced.
-	strata, _ := c.Plan.Size()
-	traced := t.Trace && strata == 1 && c.Plan.Grid == nil
+	traced := t.Trace && isTraceable(c.Plan)
 	err := t.Sample(c.Plan, t.Key.Child(method.MainStreams), traced, t.Largest)
 	if err != nil {
 		return nil, err

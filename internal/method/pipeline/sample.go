@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"iter"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/points"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
@@ -48,9 +49,19 @@ func (s Sampler) SampleBy(
 	if err != nil {
 		return err
 	}
+	_, units := plan.Size()
 	lanes := drawing.Program.Lanes()
+	chunks := wholeRuns(plan)
+	if request.Replay {
+		// Each chunk has streams of its own, and a stream's numbers depend on the lengths of the blocks that it fills.
+		// So both are cut as in the trial.
+		lanes = s.Pipeline.lanes
+		chunks = s.Pipeline.chunksOf(plan, request.Trace)
+	}
+	blockUnits := int64(lanes) / plan.PointsPerUnit()
+
 	cursor := points.NewCursor(drawing.Inputs)
-	machine := drawing.Program.NewMachine(lanes)
+	machine := drawing.Program.NewMachine(int(min(int64(lanes), units*plan.PointsPerUnit())))
 	machine.Interrupted = ctx.Err
 	if request.ForFigure {
 		machine.StepLimit = trial.FigurePatience
@@ -59,12 +70,11 @@ func (s Sampler) SampleBy(
 
 	block := trial.Block{Names: names, Columns: make([][]float64, len(names))}
 	logWeights := make([]float64, lanes)
-	_, units := plan.Size()
-	for _, run := range plan.Runs {
-		cursor.Start(plan, request.Key.Child(method.MainStreams), run.All())
+	for _, chunk := range chunks {
+		cursor.Start(plan, request.Key.Child(method.MainStreams), chunk)
 		// A stratum that has more than its share of the points gives each less weight.
-		logShare := special.Log(run.Mass * float64(units) / float64(run.Units))
-		for span := range blocks(run.All(), int64(lanes)/plan.PointsPerUnit(), brief) {
+		logShare := special.Log(chunk.Mass * float64(units) / float64(chunk.Units))
+		for span := range blocks(chunk, blockUnits, brief) {
 			if brief && machine.Spent() > briefWork {
 				return nil
 			}
@@ -94,6 +104,29 @@ func (s Sampler) SampleBy(
 	return nil
 }
 
+// wholeRuns returns the span of each of a plan's runs.
+func wholeRuns(plan *points.Plan) []points.Span {
+	var spans []points.Span
+	for _, run := range plan.Runs {
+		spans = append(spans, run.All())
+	}
+	return spans
+}
+
+// chunksOf returns those into which Trial.Sample cuts a plan. trace is as in trial.Request.
+func (p *Pipeline) chunksOf(plan *points.Plan, trace bool) []points.Span {
+	spans := wholeRuns(plan)
+	if trace && isTraceable(plan) {
+		spans = tracedSpans(plan.Runs[0])
+	}
+
+	var chunks []points.Span
+	for _, span := range spans {
+		chunks = slices.AppendSeq(chunks, span.Split(p.chunkPoints()/plan.PointsPerUnit()))
+	}
+	return chunks
+}
+
 // blocks cuts a span into those of at most so many units. If they are to grow, each is as long as all before it.
 func blocks(all points.Span, limit int64, grow bool) iter.Seq[points.Span] {
 	if !grow {
@@ -111,13 +144,14 @@ func blocks(all points.Span, limit int64, grow bool) iter.Seq[points.Span] {
 }
 
 // plan returns the plan for n points. Any pilot comes on top of those, and is as long as in the largest trial.
+// In a replay the pilot comes out of n, as it did in the trial.
 func (s Sampler) plan(ctx context.Context, request trial.Request, n int64) (*points.Plan, error) {
 	recipe := s.Recipe
-	e, err := recipe.Estimator(s.Pipeline, n, false)
+	e, err := recipe.Estimator(s.Pipeline, n, request.Replay)
 	if err != nil {
 		return nil, err
 	}
-	if recipe.Learns() {
+	if recipe.Learns() && !request.Replay {
 		largestPilot := int64(recipe.Learner.Share() * float64(recipe.LargestBudget()))
 		e.PilotSize = recipe.pilotWithin(min(maxShownPilot, largestPilot))
 	}

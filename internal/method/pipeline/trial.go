@@ -120,9 +120,7 @@ func (t *Trial) Sample(plan *points.Plan, key rng.Key, trace bool, largest int) 
 // sampleTraced stops at geometrically spaced counts, to record the estimates.
 func (t *Trial) sampleTraced(run points.Run, chunkUnits int64) error {
 	t.traces = make([][]trial.Step, len(t.Averagers))
-	done := int64(0)
-	for mark := int64(firstMark); done < run.Units; mark = trial.NextMark(mark) {
-		span := points.Span{Run: run, Start: done, Count: min(mark, run.Units) - done}
+	for _, span := range tracedSpans(run) {
 		err := t.enqueue(span, chunkUnits)
 		if err != nil {
 			return err
@@ -132,9 +130,26 @@ func (t *Trial) sampleTraced(run points.Run, chunkUnits int64) error {
 			return err
 		}
 		t.record()
-		done = mark
 	}
 	return nil
+}
+
+// isTraceable reports whether a part of a plan's points estimates anything. A part of the strata, or of a grid, does
+// not.
+func isTraceable(plan *points.Plan) bool {
+	strata, _ := plan.Size()
+	return strata == 1 && plan.Grid == nil
+}
+
+// tracedSpans cuts the one stratum of a traced trial at the counts where it records its estimates.
+func tracedSpans(run points.Run) []points.Span {
+	var spans []points.Span
+	done := int64(0)
+	for mark := int64(firstMark); done < run.Units; mark = trial.NextMark(mark) {
+		spans = append(spans, points.Span{Run: run, Start: done, Count: min(mark, run.Units) - done})
+		done = mark
+	}
+	return spans
 }
 
 // chunkPoints is the most points in a chunk.

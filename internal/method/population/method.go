@@ -190,13 +190,22 @@ func (e estimator) average(
 	return averager.Run(ctx, request)
 }
 
-// Sample implements model.Sampler. It passes on n points of one trial, evenly spaced.
+// Sample implements model.Sampler. It passes on n points of one trial, evenly spaced, or in a replay all of them.
 func (m *Method) Sample(
 	ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
 ) error {
-	sample, _, err := m.simulator.Simulate(m.newRun(ctx, request, m.LargestBudget()))
+	budget := m.LargestBudget()
+	if request.Replay {
+		budget = n
+	}
+	sample, _, err := m.simulator.Simulate(m.newRun(ctx, request, budget))
 	if err != nil {
 		return err
+	}
+
+	if request.Replay {
+		n = sample.size()
+		request.Trace = false // as in estimator.Run
 	}
 	return m.Draws().SampleBy(ctx, request, m.planOf(sample, n), probes, visit)
 }

@@ -128,7 +128,12 @@ func (s sampler) Sample(
 	refusals := 0
 	logWeight := s.Pipeline.Averagers[0].Factor.Log()
 
-	err := s.Sampler.Sample(ctx, request, unlimited, probes, func(block trial.Block) error {
+	proposals := int64(unlimited)
+	if request.Replay { // a trial's budget counts its proposals
+		proposals = n
+	}
+
+	err := s.Sampler.Sample(ctx, request, proposals, probes, func(block trial.Block) error {
 		if slices.ContainsFunc(block.LogWeights, math.IsNaN) {
 			return &trial.Failure{
 				Message: "a draw breaks the bound, or its weight is not a number",

@@ -25,6 +25,12 @@ type sampler struct {
 func (s sampler) Sample(
 	ctx context.Context, request trial.Request, size int64, probes []compiler.Definition, visit func(trial.Block) error,
 ) error {
+	if request.Replay {
+		budget := size
+		request.Trace = false // as in estimator.Run
+		return s.resample(ctx, request, budget, s.method.resampleSize(budget), probes, visit)
+	}
+
 	n := s.method.LargestBudget()
 	inRatio := float64(n) / float64(s.method.resampleSize(n)) * float64(size)
 	n = max(n, int64(min(setting.MaxBudget, inRatio)))

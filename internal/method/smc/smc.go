@@ -275,6 +275,9 @@ func (m *particleFilter) Sample(
 		n = min(n, max(m.LargestBudget(), p.affordable()))
 	}
 	particles := max(n, min(m.LargestBudget(), p.mostParticles()))
+	if request.Replay {
+		particles = n
+	}
 	if particles > p.mostParticles() {
 		return &trial.Failure{
 			Message: digits.Count(particles) + " particles would not fit in memory",
