@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
@@ -40,7 +42,7 @@ func Bars(x []float64, continuous bool) results.HistogramFigure {
 // bars returns the histogram, with the density or the masses of any law over the same range.
 func (s *sample) bars(reference *compiler.FixedLaw) results.HistogramFigure {
 	low, high := s.shownRange(reference)
-	values := slices.Compact(slices.Clone(s.x[s.countBelow(low):s.countUpTo(high)]))
+	values := s.valuesWithin(low, high)
 
 	hasFewValues := len(values) <= maxAtoms && drawsPerAtom*len(values) <= len(s.x)
 	mayChoose := s.barCount == 0
@@ -48,7 +50,7 @@ func (s *sample) bars(reference *compiler.FixedLaw) results.HistogramFigure {
 		return s.atoms(values, reference)
 	}
 
-	onLattice := mayChoose && allWhole(values)
+	onLattice := mayChoose && areOnLattice(values)
 	edges, width := edgesOfBars(low, high, s.numberOfBars(), onLattice)
 	figure := results.HistogramFigure{Width: width}
 	for i, edge := range edges[:len(edges)-1] {
@@ -66,6 +68,17 @@ func (s *sample) bars(reference *compiler.FixedLaw) results.HistogramFigure {
 	return figure
 }
 
+// valuesWithin returns the distinct ones from low to high, both included.
+func (s *sample) valuesWithin(low, high float64) []float64 {
+	return slices.Compact(slices.Clone(s.x[s.countBelow(low):s.countUpTo(high)]))
+}
+
+// areOnLattice reports whether some values are whole numbers, and not just too large to have a fraction.
+func areOnLattice(values []float64) bool {
+	const leastWithoutFraction = 1 << 52
+	return allWhole(values) && floats.Norm(values, math.Inf(1)) < leastWithoutFraction
+}
+
 func (s *sample) numberOfBars() int {
 	switch {
 	case s.barCount != 0:
@@ -78,7 +91,7 @@ func (s *sample) numberOfBars() int {
 
 // edgesOfBars covers a range with about so many bars. onLattice says that the draws are whole numbers.
 func edgesOfBars(low, high float64, count int, onLattice bool) (edges []float64, width float64) {
-	width = high/float64(count) - low/float64(count)
+	width = clamped(high/float64(count) - low/float64(count))
 	if onLattice {
 		// Bars that did not all hold as many whole numbers would show false teeth.
 		width = math.Ceil(width)
@@ -87,8 +100,8 @@ func edgesOfBars(low, high float64, count int, onLattice bool) (edges []float64,
 	}
 
 	// An atom at either end must be inside.
-	edges = evenlySpaced(count+1, low, low+width*float64(count))
-	edges[0] = justBelow(low)
+	edges = evenlySpaced(count+1, low, clamped(2*(low/2+width/2*float64(count))))
+	edges[0] = clamped(justBelow(low))
 	edges[count] = max(high, edges[count])
 	return edges, width
 }

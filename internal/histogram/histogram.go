@@ -2,12 +2,12 @@
 //
 // In go some values with their log-weights, and perhaps a law that they should have. Out comes a results.Histogram:
 // the bars with the law's curve (figure.go), the points of a Q-Q plot, the mean and the quartiles, and the p-value of
-// a test of fit (fit.go). For example, 100,000 draws of −log(u) against exponential(1) give 60 bars, and a p-value that
+// a test of fit (fit.go), which takes only values that are independent (draws.go).
+// For example, 100,000 draws of −log(u) against exponential(1) give 60 bars, and a p-value that
 // is uniform between 0 and 1.
 package histogram
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,6 +15,7 @@ import (
 	"github.com/mcrun/mcrun/internal/engine/law"
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -24,9 +25,9 @@ type Options struct {
 	Law *compiler.FixedLaw
 	// Bins is the number of bars, or 0 to leave that to the draws.
 	Bins int
-	// Dependent says that a draw resembles those next to it, as a chain's does.
-	Dependent bool
-	// Key addresses the random numbers that break ties.
+	// Test is the test of fit, or "" to leave that to the draws.
+	Test model.Test
+	// Key addresses the random numbers that pick the tested values, and break their ties.
 	Key rng.Key
 }
 
@@ -34,45 +35,30 @@ type Options struct {
 // still count as that atom. Its formula may be a long sum.
 const snapRoundings = 256
 
-// Describe fills in a histogram from finite draws and their finite log-weights. It overwrites both.
-func Describe(h *results.Histogram, x, logWeights []float64, options Options) {
+// Describe fills in a histogram from some draws, whose values it may change by a rounding.
+func Describe(h *results.Histogram, draws Draws, options Options) {
 	reference := options.Law
 	if reference != nil && reference.Measure == law.Discrete {
-		size := min(1, floats.Norm(x, math.Inf(1)))
-		copy(x, reference.Snap(x, snapRoundings*size))
+		size := min(1, floats.Norm(draws.Values, math.Inf(1)))
+		copy(draws.Values, reference.Snap(draws.Values, snapRoundings*size))
 	}
 
-	// This needs the order of the draws, and so comes before they are sorted.
-	var chain thinnedChain
-	if options.Dependent {
-		chain = thin(x)
-	}
-
-	s := newSample(x, logWeights)
+	independent := draws.independent()
+	s := draws.pooled()
+	s.ess = independent.ess
 	s.barCount = options.Bins
 	s.isData = h.Data
-	if options.Dependent {
-		s.ess /= chain.correlationTime
-	}
 
+	summary := s.summary()
+	h.Mean = summary.Mean
+	h.SD = summary.SD
+	h.Quartiles = summary.Quartiles
 	h.Weighted = s.weighted
 	h.ESS = results.NumberOf(s.ess)
 	h.Figure = s.bars(reference)
-	s.summarize(h)
 	if reference == nil {
 		return
 	}
 	h.Figure.Quantiles = s.quantilePairs(reference)
-
-	var fit testResult
-	if options.Dependent {
-		fit = unweightedSample(chain.draws).testAgainst(reference, options.Key)
-		fit.test += fmt.Sprintf(", of one draw in %d", chain.step)
-	} else {
-		fit = s.testAgainst(reference, options.Key)
-	}
-	h.Test = fit.test
-	h.Statistic = results.NumberOf(fit.statistic)
-	h.PValue = results.NumberOf(fit.p)
-	h.Note = fit.note
+	independent.testFit(h, options)
 }

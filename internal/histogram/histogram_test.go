@@ -32,7 +32,11 @@ func describe(draw sampler, law *compiler.FixedLaw, count int, seed uint64) (h r
 	for i := range x {
 		x[i], logWeights[i] = draw(random)
 	}
-	Describe(&h, x, logWeights, Options{Law: law, Key: rng.NewKey(int64(seed), "")})
+	Describe(
+		&h,
+		Draws{Values: x, Length: 1, LogWeights: logWeights},
+		Options{Law: law, Key: rng.NewKey(int64(seed), "")},
+	)
 	return h
 }
 

@@ -40,22 +40,45 @@ const (
 	levelRounding = 1e-10
 )
 
-// newSample sorts the draws, and turns the log-weights into weights, both in place.
+// newSample sorts the draws in place.
 func newSample(x, logWeights []float64) *sample {
-	heaviest := slices.Max(logWeights)
-	s := &sample{x: x, weights: logWeights, weighted: heaviest-slices.Min(logWeights) > equalLogWeights}
-	for i, log := range logWeights {
-		s.weights[i] = math.Exp(log - heaviest)
+	s := &sample{
+		x:        x,
+		weights:  normalized(logWeights),
+		weighted: areUneven(logWeights),
+		ess:      effectiveSize(logWeights),
 	}
-	floats.Scale(1/floats.Sum(s.weights), s.weights)
-	stat.SortWeighted(s.x, s.weights)
-	s.cumulative = floats.CumSum(make([]float64, len(x)), s.weights)
-
-	s.ess = float64(len(x))
 	if s.weighted {
-		s.ess = 1 / floats.Dot(s.weights, s.weights)
+		stat.SortWeighted(s.x, s.weights)
+	} else {
+		slices.Sort(s.x) // which is several times as fast
 	}
+	s.cumulative = floats.CumSum(make([]float64, len(x)), s.weights)
 	return s
+}
+
+func areUneven(logWeights []float64) bool {
+	return slices.Max(logWeights)-slices.Min(logWeights) > equalLogWeights
+}
+
+// normalized returns the weights, scaled to add up to 1.
+func normalized(logWeights []float64) []float64 {
+	heaviest := slices.Max(logWeights)
+	weights := make([]float64, len(logWeights))
+	for i, log := range logWeights {
+		weights[i] = math.Exp(log - heaviest)
+	}
+	floats.Scale(1/floats.Sum(weights), weights)
+	return weights
+}
+
+// effectiveSize is Kish's (Σw)²/Σw².
+func effectiveSize(logWeights []float64) float64 {
+	if !areUneven(logWeights) {
+		return float64(len(logWeights))
+	}
+	weights := normalized(logWeights)
+	return 1 / floats.Dot(weights, weights)
 }
 
 func unweightedSample(x []float64) *sample {
@@ -89,19 +112,19 @@ func (s *sample) weightWithin(from, to float64) float64 {
 	return floats.Sum(s.weights[s.countUpTo(from):s.countUpTo(to)])
 }
 
-// summarize sets the figures that stand beside the bars.
-func (s *sample) summarize(h *results.Histogram) {
+// summary returns the figures that stand beside the bars.
+func (s *sample) summary() results.Margin {
 	mean, sd := s.meanAndSD()
-	h.Mean = results.NumberOf(mean)
-	h.SD = results.NumberOf(sd)
+	summary := results.Margin{Mean: results.NumberOf(mean), SD: results.NumberOf(sd)}
 
 	for _, p := range []float64{0.25, 0.5, 0.75} {
 		quartile := s.quantile(p - levelRounding)
 		if s.isData {
 			quartile = s.interpolatedQuantile(p)
 		}
-		h.Quartiles = append(h.Quartiles, results.NumberOf(quartile))
+		summary.Quartiles = append(summary.Quartiles, results.NumberOf(quartile))
 	}
+	return summary
 }
 
 // meanAndSD gives unweighted values the divisor n − 1, as the function sd does for a vector.
@@ -130,7 +153,19 @@ func allWhole(values []float64) bool {
 	return !slices.ContainsFunc(values, func(x float64) bool { return x != math.Floor(x) })
 }
 
-// evenlySpaced returns so many values from low to high, both included.
+// evenlySpaced returns so many values from low to high, both included. The ends are halved, lest their
+// difference overflow.
 func evenlySpaced(count int, low, high float64) []float64 {
-	return floats.Span(make([]float64, count), low, high)
+	values := floats.Span(make([]float64, count), low/2, high/2)
+	for i, half := range values {
+		values[i] = clamped(2 * half)
+	}
+	values[0] = low // halving loses the last digit of a subnormal number
+	values[count-1] = high
+	return values
+}
+
+// clamped returns the nearest finite number.
+func clamped(x float64) float64 {
+	return max(-math.MaxFloat64, min(x, math.MaxFloat64))
 }

@@ -19,22 +19,6 @@ type Draws struct {
 	Of *Method
 }
 
-// Histogram is a formula whose draws are to be shown, and perhaps tested against a law.
-type Histogram struct {
-	// Of is the formula.
-	Of compiler.Definition
-	// Data is set in place of Draws if the formula is a constant vector.
-	Data []float64
-	Draws
-	// Bins is 0 unless the file gives it.
-	Bins int
-	// Against names the law that it is tested against, or is "".
-	Against string
-	// The test uses either a Law or a CDF that the file writes out. At most one of them is set.
-	Law *compiler.FixedLaw
-	CDF compiler.FixedFunction
-}
-
 // Plot is a [[plot]] table at one point of a sweep.
 type Plot struct {
 	Title  string
@@ -89,7 +73,7 @@ const (
 // Sampler exposes a method's draws, for figures and for export. A probe is a formula to evaluate at each draw.
 type Sampler interface {
 	// Sample draws n points by the method, after any tuning or burn-in, evaluates the probes at them, and passes them
-	// on block by block.
+	// on block by block. It must heed trial.Request.Replay.
 	Sample(
 		ctx context.Context, request trial.Request, n int64, probes []compiler.Definition, visit func(trial.Block) error,
 	) error

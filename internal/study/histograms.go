@@ -1,38 +1,35 @@
 package study
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/histogram"
-	"github.com/mcrun/mcrun/internal/lang/compiler"
-	"github.com/mcrun/mcrun/internal/maths/special"
-	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/study/plot"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/summary"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file takes the draws of the file's histograms. Package histogram bins and tests them.
+// This file makes the file's histograms. It decides which sample each shows: that of a trial, or one of its own.
+// histogramdraws.go takes the draws, and package histogram bins and tests them.
 
-// histogramDraws is their number unless the file says otherwise.
-const histogramDraws = 100_000
+const (
+	// A sample of a histogram's own has usualDraws unless the file says otherwise, or fewer if they would hold over
+	// usualValues numbers.
+	usualDraws  = 100_000
+	usualValues = 2_000_000
+)
 
 func (s *study) drawHistograms(ctx context.Context) error {
 	for _, point := range s.experiment.Points {
 		for _, h := range point.Histograms {
-			drawn, err := drawHistogram(ctx, h, s.experiment.Description.Seed)
+			drawn, err := s.drawHistogram(ctx, point, h)
 			if err != nil {
 				return err
 			}
-			drawn.Params = point.Params
-			drawn.Labels = point.Labels
 			s.results.Histograms = append(s.results.Histograms, drawn)
 		}
 	}
@@ -40,21 +37,40 @@ func (s *study) drawHistograms(ctx context.Context) error {
 }
 
 // drawHistogram makes one histogram. A fault of the experiment goes into its Error, and does not end the run.
-func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.Histogram, error) {
+func (s *study) drawHistogram(ctx context.Context, point *model.Point, h model.Histogram) (results.Histogram, error) {
 	described := results.Histogram{
 		Of:       h.Of.Text,
+		Params:   point.Params,
+		Labels:   point.Labels,
 		Method:   h.Method,
 		Data:     h.Data != nil,
+		Marks:    h.Marks,
 		Against:  h.Against,
 		Warnings: []results.Warning{},
 	}
 
 	// The streams are named by the formula, so a histogram does not depend on the others, and the same draws can be
 	// held against several laws.
-	key := rng.NewKey(seed, h.Of.Text).Child(rng.FigureStreams)
-	count := cmp.Or(h.Count, histogramDraws)
+	key := rng.NewKey(s.experiment.Description.Seed, h.Of.Text).Child(rng.FigureStreams)
+	testKey := key.Child(rng.FigureStreams)
+	if h.Data != nil {
+		var data []histogram.Draws
+		for _, values := range h.Data {
+			data = append(data, histogram.OfData(values))
+		}
+		describeHistogram(&described, h, data, testKey)
+		return described, nil
+	}
 
-	draws, err := sampleOf(ctx, h, key, count)
+	origin := ownSample(h, key)
+	job := s.jobShownBy(point, h)
+	if job != nil {
+		origin = firstTrialOf(job)
+		described.TrialN = job.N
+		described.OnlyTrial = len(job.Outcomes) == 1
+	}
+
+	sample, err := origin.take(ctx, h)
 	described.Error = plot.FaultOf(err)
 	if described.Error != nil {
 		return described, nil
@@ -63,108 +79,89 @@ func drawHistogram(ctx context.Context, h model.Histogram, seed int64) (results.
 		return described, err
 	}
 
-	dependent := h.Traits.Correlated || h.Traits.Resampled
-	options := histogram.Options{Law: h.Law, Bins: h.Bins, Dependent: dependent, Key: key.Child(rng.FigureStreams)}
-	notACDF := ""
-	if h.CDF != nil {
-		options.Law, notACDF = histogram.FromCDF(h.CDF, draws.x)
+	if h.Length > 1 {
+		described.Elements = h.Length
 	}
-
-	described.Draws = len(draws.x)
-	histogram.Describe(&described, draws.x, draws.logWeights, options)
-	if notACDF != "" {
-		described.PValue = results.NumberOf(0)
-		described.Note = notACDF
+	describeHistogram(&described, h, sample.ofFormulas, testKey)
+	if described.Weighted || origin.isDependent() {
+		described.Warnings = warning.OfHistogram(&described, float64(sample.made), origin.isDependent())
 	}
-
-	if described.Weighted || dependent {
-		described.Warnings = warning.OfHistogram(&described, float64(count), dependent)
-	}
-	if draws.abandoned > 0 {
-		abandoned := warning.OfAbandonedRuns(draws.abandoned, len(draws.x)+draws.abandoned)
+	if sample.abandoned > 0 {
+		abandoned := warning.OfAbandonedRuns(sample.abandoned, described.Draws+sample.abandoned)
 		described.Warnings = append(described.Warnings, abandoned)
 	}
 	return described, nil
 }
 
-// histogramSample is the values that a histogram shows.
-type histogramSample struct {
-	x          []float64
-	logWeights []float64
-	// abandoned counts the runs of a process that were too long to wait for.
-	abandoned int
-}
-
-// sampleOf returns a histogram's data, or else up to so many draws. All that it returns is finite.
-func sampleOf(ctx context.Context, h model.Histogram, key rng.Key, count int64) (histogramSample, error) {
-	if h.Data != nil {
-		return histogramSample{x: slices.Clone(h.Data), logWeights: make([]float64, len(h.Data))}, nil
+// jobShownBy returns the job whose first trial a histogram shows, or nil if it takes draws of its own.
+//
+// It shows that trial if its draws are as many as the job's n. They are by default if there is only one replicate,
+// for the trial is then the whole sample of the estimate.
+func (s *study) jobShownBy(point *model.Point, h model.Histogram) *summary.Trials {
+	d := &s.experiment.Description
+	n := h.Count
+	if n == 0 && d.Replicates == 1 {
+		n = d.N[len(d.N)-1]
+	}
+	if n > model.MaxHistogramValues/h.ValuesPerDraw() {
+		return nil
 	}
 
-	// A mirror image may give the same value as its draw, which no test allows for. So half of each pair is dropped.
-	asked := count
-	if h.Traits.Paired {
-		asked *= 2
-	}
-
-	var sample histogramSample
-	request := trial.Request{Key: key, Team: trial.Alone{}, ForFigure: true, Brief: h.Count == 0}
-	err := h.Sampler.Sample(ctx, request, asked, []compiler.Definition{h.Of}, func(block trial.Block) error {
-		values := block.Columns[0]
-		if h.Traits.Paired {
-			values = values[:len(values)/2]
-		}
-		return sample.add(values, block)
-	})
-
-	switch {
-	case err != nil:
-		return histogramSample{}, err
-	case len(sample.x) == 0 && sample.abandoned > 0:
-		return histogramSample{}, &trial.Failure{
-			Message: "no run has ended within " + digits.Count(trial.FigurePatience) + " steps",
-			Remedy:  "check until, or give the process steps",
-		}
-	case len(sample.x) == 0:
-		return histogramSample{}, plot.NoWeight(count)
-	}
-	return sample.withoutNegligible(h.Of.Text)
-}
-
-// add takes those of a block's values that have any weight.
-func (s *histogramSample) add(values []float64, block trial.Block) error {
-	for i, value := range values {
-		logWeight := block.LogWeights[i]
-		switch {
-		case block.Abandoned > 0 && math.IsNaN(value+logWeight):
-			s.abandoned++
-		case !(logWeight <= stats.MaxLog):
-			return plot.ErrWeight
-		case logWeight >= -stats.MaxLog:
-			s.x = append(s.x, value)
-			s.logWeights = append(s.logWeights, logWeight)
+	for _, job := range s.jobs {
+		isWanted := job.Point == point && job.Method.Name == h.EstimatedBy && job.N == n
+		canReplay := job.Fault == "" && job.Method.Problem.Tolerance == nil
+		if isWanted && canReplay {
+			return job
 		}
 	}
 	return nil
 }
 
-// withoutNegligible drops the draws whose weight underflows beside the others'.
-// It refuses any other at which the formula is not finite.
-func (s *histogramSample) withoutNegligible(formula string) (histogramSample, error) {
-	kept := histogramSample{abandoned: s.abandoned}
-	heaviest := slices.Max(s.logWeights)
-	for i, value := range s.x {
-		if math.Exp(s.logWeights[i]-heaviest) == 0 {
-			continue
-		}
-		if !special.IsFinite(value) {
-			return histogramSample{}, &trial.Failure{
-				Message: formula + " is infinite or not a number at some draws",
-				Remedy:  "look at them with mcrun sample, and guard the formula",
-			}
-		}
-		kept.x = append(kept.x, value)
-		kept.logWeights = append(kept.logWeights, s.logWeights[i])
+// firstTrialOf asks as the runner did for replicate 0, which is the one that it traces.
+func firstTrialOf(job *summary.Trials) sampleOrigin {
+	return sampleOrigin{
+		sampler: job.Method.Sampler,
+		traits:  job.Method.Traits,
+		request: trial.Request{Key: job.Streams.Child(0), Team: trial.Alone{}, Trace: true, Replay: true},
+		n:       job.N,
 	}
-	return kept, nil
+}
+
+func ownSample(h model.Histogram, key rng.Key) sampleOrigin {
+	n := h.Count
+	if n == 0 {
+		n = min(usualDraws, usualValues/h.ValuesPerDraw())
+	}
+	if h.Traits.Paired {
+		n = max(2, n)
+	}
+	return sampleOrigin{
+		sampler: h.Sampler,
+		traits:  h.Traits,
+		request: trial.Request{Key: key, Team: trial.Alone{}, Brief: h.Count == 0},
+		n:       n,
+	}
+}
+
+// describeHistogram fills in all that follows from the draws of a histogram's formulas.
+func describeHistogram(described *results.Histogram, h model.Histogram, draws []histogram.Draws, key rng.Key) {
+	described.Draws = draws[0].Count()
+	if len(draws) == 2 {
+		histogram.DescribePairs(described, draws[0], draws[1], h.Bins)
+		for i, formula := range h.Formulas {
+			described.Margins[i].Of = formula.Text
+		}
+		return
+	}
+
+	options := histogram.Options{Law: h.Law, Bins: h.Bins, Test: h.Test, Key: key}
+	notACDF := ""
+	if h.CDF != nil {
+		options.Law, notACDF = histogram.FromCDF(h.CDF, draws[0].Values)
+	}
+	histogram.Describe(described, draws[0], options)
+	if notACDF != "" {
+		described.PValue = results.NumberOf(0)
+		described.Note = notACDF
+	}
 }

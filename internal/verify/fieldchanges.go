@@ -63,6 +63,7 @@ var fieldChanges = []fieldChange{
 	{numerics: 2, what: "diagnostics", fields: ofRows("details.r_hat")},
 	{numerics: 2, what: "histograms", fields: []string{"histograms"}},
 
+	{numerics: 3, kind: added, fields: within("histograms", "df", "tested", "subsample"), when: isMissing},
 	{numerics: 3, what: "estimates", fields: ofRows("estimate"), when: isRepooledSummary},
 	{numerics: 3, what: "errors", fields: ofRows("std_error", "mean_std_error", "mcse")},
 	{numerics: 3, what: "errors", fields: ofRows("details.normalizing_constant_relative_error")},
@@ -138,6 +139,15 @@ func isRebasedRatio(d difference, pair *rowPair) bool {
 
 func borrowsVariance(row *results.Row) bool {
 	return row.VarianceRatio != nil && row.VarianceRatio.Basis == results.BasisWeights
+}
+
+// isMadeOtherwise reports whether a numerics version took other draws for a histogram, or tested them otherwise.
+//
+// Before version 3, none showed a trial's sample or the baseline's draws. Those of a method were thinned by another
+// rule, and a sample of under 1,000 had wider bins in its χ² test.
+func isMadeOtherwise(h results.Histogram, numerics int) bool {
+	const smallSample = 1000
+	return numerics < 3 && (h.TrialN > 0 || h.Method != "" || h.Against != "" && h.Draws < smallSample)
 }
 
 // sentenceNames are the last words of the fields that hold a sentence for the reader.

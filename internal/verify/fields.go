@@ -104,9 +104,12 @@ func (r *repeat) basisOf(d difference, pair *rowPair) agreement {
 		return r.agreementOfMethod(r.fresh.Rates[d.entry].Method)
 
 	case d.isUnder("histograms") && d.entry != noEntry:
-		// A histogram has draws of its own, which are not stored, so they are taken to have moved as far as they may.
-		draws := subjectOf(r.experiment, r.fresh.Histograms[d.entry].Method, "")
-		allowed := draws.changedSince(r.stored.Numerics)
+		// A histogram's draws are not stored, so they are taken to have moved as far as they may.
+		h := r.fresh.Histograms[d.entry]
+		allowed := subjectOf(r.experiment, h.Method, "").changedSince(r.stored.Numerics)
+		if isMadeOtherwise(h, r.stored.Numerics) {
+			allowed = otherDraws
+		}
 		return agreement{allowed: allowed, found: allowed}
 	}
 

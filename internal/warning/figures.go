@@ -8,7 +8,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file has the warnings of histograms and plots. Those have draws of their own, and belong to no row.
+// This file has the warnings of histograms and plots. Those belong to no row.
 
 // enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
 const enoughForBars = 400
@@ -53,9 +53,13 @@ func OfResample(ess, pool, shown float64) *results.Warning {
 
 // OfAbandonedRuns returns the warning of a histogram that has left out the longest runs of a process.
 func OfAbandonedRuns(abandoned, all int) results.Warning {
+	verb := "are"
+	if abandoned == 1 {
+		verb = "is"
+	}
 	message := fmt.Sprintf(
-		"%s of the %s runs had not ended after %s steps, and are left out, so the bars and the figures beside them "+
+		"%s of the %s runs had not ended after %s steps, and %s left out, so the bars and the figures beside them "+
 			"lack that tail. To count them, give the process steps.",
-		whole(float64(abandoned)), whole(float64(all)), whole(trial.FigurePatience))
+		whole(float64(abandoned)), whole(float64(all)), whole(trial.FigurePatience), verb)
 	return results.Warning{Code: results.Support, Message: message}
 }

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"image/color"
+	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
@@ -13,15 +15,21 @@ import (
 
 // histogramChart shows a formula's draws with the law over them, and beside that their Q-Q plot.
 func histogramChart(h results.Histogram, number int) *chart {
+	name := fmt.Sprintf("histogram-%d", number)
+	if h.Figure.Cells != nil && len(h.Margins) == 2 {
+		return heatMapChart(h, name)
+	}
 	if len(h.Figure.Bars) == 0 {
 		return nil
 	}
-	name := fmt.Sprintf("histogram-%d", number)
-	c := newChart(name, shorten(h.Of, panelTitleLength), sheet{columns: 1, panelHeight: 235})
-	c.sheet.add(drawsPanel(h))
 
+	c := newChart(name, histogramTitle(h, shorten(h.Of, panelTitleLength)), sheet{columns: 1, panelHeight: 235})
+	bars := drawsPanel(h)
+	c.sheet.add(bars)
+	c.Caption = "A histogram of " + describeDraws(h) + "."
+	remarks := describeSample(h) + outOfRange(h.Figure) + describeMarks(h.Marks, bars, false)
 	if len(h.Figure.Quantiles) == 0 {
-		c.Caption = "A histogram of " + describeDraws(h) + "." + outOfRange(h.Figure)
+		c.Caption += remarks
 		return c
 	}
 
@@ -29,57 +37,105 @@ func histogramChart(h results.Histogram, number int) *chart {
 	c.Title += " against " + shorten(h.Against, lawLength)
 	c.sheet.add(quantilePanel(h))
 	c.sheet.columns = 2
-	c.Caption = "Left: a histogram of " + describeDraws(h) + describeOverlay(h.Figure) + ". " +
-		"Right: their quantiles against the law's, which follow the dashed line if the law fits." + outOfRange(h.Figure)
+	if bars.noteRoom > 0 { // the names of the marks take their room from both panels
+		c.sheet.split = 0.5 + bars.noteRoom/sheetWidth/2
+	}
+	c.Caption = "Left: a histogram of " + describeDraws(h) + describeOverlay(h.Figure) + "." + remarks +
+		" Right: their quantiles against the law's, which follow the dashed line if the law fits."
 	return c
+}
+
+// histogramTitle names what is counted, and whose draws they are.
+func histogramTitle(h results.Histogram, counted string) string {
+	if h.Data {
+		return counted
+	}
+	return counted + " by " + cmp.Or(h.Method, "plain sampling")
 }
 
 // drawsPanel has the mean and the SD above the bars, and the quartiles below them.
 func drawsPanel(h results.Histogram) *panel {
-	p := barsPanel(h.Figure, "value", drawsColour, nil)
+	across, up := barExtents(h.Figure, nil)
+	var marked []float64
+	for _, mark := range h.Marks {
+		marked = append(marked, mark.Values...)
+	}
+	p := barsWithin(h.Figure, "value", drawsColour, reaching(across, marked), up)
+	p.drawMarks(h.Marks, false)
 	p.title = "histogram"
 
 	if len(h.Quartiles) == 3 { // mcrun 0.1 stored none of these
 		sd := h.SD.Float64()
-		meanText := digits.Typeset(label.Statistic(h.Mean.Float64(), sd, h.ESS.Float64()))
-		sdText := digits.Typeset(label.Statistic(sd, sd, h.ESS.Float64()))
-		p.title = shorten("mean "+meanText+", SD "+sdText, 50)
+		title := "mean " + digits.Typeset(label.Statistic(h.Mean.Float64(), sd, h.ESS.Float64()))
+		if h.SD.Known() {
+			title += ", SD " + digits.Typeset(label.Statistic(sd, sd, h.ESS.Float64()))
+		}
+		p.title = shorten(title, 50)
 
 		scale := label.QuartileScale(h.Quartiles[0].Float64(), h.Quartiles[2].Float64(), sd)
 		var quartiles []string
 		for _, quartile := range h.Quartiles {
 			quartiles = append(quartiles, digits.Typeset(label.Statistic(quartile.Float64(), scale, 0)))
 		}
-		p.x.title += " (quartiles " + shorten(strings.Join(quartiles, ", "), 30) + ")"
+		// The table has them too, so a list that is too long is left out, and no number is cut.
+		const mostLetters = 30
+		list := strings.Join(quartiles, ", ")
+		if utf8.RuneCountInString(list) <= mostLetters {
+			p.x.title += " (quartiles " + list + ")"
+		}
 	}
 
-	if len(h.Warnings) > 0 {
-		p.title = "unreliable: only " + effectiveDraws(h) + " effective draws"
+	if restsOnFewDraws(h) {
+		p.title = unreliableTitle(h)
 	}
 	return p
+}
+
+func restsOnFewDraws(h results.Histogram) bool {
+	return slices.ContainsFunc(h.Warnings, func(w results.Warning) bool { return w.Code == results.LowESS })
+}
+
+func unreliableTitle(h results.Histogram) string {
+	return "unreliable: an effective sample size of only " + effectiveDraws(h)
 }
 
 func effectiveDraws(h results.Histogram) string {
 	return digits.Significant(h.ESS.Float64(), 2)
 }
 
+// describeDraws completes "a histogram of".
 func describeDraws(h results.Histogram) string {
-	draws := digits.Count(int64(h.Draws))
-	switch {
-	case h.Data:
-		draws += " values"
-	case h.Method != "":
-		draws += " draws by " + h.Method
-	default:
-		draws += " draws"
+	noun := "draw"
+	if h.Data {
+		noun = "value"
 	}
 	if h.Weighted {
-		draws += ", weighted"
+		noun = "weighted " + noun
 	}
-	if len(h.Warnings) > 0 {
-		draws += ", that count for only " + effectiveDraws(h) + " and cannot be trusted"
+	if h.Draws != 1 {
+		noun += "s"
+	}
+
+	draws := digits.Count(int64(h.Draws)) + " " + noun
+	if h.Elements > 1 {
+		draws += " of " + digits.Count(int64(h.Elements)) + " elements, pooled"
 	}
 	return draws
+}
+
+// describeSample says if the draws are a trial's, and if they are too few. Each sentence starts with a space.
+func describeSample(h results.Histogram) string {
+	sentences := ""
+	switch {
+	case h.OnlyTrial:
+		sentences = " This is the same sample as that of the estimate at n = " + digits.Count(h.TrialN) + "."
+	case h.TrialN > 0:
+		sentences = " This is the same sample as that of the first trial at n = " + digits.Count(h.TrialN) + "."
+	}
+	if restsOnFewDraws(h) {
+		sentences += " Its effective size is only " + effectiveDraws(h) + ", so the figure cannot be trusted."
+	}
+	return sentences
 }
 
 func describeOverlay(f results.HistogramFigure) string {
@@ -97,9 +153,11 @@ func isDiscrete(f results.HistogramFigure) bool {
 	return f.Width == 0
 }
 
+// nearlyAll is the share of the draws that a figure may show without saying that it leaves some out.
+const nearlyAll = 0.99
+
 // outOfRange tells of draws in a long tail that the bars leave out, if they are over a hundredth.
 func outOfRange(f results.HistogramFigure) string {
-	const nearlyAll = 0.99
 	shown := 0.0
 	for _, bar := range f.Bars {
 		shown += bar.Y * cmp.Or(f.Width, 1) // the bar of an atom has no width, and its height is its share
@@ -116,6 +174,11 @@ const headroom = 1.06
 // barsPanel draws a histogram under its law. It leaves room for the points of another curve, which it does not draw.
 func barsPanel(f results.HistogramFigure, variable string, fill color.Color, other []results.Point) *panel {
 	across, up := barExtents(f, other)
+	return barsWithin(f, variable, fill, across, up)
+}
+
+// barsWithin is barsPanel with axes that cover those extents.
+func barsWithin(f results.HistogramFigure, variable string, fill color.Color, across, up extent) *panel {
 	p := &panel{x: linearAxis(variable, across, 0.03), y: linearAxis("density", up, 0), titleColour: ink}
 	if isDiscrete(f) {
 		p.x = linearAxis(variable, across, 0.15)

@@ -10,17 +10,22 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file reads the [[histogram]] tables, and the keys that say whose draws a figure shows.
+// The key of has a file of its own, histogramof.go.
 
 const (
 	// maxHistograms counts those of all the points of a sweep.
-	maxHistograms     = 50
-	maxHistogramDraws = 10_000_000
-	maxBins           = 1000
+	maxHistograms = 50
+	maxBins       = 1000
+	// maxCells is the most each way in a heat map.
+	maxCells = 200
+	maxMarks = 8
+	// maxLinesOfMark bounds the length of a mark that is a vector.
+	maxLinesOfMark = 100
 )
 
 func (l *loader) readHistograms() {
@@ -52,43 +57,120 @@ func slippedUnder(header string) func(key string) string {
 }
 
 func (l *loader) readHistogram(fields setting.Fields) {
-	of := fields.Get("of")
-	h := model.Histogram{
-		Of:   compiler.Definition{Name: "of", At: of.At, Formula: l.read.Formula(of)},
-		Bins: int(l.read.Count(fields.Get("bins"), "bins", 0, maxBins)),
+	h, isSound := l.readCounted(fields.Get("of"))
+	isHeatMap := len(h.Formulas) == 2
+	if isHeatMap {
+		h.Bins = int(l.read.Count(fields.Get("bins"), "bins", 0, maxCells))
+		l.refuseTestOfHeatMap(fields)
+	} else {
+		h.Bins = int(l.read.Count(fields.Get("bins"), "bins", 0, maxBins))
+		l.readReference(&h, fields.Get("against"), fields.Get("cdf"))
+		l.readTest(&h, fields.Get("test"))
 	}
-	l.readReference(&h, fields.Get("against"), fields.Get("cdf"))
-
-	data, err := l.read.Scope.Constants(h.Of.Formula, "")
-	if err == nil && (len(data) > 1 || !l.isRandom()) {
-		l.checkDataHistogram(fields, h.Of, data)
-		h.Data = data
-		l.point.Histograms = append(l.point.Histograms, h)
+	h.Marks = l.readMarks(fields.Get("mark"), isHeatMap)
+	if !isSound {
 		return
 	}
 
-	q, err := l.read.Scope.Quantity(h.Of.Formula, "what a histogram is of")
-	if err != nil {
-		l.log.Add(err)
-		return
+	if h.Data != nil {
+		l.refuseDrawsOfData(fields, h.Of)
+	} else {
+		l.readHistogramDraws(&h, fields)
 	}
-	l.requireDistribution(of.At, "make a histogram of", q)
-	h.Draws = l.readDraws(fields, maxHistogramDraws, h.Of)
 	l.point.Histograms = append(l.point.Histograms, h)
 }
 
-// checkDataHistogram is for a histogram of a constant vector.
-func (l *loader) checkDataHistogram(fields setting.Fields, of compiler.Definition, data []float64) {
-	if slices.ContainsFunc(data, func(x float64) bool { return !special.IsFinite(x) }) {
-		l.log.Add(source.Errorf(of.At, "some of these numbers are infinite or not a number").
-			Fix("check the formula and the data"))
-	}
+func (l *loader) refuseDrawsOfData(fields setting.Fields, of compiler.Definition) {
 	for _, key := range []string{"method", "draws"} {
 		v := fields.Get(key)
 		if v != nil {
 			l.log.Add(source.Errorf(v.At, "%s has no effect, since %s is constant", key, of.Text).Fix("remove it"))
 		}
 	}
+}
+
+func (l *loader) refuseTestOfHeatMap(fields setting.Fields) {
+	for _, key := range []string{"against", "cdf", "test"} {
+		v := fields.Get(key)
+		if v != nil {
+			l.log.Add(source.Errorf(v.At, "a list of two formulas gives a heat map, which takes no %s", key).
+				Fix(`test each formula in a histogram of its own, or pool them in one vector, as in of = "[x, y]"`))
+			return
+		}
+	}
+}
+
+// readHistogramDraws finds whose draws a histogram shows: those of the method that it names, or of plain sampling.
+// But a target with a factor needs a method that suits it, so without plain sampling it takes the baseline.
+func (l *loader) readHistogramDraws(h *model.Histogram, fields setting.Fields) {
+	h.Draws = l.readDraws(fields, model.MaxHistogramValues/h.ValuesPerDraw(), firstElementOf(h.Formulas))
+	plain := slices.IndexFunc(l.methods, isPlainSampling)
+	switch {
+	case h.Draws.Of != nil:
+		h.EstimatedBy = h.Method
+		h.IID = h.IID && !h.Draws.Of.HasOwnProblem
+	case plain >= 0:
+		h.EstimatedBy = l.methods[plain].Name
+	case len(l.model.Factors) > 0 && len(l.methods) > 0:
+		h.Draws = drawsOf(l.baselineMethod(), h.Count)
+		h.EstimatedBy = h.Method
+	}
+}
+
+// isPlainSampling reports whether a method is that, of the file's own target.
+func isPlainSampling(m *model.Method) bool {
+	return m.Traits.Plain && !m.IsAuto && !m.HasOwnProblem
+}
+
+// baselineMethod is for a file without plain sampling. One that has only figures describes no baseline, so this reads
+// the key.
+func (l *loader) baselineMethod() *model.Method {
+	v := l.fields.Get("baseline")
+	if v == nil {
+		return l.methods[0]
+	}
+	return l.methods[max(0, indexOfName(l.methodNames(), v.Text))]
+}
+
+// readTest reads the name of a test of fit, if the file gives one.
+func (l *loader) readTest(h *model.Histogram, v *document.Value) {
+	if v == nil {
+		return
+	}
+	h.Test = model.Test(l.read.Choice(v, keys.Test))
+	if h.Against == "" {
+		l.log.Add(source.Errorf(v.At, "a test needs a law to hold the draws against").
+			Fix(`add one, as in against = "normal(0, 1)", or a cdf; or remove test`))
+	}
+}
+
+// readMarks reads a table of named constants. Each is a number, or a vector with a line for each element.
+func (l *loader) readMarks(v *document.Value, isHeatMap bool) []results.Mark {
+	if !l.read.Expect(v, document.Table, "mark", "mark = { truth = 4 }") {
+		return nil
+	}
+	if len(v.Entries) > maxMarks {
+		l.log.Add(source.Errorf(v.At, "a histogram has at most %d marks", maxMarks).
+			Fix("give several lines one name, as in mark = { limits = [-2, 2] }"))
+		return nil
+	}
+
+	var marks []results.Mark
+	for _, entry := range v.Entries {
+		values := l.read.Numbers(entry.Value, "a mark")
+		switch {
+		case isHeatMap && len(values) > 2:
+			l.log.Add(
+				source.Errorf(entry.Value.At, "this mark has %d numbers, but a heat map has two axes", len(values)).
+					Fix("give a value for each formula, as in mark = { truth = [1, 2] }"),
+			)
+		case len(values) > maxLinesOfMark:
+			l.log.Add(source.Errorf(entry.Value.At, "a mark has at most %d lines", maxLinesOfMark).
+				Fix("give fewer numbers, or show them in a histogram of their own"))
+		}
+		marks = append(marks, results.Mark{Name: entry.Key, Values: values})
+	}
+	return marks
 }
 
 // readReference reads the law that a histogram is tested against, if it has one.
@@ -128,11 +210,15 @@ func (l *loader) readDraws(fields setting.Fields, limit int64, integrand compile
 	count := l.read.Count(fields.Get("draws"), "draws", 0, limit)
 	m := l.readMethodName(fields.Get("method"))
 	if m != nil {
-		return model.Draws{Method: m.Name, Sampler: m.Sampler, Traits: m.Traits, Count: count, Of: m}
+		return drawsOf(m, count)
 	}
 	problem := model.Problem{Model: l.model, Quantities: []model.Quantity{{Definition: integrand}}}
 	problem.Model.Estimates = nil
 	return model.Draws{Sampler: l.compilePlain(problem).Sampler, Count: count}
+}
+
+func drawsOf(m *model.Method, count int64) model.Draws {
+	return model.Draws{Method: m.Name, Sampler: m.Sampler, Traits: m.Traits, Count: count, Of: m}
 }
 
 // readMethodName returns the method that a figure names, or nil.

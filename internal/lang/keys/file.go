@@ -160,7 +160,11 @@ var Process = Table{
 
 // Histogram has the keys of a [[histogram]].
 var Histogram = Table{
-	{Name: "of", Shape: formula, Doc: "What is counted: a random number, or a constant vector such as data."},
+	{
+		Name:  "of",
+		Shape: formula,
+		Doc:   "What is counted: a random number or vector, or data. A list of two formulas gives a heat map.",
+	},
 	{
 		Name:  "against",
 		Shape: word,
@@ -171,13 +175,26 @@ var Histogram = Table{
 		Shape: word,
 		Doc:   `A distribution function to test against in place of a law, such as "t -> 1 - exp(-t)".`,
 	},
+	Test,
+	{Name: "mark", Shape: named, Doc: "Named constants to draw as lines, such as { truth = 4 }."},
 	{
 		Name:  "method",
 		Shape: word,
 		Doc:   "The name of the method whose draws are shown; by default they are those of plain sampling.",
 	},
-	{Name: "draws", Shape: scalar, Doc: "The number of draws; 100000 by default."},
-	{Name: "bins", Shape: scalar, Doc: "The number of bars; by default up to 60."},
+	{
+		Name:  "draws",
+		Shape: scalar,
+		Doc:   "The number of draws; 100000 by default, or n with one replicate. With n they are the first trial's.",
+	},
+	{Name: "bins", Shape: scalar, Doc: "The number of bars, or of a heat map's cells each way; by default up to 60."},
+}
+
+// Test is a key of Histogram.
+var Test = Key{
+	Name:  "test",
+	Shape: Shape{Choices: []string{"anderson-darling", "ks", "chi-square"}},
+	Doc:   "The test of fit; by default chi-square for a discrete law or weighted draws, and else Anderson-Darling.",
 }
 
 // Plot has the keys of a [[plot]].

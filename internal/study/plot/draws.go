@@ -43,10 +43,11 @@ var ErrWeight = &trial.Failure{
 
 // NoWeight is the failure of a sample that has nothing to show.
 func NoWeight(draws int64) error {
-	return &trial.Failure{
-		Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(draws)),
-		Remedy:  "give the variables laws nearer to the target",
+	message := fmt.Sprintf("none of the %s draws had any weight", digits.Count(draws))
+	if draws == 1 {
+		message = "the only draw had no weight"
 	}
+	return &trial.Failure{Message: message, Remedy: "give the variables laws nearer to the target"}
 }
 
 // FaultOf words an error that lies with the experiment, and is nil for any other.
