@@ -1,6 +1,7 @@
 package render
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,13 +12,14 @@ import (
 // figureElement returns a figure of mcrun's as a page shows it. Its caption says how to read it, or names an earlier
 // figure that is read in the same way. What it says of a warning is never left to another.
 func (e *experiment) figureElement(figure plotout.Figure, number int, path string) doc.Figure {
-	caption := doc.Format("%s. %s", figure.Title, figure.Caption).TrimSpace()
+	title := doc.Concat(doc.Plain(figure.Title), marksText(e.book.marks(e.causesOf(figure))))
+	caption := doc.Format("%s. %s", title, figure.Caption).TrimSpace()
 	earlier, isRepeated := e.setting.firstFigures[figure.Caption]
 	switch {
 	case !isRepeated:
 		e.setting.firstFigures[figure.Caption] = number
 	case figure.Caption != "" && !speaksOfWarning(figure.Caption):
-		caption = doc.Format("%s. It is read as figure %s is.", figure.Title, earlier)
+		caption = doc.Format("%s. It is read as figure %s is.", title, earlier)
 	}
 
 	description := doc.Format("Figure %s. %s. %s", number, figure.Title, figure.Description)
@@ -26,6 +28,21 @@ func (e *experiment) figureElement(figure plotout.Figure, number int, path strin
 		Content: doc.Text{doc.Image{Description: description, Path: path}},
 		Caption: caption,
 	}
+}
+
+// causesOf returns those of the notes on a plot or a histogram. The figures of rows show their warnings themselves.
+func (e *experiment) causesOf(figure plotout.Figure) []*cause {
+	for _, plot := range e.Plots {
+		if figure.Name == fmt.Sprint("plot-", plot.Number) {
+			return e.book.bySubject[plotSubject(plot)]
+		}
+	}
+	for i, h := range e.Histograms {
+		if figure.Name == fmt.Sprint("histogram-", i+1) {
+			return doubtful(e.book.bySubject[histogramSubject(h)])
+		}
+	}
+	return nil
 }
 
 func speaksOfWarning(caption string) bool {

@@ -10,7 +10,7 @@ import (
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file has the warnings of histograms and plots. Those have draws of their own, and belong to no row.
+// This file has the warnings of histograms and plots. Those belong to no row.
 
 // enoughForBars is the effective number of draws at which the tallest of 60 bars is known to about a fifth.
 const enoughForBars = 400
