@@ -189,6 +189,22 @@ func (a axis) logLabel(multiple float64, power int) string {
 	return digits.PowerOfTen(power)
 }
 
+// countingAxis has ticks at whole numbers only, as for the rows of a matrix. It runs from start to end, which may be
+// downwards.
+func countingAxis(title string, start, end float64) axis {
+	const mostSteps = 10
+	a := axis{title: title, low: start, high: end}
+	step := max(1, roundStep(math.Abs(end/mostSteps-start/mostSteps)))
+	first := math.Ceil(min(start, end) / step)
+	for k := range mostSteps + 1 {
+		value := (first + float64(k)) * step
+		if value <= max(start, end) {
+			a.ticks = append(a.ticks, plot.Tick{Value: a.at(value), Label: strconv.FormatFloat(value, 'f', 0, 64)})
+		}
+	}
+	return a
+}
+
 // strips is an axis of equal horizontal bands, one for each name, from the top down.
 type strips []string
 

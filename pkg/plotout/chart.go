@@ -42,12 +42,15 @@ const (
 
 // describedPanel returns one of so many in a row.
 func describedPanel(data results.Panel, firstColour, columns int) *panel {
-	x, y := extentsOf(data)
-	p := &panel{
-		title:       shorten(data.Title, panelTitleLength),
-		titleColour: ink,
-		x:           eitherAxis(shorten(data.X, xTitleAcross/columns), x, data.LogX, 0.03),
-		y:           eitherAxis(shorten(data.Y, panelTitleLength), y, data.LogY, 0.06),
+	p := &panel{title: shorten(data.Title, panelTitleLength), titleColour: ink}
+	p.x, p.y = axesOf(data, shorten(data.X, xTitleAcross/columns), shorten(data.Y, panelTitleLength))
+
+	colours := colourExtentOf(data)
+	if colours.seen {
+		p.addColourBar(newColourScale(shorten(data.ColourBar.Title, panelTitleLength), colours))
+	}
+	if data.HeatMap != nil {
+		p.heatMap(data.HeatMap)
 	}
 
 	const legendTop = 0.96
@@ -70,6 +73,18 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 	return p
 }
 
+// axesOf returns those of a panel. Around a heat map they have no margins, so that its cells fill the panel.
+func axesOf(data results.Panel, xTitle, yTitle string) (across, up axis) {
+	x, y := extentsOf(data)
+	switch {
+	case data.HeatMap == nil:
+		return eitherAxis(xTitle, x, data.LogX, 0.03), eitherAxis(yTitle, y, data.LogY, 0.06)
+	case data.HeatMap.IsMatrix && x.width() > 0 && y.width() > 0:
+		return countingAxis(xTitle, x.low, x.high), countingAxis(yTitle, y.high, y.low)
+	}
+	return eitherAxis(xTitle, x, data.LogX, 0), eitherAxis(yTitle, y, data.LogY, 0)
+}
+
 // extentsOf covers the lines and the bands, but for the points that a logarithmic axis has no place for.
 func extentsOf(data results.Panel) (x, y extent) {
 	include := func(across, up float64) {
@@ -89,7 +104,16 @@ func extentsOf(data results.Panel) (x, y extent) {
 			include(span.X, span.High)
 		}
 	}
+	if data.HeatMap != nil {
+		x.include(placeable(data.HeatMap.XEdges, data.LogX)...)
+		y.include(placeable(data.HeatMap.YEdges, data.LogY)...)
+	}
 	return x, y
+}
+
+// placeable returns the values that an axis has a place for.
+func placeable(values []float64, isLog bool) []float64 {
+	return slices.DeleteFunc(slices.Clone(values), func(value float64) bool { return isLog && value <= 0 })
 }
 
 func eitherAxis(title string, e extent, isLog bool, margin float64) axis {

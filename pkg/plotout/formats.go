@@ -14,7 +14,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/recorder"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/mcrun/mcrun/internal/text/pdf"
@@ -48,11 +47,13 @@ func (f Figure) Draw(format string) ([]byte, error) {
 		return file.Bytes(), errors.Join(drawErr, encodeErr)
 	case "svg":
 		file, err := f.vectorFile(vgsvg.New(sheetWidth, height))
+		// gonum embeds a PNG image, but calls it a JPEG.
+		file = bytes.ReplaceAll(file, []byte("data:image/jpg;"), []byte("data:image/png;"))
 		const firstGroup = "<g "
 		title := "<title>" + html.EscapeString(plaintext.Line(f.Title)) + "</title>\n"
 		return bytes.Replace(file, []byte(firstGroup), []byte(title+firstGroup), 1), err
 	case "pdf":
-		file, err := f.vectorFile(pdfCanvas{vgpdf.New(sheetWidth, height)})
+		file, err := f.vectorFile(newPDFCanvas(sheetWidth, height))
 		return pdf.Undated(file), err
 	}
 	return nil, fmt.Errorf("plotout: there is no format %q: choose png, svg or pdf", format)
@@ -102,16 +103,4 @@ type blindCanvas struct {
 // Size implements vg.CanvasSizer.
 func (c *blindCanvas) Size() (width, height vg.Length) {
 	return sheetWidth, c.height
-}
-
-// pdfCanvas mends gonum's, which takes a colour that is multiplied by its opacity for the colour itself, and so darkens
-// it.
-type pdfCanvas struct{ *vgpdf.Canvas }
-
-// SetColor implements vg.Canvas.
-func (c pdfCanvas) SetColor(paint color.Color) {
-	if paint != nil {
-		paint = color.RGBA(color.NRGBAModel.Convert(paint).(color.NRGBA))
-	}
-	c.Canvas.SetColor(paint)
 }

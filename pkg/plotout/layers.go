@@ -213,6 +213,6 @@ const noteGap vg.Length = 8
 func (p *panel) beside(y float64, words string, style text.Style) {
 	style.YAlign = draw.YCenter
 	p.add(func(c draw.Canvas) {
-		c.FillText(fitted(style, words, p.noteRoom), vg.Point{X: c.Max.X + noteGap, Y: c.Y(y)}, words)
+		c.FillText(fitted(style, words, p.noteRoom), vg.Point{X: c.Max.X + p.barRoom + noteGap, Y: c.Y(y)}, words)
 	})
 }

@@ -43,6 +43,9 @@ type panel struct {
 	// noteRoom is to the right of the data, and words has the notes that stand there.
 	noteRoom vg.Length
 	words    []string
+	// colours is the scale of its colour bar, which takes barRoom between the data and the notes.
+	colours colourScale
+	barRoom vg.Length
 }
 
 // blankTitle takes the room of an axis's title, so that the panels of a row stay equally wide.
@@ -66,6 +69,9 @@ func (s *sheet) describe() string {
 		}
 		if p.title != "" {
 			words = append(words, p.title)
+		}
+		if p.barRoom > 0 {
+			words = append(words, p.colours.describe())
 		}
 		words = append(words, p.words...)
 	}
@@ -126,7 +132,7 @@ func (s *sheet) drawOn(whole draw.Canvas, title string) (err error) {
 	canvas.Max.Y -= titleHeight
 
 	for i, p := range s.panels {
-		tile := draw.Crop(s.tile(canvas, i), 0, -p.noteRoom, 0, 0)
+		tile := draw.Crop(s.tile(canvas, i), 0, -p.barRoom-p.noteRoom, 0, 0)
 		p.plot(tile.Size()).Draw(tile)
 	}
 	return nil

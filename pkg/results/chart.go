@@ -17,6 +17,28 @@ type Panel struct {
 	LogX   bool    `json:"log_x,omitempty"`
 	LogY   bool    `json:"log_y,omitempty"`
 	Layers []Layer `json:"layers"`
+	// HeatMap, if not nil, lies under the layers. ColourBar explains its colours.
+	HeatMap   *HeatMap  `json:"heat_map,omitempty"`
+	ColourBar ColourBar `json:"colour_bar,omitzero"`
+}
+
+// HeatMap is a grid of cells, each coloured by its value.
+type HeatMap struct {
+	// XEdges and YEdges are finite and ascend. Each has one more than there are cells that way.
+	XEdges []float64 `json:"x_edges"`
+	YEdges []float64 `json:"y_edges"`
+	// Values[i][j] is the cell from YEdges[i] to YEdges[i+1], and from XEdges[j] to XEdges[j+1].
+	// An undefined one is left blank.
+	Values [][]Number `json:"values"`
+	// IsMatrix says that the axes count columns and rows, and that the first row is on top.
+	IsMatrix bool `json:"is_matrix,omitempty"`
+}
+
+// ColourBar is the axis of the numbers that a panel shows as colours.
+type ColourBar struct {
+	Title string `json:"title"`
+	// Covers has further values that it must reach, such as 0 for a density, or the ends that several panels share.
+	Covers []float64 `json:"covers,omitempty"`
 }
 
 // Layer is some lines or points that belong together.
