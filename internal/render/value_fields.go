@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/store/upgrade"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file lists the fields that an inline value may take from a row, such as the std_error of
-// `{mcrun} tail std_error method=plain`. The names are those of results.json, and the digits those of the tables.
+// This file writes the fields that an inline value may take from a row, such as the std_error of
+// `{mcrun} tail std_error method=plain`. Package rowfield lists them, and their digits are those of the tables.
 
 // field is one figure of a row.
 type field struct {
@@ -27,109 +28,102 @@ type field struct {
 }
 
 // pValueField is the one field of a histogram.
-const pValueField = "p_value"
+const pValueField = rowfield.PValue
 
-var rowFields = map[string]field{
-	"estimate":           {cell: bareEstimateCell},
-	"std_error":          {cell: stdErrorCell},
-	"estimate_and_error": {cell: estimateCell},
-	"interval":           {cell: intervalCell},
-	"interval.low":       {cell: lowEnd(intervalCell)},
-	"interval.high":      {cell: highEnd(intervalCell)},
-	"trial_mean":         {cell: bareTrialMeanCell},
-	"sd":                 {cell: sdCell},
-	"variance":           {cell: varianceCell},
-	"mean_std_error":     {cell: meanStdErrorCell},
+// fieldCells has a cell for each of rowfield.Names.
+var fieldCells = map[string]func(line) doc.Cell{
+	"estimate":           bareEstimateCell,
+	"std_error":          stdErrorCell,
+	"estimate_and_error": estimateCell,
+	"interval":           intervalCell,
+	"interval.low":       lowEnd(intervalCell),
+	"interval.high":      highEnd(intervalCell),
+	"trial_mean":         bareTrialMeanCell,
+	"sd":                 sdCell,
+	"variance":           varianceCell,
+	"mean_std_error":     meanStdErrorCell,
 
-	"exact":    {cell: exactCell, sameFor: byMethod | byBudget},
-	"bias":     {cell: bareBiasCell},
-	"rmse":     {cell: bareRMSECell},
-	"coverage": {cell: coverageCell},
+	"exact":    exactCell,
+	"bias":     bareBiasCell,
+	"rmse":     bareRMSECell,
+	"coverage": coverageCell,
 
-	"variance_ratio":        {cell: ratioNumberCell, usesBaseline: true},
-	"variance_ratio.value":  {cell: ratioNumberCell, usesBaseline: true},
-	"variance_ratio.low":    {cell: lowEnd(ratioIntervalCell), usesBaseline: true},
-	"variance_ratio.high":   {cell: highEnd(ratioIntervalCell), usesBaseline: true},
-	"pooled_variance_ratio": {cell: pooledRatioCell, usesBaseline: true},
-	"efficiency":            {cell: efficiencyCell, usesBaseline: true},
-	"cpu_seconds":           {cell: timeCell},
-	"slope":                 {cell: slopeCell, sameFor: byBudget},
-	"needed":                {cell: neededCell, sameFor: byBudget},
+	"variance_ratio":        ratioNumberCell,
+	"variance_ratio.value":  ratioNumberCell,
+	"variance_ratio.low":    lowEnd(ratioIntervalCell),
+	"variance_ratio.high":   highEnd(ratioIntervalCell),
+	"pooled_variance_ratio": pooledRatioCell,
+	"efficiency":            efficiencyCell,
+	"cpu_seconds":           timeCell,
+	"slope":                 slopeCell,
+	"needed":                neededCell,
 
-	"n":           {cell: budgetCell, sameFor: byMethod | byQuantity | byPoint},
-	"replicates":  {cell: replicatesCell, sameFor: byMethod | byQuantity | byBudget | byPoint},
-	"evaluations": {cell: evaluationsCell, sameFor: byQuantity},
+	"n":           budgetCell,
+	"replicates":  replicatesCell,
+	"evaluations": evaluationsCell,
 
-	"ess":          {cell: anyESSCell},
-	"pareto_k":     {cell: paretoKCell},
-	"r_hat":        {cell: rHatCell},
-	"coefficients": {cell: coefficientsCell},
+	"ess":          anyESSCell,
+	"pareto_k":     paretoKCell,
+	"r_hat":        rHatCell,
+	"coefficients": coefficientsCell,
 
-	// All the quantities of a trial have these alike.
-	"acceptance_rate":          {cell: acceptanceCell, sameFor: byQuantity},
-	"bound":                    {cell: boundCell, sameFor: byQuantity},
-	"allocation":               {cell: allocationCell, sameFor: byQuantity},
-	"normalizing_constant":     {cell: bareNormalizingCell, sameFor: byQuantity},
-	"log_normalizing_constant": {cell: logNormalizingCell, sameFor: byQuantity},
-	"distinct":                 {cell: distinctCell, sameFor: byQuantity},
-	"nodes":                    {cell: anyNodesCell, sameFor: byQuantity},
-	"chosen":                   {cell: chosenCell, sameFor: byQuantity, isWords: true},
+	"acceptance_rate":          acceptanceCell,
+	"bound":                    boundCell,
+	"allocation":               allocationCell,
+	"normalizing_constant":     bareNormalizingCell,
+	"log_normalizing_constant": logNormalizingCell,
+	"distinct":                 distinctCell,
+	"nodes":                    anyNodesCell,
+	"chosen":                   chosenCell,
 }
 
 // findField also knows the details that go by a name of the experiment's or of a method's own, such as tuned.mu.
 func findField(typed string, e *results.Experiment) (f field, isFound bool) {
-	name, isDetail := strings.CutPrefix(typed, "details.")
-	usualSpelling := strings.ReplaceAll(strings.ToLower(name), "-", "_")
-	if f, isFound := rowFields[usualSpelling]; isFound {
-		isDeterministic := func(method results.Method) bool { return method.Deterministic }
-		if usualSpelling == "replicates" && slices.ContainsFunc(e.Methods, isDeterministic) {
-			f.sameFor &^= byMethod // such a method has one trial
-		}
-		return f, true
+	found, isFound := rowfield.Find(typed, e, namedDetails(e))
+	if !isFound {
+		return field{}, false
 	}
-
-	if parameter, isTuned := strings.CutPrefix(name, "tuned."); isTuned {
-		return detailField(tunedDigits, func(d results.Details) results.Number { return d.Tuned[parameter] }), true
+	cell, hasOwnCell := fieldCells[found.Name]
+	if !hasOwnCell {
+		cell = detailCell(found)
 	}
-	if variable, isStep := strings.CutPrefix(name, "step."); isStep {
-		return detailField(roughDigits, func(d results.Details) results.Number { return d.Step[variable] }), true
-	}
-
-	// What auto will choose is not known before the run, so with it any detail may exist.
-	isAuto := func(method results.Method) bool { return slices.Contains(method.Kinds, "auto") }
-	if isDetail && slices.ContainsFunc(e.Methods, isAuto) || slices.Contains(namedDetails(e), name) {
-		return detailField(fairDigits, func(d results.Details) results.Number { return d.Named[name] }), true
-	}
-	return field{}, false
+	isWords := found.Name == "chosen"
+	return field{cell: cell, sameFor: found.SameFor, usesBaseline: found.UsesBaseline, isWords: isWords}, true
 }
 
 // fieldNames lists those to choose from.
 func fieldNames(e *results.Experiment) []string {
-	return slices.Concat(slices.Sorted(maps.Keys(rowFields)), namedDetails(e), []string{pValueField})
+	return slices.Concat(rowfield.Names(), slices.Sorted(maps.Keys(namedDetails(e))), []string{pValueField})
 }
 
-// namedDetails lists the diagnostics that the experiment's methods have declared in their accounts.
-func namedDetails(e *results.Experiment) []string {
-	var names []string
+// namedDetails has the diagnostics that the experiment's methods have declared in their accounts, with their words.
+func namedDetails(e *results.Experiment) map[string]string {
+	declared := map[string]string{}
 	for _, method := range e.Methods {
-		labels := upgrade.AccountOf(e, method.Name).Labels
-		names = append(names, slices.Sorted(maps.Keys(labels))...)
+		maps.Copy(declared, upgrade.AccountOf(e, method.Name).Labels)
 	}
-	return names
+	return declared
 }
 
-// detailField shows a detail to so many digits, but a large count with all of them.
-func detailField(significantDigits int, detail func(results.Details) results.Number) field {
+// detailCell shows a detail to a few digits, but a large count with all of them.
+func detailCell(detail rowfield.Field) func(line) doc.Cell {
 	const large = 1000
-	cell := func(l line) doc.Cell {
-		number := detail(l.Details)
+	significantDigits := fairDigits
+	switch {
+	case strings.HasPrefix(detail.Name, rowfield.TunedPrefix):
+		significantDigits = tunedDigits
+	case strings.HasPrefix(detail.Name, rowfield.StepPrefix):
+		significantDigits = roughDigits
+	}
+
+	return func(l line) doc.Cell {
+		number := detail.Read(rowfield.Source{Row: l.Row}).Value
 		x := number.Float64()
 		if math.Abs(x) >= large && x == math.Floor(x) {
 			return countCell(number)
 		}
 		return short(number, significantDigits)
 	}
-	return field{cell: cell, sameFor: byQuantity}
 }
 
 func lowEnd(interval func(line) doc.Cell) func(line) doc.Cell {

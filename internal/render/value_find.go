@@ -8,6 +8,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/keyword"
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -17,13 +18,13 @@ import (
 // of them, and one must be left. That takes only the keys of the rows, so a lab can be checked before it runs.
 
 // selectorKind is a set of ways to tell rows apart.
-type selectorKind int
+type selectorKind = rowfield.Selector
 
 const (
-	byMethod selectorKind = 1 << iota
-	byQuantity
-	byBudget
-	byPoint
+	byMethod   = rowfield.ByMethod
+	byQuantity = rowfield.ByQuantity
+	byBudget   = rowfield.ByBudget
+	byPoint    = rowfield.ByPoint
 )
 
 // selector is a name that an inline value may set, such as method or a swept name.
