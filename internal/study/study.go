@@ -156,10 +156,10 @@ func (s *study) storeRows(context.Context) error {
 	return nil
 }
 
-// drawPlots comes after storeRows, since a plot may show the rows.
+// drawPlots comes after the rows and the histograms, whose numbers a plot may show.
 func (s *study) drawPlots(ctx context.Context) error {
 	for i := range s.experiment.Points[0].Plots {
-		drawn, err := plot.Draw(ctx, s.experiment, s.results.Rows, i)
+		drawn, err := plot.Draw(ctx, s.experiment, s.results, i)
 		if err != nil {
 			return err
 		}

@@ -24,6 +24,9 @@ func describedChart(data results.Chart, firstColour int) *chart {
 	if len(data.Panels) == 1 {
 		grid = sheet{columns: 1, panelHeight: 300}
 	}
+	if len(data.Panels) == 1 && data.Panels[0].Aspect > 0 { // a square would otherwise be small
+		grid.panelHeight = 380
+	}
 
 	c := newChart(unsafeInName.ReplaceAllString(data.Name, "-"), data.Title, grid)
 	c.Caption = data.Caption
@@ -43,14 +46,22 @@ const (
 // describedPanel returns one of so many in a row.
 func describedPanel(data results.Panel, firstColour, columns int) *panel {
 	p := &panel{title: shorten(data.Title, panelTitleLength), titleColour: ink}
-	p.x, p.y = axesOf(data, shorten(data.X, xTitleAcross/columns), shorten(data.Y, panelTitleLength))
+	data.X = shorten(data.X, xTitleAcross/columns)
+	data.Y = shorten(data.Y, panelTitleLength)
+	p.x, p.y = axesOf(data)
+	if data.Aspect > 0 {
+		p.fixAspect(data)
+	}
 
 	colours := colourExtentOf(data)
 	if colours.seen {
-		p.addColourBar(newColourScale(shorten(data.ColourBar.Title, panelTitleLength), colours))
+		p.addColourBar(colourScaleOf(data, colours))
 	}
 	if data.HeatMap != nil {
 		p.heatMap(data.HeatMap)
+	}
+	if data.HasZeroLine {
+		p.horizontal(p.y.at(0), solid(muted, 0.8))
 	}
 
 	const legendTop = 0.96
@@ -58,11 +69,15 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 	nextColour := firstColour
 	for _, layer := range data.Layers {
 		colour := ink
-		if layer.Style != results.StyleReference {
+		if layer.Style != results.StyleReference && layer.Shades == nil {
 			colour = methodColour(nextColour)
 			nextColour++
 		}
-		p.describedLayer(layer, colour, len(data.Layers) == 1)
+		if layer.Shades == nil {
+			p.describedLayer(layer, colour, len(data.Layers) == 1)
+		} else {
+			p.shadedLayer(layer)
+		}
 
 		if layer.Name != "" {
 			name := shorten(layer.Name, legendAcross/columns)
@@ -74,15 +89,15 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 }
 
 // axesOf returns those of a panel. Around a heat map they have no margins, so that its cells fill the panel.
-func axesOf(data results.Panel, xTitle, yTitle string) (across, up axis) {
+func axesOf(data results.Panel) (across, up axis) {
 	x, y := extentsOf(data)
 	switch {
 	case data.HeatMap == nil:
-		return eitherAxis(xTitle, x, data.LogX, 0.03), eitherAxis(yTitle, y, data.LogY, 0.06)
+		return eitherAxis(data.X, x, data.LogX, 0.03), eitherAxis(data.Y, y, data.LogY, 0.06)
 	case data.HeatMap.IsMatrix && x.width() > 0 && y.width() > 0:
-		return countingAxis(xTitle, x.low, x.high), countingAxis(yTitle, y.high, y.low)
+		return countingAxis(data.X, x.low, x.high), countingAxis(data.Y, y.high, y.low)
 	}
-	return eitherAxis(xTitle, x, data.LogX, 0), eitherAxis(yTitle, y, data.LogY, 0)
+	return eitherAxis(data.X, x, data.LogX, 0), eitherAxis(data.Y, y, data.LogY, 0)
 }
 
 // extentsOf covers the lines and the bands, but for the points that a logarithmic axis has no place for.
@@ -103,6 +118,14 @@ func extentsOf(data results.Panel) (x, y extent) {
 			include(span.X, span.Low)
 			include(span.X, span.High)
 		}
+	}
+	for _, layer := range data.Layers {
+		for _, at := range layer.Doubted { // one at 0 is drawn even on a logarithmic axis
+			x.include(placeable([]float64{at.X}, data.LogX)...)
+		}
+	}
+	if data.HasZeroLine && !data.LogY {
+		y.include(0)
 	}
 	if data.HeatMap != nil {
 		x.include(placeable(data.HeatMap.XEdges, data.LogX)...)
@@ -153,7 +176,25 @@ func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone 
 	const mostHollowDots = 40
 	stride := 1 + len(layer.Doubted)/mostHollowDots
 	for i := 0; i < len(layer.Doubted); i += stride {
-		p.hollowDot(colour, p.place(layer.Doubted[i]))
+		at := p.place(layer.Doubted[i])
+		if p.y.log && layer.Doubted[i].Y == 0 {
+			at.y = 0
+		}
+		p.hollowDot(colour, at)
+	}
+}
+
+// shadedLayer draws each line, or its points, in a colour of the panel's bar. They are opaque, for a faded colour would
+// be another one of the bar's.
+func (p *panel) shadedLayer(layer results.Layer) {
+	radius, _ := dotStyle(len(slices.Concat(layer.Lines...)))
+	for k, line := range layer.Lines[:min(len(layer.Lines), len(layer.Shades))] {
+		colour := p.colours.of(layer.Shades[k])
+		if layer.Style == results.StylePoints || len(line) == 1 {
+			p.dots(colour, line, radius)
+		} else {
+			p.curve(solid(colour, 0.9), line)
+		}
 	}
 }
 
@@ -170,19 +211,22 @@ func pathColour(colour color.NRGBA, index, count int, isAlone bool) color.NRGBA 
 	return faded(colour, uint8(max(faintest, min(strongest, totalOpacity/count))))
 }
 
-// cloud draws points, which are smaller and fainter the more they are.
 func (p *panel) cloud(colour color.NRGBA, points []results.Point) {
-	radius := vg.Length(2.6)
-	opacity := uint8(0xFF)
-	switch {
-	case len(points) > 5000:
-		radius = 1
-		opacity = 0x50
-	case len(points) > 200:
-		radius = 1.6
-		opacity = halfOpacity
-	}
+	radius, opacity := dotStyle(len(points))
 	p.dots(faded(colour, opacity), points, radius)
+}
+
+// dotStyle makes points smaller and fainter the more they are. A few are landmarks, and must stand out from a cloud.
+func dotStyle(count int) (radius vg.Length, opacity uint8) {
+	switch {
+	case count > 5000:
+		return 1, 0x50
+	case count > 200:
+		return 1.6, halfOpacity
+	case count > 12:
+		return 2.6, 0xFF
+	}
+	return markRadius, 0xFF
 }
 
 // intervals draws a band through them, or a bar for each if they are in no order and the band would zigzag.
@@ -197,6 +241,10 @@ func (p *panel) intervals(spans []results.Span, colour color.NRGBA) {
 		upper = append(upper, p.at(span.X, span.High))
 	}
 
+	if len(spans) == 1 {
+		p.band(colour, barEnd(lower[0]), barEnd(upper[0]))
+		return
+	}
 	ascending := func(a, b results.Span) int { return cmp.Compare(a.X, b.X) }
 	descending := func(a, b results.Span) int { return cmp.Compare(b.X, a.X) }
 	if slices.IsSortedFunc(spans, ascending) || slices.IsSortedFunc(spans, descending) {

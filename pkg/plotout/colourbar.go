@@ -60,6 +60,16 @@ type colourScale struct {
 	name string
 }
 
+// colourScaleOf returns that of a panel with those values. Dots and lines never get the diverging one, whose pale
+// middle would all but hide them.
+func colourScaleOf(data results.Panel, values extent) colourScale {
+	title := shorten(data.ColourBar.Title, panelTitleLength)
+	if data.HeatMap != nil && !data.ColourBar.Log {
+		return newColourScale(title, values)
+	}
+	return colourScale{axis: eitherAxis(title, values, data.ColourBar.Log, 0), ramp: viridis, name: title}
+}
+
 // newColourScale covers some values. It diverges from 0 if they reach well to both sides of that, for then their sign
 // is the first thing to see.
 func newColourScale(title string, values extent) colourScale {
@@ -80,8 +90,13 @@ func (s colourScale) of(value float64) color.NRGBA {
 // describe says in words what the bar shows.
 func (s colourScale) describe() string {
 	const shownDigits = 3
-	low := digits.Typeset(digits.Short(s.axis.low, shownDigits))
-	high := digits.Typeset(digits.Short(s.axis.high, shownDigits))
+	write := func(end float64) string {
+		if s.axis.log {
+			end = math.Pow(10, end)
+		}
+		return digits.Typeset(digits.Short(end, shownDigits))
+	}
+	low, high := write(s.axis.low), write(s.axis.high)
 	return fmt.Sprintf("colour shows %s, from %s (%s) to %s (%s)", s.name, low, s.ramp.lowest, high, s.ramp.highest)
 }
 
@@ -93,6 +108,9 @@ func colourExtentOf(data results.Panel) (values extent) {
 				values.include(value.Float64())
 			}
 		}
+	}
+	for _, layer := range data.Layers {
+		values.include(layer.Shades...)
 	}
 	if values.seen {
 		values.include(data.ColourBar.Covers...)

@@ -69,7 +69,7 @@ func Layout(r *results.Results) (figures []Figure) {
 func layOut(r *results.Results) []*chart {
 	var charts []*chart
 	for _, plot := range r.Plots {
-		c := describedChart(plot.Chart, 0)
+		c := describedChart(withTimes(plot.Chart, r), 0)
 		if c != nil {
 			c.Plot = true
 			charts = append(charts, c)

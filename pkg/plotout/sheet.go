@@ -46,6 +46,8 @@ type panel struct {
 	// colours is the scale of its colour bar, which takes barRoom between the data and the notes.
 	colours colourScale
 	barRoom vg.Length
+	// proportion is the height of its data over their width, or 0 if they fill the room that there is.
+	proportion float64
 }
 
 // blankTitle takes the room of an axis's title, so that the panels of a row stay equally wide.
@@ -62,7 +64,7 @@ func (s *sheet) describe() string {
 	for _, p := range s.panels {
 		own := p.x.title
 		if strings.TrimSpace(p.y.title) != "" {
-			own = p.y.title + " against " + own
+			own = p.y.title + " (vertical) and " + own + " (horizontal)"
 		}
 		if len(axes) < mostAxes && !slices.Contains(axes, own) && p.y.title != blankTitle {
 			axes = append(axes, own)
@@ -76,7 +78,7 @@ func (s *sheet) describe() string {
 		words = append(words, p.words...)
 	}
 
-	description := "It plots " + strings.Join(axes, ", and ") + ". " + strings.Join(words, "; ")
+	description := "It plots " + strings.Join(axes, ", and then ") + ". " + strings.Join(words, "; ")
 	description = strings.TrimSuffix(description, ". ") + "."
 	return strings.Join(strings.Fields(description), " ")
 }
@@ -133,6 +135,9 @@ func (s *sheet) drawOn(whole draw.Canvas, title string) (err error) {
 
 	for i, p := range s.panels {
 		tile := draw.Crop(s.tile(canvas, i), 0, -p.barRoom-p.noteRoom, 0, 0)
+		if p.proportion > 0 {
+			tile = p.inProportion(tile)
+		}
 		p.plot(tile.Size()).Draw(tile)
 	}
 	return nil

@@ -17,7 +17,11 @@ type Panel struct {
 	LogX   bool    `json:"log_x,omitempty"`
 	LogY   bool    `json:"log_y,omitempty"`
 	Layers []Layer `json:"layers"`
-	// HeatMap, if not nil, lies under the layers. ColourBar explains its colours.
+	// HasZeroLine asks for a line at y = 0.
+	HasZeroLine bool `json:"zero_line,omitempty"`
+	// Aspect, unless it is 0, is the length of a unit of y over that of a unit of x.
+	Aspect float64 `json:"aspect,omitempty"`
+	// HeatMap, if not nil, lies under the layers. ColourBar explains its colours, and the layers' Shades.
 	HeatMap   *HeatMap  `json:"heat_map,omitempty"`
 	ColourBar ColourBar `json:"colour_bar,omitzero"`
 }
@@ -37,6 +41,7 @@ type HeatMap struct {
 // ColourBar is the axis of the numbers that a panel shows as colours.
 type ColourBar struct {
 	Title string `json:"title"`
+	Log   bool   `json:"log,omitempty"`
 	// Covers has further values that it must reach, such as 0 for a density, or the ends that several panels share.
 	Covers []float64 `json:"covers,omitempty"`
 }
@@ -50,6 +55,25 @@ type Layer struct {
 	// Band has the intervals of estimates, and Doubted the points of those with a warning.
 	Band    []Span  `json:"band,omitempty"`
 	Doubted []Point `json:"doubted,omitempty"`
+	// Shades, if not nil, has a number for each line, which gives it its colour.
+	Shades []float64 `json:"shades,omitempty"`
+	// Timed stands in for the lines of a layer that depends on the clock.
+	Timed *TimedLine `json:"timed,omitempty"`
+}
+
+// TimedLine says where in the Timing a line's values are. It does not hold them, since all else that is stored depends
+// only on the experiment and the seed.
+type TimedLine struct {
+	// Field is cpu_seconds or efficiency.
+	Field  string       `json:"field"`
+	Points []TimedPoint `json:"points"`
+}
+
+// TimedPoint is one point of a TimedLine. Row is an index of Timing.Rows.
+type TimedPoint struct {
+	X       float64 `json:"x"`
+	Row     int     `json:"row"`
+	Doubted bool    `json:"doubted,omitempty"`
 }
 
 // Span is an interval at one place along a line.

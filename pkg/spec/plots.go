@@ -1,23 +1,19 @@
 package spec
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/lang/document"
-	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/keys"
-	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/lang/setting"
 	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file reads the [[plot]] tables. A plot has one or more layers, y, which it draws against x. Each of those is a
-// series: a formula that may turn out to be constant, random, an estimate, a function or a swept name.
+// This file reads the [[plot]] tables. A plot has one or more layers, y, each of which it draws against an x. Each of
+// those is a series. plot_series.go finds out what a series is, and plot_checks.go whether the series fit together.
 
 const (
 	maxPlots     = 50
@@ -68,91 +64,126 @@ func hasLayers(y *document.Value) bool {
 func (l *loader) readPlot(fields setting.Fields) {
 	errorsBefore := l.log.Errors()
 	p := model.Plot{Title: l.text(fields, "title"), XLabel: l.text(fields, "xlabel"), YLabel: l.text(fields, "ylabel")}
-	v := fields.Get("log")
-	if v != nil {
-		axes := l.read.Choice(v, keys.Log)
-		p.LogX = strings.Contains(axes, "x")
-		p.LogY = strings.Contains(axes, "y")
-	}
-	if v := fields.Get("x"); v != nil {
-		p.X = new(l.readAbscissa(v))
-	}
+	l.readScales(&p, fields)
+	x := l.readAbscissa(fields.Get("x"))
 	if v := fields.Get("color"); v != nil {
-		p.Colour = new(l.readSeries("", v))
+		p.Colour = new(l.readSeries("", v, nil))
 	}
-	p.Layers = l.readLayers(fields.Get("y"))
+	p.Layers = l.readLayers(fields.Get("y"), x)
 	l.markPoints(p.Layers, fields.Get("points"))
+	p.Layers = l.withEachSubject(p.Layers, fields.Get("of"))
+	if len(p.Layers) > maxLayers {
+		l.log.Add(tooManyLayers(p.Layers, fields.Get("y").At))
+	}
 	if l.log.Errors() > errorsBefore {
 		return
 	}
 
-	longestRandom := 0
-	for _, layer := range p.Layers {
-		l.log.Add(misfit(p.X, layer))
-		if layer.Kind == model.Random {
-			longestRandom = max(longestRandom, layer.Length, 1)
-		}
-	}
-	hasDraws := longestRandom > 0
-	l.log.Add(colourMisfit(p.Colour, hasDraws))
-
-	if hasDraws {
-		l.requireDistribution(fields.Get("y").At, "draw from")
-		mostDraws := min(maxPlotDraws, max(1, maxPlotPoints/int64(longestRandom)))
-		p.Draws = l.readDraws(fields, mostDraws, l.everyVariable())
-	} else {
-		m := l.readMethodName(fields.Get("method"))
-		if m != nil {
-			p.Method = m.Name
-		}
-	}
+	setAgainstLags(p.Layers)
+	l.checkPlot(p, fields)
+	l.readPlotDraws(&p, fields)
 	l.point.Plots = append(l.point.Plots, p)
 }
 
-// readAbscissa reads x, which unlike a layer may be a swept name.
-func (l *loader) readAbscissa(v *document.Value) model.Series {
-	name := strings.TrimSpace(v.Text)
-	if l.axisOf(name) == nil {
-		return l.readSeries("", v)
+// readScales reads the keys log and aspect.
+func (l *loader) readScales(p *model.Plot, fields setting.Fields) {
+	if v := fields.Get("log"); v != nil {
+		axes := l.read.Choice(v, keys.Log)
+		p.HasScales = true
+		p.LogX = strings.Contains(axes, "x")
+		p.LogY = strings.Contains(axes, "y")
 	}
-	s := model.Series{Definition: compiler.Reference(name)}
-	if l.choices[name] == nil { // it is swept over numbers
-		s = l.readSeries("", v)
+
+	v := fields.Get("aspect")
+	aspect, isGiven := l.read.Number(v, "aspect")
+	switch {
+	case !isGiven:
+		return
+	case !(aspect > 0 && special.IsFinite(aspect)):
+		l.log.Add(source.Errorf(v.At, "aspect must be a positive number").Fix("aspect = 1 gives both axes one scale"))
+	case p.LogX != p.LogY:
+		l.log.Add(source.Errorf(v.At, "a linear and a logarithmic axis cannot share a scale").
+			Fix(`remove aspect, or write log = "xy"`))
 	}
-	s.Kind = model.Swept
-	s.At = v.At
-	return s
+	p.Aspect = aspect
+	p.HasScales = true
 }
 
-// axisOf returns that of a swept name, or nil.
-func (l *loader) axisOf(name string) *results.Axis {
-	for i, axis := range l.experiment.Description.Sweep {
-		if axis.Name == name {
-			return &l.experiment.Description.Sweep[i]
-		}
-	}
-	return nil
-}
-
-// readLayers reads a formula, a list of them, or a table of named ones. A list of numbers is one vector.
-func (l *loader) readLayers(y *document.Value) []model.Series {
+// readLayers reads one layer, a list of them, or a table of named ones. A list of numbers is one vector.
+// x is the plot's, or nil.
+func (l *loader) readLayers(y *document.Value, x *model.Series) []model.Series {
 	var layers []model.Series
 	switch {
 	case y.Kind == document.Table:
 		for _, entry := range y.Entries {
-			layers = append(layers, l.readSeries(entry.Key, entry.Value))
+			layers = append(layers, l.readLayer(entry.Key, entry.Value, x))
 		}
 	case slices.ContainsFunc(y.Items, func(item *document.Value) bool { return item.Kind != document.Number }):
 		for _, item := range y.Items {
-			layers = append(layers, l.readSeries("", item))
+			layers = append(layers, l.readLayer("", item, x))
 		}
 	default:
-		layers = append(layers, l.readSeries("", y))
-	}
-	if len(layers) > maxLayers {
-		l.log.Add(source.Errorf(y.At, "a plot has at most %d layers", maxLayers).Fix("split it in two"))
+		layers = append(layers, l.readLayer("", y, x))
 	}
 	return layers
+}
+
+// readLayer reads a formula, or a table that has one as its y.
+func (l *loader) readLayer(name string, v *document.Value, x *model.Series) model.Series {
+	if v.Kind != document.Table {
+		layer := l.readSeries(name, v, x)
+		layer.X = x
+		return layer
+	}
+
+	fields := l.read.Fields(v)
+	fields.Allow(keys.Layer, "a layer", belongsToPlot)
+	if fields.Get("y") == nil {
+		l.log.Add(source.Errorf(v.At, "a layer needs something to draw").Fix(`add a y, as in { x = "u", y = "u^2" }`))
+		return model.Series{}
+	}
+	hasOwnX := fields.Get("x") != nil
+	if hasOwnX {
+		x = l.readAbscissa(fields.Get("x"))
+	}
+	layer := l.readSeries(name, fields.Get("y"), x)
+	layer.X = x
+	layer.HasOwnX = hasOwnX
+	layer.Points = l.read.Switch(fields.Get("points"), "points", false)
+	if hasOwnX {
+		matchLengths(&layer)
+	}
+	return layer
+}
+
+// belongsToPlot is the remedy for a key of the whole plot that stands in one of its layers.
+func belongsToPlot(key string) string {
+	if keys.Plot.Has(keys.Plot.Resolve(key)) {
+		return key + " is a key of the whole plot: move it out of the layer"
+	}
+	return ""
+}
+
+// matchLengths lets a layer with an x of its own have one number for x or y, where the other has several or one too.
+// So { x = 2, y = [0, 1] } is an upright line, and { x = 2, y = 3 } a point.
+func matchLengths(y *model.Series) {
+	isFixed := func(s *model.Series) bool {
+		return (s.Kind == model.Constant || s.Kind == model.Estimated) && !s.IsMatrix()
+	}
+	if !isFixed(y.X) || !isFixed(y) {
+		return
+	}
+	length := max(1, y.X.Length, y.Length)
+	for _, s := range []*model.Series{y.X, y} {
+		switch {
+		case s.Length > 0:
+		case s.Kind == model.Constant:
+			s.Numbers = slices.Repeat(s.Numbers, length)
+			s.Length = length
+		case length == 1:
+			s.Length = 1
+		}
+	}
 }
 
 // markPoints reads the key points, which is true for all the layers, or names those that are drawn as points.
@@ -163,7 +194,7 @@ func (l *loader) markPoints(layers []model.Series, points *document.Value) {
 	if points.Kind == document.Boolean {
 		all := l.read.Switch(points, "points", false)
 		for i := range layers {
-			layers[i].Points = all
+			layers[i].Points = layers[i].Points || all
 		}
 		return
 	}
@@ -177,148 +208,47 @@ func (l *loader) markPoints(layers []model.Series, points *document.Value) {
 	}
 }
 
-// readSeries finds out what a formula is. The name of an estimate wins over any other.
-// The series is called by its formula, unless it is given a name.
-func (l *loader) readSeries(name string, v *document.Value) model.Series {
-	f := l.read.Formula(v)
-	text := oneLine(f.Text)
-	s := model.Series{Definition: compiler.Definition{Name: cmp.Or(name, text), At: v.At, Formula: f}}
-
-	rows := l.experiment.Description.Integrands
-	first := slices.IndexFunc(rows, func(row results.Integrand) bool { return row.Curve == text || row.Name == text })
-	if first >= 0 && !l.meansDraws(rows[first]) {
-		s.Kind = model.Estimated
-		s.Row = first
-		if rows[first].Curve == text {
-			s.Length = rows[first].Length
-		}
-		return s
-	}
-	if l.read.Scope.FollowsOpenPath(f) {
-		return l.asOpenPath(s)
-	}
-	value := l.valueCalled(text)
-	if value != nil {
-		return asConstant(s, value.Numbers)
-	}
-
-	function, err := l.read.Scope.FixedFunction(f, "a layer")
-	if err == nil {
-		s.Kind = model.Function
-		s.Function = function
-		return s
-	}
-	numbers, err := l.read.Scope.Constants(f, "a layer")
-	if err == nil {
-		return asConstant(s, numbers)
-	}
-	return l.asRandom(s)
-}
-
-// valueCalled returns the point's estimate of that name if it has no random part, and otherwise nil.
-func (l *loader) valueCalled(name string) *results.Value {
-	for i, value := range l.point.Values {
-		if value.Name == name {
-			return &l.point.Values[i]
+// readPlotDraws reads whose draws and estimates a plot shows, and how many draws.
+func (l *loader) readPlotDraws(p *model.Plot, fields setting.Fields) {
+	longest := 0
+	for _, layer := range p.Layers {
+		if layer.Kind == model.Random {
+			longest = max(longest, layer.Length, 1)
 		}
 	}
-	return nil
+	if !slices.ContainsFunc(p.Layers, func(layer model.Series) bool { return layer.IsDrawn() }) {
+		m := l.readMethodName(fields.Get("method"))
+		if m != nil {
+			p.Method = m.Name
+		}
+		return
+	}
+
+	l.requireDistribution(fields.Get("y").At, "draw from")
+	mostDraws := min(maxPlotDraws, max(1, maxPlotPoints/int64(max(1, longest))))
+	p.Draws = l.readDraws(fields, mostDraws, l.everyVariable())
+	for _, layer := range p.Layers {
+		if layer.Kind == model.Autocorrelation {
+			p.Chains = l.chainsOf(p.Draws)
+		}
+		if p.Count > 0 {
+			l.log.Add(countMisfit(layer, p.Count, fields.Get("draws").At))
+		}
+	}
 }
 
-func asConstant(s model.Series, numbers []float64) model.Series {
-	s.Kind = model.Constant
-	s.Numbers = numbers
-	if len(numbers) > 1 {
-		s.Length = len(numbers)
+// chainsOf returns the draws whose autocorrelations a plot shows: those of the method that it names, or else those of
+// each chain of the file, or else those of plain sampling.
+func (l *loader) chainsOf(named model.Draws) []model.Draws {
+	var chains []model.Draws
+	for _, m := range l.methods {
+		if m.Traits.Correlated {
+			own := model.Draws{Method: m.Name, Sampler: m.Sampler, Traits: m.Traits, Count: named.Count, Of: m}
+			chains = append(chains, own)
+		}
 	}
-	return s
-}
-
-// asOpenPath is for a series that follows a path whose length is known only once it is drawn.
-func (l *loader) asOpenPath(s model.Series) model.Series {
-	s.Kind = model.Random
-	s.Open = true
-	s.Length = measure.MaxPlottedPath
-
-	someSteps := []int64{1, 2, 3}
-	columns, err := l.read.Scope.Columns(compiler.AtSteps(s.Definition, someSteps))
-	if !l.log.Add(err) && len(columns) != len(someSteps) {
-		l.log.Add(source.Errorf(s.At, "a path of unknown length gives one number for each step").
-			Fix("plot path(x), or a formula that goes element by element; or give the process constant steps"))
+	if named.Of != nil || chains == nil {
+		return []model.Draws{named}
 	}
-	return s
-}
-
-// asRandom is for a series that is nothing else. Any fault of its formula shows here.
-func (l *loader) asRandom(s model.Series) model.Series {
-	s.Kind = model.Random
-	s.Length = l.read.Scope.Length(s.Formula)
-	_, isFunction := s.Root.(*formula.Lambda)
-
-	var err error
-	switch {
-	case s.Length > 0:
-		_, err = l.read.Scope.Columns(s.Definition)
-	case isFunction:
-		_, err = l.read.Scope.FixedFunction(s.Formula, "a function in a plot")
-	default:
-		var q compiler.Quantity
-		q, err = l.read.Scope.Quantity(s.Formula, "a formula in a plot")
-		s.Condition = err == nil && q.Node.IsCondition()
-	}
-	l.log.Add(err)
-	return s
-}
-
-// meansDraws is for an estimate that has the name of a variable, as in mu = "mean(mu)".
-// Unless a sweep gives that one number a line, a plot of mu is of its draws.
-func (l *loader) meansDraws(row results.Integrand) bool {
-	if row.Element != 0 || len(l.experiment.Description.Sweep) > 0 {
-		return false
-	}
-	return defines(l.model.Shown(), row.Name) || defines(l.model.Lets, row.Name)
-}
-
-// misfit says why a layer cannot be drawn against x, or is nil. x is nil if the plot has none.
-func misfit(x *model.Series, y model.Series) error {
-	if x == nil && y.Kind == model.Function {
-		return source.Errorf(y.At, "a function needs a range to be drawn over").
-			Fix(`add one, as in x = "seq(0, 5, 0.1)"`)
-	}
-	if x == nil || y.Kind == model.Function && x.Kind != model.Function {
-		return nil
-	}
-
-	xIsOneNumber := x.Length == 0 && (x.Kind == model.Constant || x.Kind == model.Estimated)
-	yIsLevel := y.Length == 0 && y.Kind != model.Random
-	switch {
-	case x.Kind == model.Function || xIsOneNumber:
-		return source.Errorf(x.At, "x must vary").Fix("give a vector, a random number or a swept name, or leave x out")
-	case yIsLevel:
-		return nil
-	case x.Kind == model.Swept:
-		return source.Errorf(y.At, "against a swept name, a layer must be one number at each point").
-			Fix("give the name of an estimate or an integrand, or a formula of the swept names")
-	case x.Kind == model.Random && y.Kind != model.Random:
-		return source.Errorf(y.At, "against a random x, a layer must be random too").
-			Fix(`for a line over the draws write a function, as in "t -> 2 * t"`)
-	case x.Kind == model.Estimated && y.Kind == model.Random:
-		return source.Errorf(y.At, "draws cannot be set against an estimate").Fix("give x as a constant vector")
-	case x.Open != y.Open:
-		return source.Errorf(y.At, "a path of unknown length can be set only against another").
-			Fix(`leave x out, or carry the time in the state, and write x = "path(t)"`)
-	case x.Length != y.Length:
-		return source.Errorf(y.At, "this layer has %d numbers, but x has %d", max(1, y.Length), max(1, x.Length)).
-			Fix("give them one length; [0, s] puts a start before the vector s")
-	}
-	return nil
-}
-
-// colourMisfit says why a plot cannot have that colour, or is nil. colour is nil if the plot has none.
-func colourMisfit(colour *model.Series, hasDraws bool) error {
-	if colour == nil || hasDraws && colour.Kind == model.Random && colour.Length == 0 {
-		return nil
-	}
-	return source.Errorf(colour.At, "color sorts the draws of a random layer, by a condition or a small whole number").
-		Fix(`write one such as color = "x > 0", or remove it`)
+	return chains
 }

@@ -15,6 +15,23 @@ import (
 // This file evaluates the formulas that must have nothing random in them: settings, and the laws and functions that
 // figures draw.
 
+// ConstantMatrix evaluates a formula that gives a matrix, and returns its numbers row by row.
+func (s *Scope) ConstantMatrix(f formula.Formula, what string) (values []float64, err error) {
+	defer source.Catch(&err)
+	at := f.Root.Pos()
+	var nodes []*program.Node
+	s.evalConstant(at, what, func() {
+		for _, cell := range eval.Leaves(s.ev.Eval(f.Root, nil)) {
+			nodes = append(nodes, eval.AsNumber(cell, at, what))
+		}
+	})
+	values, known := program.Values(nodes...)
+	if !known {
+		return nil, source.Errorf(at, "%s must be constant", what).Fix("use only numbers and names from [params]")
+	}
+	return values, nil
+}
+
 // Constants evaluates a formula that gives a number, or a vector of numbers.
 func (s *Scope) Constants(f formula.Formula, what string) (values []float64, err error) {
 	defer source.Catch(&err)

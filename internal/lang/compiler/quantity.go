@@ -50,6 +50,28 @@ func appendColumns(columns []Quantity, label string, v eval.Value, used *eval.De
 
 // Length returns that of a formula that gives a vector of numbers. It is 0 for any other, and for one with a fault.
 func (s *Scope) Length(f formula.Formula) int {
+	shape := s.Shape(f)
+	if len(shape) != 1 {
+		return 0
+	}
+	return shape[0]
+}
+
+// Shape returns the lengths of a formula that gives a vector or a matrix of numbers, from the outside in. It is nil for
+// any other, and for one with a fault.
+func (s *Scope) Shape(f formula.Formula) []int {
+	v := s.tryOut(f)
+	if v == nil || eval.IsLaw(v) {
+		return nil
+	}
+	return eval.Shape(v)
+}
+
+// IsFunction reports whether a formula gives something that can be called.
+func (s *Scope) IsFunction(f formula.Formula) bool { return eval.IsFunction(s.tryOut(f)) }
+
+// tryOut evaluates a formula only to see what it is. It returns nil after a fault.
+func (s *Scope) tryOut(f formula.Formula) eval.Value {
 	var ignored error
 	defer source.Catch(&ignored)
 
@@ -57,10 +79,7 @@ func (s *Scope) Length(f formula.Formula) int {
 	s.ev.Budget().Unreported(func() { // no method keeps these operations
 		s.ev.Track(&eval.Dependencies{}, func() { v = s.ev.EvalLazily(f.Root, nil) })
 	})
-	if len(eval.Shape(v)) != 1 || eval.IsLaw(v) {
-		return 0
-	}
-	return eval.Size(v)
+	return v
 }
 
 // Constant returns a quantity that needs no variable.

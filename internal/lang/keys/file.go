@@ -183,13 +183,21 @@ var Histogram = Table{
 // Plot has the keys of a [[plot]].
 var Plot = Table{
 	{Name: "title", Shape: prose, Doc: "The plot's title."},
-	{Name: "x", Shape: formula, Doc: "What the layers are drawn against: a vector, a random number or a swept name."},
-	{Name: "y", Shape: oneOrNamed, Doc: "The layers to draw: a formula, a list of them, or a table of named ones."},
+	{
+		Name:  "x",
+		Shape: formula,
+		Doc:   "What the layers are drawn against: a vector, a random number, n, or a formula of swept names.",
+	},
+	{
+		Name:  "y",
+		Shape: Shape{Type: Formula, Names: &layer, Items: &layer},
+		Doc:   "The layers to draw: one, a list, or a table of named ones. Each is a formula, or a table with its own x.",
+	},
 	{
 		Name:  "color",
 		Alias: "colour",
 		Shape: scalar,
-		Doc:   "A condition, or a number with up to 12 values, that colours the draws.",
+		Doc:   "A condition or a number that colours the draws.",
 	},
 	{
 		Name:  "points",
@@ -197,17 +205,28 @@ var Plot = Table{
 		Doc:   "The names of the layers to draw as points, or true for all.",
 	},
 	{Name: "method", Shape: word, Doc: "The name of the method whose draws and estimates are shown."},
-	{Name: "draws", Shape: scalar, Doc: "The number of draws of a random layer."},
+	{Name: "of", Shape: labels, Doc: "The quantities whose fields, such as variance_ratio, are drawn; by default all."},
+	{Name: "draws", Shape: scalar, Doc: "The number of draws of a random layer, or of an autocorrelation."},
 	{Name: "xlabel", Shape: prose, Doc: "The label of the horizontal axis."},
 	{Name: "ylabel", Shape: prose, Doc: "The label of the vertical axis."},
 	Log,
+	{Name: "aspect", Shape: scalar, Doc: "The length of a unit of y over that of a unit of x: 1 gives both one scale."},
 }
 
-// Log is a key of Plot. Without it neither axis is logarithmic.
+// Layer has the keys of a plot's layer that is written as a table.
+var Layer = Table{
+	{Name: "x", Shape: formula, Doc: "What this layer is drawn against, in place of the plot's x."},
+	{Name: "y", Shape: formula, Doc: "The formula to draw."},
+	{Name: "points", Shape: toggle, Doc: "Draws this layer as points."},
+}
+
+var layer = Shape{Type: Formula, Keys: Layer}
+
+// Log is a key of Plot. Without it an axis is logarithmic if a linear one would be flat.
 var Log = Key{
 	Name:  "log",
-	Shape: Shape{Choices: []string{"x", "y", "xy"}},
-	Doc:   "The axes that have a logarithmic scale.",
+	Shape: Shape{Choices: []string{"x", "y", "xy", "none"}},
+	Doc:   "The axes that have a logarithmic scale, or none; by default those on which the data would otherwise lie flat.",
 }
 
 // Expect has the keys of an [[expect]]: those that pick rows, and then the claims about them.

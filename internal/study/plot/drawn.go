@@ -2,7 +2,6 @@ package plot
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,7 +10,6 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -29,7 +27,7 @@ const (
 	usualTrace   = 1000
 )
 
-// hasPaths reports whether any layer is a random vector.
+// hasPaths reports whether any layer is a random vector or matrix.
 func (d *drawing) hasPaths() bool {
 	return slices.ContainsFunc(d.Layers, func(layer model.Series) bool {
 		return layer.Kind == model.Random && layer.Length > 0
@@ -40,9 +38,11 @@ func (d *drawing) numberOfDraws(p model.Plot) int64 {
 	switch {
 	case p.Count != 0:
 		return p.Count
+	case d.matrix() != nil && d.matrix().Kind == model.Random:
+		return 1
 	case d.hasPaths():
 		return usualPaths
-	case p.X != nil:
+	case slices.ContainsFunc(p.Layers, func(layer model.Series) bool { return layer.X != nil }):
 		return usualScatter
 	}
 	return usualTrace
@@ -55,6 +55,8 @@ type drawLayout struct {
 	width int
 	// steps are those at which the open paths are shown. An open path runs until its process stops.
 	steps []int64
+	// fields has those of the series so far. Layers may share their x.
+	fields map[*model.Series]*field
 }
 
 // field is where one formula's numbers are in a draw.
@@ -69,6 +71,9 @@ func (l *drawLayout) add(s *model.Series) *field {
 	if s == nil || s.Kind != model.Random {
 		return nil
 	}
+	if l.fields[s] != nil {
+		return l.fields[s]
+	}
 
 	f := &field{first: l.width, length: max(1, s.Length), open: s.Open}
 	probe := s.Definition
@@ -78,6 +83,7 @@ func (l *drawLayout) add(s *model.Series) *field {
 	}
 	l.probes = append(l.probes, probe)
 	l.width += f.length
+	l.fields[s] = f
 	return f
 }
 
@@ -90,63 +96,64 @@ func (f *field) in(draw []float64) []float64 {
 	return numbers
 }
 
-// drawnX is what the random layers are plotted against.
-type drawnX struct {
-	// series is nil if the plot has no x.
-	series *model.Series
-	// field is nil unless that is random.
-	field *field
+// drawnLayer is a random series, with the places of its numbers in a draw.
+type drawnLayer struct {
+	model.Series
+	y *field
+	// x is nil unless that is random too.
+	x *field
 	// steps are those of the open paths.
 	steps []float64
 }
 
-// randomLayers returns one for each random formula of a plot and each colour.
-func (d *drawing) randomLayers(ctx context.Context, p model.Plot) ([]results.Layer, error) {
-	// The key leaves out the plot's number, so that two plots show the same draws.
-	key := rng.NewKey(d.experiment.Description.Seed, d.Method).Child(rng.FigureStreams)
+// keyOfDraws leaves out the plot's number, so that two plots show the same draws.
+func (d *drawing) keyOfDraws(method string) rng.Key {
+	return rng.NewKey(d.experiment.Description.Seed, method).Child(rng.FigureStreams)
+}
+
+// addRandomLayers adds one for each random formula of a plot and each colour.
+func (d *drawing) addRandomLayers(ctx context.Context, to *panel, p model.Plot) error {
+	key := d.keyOfDraws(d.Method)
 	count := d.numberOfDraws(p)
 	steps, err := d.chooseSteps(ctx, p, key, count)
 	if err != nil {
-		return nil, err
+		return err
 	}
 
-	layout := drawLayout{steps: steps}
-	x := drawnX{series: p.X, field: layout.add(p.X), steps: asNumbers(steps)}
-	colour := layout.add(p.Colour)
-	fields := make([]*field, len(p.Layers))
-	for k := range p.Layers {
-		fields[k] = layout.add(&p.Layers[k])
+	layout := drawLayout{steps: steps, fields: map[*model.Series]*field{}}
+	var layers []drawnLayer
+	for k, series := range p.Layers {
+		if series.Kind == model.Random {
+			x := layout.add(series.X)
+			y := layout.add(&p.Layers[k])
+			layers = append(layers, drawnLayer{Series: series, x: x, y: y, steps: asNumbers(steps)})
+		}
 	}
+	colour := layout.add(p.Colour)
 
 	sample, err := takeDraws(ctx, p.Draws, key, count, d.hasPaths(), layout.probes)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	d.describeDraws(sample)
-	groups, err := d.groupByColour(sample.draws, colour)
-	if err != nil {
-		return nil, err
-	}
 
-	var layers []results.Layer
-	for k, y := range p.Layers {
-		if fields[k] == nil {
+	groups := d.groupByColour(sample.draws, colour)
+	for _, drawn := range layers {
+		if drawn.IsMatrix() {
+			d.addHeatMap(to, drawn.Series, drawn.y.in(sample.draws[0]))
 			continue
 		}
 		for _, group := range groups {
-			layer := d.randomLayer(x, y, fields[k], group)
-			switch {
-			case colour == nil:
-				layer.Name = y.Name
-			case len(p.Layers) > 1:
-				layer.Name = y.Name + ", " + group.name
-			default:
+			layer := d.randomLayer(drawn, group)
+			if len(p.Layers) > 1 {
+				layer.Name = joinNames(drawn.Name, group.name)
+			} else {
 				layer.Name = group.name
 			}
-			layers = append(layers, layer)
+			to.add(drawn.Series, layer)
 		}
 	}
-	return layers, nil
+	return nil
 }
 
 func asNumbers(steps []int64) []float64 {
@@ -196,17 +203,22 @@ func (d *drawing) chooseSteps(ctx context.Context, p model.Plot, key rng.Key, co
 
 // describeDraws says in the caption what the draws are, and warns if they are copies of a few.
 func (d *drawing) describeDraws(sample shown) {
-	count := digits.Count(int64(len(sample.draws)))
+	d.noteMethod(model.Random, d.Method)
+	count := digits.Counted(len(sample.draws), "draw")
 	by := ""
 	if d.Method != "" {
 		by = " by " + d.Method
 	}
+	subject := "It"
+	if len(d.experiment.Points) > 1 {
+		subject = "Each panel"
+	}
 	if math.IsNaN(sample.ess) {
-		d.addToCaption("It shows %s draws%s.", count, by)
+		d.addToCaption("%s shows %s%s.", subject, count, by)
 		return
 	}
 
-	d.addToCaption("It shows %s draws, resampled from %s weighted ones%s.", count, digits.Count(sample.pool), by)
+	d.addToCaption("%s shows %s, resampled from %s weighted ones%s.", subject, count, digits.Count(sample.pool), by)
 	w := warning.OfResample(sample.ess, float64(sample.pool), float64(len(sample.draws)))
 	if w != nil && d.warnings == nil {
 		d.warnings = []results.Warning{*w}
@@ -214,93 +226,59 @@ func (d *drawing) describeDraws(sample shown) {
 	}
 }
 
-// colourGroup is the draws that have one colour.
-type colourGroup struct {
-	// name is the colour's value, for the legend.
-	name  string
-	draws [][]float64
-	// numbers has the place of each among all the draws, from 1.
-	numbers []float64
-}
-
-// groupByColour returns a group for each value of the colour, in ascending order. If that is nil, there is one group.
-func (d *drawing) groupByColour(draws [][]float64, colour *field) ([]colourGroup, error) {
-	colours := make([]float64, len(draws))
-	values := []float64{0}
-	if colour != nil {
-		for i, draw := range draws {
-			colours[i] = colour.in(draw)[0]
-		}
-
-		// Any NaN is sorted to the front.
-		values = slices.Compact(slices.Sorted(slices.Values(colours)))
-		if len(values) > maxLines || math.IsNaN(values[0]) {
-			message := fmt.Sprintf("color must take at most %d values, and %s takes more, or is not a number",
-				maxLines, d.Colour.Name)
-			return nil, &trial.Failure{Message: message, Remedy: "use a condition, or round it"}
-		}
-		d.addToCaption("The colour is that of %s.", d.Colour.Name)
-	}
-
-	groups := make([]colourGroup, len(values))
-	for g, value := range values {
-		groups[g].name = label.Value(value)
-		if d.Colour != nil && d.Colour.Condition {
-			groups[g].name = fmt.Sprint(value != 0)
-		}
-	}
-	for i, draw := range draws {
-		group := &groups[slices.Index(values, colours[i])]
-		group.draws = append(group.draws, draw)
-		group.numbers = append(group.numbers, float64(i+1))
-	}
-	return groups, nil
-}
-
-// randomLayer draws one series, whose numbers are in that field, for one group of the draws.
-func (d *drawing) randomLayer(x drawnX, y model.Series, field *field, group colourGroup) results.Layer {
+// randomLayer draws one series for one group of the draws.
+func (d *drawing) randomLayer(drawn drawnLayer, group colourGroup) results.Layer {
 	layer := results.Layer{Style: results.StylePaths}
-	isNumber := y.Length == 0
-	if isNumber {
-		layer.Lines = d.pointForEachDraw(x, field, group)
-	} else {
+	isNumber := drawn.Length == 0
+	switch {
+	case isNumber && group.shades == nil:
+		layer.Lines = d.pointForEachDraw(drawn, group.draws, group.numbers)
+	case isNumber:
+		for i, shade := range group.shades {
+			addShaded(&layer, shade, d.pointForEachDraw(drawn, group.draws[i:i+1], group.numbers[i:i+1]))
+		}
+	case group.shades == nil:
 		for _, draw := range group.draws {
-			layer.Lines = append(layer.Lines, d.pathOfDraw(x, field, draw)...)
+			layer.Lines = append(layer.Lines, d.pathOfDraw(drawn, draw)...)
+		}
+	default:
+		for i, shade := range group.shades {
+			addShaded(&layer, shade, d.pathOfDraw(drawn, group.draws[i]))
 		}
 	}
 
 	// Only a trace of all the draws, in their order, is worth joining up.
-	isScatter := isNumber && (x.series != nil || d.Colour != nil)
-	if y.Points || isScatter {
+	isScatter := isNumber && (drawn.X != nil || d.Colour != nil)
+	if drawn.Points || isScatter {
 		layer.Style = results.StylePoints
 	}
 	return layer
 }
 
-// pointForEachDraw plots a random number against x, or else against the draw's own number.
-func (d *drawing) pointForEachDraw(x drawnX, y *field, group colourGroup) [][]results.Point {
-	xs := slices.Clone(group.numbers)
-	ys := make([]float64, len(group.draws))
-	for i, draw := range group.draws {
-		ys[i] = y.in(draw)[0]
-		if x.series != nil {
-			xs[i] = x.field.in(draw)[0]
+// pointForEachDraw plots a random number against x, or else against the draws' own numbers.
+func (d *drawing) pointForEachDraw(drawn drawnLayer, draws [][]float64, numbers []float64) [][]results.Point {
+	xs := slices.Clone(numbers)
+	ys := make([]float64, len(draws))
+	for i, draw := range draws {
+		ys[i] = drawn.y.in(draw)[0]
+		if drawn.x != nil {
+			xs[i] = drawn.x.in(draw)[0]
 		}
 	}
 	return d.polylines(xs, ys)
 }
 
 // pathOfDraw plots a random vector against x, or else against its steps or its elements' numbers.
-func (d *drawing) pathOfDraw(x drawnX, y *field, draw []float64) [][]results.Point {
-	ys := y.in(draw)
+func (d *drawing) pathOfDraw(drawn drawnLayer, draw []float64) [][]results.Point {
+	ys := drawn.y.in(draw)
 	switch {
-	case x.field != nil:
-		xs := x.field.in(draw)
+	case drawn.x != nil:
+		xs := drawn.x.in(draw)
 		return d.polylines(xs, ys[:min(len(xs), len(ys))])
-	case x.series != nil:
-		return d.polylines(x.series.Numbers, ys)
-	case y.open:
-		return d.polylines(x.steps, ys)
+	case drawn.X != nil:
+		return d.polylines(drawn.X.Numbers, ys)
+	case drawn.Open:
+		return d.polylines(drawn.steps, ys)
 	}
 	return d.polylines(nil, ys)
 }

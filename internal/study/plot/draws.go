@@ -44,7 +44,7 @@ var ErrWeight = &trial.Failure{
 // NoWeight is the failure of a sample that has nothing to show.
 func NoWeight(draws int64) error {
 	return &trial.Failure{
-		Message: fmt.Sprintf("none of the %s draws had any weight", digits.Count(draws)),
+		Message: fmt.Sprintf("none of the %s had any weight", digits.Counted(draws, "draw")),
 		Remedy:  "give the variables laws nearer to the target",
 	}
 }

@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strings"
 
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
-// This file draws the layers that are not random: estimates with their bands, constants and functions.
-// One formula may give several lines, since it differs over the points of a sweep and, if it is an estimate, by method.
+// This file draws the layers that take no draws: estimates and fields with their bands, constants and functions.
+// One formula may give several lines, since it differs over the points of a sweep and, if it is of the rows, by method.
 
 // Each point of an estimate is marked if there are at most so many. More would crowd the line.
 const (
@@ -21,21 +21,32 @@ const (
 	mostMarksOfCurve = 12
 )
 
-// family is the points of a sweep that make one line: those that differ only in the name along x.
+// setting is one point of the sweep with one budget, both by their numbers.
+type setting struct {
+	point  int
+	budget int
+}
+
+// family is the settings that make one line: those that differ only in what goes along x.
 type family struct {
 	// name has the values of the other swept names.
 	name string
-	// points are their numbers, by ascending x.
-	points []int
+	// settings go by ascending x.
+	settings []setting
+	// isOneOfMore says that the sweep has other families, whether or not they are drawn.
+	isOneOfMore bool
 }
 
-// families groups some points of the sweep. It keeps no more than a panel can show.
-func (d *drawing) families(points []int) []family {
+// families groups the settings at some points of the sweep, for layer number k. It keeps no more than a panel can show.
+func (d *drawing) families(k int, points []int) []family {
+	x := d.Layers[k].X
 	var all []family
 	for _, number := range points {
 		point := d.experiment.Points[number]
 		others := maps.Clone(point.Params)
-		delete(others, d.sweptName())
+		if x != nil {
+			delete(others, x.Along)
+		}
 		name := label.Point(others, point.Labels)
 
 		i := slices.IndexFunc(all, func(f family) bool { return f.name == name })
@@ -43,32 +54,57 @@ func (d *drawing) families(points []int) []family {
 			i = len(all)
 			all = append(all, family{name: name})
 		}
-		all[i].points = append(all[i].points, number)
+		for _, budget := range d.budgetsAlong(x) {
+			all[i].settings = append(all[i].settings, setting{point: number, budget: budget})
+		}
 	}
 
-	for _, f := range all {
-		slices.SortFunc(f.points, func(a, b int) int { return cmp.Compare(d.sweptValue(a), d.sweptValue(b)) })
+	if x.SpansRows() {
+		for _, f := range all {
+			slices.SortStableFunc(f.settings, func(a, b setting) int { return cmp.Compare(d.xAt(k, a), d.xAt(k, b)) })
+		}
 	}
-	if len(all) > maxLines {
-		d.addToCaption("The lines are %d of the %d of the sweep.", maxLines, len(all))
+	for i := range all {
+		all[i].isOneOfMore = len(all) > 1
 	}
-	return evenSelection(all, maxLines)
+	mostLines := d.linesForEachLayer()
+	if len(all) > mostLines {
+		d.addToCaption("Of the sweep's %d lines, a layer has room for %d.", len(all), mostLines)
+	}
+	return evenSelection(all, mostLines)
 }
 
-// sweptValue is that of the name along x, at one point of the sweep.
-func (d *drawing) sweptValue(point int) float64 {
-	return d.experiment.Points[point].Params[d.sweptName()]
+// budgetsAlong returns the numbers of all the budgets if x is a formula of n, and otherwise that of the largest.
+func (d *drawing) budgetsAlong(x *model.Series) (budgets []int) {
+	if x == nil || x.Kind != model.Budget {
+		return []int{d.largestBudget()}
+	}
+	for budget := range d.experiment.Description.N {
+		budgets = append(budgets, budget)
+	}
+	return budgets
+}
+
+func (d *drawing) largestBudget() int { return len(d.experiment.Description.N) - 1 }
+
+// xAt is the value of an x that spans rows, for layer number k.
+func (d *drawing) xAt(k int, at setting) float64 {
+	return d.valuesOf(*d.atPoint(at.point).Layers[k].X, at, anyMethod)[0].number
 }
 
 // lineLayers returns those of formula number k: one for each family and method.
 // grid has the values of x for a level or a function.
 func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Layer {
 	series := d.Layers[k]
-	families := d.families(points)
-	methods := []int{0} // any will do for what is not estimated
-	if series.Kind == model.Estimated || d.X != nil && d.X.Kind == model.Estimated {
+	families := d.families(k, points)
+	methods := []int{anyMethod}
+	switch {
+	case d.differsByMethod(series):
 		methods = d.chooseMethods(series, families)
+	case series.X != nil && d.differsByMethod(*series.X):
+		methods = d.chooseMethods(*series.X, families)
 	}
+	d.explainRows(series)
 
 	var layers []results.Layer
 	for _, f := range families {
@@ -76,9 +112,9 @@ func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Laye
 			// A name has only what tells its line from the others.
 			var parts []string
 			if len(d.Layers) > 1 || len(families)*len(methods) == 1 {
-				parts = append(parts, series.Name)
+				parts = append(parts, d.legendOf(series))
 			}
-			if len(families) > 1 {
+			if f.isOneOfMore {
 				parts = append(parts, f.name)
 			}
 			if len(methods) > 1 {
@@ -86,17 +122,17 @@ func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Laye
 			}
 
 			layer := d.lineLayer(k, f, method, grid)
-			layer.Name = strings.Join(parts, ", ")
+			layer.Name = joinNames(parts...)
 			layers = append(layers, layer)
 		}
 	}
 
-	if series.Kind != model.Estimated && allAlike(layers) {
+	if len(layers) > 1 && !d.differsByMethod(series) && allAlike(layers) {
 		layers = layers[:1]
-		layers[0].Name = series.Name
+		layers[0].Name = d.legendOf(series)
 	}
 	if d.isReference(k) {
-		return []results.Layer{asReference(layers, series.Name)}
+		return []results.Layer{asReference(layers, d.legendOf(series))}
 	}
 	return layers
 }
@@ -114,7 +150,9 @@ func allAlike(layers []results.Layer) bool {
 // isReference reports whether formula number k is the first line of theory, beside draws, estimates or data.
 // That one is drawn in black.
 func (d *drawing) isReference(k int) bool {
-	isObserved := func(s model.Series) bool { return s.Kind == model.Random || s.Kind == model.Estimated || s.Points }
+	isObserved := func(s model.Series) bool {
+		return s.IsDrawn() || s.IsMatrix() || s.Kind == model.PValue || d.differsByMethod(s) || s.Points
+	}
 	firstTheory := slices.IndexFunc(d.Layers, func(s model.Series) bool { return !isObserved(s) })
 	return firstTheory == k && slices.ContainsFunc(d.Layers, isObserved)
 }
@@ -130,144 +168,95 @@ func asReference(layers []results.Layer, name string) results.Layer {
 	return joined
 }
 
-// chooseMethods returns the numbers of those whose estimates are drawn: the one that the plot names, or else all.
-// If their lines would be too many, it is only the most precise.
-func (d *drawing) chooseMethods(series model.Series, families []family) []int {
-	all := d.experiment.Description.Methods
-	var chosen []int
-	for m, method := range all {
-		if d.Method == "" || d.Method == method.Name {
-			chosen = append(chosen, m)
-		}
-	}
-
-	// Lines that differ in two ways at once are harder to tell apart.
-	mostLines := maxLines
-	if len(families) > 1 {
-		mostLines /= 2
-	}
-	if len(chosen) == 1 || len(chosen)*len(families) <= mostLines {
-		return chosen
-	}
-
-	best := slices.MinFunc(chosen, func(a, b int) int {
-		doubtsOfA, errorsOfA := d.imprecision(series, families, a)
-		doubtsOfB, errorsOfB := d.imprecision(series, families, b)
-		return cmp.Or(cmp.Compare(doubtsOfA, doubtsOfB), cmp.Compare(errorsOfA, errorsOfB))
-	})
-	d.addToCaption("%s is by %s, the most precise method.", series.Name, all[best].Name)
-	return []int{best}
-}
-
-// imprecision counts a method's rows of a series that are in doubt, and adds up the standard errors of the others.
-func (d *drawing) imprecision(series model.Series, families []family, method int) (doubts int, stdErrors float64) {
-	for _, f := range families {
-		for _, point := range f.points {
-			row := d.row(series.Row, point, method)
-			if row.Sound() {
-				stdErrors += row.StdError.Float64()
-			} else {
-				doubts++
-			}
-		}
-	}
-	return doubts, stdErrors
-}
-
-// row returns the one of the largest budget. Rows go by integrand, point, method and budget.
-func (d *drawing) row(integrand, point, method int) *results.Row {
-	points := len(d.experiment.Points)
-	methods := len(d.experiment.Description.Methods)
-	budgets := len(d.experiment.Description.N)
-
-	first := ((integrand*points+point)*methods + method) * budgets
-	return &d.rows[first+budgets-1]
-}
-
-// numbersOf returns those of a series at one point, and their rows if it is estimated.
-func (d *drawing) numbersOf(series model.Series, point, method int) (values []float64, rows []*results.Row) {
-	if series.Kind != model.Estimated {
-		return series.Numbers, nil
-	}
-	for i := range max(1, series.Length) {
-		row := d.row(series.Row+i, point, method)
-		rows = append(rows, row)
-		values = append(values, row.Estimate.Float64())
-	}
-	return values, rows
-}
-
 // line is the numbers of one.
 type line struct {
 	// x is nil if it just counts the elements.
 	x []float64
-	y []float64
-	// rows has the row of each y, for an estimate.
-	rows []*results.Row
+	y []value
 }
 
-// lineOf gathers that of formula number k over the points of a family.
+// lineOf gathers that of formula number k over the settings of a family.
 func (d *drawing) lineOf(k int, f family, method int, grid []float64) line {
 	var l line
-	for _, point := range f.points {
-		p := d.atPoint(point)
-		series := p.Layers[k]
-		values, rows := d.numbersOf(series, point, method)
-		l.y = append(l.y, values...)
-		l.rows = append(l.rows, rows...)
+	for _, at := range f.settings {
+		series := d.atPoint(at.point).Layers[k]
+		l.y = append(l.y, d.valuesOf(series, at, method)...)
 
 		switch {
 		case series.Kind == model.Function:
 			l.x = grid
-			l.y = series.Function(grid)
-		case d.isAlongSweep():
-			l.x = append(l.x, d.sweptValue(point))
+			l.y = plainValues(series.Function(grid))
+		case series.X.SpansRows():
+			l.x = append(l.x, d.xAt(k, at))
 		case series.Length == 0:
 			// A level has its one value at both ends of the panel.
 			l.x = []float64{grid[0], grid[len(grid)-1]}
 			l.y = slices.Repeat(l.y, 2)
-			l.rows = slices.Repeat(l.rows, 2)
-		case p.X != nil:
-			l.x, _ = d.numbersOf(*p.X, point, method)
+		case series.X != nil:
+			l.x = numbersOf(d.valuesOf(*series.X, at, method))
 		}
 	}
 	return l
 }
 
 func (d *drawing) lineLayer(k int, f family, method int, grid []float64) results.Layer {
+	series := d.Layers[k]
 	l := d.lineOf(k, f, method, grid)
-	layer := results.Layer{Style: d.styleOf(d.Layers[k], l), Lines: d.polylines(l.x, l.y)}
-	for i, row := range l.rows {
-		if at, visible := d.pointAt(l.x, l.y, i); visible {
-			d.addUncertainty(&layer, at, row)
+	layer := results.Layer{Style: d.styleOf(series, l)}
+	if d.fieldOf(series).IsTimed {
+		layer.Timed = d.timedLine(series, l)
+		return layer
+	}
+
+	ys := numbersOf(l.y)
+	layer.Lines = d.polylines(l.x, ys)
+	for i, y := range l.y {
+		if at := pointAt(l.x, ys, i); isFinite(at) {
+			d.addUncertainty(&layer, at, y)
 		}
 	}
 	return layer
 }
 
+// timedLine names the rows whose times a line shows.
+func (d *drawing) timedLine(series model.Series, l line) *results.TimedLine {
+	timed := &results.TimedLine{Field: series.Field}
+	for i, y := range l.y {
+		if special.IsFinite(l.x[i]) {
+			timed.Points = append(timed.Points, results.TimedPoint{X: l.x[i], Row: y.row, Doubted: y.isDoubted})
+		}
+		if y.isDoubted {
+			d.addToCaption(hollowPoints)
+		}
+	}
+	return timed
+}
+
 func (d *drawing) styleOf(series model.Series, l line) results.Style {
-	shortSweep := d.isAlongSweep() && len(l.y) <= mostMarksOfSweep
+	isMeasured := d.differsByMethod(series) || series.Kind == model.PValue
+	shortSweep := series.X.SpansRows() && len(l.y) <= mostMarksOfSweep
 	shortCurve := series.Length > 0 && len(l.y) <= mostMarksOfCurve
 
 	switch {
 	case series.Points:
 		return results.StylePoints
-	case l.rows != nil && (shortSweep || shortCurve):
+	case isMeasured && (shortSweep || shortCurve):
 		return results.StyleMarks
 	}
 	return results.StyleLines
 }
 
-// addUncertainty adds a row's interval to the layer's band, and marks its point if it is in doubt.
-func (d *drawing) addUncertainty(layer *results.Layer, at results.Point, row *results.Row) {
-	if interval := row.Interval; interval != nil && interval.Low.Known() && interval.High.Known() {
-		span := results.Span{X: at.X, Low: interval.Low.Float64(), High: interval.High.Float64()}
-		layer.Band = append(layer.Band, span)
-		d.addToCaption("A band holds the %s interval of each estimate alone, and may be too thin to see.",
+const hollowPoints = "Hollow points have a warning."
+
+// addUncertainty adds a value's interval to the layer's band, and marks its point if it is in doubt.
+func (d *drawing) addUncertainty(layer *results.Layer, at results.Point, y value) {
+	if y.Low.Known() && y.High.Known() {
+		layer.Band = append(layer.Band, results.Span{X: at.X, Low: y.Low.Float64(), High: y.High.Float64()})
+		d.addToCaption("A band holds the %s interval of each point alone, and may be too thin to see.",
 			digits.Percent(d.experiment.Description.Level, 6))
 	}
-	if len(row.Warnings) > 0 && !row.Sound() {
+	if y.isDoubted {
 		layer.Doubted = append(layer.Doubted, at)
-		d.addToCaption("Hollow points have a warning.")
+		d.addToCaption(hollowPoints)
 	}
 }

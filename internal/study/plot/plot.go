@@ -2,13 +2,16 @@
 //
 // The file gives only formulas, and what each has turned out to be decides how it is drawn:
 //
-//	a random number       a trace against the draw's number, or with x a scatter    drawn.go
-//	a random vector       one path for each of a few draws                          drawn.go
-//	an estimate           a line with the band of its intervals                     lines.go
-//	a constant            a line, or for one number a level across the panel        lines.go
-//	a function of x       a curve across the panel                                  lines.go
+//	a random number         a trace against the draw's number, or with x a scatter    drawn.go, colour.go
+//	a random vector         one path for each of a few draws                          drawn.go, colour.go
+//	a matrix                a heat map                                                matrix.go
+//	acf(x, lags)            a line for each chain                                     autocorrelation.go
+//	an estimate or a field  a line with the band of its intervals                     lines.go, rows.go
+//	a constant              a line, or for one number a level across the panel        lines.go
+//	a function of x         a curve across the panel                                  lines.go
 //
 // So y = ["s", "mean_s"], for a random walk s and its estimated mean, gives ten paths and one line with a band.
+// scales.go then makes an axis logarithmic if the data call for it, and words.go gives the titles.
 // The result is data. Package plotout draws it.
 package plot
 
@@ -18,12 +21,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -44,18 +44,45 @@ type drawing struct {
 	// index is its place among the file's plots.
 	index      int
 	experiment *model.Experiment
-	rows       []results.Row
+	results    *results.Results
 
 	// caption has its sentences so far.
 	caption  []string
 	warnings []results.Warning
-	// hidden counts the points that no axis has a place for.
-	hidden int
+	// methodsOf has, for each kind of layer, the names of the methods that it shows.
+	methodsOf map[model.SeriesKind][]string
+	// These count what is left out: points with no finite value, draws with no finite colour, and points that a
+	// logarithmic axis has no place for.
+	undefined   int
+	uncoloured  int
+	notPositive int
+}
+
+// panel is one in the making.
+type panel struct {
+	results.Panel
+	// points are the numbers of those of the sweep that it shows.
+	points []int
+	// sources has the series behind each of its Layers.
+	sources []model.Series
+}
+
+func (p *panel) add(source model.Series, layers ...results.Layer) {
+	for _, layer := range layers {
+		p.Layers = append(p.Layers, layer)
+		p.sources = append(p.sources, source)
+	}
 }
 
 // Draw makes the plot of that index. A fault of the experiment goes into its Error, and does not end the run.
-func Draw(ctx context.Context, e *model.Experiment, rows []results.Row, index int) (results.Plot, error) {
-	d := &drawing{Plot: e.Points[0].Plots[index], index: index, experiment: e, rows: rows}
+func Draw(ctx context.Context, e *model.Experiment, r *results.Results, index int) (results.Plot, error) {
+	d := &drawing{
+		Plot:       e.Points[0].Plots[index],
+		index:      index,
+		experiment: e,
+		results:    r,
+		methodsOf:  map[model.SeriesKind][]string{},
+	}
 	panels, err := d.panels(ctx)
 
 	plot := results.Plot{Number: index + 1, Warnings: d.warnings, Error: FaultOf(err)}
@@ -66,64 +93,65 @@ func Draw(ctx context.Context, e *model.Experiment, rows []results.Row, index in
 		return plot, err
 	}
 
-	if d.hidden > 0 {
-		d.addToCaption("%s of the points are left out: they are not finite, or not positive on a logarithmic axis.",
-			digits.Count(int64(d.hidden)))
-	}
 	plot.Chart = results.Chart{
 		Name:    fmt.Sprint("plot-", index+1),
-		Title:   cmp.Or(d.Title, panels[0].Y+" against "+panels[0].X),
-		Caption: strings.Join(d.caption, " "),
+		Title:   cmp.Or(d.Title, d.defaultTitle()),
+		Caption: d.wholeCaption(),
 		Panels:  panels,
 	}
 	return plot, nil
 }
 
-// addToCaption adds a sentence, unless it is there already.
-func (d *drawing) addToCaption(format string, args ...any) {
-	sentence := fmt.Sprintf(format, args...)
-	if !slices.Contains(d.caption, sentence) {
-		d.caption = append(d.caption, sentence)
-	}
-}
-
 // atPoint returns the plot's table at the point of the sweep with that number.
 func (d *drawing) atPoint(point int) model.Plot { return d.experiment.Points[point].Plots[d.index] }
 
-func (d *drawing) hasRandomLayer() bool {
-	return slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return layer.Kind == model.Random })
+// hasLayer reports whether any layer is of that kind.
+func (d *drawing) hasLayer(kind model.SeriesKind) bool {
+	return slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return layer.Kind == kind })
 }
 
-// isAlongSweep reports whether x is a swept name.
-func (d *drawing) isAlongSweep() bool { return d.X != nil && d.X.Kind == model.Swept }
-
-// sweptName is that name, or "".
-func (d *drawing) sweptName() string {
-	if !d.isAlongSweep() {
-		return ""
-	}
-	return strings.TrimSpace(d.X.Text)
-}
-
+// panels makes them in steps. Levels and functions reach across whatever the other layers cover, evenly on the scale
+// of x, and so come after both are known.
 func (d *drawing) panels(ctx context.Context) ([]results.Panel, error) {
-	var panels []results.Panel
+	err := d.requireValues()
+	if err != nil {
+		return nil, err
+	}
+	var panels []*panel
 	for _, points := range d.pointsByPanel() {
-		panel, err := d.panel(ctx, points)
+		p, err := d.newPanel(ctx, points)
 		if err != nil {
 			return nil, err
 		}
-		panels = append(panels, panel)
+		panels = append(panels, p)
 	}
-	return panels, nil
+
+	d.chooseScaleOfX(panels)
+	for _, p := range panels {
+		d.addLayersAcross(p)
+	}
+	d.chooseScaleOfY(panels)
+	d.shareColourBar(panels)
+
+	var finished []results.Panel
+	for _, p := range panels {
+		d.fitToScales(p)
+		if len(p.Layers) == 1 && p.HeatMap == nil && d.Colour == nil {
+			p.Layers[0].Name = "" // it needs no legend
+		}
+		finished = append(finished, p.Panel)
+	}
+	return finished, nil
 }
 
-// pointsByPanel groups the numbers of a sweep's points. They share one panel, unless it has draws.
+// pointsByPanel groups the numbers of a sweep's points. They share one panel, unless it has draws or a matrix that
+// changes.
 func (d *drawing) pointsByPanel() [][]int {
 	all := make([]int, len(d.experiment.Points))
 	for i := range all {
 		all[i] = i
 	}
-	if !d.hasRandomLayer() {
+	if !d.hasLayer(model.Random) && !d.hasLayer(model.Autocorrelation) && !d.hasSweptMatrix() {
 		return [][]int{all}
 	}
 
@@ -149,81 +177,101 @@ func evenSelection[T any](items []T, limit int) []T {
 	return kept
 }
 
-// panel makes the one for those points of the sweep.
-func (d *drawing) panel(ctx context.Context, points []int) (results.Panel, error) {
-	panel := results.Panel{X: d.labelOfX(), Y: d.labelOfY(), LogX: d.LogX, LogY: d.LogY}
-	if d.hasRandomLayer() {
+// newPanel makes the one for those points of the sweep, with the layers that have an x of their own.
+func (d *drawing) newPanel(ctx context.Context, points []int) (*panel, error) {
+	p := &panel{Panel: results.Panel{X: d.labelOfX(), Y: d.labelOfY(), Aspect: d.Aspect}, points: points}
+	if len(points) == 1 {
 		point := d.experiment.Points[points[0]]
-		panel.Title = label.Point(point.Params, point.Labels)
+		p.Title = label.Point(point.Params, point.Labels)
+	}
+	own := d.atPoint(points[0])
 
-		layers, err := d.randomLayers(ctx, d.atPoint(points[0]))
+	if d.hasLayer(model.Random) {
+		err := d.addRandomLayers(ctx, p, own)
 		if err != nil {
-			return results.Panel{}, err
-		}
-		panel.Layers = layers
-	}
-	d.explainSweptPositions()
-
-	// Levels and functions reach across whatever the other layers cover, and so come last.
-	for _, across := range []bool{false, true} {
-		grid := d.gridAcross(panel.Layers, points[0])
-		for k, layer := range d.Layers {
-			if layer.Kind != model.Random && d.reachesAcross(layer) == across {
-				panel.Layers = append(panel.Layers, d.lineLayers(k, points, grid)...)
-			}
+			return nil, err
 		}
 	}
-
-	if len(panel.Layers) == 1 {
-		panel.Layers[0].Name = "" // it needs no legend
+	if d.hasLayer(model.Autocorrelation) {
+		err := d.addAutocorrelations(ctx, p, own)
+		if err != nil {
+			return nil, err
+		}
 	}
-	return panel, nil
+	for k, layer := range own.Layers {
+		switch {
+		case layer.IsDrawn() || reachesAcross(layer):
+		case layer.IsMatrix():
+			d.addHeatMap(p, layer, layer.Numbers)
+		default:
+			p.add(layer, d.lineLayers(k, points, nil)...)
+		}
+	}
+	return p, nil
 }
 
-func (d *drawing) labelOfX() string {
-	followsProcess := func(layer model.Series) bool { return layer.Open || strings.Contains(layer.Text, "path(") }
-
-	switch {
-	case d.XLabel != "":
-		return d.XLabel
-	case d.X != nil:
-		return d.X.Name
-	case d.hasRandomLayer() && !d.hasPaths():
-		return "draw"
-	case d.hasRandomLayer() && slices.ContainsFunc(d.Layers, followsProcess):
-		return "step"
-	}
-	return "element"
+// reachesAcross reports whether a layer has no values of x that belong to it: it is a function, or a level.
+func reachesAcross(layer model.Series) bool {
+	isLevel := layer.Length == 0 && !layer.IsDrawn() && !layer.X.SpansRows()
+	return layer.Kind == model.Function || isLevel
 }
 
-func (d *drawing) labelOfY() string {
-	var names []string
-	for _, layer := range d.Layers {
-		names = append(names, layer.Name)
-	}
-	return cmp.Or(d.YLabel, source.Join(names, "and"))
-}
-
-// explainSweptPositions is for a sweep of laws along x, whose axis can show only their positions.
-func (d *drawing) explainSweptPositions() {
-	for _, axis := range d.experiment.Description.Sweep {
-		if axis.Name != d.sweptName() {
+func (d *drawing) addLayersAcross(p *panel) {
+	covered := d.valuesOfX(p)
+	for k, layer := range d.atPoint(p.points[0]).Layers {
+		if !reachesAcross(layer) {
 			continue
 		}
-		for i, text := range axis.Labels {
-			d.addToCaption("%d is %s.", i+1, text)
+		xs := covered
+		if layer.HasOwnX && layer.X.Kind != model.Random {
+			xs = d.ownValuesOfX(k, p.points)
 		}
+		p.add(layer, d.lineLayers(k, p.points, d.gridAcross(xs))...)
 	}
 }
 
-// reachesAcross reports whether a layer that is not random has no x of its own: it is a function, or a level.
-func (d *drawing) reachesAcross(layer model.Series) bool {
-	return layer.Kind == model.Function || layer.Length == 0 && !d.isAlongSweep()
+// valuesOfX has those of a panel's lines so far, and those that the file gives for any layer.
+func (d *drawing) valuesOfX(p *panel) []float64 {
+	var xs []float64
+	for _, layer := range p.Layers {
+		for _, at := range slices.Concat(layer.Lines...) {
+			xs = append(xs, at.X)
+		}
+	}
+	for k := range d.Layers {
+		xs = append(xs, d.ownValuesOfX(k, p.points)...)
+	}
+	if p.HeatMap != nil {
+		xs = append(xs, p.HeatMap.XEdges...)
+	}
+	return xs
 }
 
-// gridAcross returns evenly spaced values of x across a panel with those layers, at that point of the sweep.
-func (d *drawing) gridAcross(layers []results.Layer, point int) []float64 {
-	low, high := d.rangeOfX(layers, point)
+// ownValuesOfX has the finite ones that the file gives for layer number k, at some points of the sweep.
+func (d *drawing) ownValuesOfX(k int, points []int) []float64 {
+	var xs []float64
+	for _, point := range points {
+		x := d.atPoint(point).Layers[k].X
+		switch {
+		case x == nil:
+		case x.Kind == model.Budget:
+			xs = append(xs, x.Function(asNumbers(d.experiment.Description.N))...)
+		default:
+			xs = append(xs, x.Numbers...)
+		}
+	}
+	return slices.DeleteFunc(xs, func(x float64) bool { return !special.IsFinite(x) })
+}
+
+// gridAcross returns values that are evenly spaced on the axis, from the least of some to the greatest. If the axis has
+// a place for none of those, they are from 1 to 2.
+func (d *drawing) gridAcross(xs []float64) []float64 {
+	xs = slices.DeleteFunc(slices.Clone(xs), func(x float64) bool { return d.LogX && x <= 0 })
+	if len(xs) == 0 {
+		xs = []float64{1, 2}
+	}
+	low, high := slices.Min(xs), slices.Max(xs)
+
 	grid := make([]float64, curveSteps+1)
 	for i := range grid {
 		share := float64(i) / curveSteps
@@ -236,73 +284,43 @@ func (d *drawing) gridAcross(layers []results.Layer, point int) []float64 {
 	return grid
 }
 
-// rangeOfX holds those layers, and all the values of the plot's own x. If there are none, it is from 1 to 2.
-func (d *drawing) rangeOfX(layers []results.Layer, point int) (low, high float64) {
-	low = math.Inf(1)
-	high = math.Inf(-1)
-	include := func(x float64) {
-		if fitsAxis(x, d.LogX) {
-			low = min(low, x)
-			high = max(high, x)
-		}
+// pointAt returns point number i of a line. If x is nil, it counts from 1.
+func pointAt(x, y []float64, i int) results.Point {
+	if x == nil {
+		return results.Point{X: float64(i + 1), Y: y[i]}
 	}
-
-	for _, layer := range layers {
-		for _, at := range slices.Concat(layer.Lines...) {
-			include(at.X)
-		}
-	}
-	if d.isAlongSweep() {
-		for _, p := range d.experiment.Points {
-			include(p.Params[d.sweptName()])
-		}
-	} else {
-		ownX := d.atPoint(point).X
-		if ownX != nil {
-			for _, x := range ownX.Numbers {
-				include(x)
-			}
-		}
-	}
-
-	if low > high {
-		return 1, 2
-	}
-	return low, high
+	return results.Point{X: x[i], Y: y[i]}
 }
 
-// fitsAxis reports whether an axis has a place for a value.
-func fitsAxis(value float64, logarithmic bool) bool {
-	return special.IsFinite(value) && (value > 0 || !logarithmic)
-}
+func isFinite(at results.Point) bool { return special.IsFinite(at.X) && special.IsFinite(at.Y) }
 
-// pointAt returns point number i of a line, and whether it can be shown. If x is nil, it counts from 1.
-func (d *drawing) pointAt(x, y []float64, i int) (at results.Point, visible bool) {
-	at = results.Point{X: float64(i + 1), Y: y[i]}
-	if x != nil {
-		at.X = x[i]
-	}
-	return at, fitsAxis(at.X, d.LogX) && fitsAxis(at.Y, d.LogY)
-}
-
-// polylines pairs x with y. It breaks the line at each point that cannot be shown, and counts those as hidden.
+// polylines pairs x with y, and leaves out the points that are not finite.
 func (d *drawing) polylines(x, y []float64) [][]results.Point {
-	var lines [][]results.Point
-	broken := true
+	line := make([]results.Point, len(y))
 	for i := range y {
-		at, visible := d.pointAt(x, y, i)
-		if !visible {
-			d.hidden++
-			broken = true
+		line[i] = pointAt(x, y, i)
+	}
+	pieces, leftOut := piecesOf(line, isFinite)
+	d.undefined += leftOut
+	return pieces
+}
+
+// piecesOf breaks a line at each point that cannot be shown, and counts those.
+func piecesOf(line []results.Point, canShow func(results.Point) bool) (pieces [][]results.Point, leftOut int) {
+	isBroken := true
+	for _, at := range line {
+		if !canShow(at) {
+			leftOut++
+			isBroken = true
 			continue
 		}
 
-		if broken {
-			lines = append(lines, nil)
-			broken = false
+		if isBroken {
+			pieces = append(pieces, nil)
+			isBroken = false
 		}
-		last := len(lines) - 1
-		lines[last] = append(lines[last], at)
+		last := len(pieces) - 1
+		pieces[last] = append(pieces[last], at)
 	}
-	return lines
+	return pieces, leftOut
 }

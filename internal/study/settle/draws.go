@@ -15,6 +15,9 @@ func (p *Phase) Figures(ctx context.Context) error {
 		}
 		for i := range point.Plots {
 			named = append(named, &point.Plots[i].Draws)
+			for k := range point.Plots[i].Chains {
+				named = append(named, &point.Plots[i].Chains[k])
+			}
 		}
 	}
 

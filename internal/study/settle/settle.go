@@ -63,6 +63,9 @@ func New(e *model.Experiment, workers trial.Workers) *Phase {
 		copied := *point
 		copied.Histograms = slices.Clone(point.Histograms)
 		copied.Plots = slices.Clone(point.Plots)
+		for i := range copied.Plots {
+			copied.Plots[i].Chains = slices.Clone(point.Plots[i].Chains)
+		}
 		own.Points = append(own.Points, &copied)
 	}
 	return &Phase{

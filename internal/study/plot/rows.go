@@ -1,0 +1,248 @@
+package plot
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/store/rowfield"
+	"github.com/mcrun/mcrun/internal/study/verdict"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/trial"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file finds the numbers of a series among the results, and chooses the methods whose rows are drawn.
+
+// anyMethod will do for a series that is the same for all.
+const anyMethod = 0
+
+// value is one number of a series, with what its row tells of its error.
+type value struct {
+	number float64
+	results.Interval
+	isDoubted bool
+	// row is the index of the one that it comes from, if any.
+	row int
+}
+
+func plainValues(numbers []float64) []value {
+	values := make([]value, len(numbers))
+	for i, number := range numbers {
+		values[i].number = number
+	}
+	return values
+}
+
+func numbersOf(values []value) []float64 {
+	numbers := make([]float64, len(values))
+	for i, v := range values {
+		numbers[i] = v.number
+	}
+	return numbers
+}
+
+// isOfRows reports whether a series is read from them.
+func isOfRows(series model.Series) bool {
+	return series.Kind == model.Estimated || series.Kind == model.Field
+}
+
+// fieldOf returns the field that a series of the rows shows. For any other series it is that of an estimate too.
+func (d *drawing) fieldOf(series model.Series) rowfield.Field {
+	description := &d.experiment.Description
+	field, _ := rowfield.Find(cmp.Or(series.Field, "estimate"), description, rowfield.Declared(description))
+	return field
+}
+
+func (d *drawing) differsByMethod(series model.Series) bool {
+	return isOfRows(series) && d.fieldOf(series).SameFor&rowfield.ByMethod == 0
+}
+
+// linesForEachLayer shares the colours among the layers that differ by method, so that none is used twice.
+func (d *drawing) linesForEachLayer() int {
+	layers := 0
+	for _, layer := range d.Layers {
+		if d.differsByMethod(layer) {
+			layers++
+		}
+	}
+	return maxLines / max(1, layers)
+}
+
+// valuesOf returns those of a series at one setting.
+func (d *drawing) valuesOf(series model.Series, at setting, method int) []value {
+	switch {
+	case series.Kind == model.Budget:
+		return plainValues(series.Function([]float64{float64(d.experiment.Description.N[at.budget])}))
+	case series.Kind == model.PValue:
+		histogram := d.histogramOf(series, at.point)
+		return []value{{number: histogram.PValue.Float64(), isDoubted: len(histogram.Warnings) > 0}}
+	case !isOfRows(series):
+		return plainValues(series.Numbers)
+	}
+
+	field := d.fieldOf(series)
+	if field.SameFor&rowfield.ByBudget != 0 { // only the largest is sure to have it
+		at.budget = d.largestBudget()
+	}
+	values := make([]value, max(1, series.Length))
+	for i := range values {
+		values[i] = d.read(field, series.Row+i, at, method)
+	}
+	return values
+}
+
+// histogramOf returns the one whose p-value a series is. Histograms go by point, and then as in the file.
+func (d *drawing) histogramOf(series model.Series, point int) *results.Histogram {
+	perPoint := len(d.results.Histograms) / len(d.experiment.Points)
+	return &d.results.Histograms[point*perPoint+series.Row]
+}
+
+// rowIndex follows the order of the rows: by quantity, point, method and budget.
+func (d *drawing) rowIndex(quantity int, at setting, method int) int {
+	points := len(d.experiment.Points)
+	methods := len(d.experiment.Description.Methods)
+	budgets := len(d.experiment.Description.N)
+	return ((quantity*points+at.point)*methods+method)*budgets + at.budget
+}
+
+// read returns a field of one row. It is in doubt if the row is, or the baseline's that it rests on.
+func (d *drawing) read(field rowfield.Field, quantity int, at setting, method int) value {
+	description := &d.experiment.Description
+	index := d.rowIndex(quantity, at, method)
+	row := &d.results.Rows[index]
+	source := rowfield.Source{Row: row, Level: description.Level, IsExact: verdict.IsExact(row)}
+	if field.SameFor&rowfield.ByBudget != 0 {
+		source.Rate = d.rateOf(row)
+	}
+	reading := field.Read(source)
+
+	v := value{number: reading.Value.Float64(), Interval: reading.Interval, row: index}
+	v.isDoubted = isDoubted(row) && field.SameFor&rowfield.ByMethod == 0
+	if field.UsesBaseline {
+		isBaseline := func(m results.Method) bool { return m.Name == description.Baseline }
+		baseline := d.rowIndex(quantity, at, slices.IndexFunc(description.Methods, isBaseline))
+		v.isDoubted = v.isDoubted || isDoubted(&d.results.Rows[baseline])
+	}
+	return v
+}
+
+func isDoubted(row *results.Row) bool { return len(row.Warnings) > 0 && !row.Sound() }
+
+func (d *drawing) rateOf(row *results.Row) *results.Rate {
+	for i, rate := range d.results.Rates {
+		if rate.Method == row.Method && rate.Integrand == row.Integrand && maps.Equal(rate.Params, row.Params) {
+			return &d.results.Rates[i]
+		}
+	}
+	return nil
+}
+
+// methodsWith returns the numbers of the methods that may be drawn for a series: the one that the plot names, or else
+// all. Of a field, they must have a value somewhere.
+func (d *drawing) methodsWith(series model.Series) []int {
+	var methods []int
+	for m, method := range d.experiment.Description.Methods {
+		isWanted := d.Method == "" || d.Method == method.Name
+		if isWanted && (series.Kind != model.Field || d.hasValue(series, m)) {
+			methods = append(methods, m)
+		}
+	}
+	return methods
+}
+
+func (d *drawing) hasValue(series model.Series, method int) bool {
+	if d.fieldOf(series).IsTimed { // that is known only once the plot is drawn
+		return true
+	}
+	for point := range d.experiment.Points {
+		for _, budget := range d.budgetsAlong(series.X) {
+			if special.IsFinite(d.valuesOf(series, setting{point: point, budget: budget}, method)[0].number) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// requireValues fails for a field that no row has, for any of the quantities, since its plot would be empty.
+func (d *drawing) requireValues() error {
+	for _, layer := range d.Layers {
+		isThere := func(other model.Series) bool { return other.Field == layer.Field && d.methodsWith(other) != nil }
+		if layer.Kind == model.Field && !slices.ContainsFunc(d.Layers, isThere) {
+			return &trial.Failure{
+				Message: fmt.Sprintf("no row of %s has a value for %s", cmp.Or(d.Method, "any method"), layer.Field),
+				Remedy:  "draw a field that the report's tables show for it",
+			}
+		}
+	}
+	return nil
+}
+
+// chooseMethods returns the numbers of those whose rows are drawn. If their lines would be too many, it is only the
+// most precise.
+func (d *drawing) chooseMethods(series model.Series, families []family) []int {
+	all := d.experiment.Description.Methods
+	chosen := d.methodsWith(series)
+
+	// Lines that differ in two ways at once are harder to tell apart.
+	mostLines := d.linesForEachLayer()
+	if len(families) > 1 {
+		mostLines = min(mostLines, maxLines/2)
+	}
+	if len(chosen) > 1 && len(chosen)*len(families) > mostLines {
+		best := slices.MinFunc(chosen, func(a, b int) int {
+			doubtsOfA, errorsOfA := d.imprecision(series, families, a)
+			doubtsOfB, errorsOfB := d.imprecision(series, families, b)
+			return cmp.Or(cmp.Compare(doubtsOfA, doubtsOfB), cmp.Compare(errorsOfA, errorsOfB))
+		})
+		d.addToCaption("%s is by %s, the most precise method.", d.legendOf(series), all[best].Name)
+		chosen = []int{best}
+	}
+
+	for _, method := range chosen {
+		d.noteMethod(series.Kind, all[method].Name)
+	}
+	return chosen
+}
+
+// imprecision counts a method's rows of a series that are in doubt, and adds up the standard errors of the others.
+func (d *drawing) imprecision(series model.Series, families []family, method int) (doubts int, stdErrors float64) {
+	for _, f := range families {
+		for _, at := range f.settings {
+			row := &d.results.Rows[d.rowIndex(series.Row, at, method)]
+			if row.Sound() {
+				stdErrors += row.StdError.Float64()
+			} else {
+				doubts++
+			}
+		}
+	}
+	return doubts, stdErrors
+}
+
+// explainRows says in the caption what the axes and the legend leave open about a series.
+func (d *drawing) explainRows(series model.Series) {
+	description := &d.experiment.Description
+	field := d.fieldOf(series)
+	differsByBudget := isOfRows(series) && field.SameFor&rowfield.ByBudget == 0 || series.Kind == model.Budget
+	if differsByBudget && len(d.budgetsAlong(series.X)) < len(description.N) {
+		d.addToCaption("At n = %s.", digits.Count(description.N[d.largestBudget()]))
+	}
+	if field.UsesBaseline {
+		d.addToCaption("Above 1 is better than %s.", description.Baseline)
+	}
+
+	// For a sweep of laws, the axis can show only their positions.
+	for _, axis := range description.Sweep {
+		if series.X == nil || series.X.Kind != model.Swept || axis.Name != series.X.Text {
+			continue
+		}
+		for i, text := range axis.Labels {
+			d.addToCaption("%d is %s.", i+1, text)
+		}
+	}
+}

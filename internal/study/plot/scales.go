@@ -1,0 +1,124 @@
+package plot
+
+import (
+	"slices"
+
+	"github.com/mcrun/mcrun/internal/maths/logscale"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file makes an axis logarithmic if a linear one would be flat, unless the file has chosen the scales.
+// All the panels get the same scales. An axis that is chosen here has a place for every point, but for an estimate of 0
+// with a warning, which is drawn on the lower edge.
+
+// mayChooseScales reports whether the data decide. A matrix counts its rows and columns, and a correlation has a sign.
+func (d *drawing) mayChooseScales() bool {
+	return !d.HasScales && d.matrix() == nil && !d.hasLayer(model.Autocorrelation)
+}
+
+func (d *drawing) chooseScaleOfX(panels []*panel) {
+	if !d.mayChooseScales() {
+		return
+	}
+	spansRows := slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return layer.X.SpansRows() })
+	isFlat := false
+	for _, p := range panels {
+		xs := d.valuesOfX(p)
+		if !arePositive(xs) {
+			return
+		}
+		distinct := slices.Compact(slices.Sorted(slices.Values(xs)))
+		if spansRows {
+			isFlat = isFlat || logscale.IsGeometric(distinct)
+		} else {
+			isFlat = isFlat || logscale.IsFlat(distinct, d.flatShare())
+		}
+	}
+	d.LogX = isFlat
+}
+
+func (d *drawing) chooseScaleOfY(panels []*panel) {
+	if !d.mayChooseScales() {
+		return
+	}
+	// Times are not known yet. But they are positive, and are compared by their ratios.
+	isFlat := slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return d.fieldOf(layer).IsTimed })
+
+	for _, p := range panels {
+		// A function has far more points than the data beside it, and would outvote them.
+		var ofData, ofAll []float64
+		for i, layer := range p.Layers {
+			ys := soundValuesOfY(layer)
+			isBump := !p.sources[i].IsDrawn() && logscale.IsBump(ys)
+			if !arePositive(ys) || isBump {
+				return
+			}
+			ofAll = append(ofAll, ys...)
+			if !reachesAcross(p.sources[i]) {
+				ofData = append(ofData, ys...)
+			}
+		}
+		if ofData == nil {
+			ofData = ofAll
+		}
+		isFlat = isFlat || logscale.IsFlat(ofData, d.flatShare())
+	}
+	d.LogY = isFlat
+}
+
+func (d *drawing) flatShare() float64 {
+	if d.hasLayer(model.Random) {
+		return logscale.ForDraws
+	}
+	return logscale.ForLines
+}
+
+func arePositive(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return value <= 0 })
+}
+
+// soundValuesOfY leaves out each 0 that is in doubt, such as the estimate of an event that no trial has met.
+func soundValuesOfY(layer results.Layer) (ys []float64) {
+	for _, at := range slices.Concat(layer.Lines...) {
+		if !isDoubtedZero(layer, at) {
+			ys = append(ys, at.Y)
+		}
+	}
+	return ys
+}
+
+func isDoubtedZero(layer results.Layer, at results.Point) bool {
+	return at.Y == 0 && slices.Contains(layer.Doubted, at)
+}
+
+// fitToScales gives a panel its scales, and leaves out what they have no place for.
+func (d *drawing) fitToScales(p *panel) {
+	p.LogX = d.LogX
+	p.LogY = d.LogY
+	fits := func(at results.Point) bool { return (at.X > 0 || !d.LogX) && (at.Y > 0 || !d.LogY) }
+
+	for i, layer := range p.Layers {
+		fitted := &p.Layers[i]
+		fitted.Lines = nil
+		fitted.Shades = nil
+		for k, line := range layer.Lines {
+			pieces, leftOut := piecesOf(line, fits)
+			d.notPositive += leftOut
+			if layer.Shades == nil {
+				fitted.Lines = append(fitted.Lines, pieces...)
+			} else {
+				addShaded(fitted, layer.Shades[k], pieces)
+			}
+		}
+
+		for _, at := range layer.Doubted {
+			if d.LogY && at.Y == 0 && (at.X > 0 || !d.LogX) {
+				d.notPositive--
+				d.addToCaption("A point on the lower edge stands for 0.")
+			}
+		}
+		hasNoPlace := func(span results.Span) bool { return !fits(results.Point{X: span.X, Y: span.High}) }
+		fitted.Band = slices.DeleteFunc(layer.Band, hasNoPlace)
+	}
+}

@@ -1,0 +1,251 @@
+package spec
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/mcrun/mcrun/internal/lang/compiler"
+	"github.com/mcrun/mcrun/internal/lang/document"
+	"github.com/mcrun/mcrun/internal/lang/formula"
+	"github.com/mcrun/mcrun/internal/lang/measure"
+	"github.com/mcrun/mcrun/internal/lang/source"
+	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// This file finds out what a formula of a plot is: constant, random, an estimate, a function, or a formula of swept
+// names. The names that only a plot knows, such as n and acf, are in plot_builtins.go.
+
+const (
+	// maxHeatMapCells gives each cell of a square matrix about one pixel.
+	maxHeatMapCells = 250_000
+	// maxRandomCells is fewer, because each is a column of numbers for a whole block of draws.
+	maxRandomCells = 16_384
+)
+
+// readAbscissa reads an x, which unlike a layer may follow the sweep. It returns nil if there is none.
+func (l *loader) readAbscissa(v *document.Value) *model.Series {
+	if v == nil {
+		return nil
+	}
+	name := strings.TrimSpace(v.Text)
+	if l.choices[name] != nil { // it is swept over formulas, and stands for their positions
+		position := l.point.Params[name]
+		s := model.Series{Definition: compiler.Reference(name), Kind: model.Swept, Along: name}
+		s.Numbers = []float64{position}
+		s.At = v.At
+		return &s
+	}
+
+	s := l.readSeries("", v, nil)
+	if s.Kind == model.Constant && s.Length == 0 {
+		s.Along = l.longestSweepIn(s.Root)
+	}
+	if s.Along != "" {
+		s.Kind = model.Swept
+	}
+	return &s
+}
+
+// longestSweepIn returns the swept name with the most values, of those that a formula uses, directly or through other
+// definitions. It returns "" if there is none.
+func (l *loader) longestSweepIn(root formula.Expr) string {
+	definitions := slices.Concat(l.model.Params, l.model.Lets, l.model.Estimates)
+	used := map[string]bool{}
+	var visit func(name string)
+	visit = func(name string) {
+		if used[name] {
+			return
+		}
+		used[name] = true
+		for _, d := range definitions {
+			if d.Name == name {
+				formula.EachName(d.Root, visit)
+			}
+		}
+	}
+	formula.EachName(root, visit)
+
+	var longest results.Axis
+	for _, axis := range l.experiment.Description.Sweep {
+		if used[axis.Name] && len(axis.Values) > len(longest.Values) {
+			longest = axis
+		}
+	}
+	return longest.Name
+}
+
+// axisOf returns that of a swept name, or nil.
+func (l *loader) axisOf(name string) *results.Axis {
+	for i, axis := range l.experiment.Description.Sweep {
+		if axis.Name == name {
+			return &l.experiment.Description.Sweep[i]
+		}
+	}
+	return nil
+}
+
+// readSeries finds out what a formula is. x is what it is drawn against, or nil.
+// The series is called by its formula, unless it is given a name.
+func (l *loader) readSeries(name string, v *document.Value, x *model.Series) model.Series {
+	if x.SpansRows() && l.namesField(v.Text) { // such a name, as tuned.mu, need not be a formula
+		return l.asField(name, v)
+	}
+	f := l.read.Formula(v)
+	text := oneLine(f.Text)
+	s := model.Series{Definition: compiler.Definition{Name: cmp.Or(name, text), At: v.At, Formula: f}}
+
+	// The name of an estimate wins over any other.
+	rows := l.experiment.Description.Integrands
+	first := slices.IndexFunc(rows, func(row results.Integrand) bool { return row.Curve == text || row.Name == text })
+	if first >= 0 && !l.meansDraws(rows[first], x) {
+		s.Kind = model.Estimated
+		s.Row = first
+		if rows[first].Curve == text {
+			s.Length = rows[first].Length
+		}
+		return s
+	}
+	if l.callsAutocorrelation(f.Root) {
+		return l.asAutocorrelation(s)
+	}
+	if l.read.Scope.FollowsOpenPath(f) {
+		return l.asOpenPath(s)
+	}
+	value := l.valueCalled(text)
+	if value != nil {
+		return asConstant(s, value.Numbers)
+	}
+	return l.byValue(s)
+}
+
+// byValue is for an ordinary formula, which is whatever it evaluates to.
+func (l *loader) byValue(s model.Series) model.Series {
+	shape := l.read.Scope.Shape(s.Formula)
+	if len(shape) > 1 {
+		return l.asMatrix(s, shape)
+	}
+	function, err := l.read.Scope.FixedFunction(s.Formula, "a layer")
+	if err == nil {
+		s.Kind = model.Function
+		s.Function = function
+		return s
+	}
+	numbers, err := l.read.Scope.Constants(s.Formula, "a layer")
+	if err == nil {
+		return asConstant(s, numbers)
+	}
+	ofBudget := l.functionOfBudget(s.Formula)
+	if ofBudget != nil {
+		s.Kind = model.Budget
+		s.Function = ofBudget
+		return s
+	}
+	if l.namesField(s.Text) {
+		l.log.Add(source.Errorf(s.At, "%s can be drawn only as a layer, against n or a swept name", s.Text).
+			Fix(`write x = "n" and y = %q, with a list of budgets as n`, s.Text))
+		return s
+	}
+	return l.asRandom(s)
+}
+
+// asMatrix is for a series with several sides, whose lengths are given.
+func (l *loader) asMatrix(s model.Series, shape []int) model.Series {
+	if len(shape) > 2 {
+		l.log.Add(source.Errorf(s.At, "a heat map shows a matrix, and this has %d sides", len(shape)).
+			Fix("pick one matrix of it, as in m[1]"))
+		return s
+	}
+	s.Columns = shape[1]
+	s.Length = shape[0] * shape[1]
+	tooLarge := func(what string, limit int) error {
+		const format = "%s has at most %s cells, and this has %d × %d"
+		return source.Errorf(s.At, format, what, digits.Count(int64(limit)), shape[0], shape[1]).
+			Fix("draw a part of it, as in m[seq(1, 100), seq(1, 100)]")
+	}
+	if s.Length > maxHeatMapCells {
+		l.log.Add(tooLarge("a heat map", maxHeatMapCells))
+		return s
+	}
+
+	numbers, err := l.read.Scope.ConstantMatrix(s.Formula, "a layer")
+	if err == nil {
+		s.Kind = model.Constant
+		s.Numbers = numbers
+		return s
+	}
+	if s.Length > maxRandomCells {
+		l.log.Add(tooLarge("the heat map of a draw", maxRandomCells))
+		return s
+	}
+	s.Kind = model.Random
+	_, err = l.read.Scope.Columns(s.Definition)
+	l.log.Add(err)
+	return s
+}
+
+// valueCalled returns the point's estimate of that name if it has no random part, and otherwise nil.
+func (l *loader) valueCalled(name string) *results.Value {
+	for i, value := range l.point.Values {
+		if value.Name == name {
+			return &l.point.Values[i]
+		}
+	}
+	return nil
+}
+
+func asConstant(s model.Series, numbers []float64) model.Series {
+	s.Kind = model.Constant
+	s.Numbers = numbers
+	if len(numbers) > 1 {
+		s.Length = len(numbers)
+	}
+	return s
+}
+
+// asOpenPath is for a series that follows a path whose length is known only once it is drawn.
+func (l *loader) asOpenPath(s model.Series) model.Series {
+	s.Kind = model.Random
+	s.Open = true
+	s.Length = measure.MaxPlottedPath
+
+	someSteps := []int64{1, 2, 3}
+	columns, err := l.read.Scope.Columns(compiler.AtSteps(s.Definition, someSteps))
+	if !l.log.Add(err) && len(columns) != len(someSteps) {
+		l.log.Add(source.Errorf(s.At, "a path of unknown length gives one number for each step").
+			Fix("plot path(x), or a formula that goes element by element; or give the process constant steps"))
+	}
+	return s
+}
+
+// asRandom is for a series that is nothing else. Any fault of its formula shows here.
+func (l *loader) asRandom(s model.Series) model.Series {
+	s.Kind = model.Random
+	s.Length = l.read.Scope.Length(s.Formula)
+	_, isFunction := s.Root.(*formula.Lambda)
+
+	var err error
+	switch {
+	case s.Length > 0:
+		_, err = l.read.Scope.Columns(s.Definition)
+	case isFunction:
+		_, err = l.read.Scope.FixedFunction(s.Formula, "a function in a plot")
+	default:
+		var q compiler.Quantity
+		q, err = l.read.Scope.Quantity(s.Formula, "a formula in a plot")
+		s.Condition = err == nil && q.Node.IsCondition()
+	}
+	l.log.Add(err)
+	return s
+}
+
+// meansDraws is for an estimate that has the name of a variable, as in mu = "mean(mu)".
+// Unless x gives that one number a line, a plot of mu is of its draws.
+func (l *loader) meansDraws(row results.Integrand, x *model.Series) bool {
+	if row.Element != 0 || x.SpansRows() {
+		return false
+	}
+	return defines(l.model.Shown(), row.Name) || defines(l.model.Lets, row.Name)
+}
