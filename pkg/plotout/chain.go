@@ -1,8 +1,12 @@
 package plotout
 
-import "github.com/mcrun/mcrun/pkg/results"
+import (
+	"slices"
 
-// chainChart has a row for each component of a chain's state: its trace, and its autocorrelations.
+	"github.com/mcrun/mcrun/pkg/results"
+)
+
+// chainChart has a row for each quantity that a chain has traced: its trace, and its autocorrelations.
 func chainChart(row *results.Row, method int) *chart {
 	f := row.Figures.Method
 	if len(f.Traces) == 0 || len(f.Autocorrelations) != len(f.Traces) {
@@ -14,9 +18,7 @@ func chainChart(row *results.Row, method int) *chart {
 		c.sheet.add(tracePanel(trace, float64(f.BurnIn), method), autocorrelationPanel(f.Autocorrelations[j], method))
 	}
 	c.Caption = "Left: states of the first trial's chain, over those of any next trials in grey. " +
-		"The burn-in is shaded; after it, the chains should fill one and the same band. " +
-		"Right: the correlation of the first chain's states with those some steps later. " +
-		"The sooner it falls to 0, the more independent draws the chain is worth."
+		"The burn-in is shaded. Right: the first chain's autocorrelations after it."
 	return c
 }
 
@@ -30,7 +32,11 @@ func tracePanel(trace results.Series, burnIn float64, method int) *panel {
 
 func autocorrelationPanel(correlations results.Series, method int) *panel {
 	p := linesPanel(correlations.Lines, "lag", "")
-	p.y = linearAxis("autocorrelation", between(-0.2, 1), 0.02)
+	shown := between(-0.2, 1)
+	for _, at := range slices.Concat(correlations.Lines...) { // NUTS may overshoot, and so have negative ones
+		shown.include(at.Y)
+	}
+	p.y = linearAxis("autocorrelation", shown, 0.02)
 	p.horizontal(p.y.at(0), referenceLine)
 	p.trialLines(correlations.Lines, solid(methodColour(method), mainWidth))
 	return p

@@ -6,9 +6,9 @@ type MethodFigure struct {
 	// Tuning follows each parameter against the evaluations, with a line for each of the first trials.
 	// For VEGAS it follows a dimension of the cube, with a line for each of some edges of its bins.
 	Tuning []Series `json:"tuning,omitempty"`
-	// Traces follows the first components of a chain's state, with a line for each of the first trials.
+	// Traces follows a few variables and integrands along a chain, with a line for each of the first trials.
 	Traces []Series `json:"traces,omitempty"`
-	// Autocorrelations has those of the same components after the burn-in, against the lag.
+	// Autocorrelations has those of the same after the burn-in, against the lag.
 	Autocorrelations []Series `json:"autocorrelations,omitempty"`
 	BurnIn           int64    `json:"burn_in,omitempty"`
 

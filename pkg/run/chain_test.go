@@ -306,3 +306,23 @@ func TestLongStepsOfHMCMayFlyOffInATail(t *testing.T) {
 		t.Errorf("a funnel has the warnings %v", row.Warnings)
 	}
 }
+
+func TestAChainsFigureShowsWhatMatters(t *testing.T) {
+	const lines = "n = 4000\nreplicates = 2\n"
+	const target = "v = 'iid(8, normal(0, 1))', s = 'normal(0, 1)', likelihood = 'exp(-sum(v)^2 / 100)'"
+	// Only v[6] has steps that are far too small.
+	const method = "kind = 'metropolis', step = { v = [0.7, 0.7, 0.7, 0.7, 0.7, 0.001, 0.7, 0.7], s = 0.7 }"
+	for integrand, want := range map[string][]string{
+		"'s > 1'":                {"s", "v[1]", "v[2]", "v[6]"},
+		"{ m = 'mean(v) + s' }":  {"s", "m", "v[1]", "v[6]"},
+		"{ a = 'v[8] * s > 0' }": {"v[8]", "s", "v[1]", "v[6]"},
+	} {
+		var names []string
+		for _, trace := range loneRow(t, lines+"integrand = "+integrand, target, method).Figures.Method.Traces {
+			names = append(names, trace.Name)
+		}
+		if !reflect.DeepEqual(names, want) {
+			t.Errorf("for %s it shows %v, want %v", integrand, names, want)
+		}
+	}
+}

@@ -108,8 +108,8 @@ type Chain struct {
 	// Warnings and Diagnostics go into each job. A mover may add to them when it is compiled.
 	Warnings    []results.Warning
 	Diagnostics []trial.Diagnostic
-	// Illustrate, if a mover sets it, makes further figures of the first trials' traces.
-	Illustrate func(traces []results.Series) []results.Chart
+	// traced are the quantities that its figure may show.
+	traced tracedQuantities
 }
 
 // newChain returns one that has not been compiled. It discards the share burnIn of its evaluations.
@@ -133,6 +133,7 @@ func (c *Chain) Compile() {
 		return
 	}
 	c.compileObserved()
+	c.traced = c.chooseTraced()
 }
 
 func (c *Chain) compileObserved() {

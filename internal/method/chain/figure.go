@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// shownComponents of the state each have a trace.
-	shownComponents = 3
 	// A trace has a line for each start that the file lists, but from leastShownChains to maxShownChains.
 	leastShownChains = 3
 	maxShownChains   = 8
@@ -41,8 +39,7 @@ type figure struct {
 	// n is the budget of the chains, which sets their burn-in.
 	n int64
 	// shown is the number of the evaluations that are drawn.
-	shown  int64
-	labels []string
+	shown int64
 
 	mutex sync.Mutex
 	// traces has those of the chains that have ended, by their keys.
@@ -51,10 +48,11 @@ type figure struct {
 
 // trace is the part of one chain that is drawn.
 type trace struct {
-	// lines has one for each component.
+	// lines has one for each traced quantity.
 	lines  [][]results.Point
 	burnIn int64
-	// autocorrelations are nil for all chains but the first.
+	// The first chain decides which of those are shown, and has their autocorrelations. The others have neither.
+	shown            []int
 	autocorrelations []results.Series
 }
 
@@ -66,7 +64,6 @@ func (c *Chain) newFigure(n int64) *figure {
 		Chain:  c,
 		n:      n,
 		shown:  min(n, max(maxShownLength, int64(2*c.burnIn*float64(n)))),
-		labels: c.Labels[:min(len(c.Labels), shownComponents)],
 		traces: map[rng.Key]*trace{},
 	}
 }
@@ -96,61 +93,6 @@ func (f *figure) traceOf(key rng.Key) *trace {
 	return f.traces[key]
 }
 
-// tracer makes the trace of one chain as that runs.
-type tracer struct {
-	figure *figure
-	member *member
-	lines  [][]results.Point
-	// states has, for the first chain, those after the burn-in, by component.
-	states [][]float64
-}
-
-// follow has a tracer see a chain's states, before its own visitor does.
-func (f *figure) follow(m *member) *tracer {
-	t := &tracer{
-		figure: f,
-		member: m,
-		lines:  make([][]results.Point, len(f.labels)),
-		states: make([][]float64, len(f.labels)),
-	}
-	ownVisit := m.visit
-	m.visit = func(first, span int64, states [][]float64) error {
-		if first < f.end(m) {
-			t.add(first, span, states)
-		}
-		return ownVisit(first, span, states)
-	}
-	return t
-}
-
-func (t *tracer) add(first, span int64, states [][]float64) {
-	spacing := max(1, t.figure.shown/tracePoints)
-	for j, line := range t.lines {
-		for i, x := range states[j] {
-			// Draws that come unevenly are spread evenly over their span.
-			evaluation := first + int64(i)*span/int64(len(states[j]))
-			if line == nil || float64(evaluation+1-spacing) >= line[len(line)-1].X {
-				line = append(line, results.Point{X: float64(evaluation + 1), Y: x})
-			}
-			if t.member.replicate == 0 && evaluation >= t.member.BurnIn && len(t.states[j]) < maxShownLength {
-				t.states[j] = append(t.states[j], x)
-			}
-		}
-		t.lines[j] = line
-	}
-}
-
-// finish gives the figure the trace, once the chain has ended.
-func (t *tracer) finish() {
-	done := &trace{lines: t.lines, burnIn: t.member.BurnIn}
-	if len(t.states[0]) >= leastKept {
-		done.autocorrelations = correlograms(t.figure.labels, t.states)
-	}
-	t.figure.mutex.Lock()
-	defer t.figure.mutex.Unlock()
-	t.figure.traces[t.member.key] = done
-}
-
 // draw is the job's trial.Illustrator.
 func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results.MethodFigure, error) {
 	var drawn results.MethodFigure
@@ -164,8 +106,8 @@ func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results
 		return drawn, nil
 	}
 
-	for j, label := range f.labels {
-		series := results.Series{Name: label}
+	for _, j := range first.shown {
+		series := results.Series{Name: f.traced.labels[j]}
 		for replicate := range count {
 			series.Lines = append(series.Lines, f.traceOf(f.keyOf(key, replicate)).lines[j])
 		}
@@ -173,9 +115,6 @@ func (f *figure) draw(ctx context.Context, key rng.Key, replicates int) (results
 	}
 	drawn.BurnIn = first.burnIn
 	drawn.Autocorrelations = first.autocorrelations
-	if f.Illustrate != nil {
-		drawn.Charts = f.Illustrate(drawn.Traces)
-	}
 	return drawn, nil
 }
 
@@ -210,7 +149,7 @@ func (f *figure) traceMissing(ctx context.Context, parent rng.Key, count int) er
 	return nil
 }
 
-// correlograms reach to twice the lag at which the slowest component has all but forgotten its past.
+// correlograms reach to twice the lag at which the slowest quantity has all but forgotten its past.
 func correlograms(labels []string, states [][]float64) []results.Series {
 	longest := min(maxShownLag, len(states[0])/statesPerLag)
 	reach := leastShownLag
