@@ -17,15 +17,14 @@ func coverageChart(s subject) *chart {
 	}
 
 	grid := sheet{columns: min(2, len(shown)), panelHeight: 175}
-	c := newChart("coverage", "The trials' own intervals against the exact value", grid)
+	c := newChart("coverage", "How often the trials' intervals hold the exact value", grid)
 	for _, method := range shown {
 		c.sheet.add(s.coveragePanel(method, grid.columns))
 	}
 
 	trials := len(s.rows[shown[len(shown)-1]].Figures.Intervals)
-	c.Caption = fmt.Sprintf("The %s confidence intervals of the first %d trials, less the exact value, "+
-		"with a scale for each method. Those that miss it are black, with a dot. "+
-		"An honest standard error lets about %s of them miss. The share above each panel is that of all the trials.",
+	c.Caption = fmt.Sprintf("The %s confidence intervals of the first %d trials, less the exact value. "+
+		"Those that miss it are black; about %s should. The share above each panel is that of all the trials.",
 		percent(s.experiment.Level), trials, percent(1-s.experiment.Level))
 	return c
 }

@@ -126,10 +126,10 @@ func integrandCharts(s subject, number int, isOneOfSeveral bool) []*chart {
 	charts := sweepCharts(s)
 	s.integrand.Exact = s.rows[0].Exact // the others show one point, which may have its own
 	charts = append(charts, s.withPoint(s.chartsOf(comparisons))...)
-	if isOneOfSeveral {
-		for _, c := range charts {
+	for _, c := range charts {
+		c.Title += ": " + shorten(s.integrand.Name, titleNameLength) + byLoneMethod(s.experiment)
+		if isOneOfSeveral {
 			c.Name = fmt.Sprintf("%s-%d", c.Name, number)
-			c.Title += ": " + s.integrand.Name
 		}
 	}
 
@@ -138,6 +138,14 @@ func integrandCharts(s subject, number int, isOneOfSeveral bool) []*chart {
 		c.Integrand = s.integrand.Name
 	}
 	return charts
+}
+
+// byLoneMethod ends a title with the experiment's method, if it has only one. Several are named in the figure itself.
+func byLoneMethod(e *results.Experiment) string {
+	if len(e.Methods) != 1 {
+		return ""
+	}
+	return " by " + shorten(e.Methods[0].Name, nameLength)
 }
 
 // curveCharts are the figure of a long curve and, if it comes first, those of the methods.

@@ -22,8 +22,8 @@ func keptChart(row *results.Row, method int) *chart {
 	if f.Envelope == nil {
 		c := newChart("resample", "The resample and the target", sheet{columns: 1, panelHeight: 235})
 		c.sheet.add(kept)
-		c.Caption = fmt.Sprintf("A histogram of %s in one trial's resample, under the normalized target (black %s). "+
-			"Bars that tower over it are many copies of a few heavy draws.", f.Variable, target)
+		c.Caption = fmt.Sprintf("A histogram of %s in one trial's resample, under the normalized target (black %s).",
+			f.Variable, target)
 		return c
 	}
 

@@ -47,8 +47,8 @@ func patternCaption(d *results.Discrepancy) string {
 	if d.Kind != "star" {
 		meaning = fmt.Sprintf("the root mean square %s, in %d dimensions", difference, d.Dimensions)
 	}
-	return fmt.Sprintf("%s %d points of each kind. Under each is the mean %s discrepancy of such sets: %s. "+
-		"The smaller it is, the more even the points.", shown, d.Points, d.Kind, meaning)
+	return fmt.Sprintf("%s %s of each kind. Under each is the mean %s discrepancy of such sets: %s.",
+		shown, digits.Counted(d.Points, "point"), d.Kind, meaning)
 }
 
 var unitAxis = axis{high: 1, ticks: []plot.Tick{

@@ -140,11 +140,10 @@ func (p *panel) weights(colour color.NRGBA, names strips, strip int, w *results.
 }
 
 func (s subject) placementCaption(shown []int, ideal *results.Placement) string {
-	caption := fmt.Sprintf("Histograms of %s. The ideal proposal shows where the answer comes from, "+
-		"so the closer a method's draws are to it, the smaller its variance. ", ideal.Variable)
+	caption := fmt.Sprintf("Histograms of %s. The ideal proposal is the one with the least variance. ",
+		ideal.Variable)
 	if ideal.Weights != nil {
-		caption += "On the right are the draws' weights, pale where the integrand is 0: " +
-			"only a wide spread of the others does harm. "
+		caption += "On the right are the draws' weights, pale where the integrand is 0. "
 	}
 
 	caption += "The effective share is (Σ|w·g|)² ÷ (n·Σ(w·g)²), for weights w and values g"

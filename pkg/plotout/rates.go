@@ -45,8 +45,8 @@ func ratesChart(s subject) *chart {
 	p.curves(curves)
 
 	c := newChart("rates", "How the error falls with n", sheet{panels: []*panel{p}, columns: 1, panelHeight: 330})
-	c.Caption = "On these logarithmic axes a rate is a slope, which follows each method's name. " +
-		"The dashed lines have the slopes written on them: independent draws give −½. Bars are two standard errors. " +
+	c.Caption = "Each method's slope follows its name, and each dashed line has its own; independent draws give −½. " +
+		"Bars are two standard errors. " +
 		"Hollow points have a warning, or are at rounding level and left out of the fit."
 	if bounds != nil {
 		c.Caption += " A bound is Koksma and Hlawka's, for the first trial."

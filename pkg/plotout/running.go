@@ -62,8 +62,8 @@ func (s subject) runningCaption() string {
 		course += ", and then the mean of more and more trials"
 	}
 
-	caption := fmt.Sprintf("Each line follows the first trial %s. The band is its %s confidence interval: "+
-		"a narrower band at the same place means a better method.", course, percent(s.experiment.Level))
+	caption := fmt.Sprintf("Each line follows the first trial %s. The band is its %s confidence interval.",
+		course, percent(s.experiment.Level))
 	caption += s.exactNote()
 	if slices.ContainsFunc(s.rows, startsAtWholeTrial) {
 		caption += " A line starts at n if only a whole trial gives an estimate, as with strata or a grid."

@@ -18,8 +18,7 @@ func pairsChart(s subject) *chart {
 	}
 	c := newChart("pairs", "The two halves of an antithetic pair", grid)
 	c.Caption = "Each point is one pair's two values, with any weights. " +
-		"For a correlation ρ, pairing multiplies the variance at equal cost by 1 + ρ: " +
-		"it helps if the points fall to the right, and hurts if they rise."
+		"For a correlation ρ, pairing multiplies the variance at equal cost by 1 + ρ."
 	return c
 }
 
@@ -29,10 +28,9 @@ func controlChart(s subject) *chart {
 	if grid.panels == nil {
 		return nil
 	}
-	c := newChart("control", "The integrand against its control", grid)
+	c := newChart("control", "How closely the control follows the integrand", grid)
 	c.Caption = "Each point is one draw, with any weight. " +
-		"For a correlation ρ, this control alone multiplies the variance by 1 − ρ² at best: " +
-		"the closer the points lie to a straight line, the more it removes."
+		"For a correlation ρ, this control alone multiplies the variance by 1 − ρ² at best."
 	return c
 }
 

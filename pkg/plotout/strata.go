@@ -31,8 +31,7 @@ func strataChart(s subject) *chart {
 	}
 	c.Caption = "The mean number that a trial draws in each stratum, any pilot aside. " +
 		"Proportional allocation follows the strata's probabilities. " +
-		"Optimal allocation follows probability × standard deviation, " +
-		"and so favours the strata in which the integrand varies most."
+		"Optimal allocation follows probability × standard deviation."
 	return c
 }
 

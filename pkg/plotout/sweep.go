@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/maths/logscale"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -52,9 +54,8 @@ func (s subject) sweptFigures() []sweptFigure {
 			name:      "estimate",
 			title:     "The estimate",
 			axisTitle: "estimate",
-			caption: "Bars are " + percent(s.experiment.Level) + " intervals, and may be too short to see. " +
-				"On a logarithmic axis, an estimate of 0 is a hollow point on the lower edge.",
-			markOf: estimateMark,
+			caption:   "Bars are " + percent(s.experiment.Level) + " intervals, and may be too short to see.",
+			markOf:    estimateMark,
 		})
 	}
 	if s.experiment.Tolerance != nil { // every method stops at about the same error
@@ -118,25 +119,41 @@ func sweepCharts(s subject) []*chart {
 }
 
 func (s subject) sweepChart(along results.Axis, figure sweptFigure) *chart {
-	c := newChart("sweep-"+figure.name, figure.title+" against "+along.Name, sheet{columns: 1, panelHeight: 290})
-	c.Caption = fmt.Sprintf("%s At n = %s. Hollow points have a warning.", figure.caption, digits.Count(s.rows[0].N))
+	c := newChart("sweep-"+figure.name, figure.title+" as "+along.Name+" varies", sheet{columns: 1, panelHeight: 290})
+	c.Caption = fmt.Sprintf("%s At n = %s.", figure.caption, digits.Count(s.rows[0].N))
 
 	titles, curvesOf := s.sweepCurves(along, figure)
 	if len(titles) > maxSweepPanels {
 		c.Caption += fmt.Sprintf(" The panels are the first %d of %d.", maxSweepPanels, len(titles))
 		titles = titles[:maxSweepPanels]
 	}
+	var drawn []curve
 	for _, title := range titles {
 		p := sweepPanel(along, figure, curvesOf[title])
 		if p != nil {
 			p.title = title
 			c.sheet.add(p)
+			drawn = append(drawn, curvesOf[title]...)
 		}
 	}
+	c.Caption += explainMarks(drawn)
 	if c.sheet.panels == nil {
 		return nil
 	}
 	return c
+}
+
+// explainMarks returns the sentences for the special marks that some curves have.
+func explainMarks(curves []curve) string {
+	isHollow := func(m mark) bool { return m.hollow && special.IsFinite(m.y) }
+	sentences := ""
+	if slices.ContainsFunc(curves, func(c curve) bool { return slices.ContainsFunc(c.marks, isHollow) }) {
+		sentences += " Hollow points have a warning."
+	}
+	if slices.ContainsFunc(curves, func(c curve) bool { return c.zeros != nil }) {
+		sentences += " A point on the lower edge stands for 0."
+	}
+	return sentences
 }
 
 // sweepCurves returns the titles of the panels, which give the other swept values, and each panel's curves by method.
@@ -166,7 +183,7 @@ func (s subject) sweepCurves(along results.Axis, figure sweptFigure) (titles []s
 
 // sweepPanel is nil if the curves have nothing to show.
 func sweepPanel(along results.Axis, figure sweptFigure, curves []curve) *panel {
-	isLog := figure.alwaysLog || spansManyDecades(curves)
+	isLog := figure.alwaysLog || needsLogAxis(curves)
 	if isLog {
 		fitToLogAxis(curves)
 	}
@@ -188,26 +205,28 @@ func sweepPanel(along results.Axis, figure sweptFigure, curves []curve) *panel {
 	return p
 }
 
-// spansManyDecades reports whether the values other than 0 are positive, and differ by over a factor of 1,000.
-func spansManyDecades(curves []curve) bool {
-	var values extent
+// needsLogAxis reports whether the values other than 0 are positive, and either differ by over a factor of 1,000 or
+// would lie flat on a linear axis.
+func needsLogAxis(curves []curve) bool {
+	var values []float64
 	for _, c := range curves {
 		for _, m := range c.marks {
-			if m.y != 0 {
-				values.include(m.y)
+			if m.y != 0 && special.IsFinite(m.y) {
+				values = append(values, m.y)
 			}
 		}
 	}
-	return values.low > 0 && values.high > 1000*values.low
+	var all extent
+	all.include(values...)
+	return all.low > 0 && all.high > 1000*all.low || logscale.IsFlat(values, logscale.ForLines)
 }
 
-// sweptAxis is logarithmic for values such as 1, 2, 4, 8, 16: wide apart, with half of them in the lowest quarter.
+// sweptAxis is logarithmic for values such as 1, 2, 4, 8, 16.
 func sweptAxis(along results.Axis, swept extent) axis {
-	median := slices.Sorted(slices.Values(along.Values))[(len(along.Values)-1)/2]
 	switch {
 	case along.Labels != nil:
 		return labelledAxis(along.Name, along.Labels)
-	case swept.low > 0 && swept.high >= 16*swept.low && median <= swept.high/4:
+	case logscale.IsGeometric(along.Values):
 		return logAxis(along.Name, swept, 0.04, 9)
 	}
 	return linearAxis(along.Name, swept, 0.04)

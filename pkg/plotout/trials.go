@@ -47,16 +47,14 @@ func trialsChart(s subject) *chart {
 	}
 	estimates.vertical(x.at(s.integrand.Exact.Float64()), referenceLine)
 
-	size := "from " + digits.Count(s.rows[0].N) + " evaluations each"
+	size := "from " + digits.Counted(s.rows[0].N, "evaluation") + " each"
 	if s.experiment.Tolerance != nil {
 		size = "each of which stopped at the tolerance, so that their costs differ"
 	}
 	c := newChart("trials", "How far the trials scatter", grid)
-	c.Caption = fmt.Sprintf("A histogram of each method's %s estimates, %s. "+
-		"The narrower it is, the more a single run can be trusted; SD is its standard deviation.%s "+
-		"On the right each is stretched to the same width, "+
-		"under the normal curve on which the confidence intervals rely.",
-		digits.Count(int64(s.experiment.Replicates)), size, s.exactNote())
+	c.Caption = fmt.Sprintf("A histogram of each method's %s, %s.%s "+
+		"On the right each is standardized, under the normal curve.",
+		digits.Counted(s.experiment.Replicates, "estimate"), size, s.exactNote())
 	return c
 }
 

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/maths/logscale"
+	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -31,7 +33,8 @@ func vectorChart(r *results.Results, first results.Integrand, number int) *chart
 		}
 	}
 
-	title := label.At("The curve "+shorten(first.Curve, titleNameLength), last.Params, last.Labels)
+	title := "The curve " + shorten(first.Curve, titleNameLength) + byLoneMethod(e)
+	title = label.At(title, last.Params, last.Labels)
 	c := newChart(fmt.Sprint("curve-", number), title, sheet{columns: 1, panelHeight: 280})
 	c.Caption = fmt.Sprintf("A band holds the %s interval of each element alone, and may be too thin to see.",
 		percent(e.Level))
@@ -41,6 +44,10 @@ func vectorChart(r *results.Results, first results.Integrand, number int) *chart
 
 	if data.exact.Lines[0] != nil {
 		data.estimates.Layers = append(data.estimates.Layers, data.exact)
+	}
+	if isFlat(data.estimates) {
+		data.estimates.LogY = true
+		c.Caption += " The estimates' axis is logarithmic, and any point on its lower edge stands for 0."
 	}
 	above := describedPanel(data.estimates, 0, 1)
 	c.sheet.add(above)
@@ -52,6 +59,25 @@ func vectorChart(r *results.Results, first results.Integrand, number int) *chart
 		c.Caption += " Below, lower is better."
 	}
 	return c
+}
+
+// isFlat reports whether a panel's lines need a logarithmic axis. Estimates of 0 that are in doubt have no say.
+func isFlat(data results.Panel) bool {
+	var all []float64
+	for _, layer := range data.Layers {
+		var own []float64
+		for _, at := range slices.Concat(layer.Lines...) {
+			isDoubtedZero := at.Y == 0 && slices.Contains(layer.Doubted, at)
+			if special.IsFinite(at.Y) && !isDoubtedZero {
+				own = append(own, at.Y)
+			}
+		}
+		if logscale.IsBump(own) {
+			return false
+		}
+		all = append(all, own...)
+	}
+	return logscale.IsFlat(all, logscale.ForLines)
 }
 
 // vectorData describes the two panels. Each has a layer of one line for each method.
