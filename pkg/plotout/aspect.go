@@ -52,11 +52,17 @@ func (p *panel) inProportion(tile draw.Canvas) draw.Canvas {
 		thinnest vg.Length = 2
 	)
 	proportion := vg.Length(p.proportion)
+	dataSize := func() vg.Point { return p.plot(tile.Size()).DataCanvas(tile).Size() }
+	isTooWide := dataSize().X*proportion > dataSize().Y
 	for range cuts {
-		data := p.plot(tile.Size()).DataCanvas(tile).Size()
-		spareWidth := max(0, data.X-max(thinnest, data.Y/proportion))
-		spareHeight := max(0, data.Y-max(thinnest, data.X*proportion))
-		tile = draw.Crop(tile, spareWidth/2, -spareWidth/2, spareHeight/2, -spareHeight/2)
+		data := dataSize()
+		if isTooWide {
+			spare := data.X - max(thinnest, data.Y/proportion)
+			tile = draw.Crop(tile, spare/2, -spare/2, 0, 0)
+		} else {
+			spare := data.Y - max(thinnest, data.X*proportion)
+			tile = draw.Crop(tile, 0, 0, spare/2, -spare/2)
+		}
 	}
 	return tile
 }

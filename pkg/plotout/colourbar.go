@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -61,13 +62,19 @@ type colourScale struct {
 }
 
 // colourScaleOf returns that of a panel with those values. Dots and lines never get the diverging one, whose pale
-// middle would all but hide them.
+// middle would all but hide them. Nor does a matrix of two values, for its ends look alike when printed in grey.
 func colourScaleOf(data results.Panel, values extent) colourScale {
 	title := shorten(data.ColourBar.Title, panelTitleLength)
-	if data.HeatMap != nil && !data.ColourBar.Log {
+	if data.HeatMap != nil && !data.ColourBar.Log && !isTwoValued(data.HeatMap, values) {
 		return newColourScale(title, values)
 	}
 	return colourScale{axis: eitherAxis(title, values, data.ColourBar.Log, 0), ramp: viridis, name: title}
+}
+
+// isTwoValued reports whether no cell lies between the ends of its scale, as with spins of ±1.
+func isTwoValued(grid *results.HeatMap, ends extent) bool {
+	isBetween := func(cell results.Number) bool { return cell.Float64() > ends.low && cell.Float64() < ends.high }
+	return !slices.ContainsFunc(slices.Concat(grid.Values...), isBetween)
 }
 
 // newColourScale covers some values. It diverges from 0 if they reach well to both sides of that, for then their sign
@@ -125,6 +132,9 @@ const (
 	barPadding    vg.Length = 3
 )
 
+// shortestBar leaves room for its labels beside a flat panel.
+const shortestBar vg.Length = 110
+
 // middleOfDigits centres a number on its tick. YCenter would set it too low.
 const middleOfDigits draw.YAlignment = -0.35
 
@@ -146,6 +156,9 @@ func (p *panel) addColourBar(scale colourScale) {
 	p.colours = scale
 	p.barRoom = titleOffset + title.Height(scale.axis.title) + barPadding
 	p.add(func(c draw.Canvas) {
+		lacking := max(0, shortestBar-c.Size().Y)
+		c = draw.Crop(c, 0, 0, -lacking/2, lacking/2)
+
 		left := c.Max.X + noteGap
 		right := left + barWidth
 		bar := vg.Rectangle{Min: vg.Point{X: left, Y: c.Min.Y}, Max: vg.Point{X: right, Y: c.Max.Y}}

@@ -68,6 +68,19 @@ func (l *loader) namesField(text string) bool {
 	return isKnown && name != budgetName && !l.isOwnName(name)
 }
 
+// misspeltField returns the fault of a name that means nothing, but is nearly that of a field. Otherwise it is nil.
+func (l *loader) misspeltField(s model.Series) error {
+	if !formula.IsName(s.Text) || s.Text == budgetName || l.isOwnName(s.Text) || l.read.Scope.IsFunction(s.Formula) {
+		return nil
+	}
+	_, err := l.read.Scope.Constants(s.Formula, "a layer") // it may be built in, as pi is
+	nearest, isNear := source.Nearest(s.Text, rowfield.Names())
+	if err == nil || !isNear {
+		return nil
+	}
+	return source.Errorf(s.At, "unknown name %s", s.Text).Fix("did you mean %s?", nearest)
+}
+
 // asField is for a layer that namesField. withEachSubject then says whose field it is.
 func (l *loader) asField(name string, v *document.Value) model.Series {
 	s := model.Series{Definition: compiler.Reference(strings.TrimSpace(v.Text))}

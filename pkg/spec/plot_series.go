@@ -19,8 +19,8 @@ import (
 // names. The names that only a plot knows, such as n and acf, are in plot_builtins.go.
 
 const (
-	// maxHeatMapCells gives each cell of a square matrix about one pixel.
-	maxHeatMapCells = 250_000
+	// maxHeatMapCells leaves each cell of a square matrix a pixel or so.
+	maxHeatMapCells = 200_000
 	// maxRandomCells is fewer, because each is a column of numbers for a whole block of draws.
 	maxRandomCells = 16_384
 )
@@ -100,6 +100,12 @@ func (l *loader) readSeries(name string, v *document.Value, x *model.Series) mod
 	// The name of an estimate wins over any other.
 	rows := l.experiment.Description.Integrands
 	first := slices.IndexFunc(rows, func(row results.Integrand) bool { return row.Curve == text || row.Name == text })
+	if first < 0 && x.SpansRows() { // draws would make no sense here, so an integrand may go by its formula
+		first = slices.IndexFunc(
+			rows,
+			func(row results.Integrand) bool { return row.Length == 0 && row.Formula == text },
+		)
+	}
 	if first >= 0 && !l.meansDraws(rows[first], x) {
 		s.Kind = model.Estimated
 		s.Row = first
@@ -117,6 +123,9 @@ func (l *loader) readSeries(name string, v *document.Value, x *model.Series) mod
 	value := l.valueCalled(text)
 	if value != nil {
 		return asConstant(s, value.Numbers)
+	}
+	if x.SpansRows() && l.log.Add(l.misspeltField(s)) {
+		return s
 	}
 	return l.byValue(s)
 }

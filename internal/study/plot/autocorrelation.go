@@ -51,9 +51,12 @@ func (d *drawing) addAutocorrelations(ctx context.Context, to *panel, p model.Pl
 		}
 		d.noteMethod(model.Autocorrelation, chain.Method)
 		if chain.Traits.Correlated {
-			d.addToCaption("From %s of one chain, after its burn-in.", digits.Counted(len(columns[0]), "draw"))
+			d.addToCaption(
+				"Each line is from %s of one chain, after its burn-in.",
+				digits.Counted(len(columns[0]), "draw"),
+			)
 		} else {
-			d.addToCaption("From %s, in their order.", digits.Counted(len(columns[0]), "draw"))
+			d.addToCaption("Each line is from %s, in their order.", digits.Counted(len(columns[0]), "draw"))
 		}
 
 		for j, series := range layers {
@@ -66,6 +69,9 @@ func (d *drawing) addAutocorrelations(ctx context.Context, to *panel, p model.Pl
 			}
 			to.add(series, layer)
 		}
+	}
+	if len(p.Chains) > 1 {
+		d.addToCaption("A lag counts draws, whose cost may differ between the methods.")
 	}
 	to.HasZeroLine = true
 	return nil

@@ -9,6 +9,9 @@ import (
 
 // This file draws a matrix as a heat map. The cell of row i and column j is centred at x = j and y = i.
 
+// mostCellsInSight, along one side, have a pixel each even in one of several panels.
+const mostCellsInSight = 450
+
 // matrix returns the plot's one layer that is a matrix, or nil.
 func (d *drawing) matrix() *model.Series {
 	for k := range d.Layers {
@@ -40,6 +43,9 @@ func (d *drawing) addHeatMap(p *panel, matrix model.Series, numbers []float64) {
 		IsMatrix: true,
 	}
 	d.addToCaption("Each cell has the colour of one element, with the first row on top.")
+	if max(matrix.Columns, len(numbers)/matrix.Columns) > mostCellsInSight {
+		d.addToCaption("It is so long that the picture may skip some of its rows or columns.")
+	}
 	for row := range slices.Chunk(numbers, matrix.Columns) {
 		cells := make([]results.Number, len(row))
 		for j, number := range row {

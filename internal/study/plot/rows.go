@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/rowfield"
@@ -114,11 +115,11 @@ func (d *drawing) read(field rowfield.Field, quantity int, at setting, method in
 	description := &d.experiment.Description
 	index := d.rowIndex(quantity, at, method)
 	row := &d.results.Rows[index]
-	source := rowfield.Source{Row: row, Level: description.Level, IsExact: verdict.IsExact(row)}
+	stored := rowfield.Source{Row: row, Level: description.Level, IsExact: verdict.IsExact(row)}
 	if field.SameFor&rowfield.ByBudget != 0 {
-		source.Rate = d.rateOf(row)
+		stored.Rate = d.rateOf(row)
 	}
-	reading := field.Read(source)
+	reading := field.Read(stored)
 
 	v := value{number: reading.Value.Float64(), Interval: reading.Interval, row: index}
 	v.isDoubted = isDoubted(row) && field.SameFor&rowfield.ByMethod == 0
@@ -146,12 +147,15 @@ func (d *drawing) rateOf(row *results.Row) *results.Rate {
 func (d *drawing) methodsWith(series model.Series) []int {
 	var methods []int
 	for m, method := range d.experiment.Description.Methods {
-		isWanted := d.Method == "" || d.Method == method.Name
-		if isWanted && (series.Kind != model.Field || d.hasValue(series, m)) {
+		if d.isWanted(method) && (series.Kind != model.Field || d.hasValue(series, m)) {
 			methods = append(methods, m)
 		}
 	}
 	return methods
+}
+
+func (d *drawing) isWanted(method results.Method) bool {
+	return d.Method == "" || d.Method == method.Name
 }
 
 func (d *drawing) hasValue(series model.Series, method int) bool {
@@ -187,6 +191,7 @@ func (d *drawing) requireValues() error {
 func (d *drawing) chooseMethods(series model.Series, families []family) []int {
 	all := d.experiment.Description.Methods
 	chosen := d.methodsWith(series)
+	d.explainAbsent(series, chosen)
 
 	// Lines that differ in two ways at once are harder to tell apart.
 	mostLines := d.linesForEachLayer()
@@ -207,6 +212,23 @@ func (d *drawing) chooseMethods(series model.Series, families []family) []int {
 		d.noteMethod(series.Kind, all[method].Name)
 	}
 	return chosen
+}
+
+// explainAbsent names the methods that would be drawn, had they a value of the field.
+func (d *drawing) explainAbsent(series model.Series, present []int) {
+	var absent []string
+	for m, method := range d.experiment.Description.Methods {
+		if d.isWanted(method) && !slices.Contains(present, m) {
+			absent = append(absent, method.Name)
+		}
+	}
+	if absent != nil {
+		what := d.fieldOf(series).Words
+		if subject := d.subjectOf(series); subject != "" {
+			what += " for " + subject
+		}
+		d.addToCaption("With %s there is no %s to draw.", source.Join(absent, "and"), what)
+	}
 }
 
 // imprecision counts a method's rows of a series that are in doubt, and adds up the standard errors of the others.

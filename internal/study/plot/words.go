@@ -25,10 +25,10 @@ func (d *drawing) addToCaption(format string, args ...any) {
 // wholeCaption ends with what is left out, and which axes are logarithmic.
 func (d *drawing) wholeCaption() string {
 	if d.undefined > 0 {
-		d.addToCaption("Left out: %s with no finite value.", digits.Counted(d.undefined, "point"))
+		d.addToCaption("%s left out, for want of a finite value.", countAre(d.undefined, "point"))
 	}
 	if d.uncoloured > 0 {
-		d.addToCaption("Left out: %s for which %s is not finite.", digits.Counted(d.uncoloured, "draw"), d.Colour.Name)
+		d.addToCaption("%s left out, for want of a finite colour.", countAre(d.uncoloured, "draw"))
 	}
 
 	switch {
@@ -40,9 +40,17 @@ func (d *drawing) wholeCaption() string {
 		d.addToCaption("The vertical axis is logarithmic.")
 	}
 	if d.notPositive > 0 {
-		d.addToCaption("That leaves out %s at or below 0.", digits.Counted(d.notPositive, "point"))
+		d.addToCaption("%s left out, for not being positive.", countAre(d.notPositive, "point"))
 	}
 	return strings.Join(d.caption, " ")
+}
+
+// countAre starts a sentence: "1 point is", or "2 points are".
+func countAre(count int, noun string) string {
+	if count == 1 {
+		return digits.Counted(count, noun) + " is"
+	}
+	return digits.Counted(count, noun) + " are"
 }
 
 // noteMethod records that the layers of a kind show a method. Its name is "" for plain sampling.
@@ -197,9 +205,11 @@ func (d *drawing) whatIsShown(first model.Series, main []model.Series) string {
 	return "Values of " + listed(names, "formulas")
 }
 
-// quantityOf is the formula of a layer if that is one name, and otherwise the layer's name. So { paths = "s" } is of s.
+// quantityOf is the formula of a layer if that is one name, or has an x of its own to go with, and otherwise the
+// layer's name. So { paths = "s" } is of s.
 func quantityOf(layer model.Series) string {
-	if formula.IsName(layer.Text) && layer.Kind != model.Field {
+	isFormula := layer.Kind != model.Field && layer.Kind != model.PValue
+	if isFormula && (formula.IsName(layer.Text) || layer.HasOwnX) {
 		return layer.Text
 	}
 	return layer.Name
