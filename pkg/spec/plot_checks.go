@@ -66,7 +66,8 @@ func misfit(y model.Series) error {
 	}
 
 	isLevel := y.Length == 0 && y.Kind != model.Random
-	if isLevel && !(y.HasOwnX && x.Kind == model.Random) {
+	hasOwnRandomX := y.HasOwnX && x.Kind == model.Random
+	if isLevel && !hasOwnRandomX {
 		return nil
 	}
 	return seriesMisfit(x, y)
