@@ -42,6 +42,8 @@ var (
 	markedLayout = lazy.Regexp(layoutMark + `([1-9]\d{0,5})`)
 	namedRelease = lazy.Regexp(`(mcrun\s+)` + releasePattern)
 	imageContent = lazy.Regexp(`(src="data:image/[\w+]+;base64,)[\w+/=]*`)
+	paragraphTag = lazy.Regexp(`^<p[ >]`)
+	noteMark     = lazy.Regexp(`^\[\d+\]$`)
 	notLetters   = lazy.Regexp(`[^\pL\pN]+`)
 )
 
@@ -242,10 +244,11 @@ func (c reportCheck) compare(v *Verdict, name string, content []byte, wording ed
 	}
 }
 
-// withoutIncidentals evens out what two honest reports of one layout differ in: line ends, the release's number, and
-// the bytes of images.
+// withoutIncidentals evens out what two honest reports of one layout differ in: line ends, the release's number,
+// the bytes of images, and the link to an index or a lab, which depends on where the folder lay.
 func withoutIncidentals(content []byte) string {
 	text := strings.TrimPrefix(string(change.WithUnixLineEnds(content)), byteOrderMark)
+	text = render.WithoutLinkAbove(text)
 	text = imageContent().ReplaceAllString(text, "$1")
 	text = markedLayout().ReplaceAllLiteralString(text, layoutMark)
 	return namedRelease().ReplaceAllString(text, "${1}"+version.Number)
@@ -254,10 +257,11 @@ func withoutIncidentals(content []byte) string {
 func lettersOf(text string) string { return notLetters().ReplaceAllString(text, "") }
 
 // tokens cuts a file up. It also marks the words that stand in the prose, but are none of it, and so must stay: the
-// names of methods, and the file's warnings.
+// names of methods, the notes on expected warnings, and the file's warnings.
 func (c reportCheck) tokens(name, text string) []token {
 	tokenize := tokenizers[path.Ext(name)]
 	tokens := tokenize(text)
+	protectNotes(tokens)
 	for _, r := range c.results {
 		for _, method := range r.Experiment.Methods {
 			protectPhrase(tokens, pageTokens("<em>"+html.EscapeString(method.Name)+"</em>"))
@@ -268,6 +272,28 @@ func (c reportCheck) tokens(name, text string) []token {
 		}
 	}
 	return tokens
+}
+
+// protectNotes makes each paragraph stay that starts as a note does, with a mark and a heading in bold. That of an
+// expected warning has no box around it.
+func protectNotes(tokens []token) {
+	isInNote := false
+	for i := range tokens {
+		isInNote = isInNote || startsNote(tokens[i:])
+		if tokens[i].text == "</p>" {
+			isInNote = false
+		}
+		if isInNote {
+			tokens[i].mustStay = true
+		}
+	}
+}
+
+func startsNote(tokens []token) bool {
+	const length = 3 // <p>, [1] and <strong>
+	start := textsOf(tokens[:min(len(tokens), length)])
+	return len(start) == length && paragraphTag().MatchString(start[0]) && noteMark().MatchString(start[1]) &&
+		start[2] == "<strong>"
 }
 
 // protectPhrase makes a phrase stay wherever the tokens have it.

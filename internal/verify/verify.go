@@ -5,6 +5,7 @@
 //	experiment.toml and its data   have the digests that results.json records    stored.go
 //	trials.csv                     has the trials of the new run                 trials.go
 //	results.json                   has the fields of the new run                 fields.go
+//	summary.csv                    has the rows of results.json                  stored.go
 //	timing.json                    follows from its own times                    timing.go
 //	the reports                    say all that results.json gives               reports.go
 //
@@ -29,6 +30,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/folder"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/version"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -69,6 +71,13 @@ func (v *Verdict) checkFolder(ctx context.Context, dir folder.Dir, runAgain RunF
 	}
 
 	v.checkCurves(dir, encoded)
+	isOlder := stored.Numerics < version.Numerics
+	isUsersOwn := isOlder && !dir.HasOwnSummary()
+	if isUsersOwn { // that release wrote none, so it is listed among the other files
+		delete(encoded, folder.SummaryFile)
+	} else {
+		v.checkSummary(dir, encoded[folder.SummaryFile], isOlder)
+	}
 	v.checkTiming(stored)
 	v.noteTyped("description", labtext.NumbersIn(stored.Experiment.Description))
 	v.noteTyped("discussion", labtext.NumbersIn(stored.Experiment.Discussion))
@@ -188,17 +197,9 @@ func (r *repeat) describe() {
 	}
 	switch {
 	case r.sameTrials == trials:
-		r.Confirmed = "its " + counted(trials, "trial")
+		r.Confirmed = "its " + plural.Count(trials, "trial")
 	case r.sameTrials > 0:
-		r.Confirmed = digits.Count(int64(r.sameTrials)) + " of its " + counted(trials, "trial")
+		r.Confirmed = digits.Count(int64(r.sameTrials)) + " of its " + plural.Count(trials, "trial")
 	}
 	r.Checked = append(r.Checked, "trials.csv, "+closeness[r.worst.found], "results.json", "figure-data.json")
-}
-
-// counted gives "1 trial" or "2,400 trials".
-func counted(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return digits.Count(int64(count)) + " " + noun + "s"
 }

@@ -145,7 +145,7 @@ func (s subject) sweepChart(along results.Axis, figure sweptFigure) *chart {
 
 // explainMarks returns the sentences for the special marks that some curves have.
 func explainMarks(curves []curve) string {
-	isHollow := func(m mark) bool { return m.hollow && special.IsFinite(m.y) }
+	isHollow := func(m mark) bool { return m.hollow }
 	sentences := ""
 	if slices.ContainsFunc(curves, func(c curve) bool { return slices.ContainsFunc(c.marks, isHollow) }) {
 		sentences += " Hollow points have a warning."

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -47,14 +48,14 @@ func trialsChart(s subject) *chart {
 	}
 	estimates.vertical(x.at(s.integrand.Exact.Float64()), referenceLine)
 
-	size := "from " + digits.Counted(s.rows[0].N, "evaluation") + " each"
+	size := "from " + plural.Count(s.rows[0].N, "evaluation") + " each"
 	if s.experiment.Tolerance != nil {
 		size = "each of which stopped at the tolerance, so that their costs differ"
 	}
 	c := newChart("trials", "How far the trials scatter", grid)
 	c.Caption = fmt.Sprintf("A histogram of each method's %s, %s.%s "+
 		"On the right each is standardized, under the normal curve.",
-		digits.Counted(s.experiment.Replicates, "estimate"), size, s.exactNote())
+		plural.Count(s.experiment.Replicates, "estimate"), size, s.exactNote())
 	return c
 }
 

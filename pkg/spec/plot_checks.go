@@ -7,6 +7,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file says why the series of a plot cannot be drawn together. Each function that returns an error returns nil if
@@ -99,8 +100,9 @@ func seriesMisfit(x *model.Series, y model.Series) error {
 		return source.Errorf(y.At, "a path of unknown length can be set only against another").
 			Fix(`leave x out, or carry the time in the state, and write x = "path(t)"`)
 	case x.Length != y.Length:
-		return source.Errorf(y.At, "this layer has %s, but x has %d", digits.Counted(max(1, y.Length), "number"),
-			max(1, x.Length)).Fix("give them one length; [0, s] puts a start before the vector s")
+		numbers := plural.Count(max(1, y.Length), "number")
+		return source.Errorf(y.At, "this layer has %s, but x has %s", numbers, digits.Count(int64(max(1, x.Length)))).
+			Fix("give them one length; [0, s] puts a start before the vector s")
 	}
 	return nil
 }

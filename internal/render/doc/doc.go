@@ -16,6 +16,8 @@ type Document struct {
 	Title string
 	// Generator names the layout. It is hidden in the file, where mcrun verify looks for it.
 	Generator string
+	// Language is English unless it is set.
+	Language Language
 
 	// Header stands above the table of contents, and Body below it.
 	Header []Element
@@ -53,6 +55,8 @@ type Paragraph struct {
 // Equation is a formula on a line of its own. [Display] makes one.
 type Equation struct {
 	TeX string
+	// IDs are those by which links reach it. Each of its lines may have one.
+	IDs []string
 }
 
 // Listing is source code or a command, shown as it was typed. Its language may be empty.
@@ -64,9 +68,15 @@ type Listing struct {
 // Figure is a numbered image with a caption below it.
 type Figure struct {
 	Number int
+	// Noun stands before the number, in place of the English "Figure".
+	Noun string
+	// ID is that by which links reach it, or empty.
+	ID string
 	// Content has the image, and whatever an author has put beside it.
 	Content Text
 	Caption Text
+	// IsMinor says that paper does without it, unless the reader has opened the appendix that holds it.
+	IsMinor bool
 }
 
 // Warning is a box that tells the reader to doubt something.
@@ -91,26 +101,41 @@ type Footnote struct {
 	Body  []Element
 }
 
+// Appendix is a section that most readers can pass over. A page shows only its title until the reader opens it, and
+// paper has it in less room. Its title has the level 2, so its own headings start at 3.
+type Appendix struct {
+	Title Text
+	Body  []Element
+}
+
+// Navigation is a line of links to other pages. Only a page on a screen shows it: paper has no use for it, and
+// report.md is often passed on without the folders beside it.
+type Navigation struct {
+	Text Text
+}
+
 // Rule is a horizontal line.
 type Rule struct{}
 
 // PageBreak ends a printed page.
 type PageBreak struct{}
 
-func (Heading) isElement()   {}
-func (Paragraph) isElement() {}
-func (Equation) isElement()  {}
-func (Listing) isElement()   {}
-func (List) isElement()      {}
-func (Table) isElement()     {}
-func (Note) isElement()      {}
-func (Figure) isElement()    {}
-func (Warning) isElement()   {}
-func (Callout) isElement()   {}
-func (Quotation) isElement() {}
-func (Footnote) isElement()  {}
-func (Rule) isElement()      {}
-func (PageBreak) isElement() {}
+func (Heading) isElement()    {}
+func (Paragraph) isElement()  {}
+func (Equation) isElement()   {}
+func (Listing) isElement()    {}
+func (List) isElement()       {}
+func (Table) isElement()      {}
+func (Note) isElement()       {}
+func (Figure) isElement()     {}
+func (Warning) isElement()    {}
+func (Callout) isElement()    {}
+func (Quotation) isElement()  {}
+func (Footnote) isElement()   {}
+func (Appendix) isElement()   {}
+func (Navigation) isElement() {}
+func (Rule) isElement()       {}
+func (PageBreak) isElement()  {}
 
 // Paragraphs makes one of each text that is not empty.
 func Paragraphs(texts ...Text) []Element {
@@ -135,6 +160,8 @@ func Walk(elements []Element, visit func(Element)) {
 		case Callout:
 			Walk(element.Body, visit)
 		case Quotation:
+			Walk(element.Body, visit)
+		case Appendix:
 			Walk(element.Body, visit)
 		case Footnote:
 			Walk(element.Body, visit)

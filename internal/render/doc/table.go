@@ -13,6 +13,10 @@ type Table struct {
 	// Number counts the tables of a document from 1. A table without one shows no caption.
 	Number  int
 	Caption Text
+	// Noun stands before the number, in place of the English "Table".
+	Noun string
+	// ID is that by which links reach a numbered table, or empty.
+	ID string
 
 	Columns []Column
 	Rows    [][]Cell
@@ -46,7 +50,7 @@ const (
 //
 //	Cell{Value: "1.6487", Error: "0.0012"}                      1.6487 ± 0.0012
 //	Cell{Value: "9.866", Error: "0.016", Scale: "e-10"}         (9.866 ± 0.016)e-10
-//	Cell{Low: "0.8", High: "1.3", Remark: "no clear gain"}      0.8 to 1.3 (no clear gain)
+//	Cell{Value: "5e4", Remark: "or up to 9e4"}                  5e4 (or up to 9e4)
 //	Cell{Value: "2.1", Low: "1.7", High: "2.6"}                 2.1 (1.7 to 2.6)
 //	Cell{Value: "plain", Notes: []string{"1", "2"}}             plain [1, 2]
 type Cell struct {
@@ -92,21 +96,23 @@ func (c Cell) Content() string {
 	if c.Error != "" {
 		content = digits.PlusMinus(c.Value, c.Error, c.Scale)
 	}
+
+	var asides []string
 	if c.Low != "" {
-		content = withAside(content, c.Low+" to "+c.High)
+		asides = append(asides, c.Low+" to "+c.High)
 	}
 	if c.Remark != "" {
-		content = withAside(content, c.Remark)
+		asides = append(asides, c.Remark)
 	}
-	return content
-}
 
-// withAside puts an aside in brackets, unless it is all that there is.
-func withAside(content, aside string) string {
-	if content == "" {
-		return aside
+	if content == "" && asides != nil { // a range needs no brackets if it is all that there is
+		content = asides[0]
+		asides = asides[1:]
 	}
-	return content + " (" + aside + ")"
+	if len(asides) == 0 {
+		return content
+	}
+	return content + " (" + strings.Join(asides, ", ") + ")"
 }
 
 // Marks returns what points from a name to some notes, such as " [1, 2]". It is empty if there are none.
@@ -122,7 +128,11 @@ type Note struct {
 	Mark string
 	// Heading is a warning's code, or a word or two in its place.
 	Heading string
+	// Rows names those that it is about, in plain words such as "plain at every c". It may be empty.
+	Rows    string
 	Message string
+	// Expected says that the file has claimed this warning. A page then tells it in a plain line, and in no box.
+	Expected bool
 	// QuotesFormula says that the message has a piece of the user's file, whose numbers must stay as they were typed.
 	QuotesFormula bool
 }

@@ -2,6 +2,7 @@ package printer
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed" // for the parts of the page
 	"encoding/base64"
 	"fmt"
@@ -15,13 +16,15 @@ import (
 	"github.com/mcrun/mcrun/internal/text/tex"
 )
 
-// This file writes the page and its elements. The files html_*.go have its texts, tables and footnotes.
+// This file writes the page and its elements. The files html_*.go have its texts, tables, notes and footnotes.
 
 var (
 	//go:embed page.html.tmpl
 	pageSource string
 	//go:embed page.css
-	styleSheet string
+	pageStyle string
+	//go:embed tables.css
+	tableStyle string
 
 	pageTemplate = template.Must(template.New("page").Parse(pageSource))
 )
@@ -30,6 +33,7 @@ var (
 type page struct {
 	Title     string
 	Generator string
+	Language  doc.Language
 	Style     template.CSS
 	Header    template.HTML
 	Contents  []contentsEntry
@@ -53,19 +57,27 @@ type htmlWriter struct {
 	pictures   map[string]doc.Picture
 	headingIDs HeadingIDs
 	footnotes  footnotes
+	noteLinks  noteLinks
 	contents   []contentsEntry
+	// isInLink says that the text in hand is that of a link, which can hold no other.
+	isInLink bool
 	// hasMaths says that some MathML has been written, so that the page needs its font.
 	hasMaths bool
 }
 
 // HTML returns report.html.
 func HTML(d *doc.Document) ([]byte, error) {
-	w := &htmlWriter{pictures: d.Pictures, headingIDs: NewHeadingIDs(), footnotes: footnotesOf(d)}
+	w := &htmlWriter{
+		pictures:   d.Pictures,
+		headingIDs: NewHeadingIDs(),
+		footnotes:  footnotesOf(d),
+		noteLinks:  noteLinksOf(d),
+	}
 	header := w.outermost(d.Header)
 	body := w.outermost(d.Body)
 	body += w.footnoteList()
 
-	style := styleSheet + tex.Classes
+	style := pageStyle + tableStyle + tex.Classes
 	if w.hasMaths {
 		encoded := base64.StdEncoding.EncodeToString(font.Math)
 		style += "\n@font-face { font-family: report-math; src: url(data:font/woff2;base64," + encoded + "); }"
@@ -75,6 +87,7 @@ func HTML(d *doc.Document) ([]byte, error) {
 	err := pageTemplate.Execute(&file, page{
 		Title:     plaintext.Line(d.Title),
 		Generator: d.Generator,
+		Language:  cmp.Or(d.Language, doc.English),
 		Style:     template.CSS(style),
 		Header:    template.HTML(header),
 		Contents:  w.contents,
@@ -83,32 +96,48 @@ func HTML(d *doc.Document) ([]byte, error) {
 	return file.Bytes(), err
 }
 
-// outermost writes the elements that stand within no other. Only their headings are listed in the contents.
+// outermost writes the elements that stand within no other but an appendix. Only their headings are listed in the
+// contents.
 func (w *htmlWriter) outermost(elements []doc.Element) string {
 	var out strings.Builder
-	for _, element := range elements {
-		heading, isHeading := element.(doc.Heading)
-		if !isHeading {
-			out.WriteString(w.element(element))
-			continue
-		}
-
-		id := w.headingIDs.Next(heading.Text)
-		out.WriteString(w.heading(heading, id))
-		if heading.Level == sectionLevel || heading.Level == subsectionLevel {
-			text := template.HTML(w.contentsText(heading.Text.TrimSpace()))
-			w.contents = append(w.contents, contentsEntry{ID: id, Text: text, Level: heading.Level})
+	for _, passage := range passagesOf(elements) {
+		heading, isHeading := passage.element.(doc.Heading)
+		if isHeading {
+			out.WriteString(w.heading(heading, w.listInContents(heading)))
+		} else {
+			out.WriteString(w.passage(passage))
 		}
 	}
 	return out.String()
 }
 
+// listInContents returns the heading's ID.
+func (w *htmlWriter) listInContents(heading doc.Heading) string {
+	id := w.headingIDs.Next(heading.Text)
+	if heading.Level == sectionLevel || heading.Level == subsectionLevel {
+		text := template.HTML(w.contentsText(heading.Text.TrimSpace()))
+		w.contents = append(w.contents, contentsEntry{ID: id, Text: text, Level: heading.Level})
+	}
+	return id
+}
+
 func (w *htmlWriter) elements(elements []doc.Element) string {
 	var out strings.Builder
-	for _, element := range elements {
-		out.WriteString(w.element(element))
+	for _, passage := range passagesOf(elements) {
+		out.WriteString(w.passage(passage))
 	}
 	return out.String()
+}
+
+func (w *htmlWriter) passage(p passage) string {
+	if p.box == nil {
+		return w.element(p.element)
+	}
+	var paragraphs strings.Builder
+	for _, note := range p.box {
+		paragraphs.WriteString(w.note(note))
+	}
+	return blockquote(paragraphs.String())
 }
 
 func (w *htmlWriter) element(element doc.Element) string {
@@ -118,7 +147,7 @@ func (w *htmlWriter) element(element doc.Element) string {
 	case doc.Paragraph:
 		return w.paragraph(element.Text)
 	case doc.Equation:
-		return w.equation(element.TeX)
+		return w.equation(element.TeX, doc.Anchors(element.IDs...))
 	case doc.Listing:
 		return htmlListing(element)
 	case doc.List:
@@ -127,10 +156,14 @@ func (w *htmlWriter) element(element doc.Element) string {
 		return w.table(element)
 	case doc.Figure:
 		content := w.paragraph(element.Content)
-		caption := w.caption("Figure", element.Number, element.Caption)
-		return "<figure>" + content + caption + "</figure>\n"
+		caption := w.caption(figureCaption(element))
+		attributes := idAttribute(element.ID)
+		if element.IsMinor {
+			attributes += ` class="minor"`
+		}
+		return "<figure" + attributes + ">" + content + caption + "</figure>\n"
 	case doc.Note:
-		return blockquote(w.paragraph(noteText(element)))
+		return w.note(element)
 	case doc.Warning:
 		return blockquote(w.paragraph(element.Text))
 	case doc.Callout:
@@ -138,6 +171,10 @@ func (w *htmlWriter) element(element doc.Element) string {
 		return `<blockquote class="callout">` + title + w.elements(element.Body) + "</blockquote>\n"
 	case doc.Quotation:
 		return blockquote(w.elements(element.Body))
+	case doc.Appendix:
+		return w.appendix(element)
+	case doc.Navigation:
+		return navigation(w.text(element.Text))
 	case doc.Footnote:
 		return "" // they all come at the end
 	case doc.Rule:
@@ -152,29 +189,64 @@ func (w *htmlWriter) heading(heading doc.Heading, id string) string {
 	return fmt.Sprintf("<h%d id=\"%s\">%s</h%d>\n", heading.Level, id, w.text(heading.Text.TrimSpace()), heading.Level)
 }
 
+// appendix gives the heading's ID to the folded part. A browser opens that for a link to anything within it, but not
+// for one to its summary.
+func (w *htmlWriter) appendix(appendix doc.Appendix) string {
+	id := w.listInContents(doc.Heading{Level: sectionLevel, Text: appendix.Title})
+	summary := "<summary><h2>" + w.text(appendix.Title.TrimSpace()) + "</h2></summary>\n"
+	content := w.outermost(appendix.Body)
+	if slices.ContainsFunc(appendix.Body, isMinorFigure) {
+		content += `<p class="unprinted">Further figures are in report.html, and in the folder figures.</p>` + "\n"
+	}
+	folded := `<div class="appendix" id="` + id + `">` + "\n" + content + "</div>\n"
+	return "<details>" + summary + folded + "</details>\n"
+}
+
+func isMinorFigure(element doc.Element) bool {
+	figure, isFigure := element.(doc.Figure)
+	return isFigure && figure.IsMinor
+}
+
 func (w *htmlWriter) paragraph(text doc.Text) string {
 	text = text.TrimSpace()
 	if source, isDisplay := loneDisplay(text); isDisplay {
-		return w.equation(source)
+		return w.equation(source, text[1:])
 	}
 	return "<p>" + w.text(text) + "</p>\n"
 }
 
-// loneDisplay returns the TeX of a text that is only a formula in the style of a display. The page centres that.
+// loneDisplay returns the TeX of a text that is only a formula in the style of a display, with any anchors after
+// it. The page centres that.
 func loneDisplay(text doc.Text) (source string, isDisplay bool) {
-	if len(text) != 1 {
+	if len(text) == 0 || slices.ContainsFunc(text[1:], isSeen) {
 		return "", false
 	}
 	formula, isFormula := text[0].(doc.Formula)
 	return formula.TeX, isFormula && strings.HasPrefix(formula.TeX, `\displaystyle`)
 }
 
-func (w *htmlWriter) equation(source string) string {
-	return `<div class="equation">` + w.mathML(source, true) + "</div>\n"
+func isSeen(piece doc.Inline) bool {
+	_, isAnchor := piece.(doc.Anchor)
+	return !isAnchor
 }
 
-func (w *htmlWriter) caption(noun string, number int, caption doc.Text) string {
-	return "<figcaption>" + w.paragraph(numberedCaption(noun, number, caption)) + "</figcaption>"
+func (w *htmlWriter) equation(source string, anchors doc.Text) string {
+	return `<div class="equation">` + w.text(anchors) + w.mathML(source, true) + "</div>\n"
+}
+
+func (w *htmlWriter) caption(caption doc.Text) string {
+	return "<figcaption>" + w.paragraph(caption) + "</figcaption>"
+}
+
+func idAttribute(id string) string {
+	if id == "" {
+		return ""
+	}
+	return ` id="` + escapeHTML(id) + `"`
+}
+
+func navigation(content string) string {
+	return `<p class="navigation">` + content + "</p>\n"
 }
 
 func blockquote(content string) string {

@@ -99,13 +99,17 @@ func (w *htmlWriter) inline(piece doc.Inline) string {
 		tag := styleTags[piece.Style]
 		return "<" + tag + ">" + w.text(piece.Text) + "</" + tag + ">"
 	case doc.Link:
-		return htmlLink(piece.Address, piece.Title, w.text(piece.Text))
+		return w.link(piece)
 	case doc.Address:
 		return htmlAddress(piece)
 	case doc.Image:
 		return w.image(piece)
 	case doc.FootnoteMark:
 		return w.footnotes.mark(piece.Label)
+	case doc.NoteMarks:
+		return w.marks(piece.Marks)
+	case doc.Anchor:
+		return anchorTag(piece.ID)
 	case doc.Break:
 		return htmlBreaks[piece]
 	}
@@ -125,6 +129,22 @@ func (w *htmlWriter) contentsText(heading doc.Text) string {
 		}
 		return ""
 	})
+}
+
+// link writes only the words of one that stands within another.
+func (w *htmlWriter) link(link doc.Link) string {
+	if w.isInLink {
+		return w.text(link.Text)
+	}
+	w.isInLink = true
+	content := w.text(link.Text)
+	w.isInLink = false
+	return htmlLink(link.Address, link.Title, content)
+}
+
+// anchorTag serves in Markdown too, which has no sign of its own for it.
+func anchorTag(id string) string {
+	return "<a" + idAttribute(id) + "></a>"
 }
 
 // htmlLink takes an address as Markdown spells it, and the HTML of its text.

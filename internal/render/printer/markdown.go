@@ -31,11 +31,15 @@ func MarkdownOf(elements ...doc.Element) string {
 
 	// Two lists that follow one another would become one, unless their signs differ.
 	otherSigns := false
-	for _, element := range elements {
-		switch element := element.(type) {
+	for _, passage := range passagesOf(elements) {
+		switch element := passage.element.(type) {
+		case nil:
+			passages = append(passages, markdownBox(passage.box))
+			otherSigns = false
 		case doc.List:
 			passages = append(passages, markdownList(element, otherSigns))
 			otherSigns = !otherSigns
+		case doc.Navigation: // only the page has it
 		case doc.Warning: // one on a list's values leaves the signs of the next list as they would be without it
 			passages = append(passages, markdownElement(element))
 		default:
@@ -53,16 +57,16 @@ func markdownElement(element doc.Element) string {
 	case doc.Paragraph:
 		return markdownParagraph(element.Text)
 	case doc.Equation:
-		return "```math\n" + element.TeX + "\n```"
+		return joinPassages(markdownAnchors(element.IDs...), "```math\n"+element.TeX+"\n```")
 	case doc.Listing:
 		return plaintext.CodeBlock(element.Language, element.Code)
 	case doc.Table:
 		return markdownTable(element)
 	case doc.Figure:
-		caption := numberedCaption("Figure", element.Number, element.Caption)
-		return joinPassages(markdownParagraph(element.Content), markdownParagraph(caption))
+		caption := markdownParagraph(figureCaption(element))
+		return joinPassages(markdownAnchors(element.ID), markdownParagraph(element.Content), caption)
 	case doc.Note:
-		return quoted(markdownParagraph(noteText(element)))
+		return markdownParagraph(noteText(element))
 	case doc.Warning:
 		return quoted(markdownParagraph(element.Text))
 	case doc.Callout:
@@ -70,6 +74,9 @@ func markdownElement(element doc.Element) string {
 		return quoted(joinPassages(CalloutHint, title, MarkdownOf(element.Body...)))
 	case doc.Quotation:
 		return quoted(MarkdownOf(element.Body...))
+	case doc.Appendix:
+		heading := markdownHeading(doc.Heading{Level: sectionLevel, Text: element.Title})
+		return joinPassages(heading, MarkdownOf(element.Body...))
 	case doc.Footnote:
 		return indent(MarkdownOf(element.Body...), "[^"+element.Label+"]: ", "    ")
 	case doc.Rule:
@@ -78,6 +85,18 @@ func markdownElement(element doc.Element) string {
 		return pageBreakHint
 	}
 	panic(fmt.Sprintf("Markdown has no form for a %T", element))
+}
+
+func markdownAnchors(ids ...string) string {
+	return markdownText(doc.Anchors(ids...))
+}
+
+func markdownBox(notes []doc.Note) string {
+	var paragraphs []string
+	for _, note := range notes {
+		paragraphs = append(paragraphs, markdownElement(note))
+	}
+	return quoted(joinPassages(paragraphs...))
 }
 
 func markdownHeading(heading doc.Heading) string {
@@ -176,12 +195,9 @@ func markdownTable(table doc.Table) string {
 
 	var passages []string
 	if table.Number > 0 {
-		passages = append(passages, markdownParagraph(numberedCaption("Table", table.Number, table.Caption)))
+		passages = append(passages, markdownAnchors(table.ID), markdownParagraph(tableCaption(table)))
 	}
 	passages = append(passages, strings.Join(lines, "\n"))
-	for _, note := range table.Notes {
-		passages = append(passages, markdownElement(note))
-	}
 	return joinPassages(passages...)
 }
 

@@ -10,6 +10,7 @@
 package printer
 
 import (
+	"cmp"
 	"unicode"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
@@ -33,13 +34,17 @@ func markedCellText(column doc.Column, cell doc.Cell) doc.Text {
 	return doc.Concat(cellText(column, cell), doc.Plain(doc.Marks(cell.Notes)))
 }
 
+func figureCaption(figure doc.Figure) doc.Text {
+	return numberedCaption(cmp.Or(figure.Noun, doc.English.Figure), figure.Number, figure.Caption)
+}
+
+func tableCaption(table doc.Table) doc.Text {
+	return numberedCaption(cmp.Or(table.Noun, doc.English.Table), table.Number, table.Caption)
+}
+
 // numberedCaption returns a caption after its name, such as "Table 2." in bold.
 func numberedCaption(noun string, number int, caption doc.Text) doc.Text {
 	return doc.Sentences(doc.Bold(doc.Format("%s %s.", noun, number)), caption)
-}
-
-func noteText(note doc.Note) doc.Text {
-	return doc.Format("[%s] %s: %s", note.Mark, doc.Bold(doc.Plain(note.Heading)), note.PageMessage())
 }
 
 func isLetterOrDigit(r rune) bool {

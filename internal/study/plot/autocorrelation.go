@@ -11,7 +11,7 @@ import (
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -53,10 +53,10 @@ func (d *drawing) addAutocorrelations(ctx context.Context, to *panel, p model.Pl
 		if chain.Traits.Correlated {
 			d.addToCaption(
 				"Each line is from %s of one chain, after its burn-in.",
-				digits.Counted(len(columns[0]), "draw"),
+				plural.Count(len(columns[0]), "draw"),
 			)
 		} else {
-			d.addToCaption("Each line is from %s, in their order.", digits.Counted(len(columns[0]), "draw"))
+			d.addToCaption("Each line is from %s, in their order.", plural.Count(len(columns[0]), "draw"))
 		}
 
 		for j, series := range layers {

@@ -10,6 +10,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/measure"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/internal/warning"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -204,7 +205,7 @@ func (d *drawing) chooseSteps(ctx context.Context, p model.Plot, key rng.Key, co
 // describeDraws says in the caption what the draws are, and warns if they are copies of a few.
 func (d *drawing) describeDraws(sample shown) {
 	d.noteMethod(model.Random, d.Method)
-	count := digits.Counted(len(sample.draws), "draw")
+	count := plural.Count(len(sample.draws), "draw")
 	by := ""
 	if d.Method != "" {
 		by = " by " + d.Method

@@ -89,7 +89,7 @@ plot = { x = "n", y = ["variance_ratio", "100 / n"], of = "b", method = "antithe
 	rows := r.Rows[len(r.Rows)-3:]
 	for i, row := range rows {
 		n := float64(row.N)
-		ratio := row.VarianceRatio
+		ratio := row.Gain()
 		isRight := pointsOf(panel.Layers[0])[i] == results.Point{X: n, Y: ratio.Value.Float64()} &&
 			panel.Layers[0].Band[i] == results.Span{X: n, Low: ratio.Low.Float64(), High: ratio.High.Float64()} &&
 			pointsOf(panel.Layers[1])[i] == results.Point{X: n, Y: 100 / n}

@@ -9,7 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/store/rowfield"
-	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 )
 
 // This file has the words of a plot: its title, the titles of its axes, its legend and its caption.
@@ -47,10 +47,7 @@ func (d *drawing) wholeCaption() string {
 
 // countAre starts a sentence: "1 point is", or "2 points are".
 func countAre(count int, noun string) string {
-	if count == 1 {
-		return digits.Counted(count, noun) + " is"
-	}
-	return digits.Counted(count, noun) + " are"
+	return plural.Count(count, noun) + plural.Choose(count, " is", " are")
 }
 
 // noteMethod records that the layers of a kind show a method. Its name is "" for plain sampling.
