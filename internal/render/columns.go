@@ -39,7 +39,10 @@ func (s rowSet) mainColumns() []column {
 
 	columns = append(columns, s.coverageColumn(coverageCell))
 	if s.hasDeterministicLine() {
-		columns = append(columns, column{header: "error of a trial", cell: trialErrorCell, meanings: nonEmpty(trialErrorMeaning)})
+		columns = append(
+			columns,
+			column{header: "error of a trial", cell: trialErrorCell, meanings: nonEmpty(trialErrorMeaning)},
+		)
 	}
 	return columns
 }
@@ -123,8 +126,8 @@ func (s rowSet) intervalColumn() column {
 // wideIntervalColumn is for a table that has no room for the interval of every estimate.
 func (s rowSet) wideIntervalColumn() column {
 	return column{
-		header:  "estimate's " + intervalName(s.experiment),
-		cell:    func(l line) doc.Cell { return wideIntervalCell(l, s.experiment.Level) },
+		header:   "estimate's " + intervalName(s.experiment),
+		cell:     func(l line) doc.Cell { return wideIntervalCell(l, s.experiment.Level) },
 		meanings: nonEmpty(wideIntervalMeaning),
 	}
 }
@@ -177,8 +180,12 @@ var (
 		term("variance ratio"))
 	borrowedMeaning = doc.Format("A baseline with too few hits to show its own variance has that %s "+
 		"from the best other method's draws.", term("inferred"))
-	bothRatiosMeaning = doc.Format("The ratio that counts is the more precise of two: that of the variances %s, and the %s one, "+
-		"from the trials' own standard errors, if those can be believed.", term("across the trials"), term("pooled"))
+	bothRatiosMeaning = doc.Format(
+		"The ratio that counts is the more precise of two: that of the variances %s, and the %s one, "+
+			"from the trials' own standard errors, if those can be believed.",
+		term("across the trials"),
+		term("pooled"),
+	)
 	perPairMeaning = doc.Format("%s counts an antithetic pair as one draw, as some courses do, "+
 		"which doubles the ratio.", term("Per pair"))
 	efficiencyMeaning = doc.Format("%s is the variance ratio at equal computing time.", term("Efficiency"))

@@ -136,7 +136,10 @@ func (d diagnostic) across(lines []line) string {
 
 	if d.size != nil && len(lines) > listedQuantities {
 		bySize := func(a, b line) int { return cmp.Compare(d.size(a), d.size(b)) }
-		return d.cell(slices.MinFunc(lines, bySize)).Content() + " to " + d.cell(slices.MaxFunc(lines, bySize)).Content()
+		return d.cell(slices.MinFunc(lines, bySize)).
+			Content() +
+			" to " + d.cell(slices.MaxFunc(lines, bySize)).
+			Content()
 	}
 
 	var entries []string

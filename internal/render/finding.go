@@ -176,4 +176,3 @@ func rateSentence(rivals []line) doc.Text {
 func rateText(l line) doc.Text {
 	return doc.Format("%s for %s", doc.Number(digits.Supported(l.rate.Slope.Float64(), roughSlope)), l.name())
 }
-

@@ -159,7 +159,7 @@ func (l *Lab) pass(log *source.Log, earlierTargets map[string]target) *composer 
 		figureOwners: map[string]string{},
 		told:         map[*cause]bool{},
 		toldFiles:    memory{},
-		warned: memory{},
+		warned:       memory{},
 		firstMarks:   map[string]string{},
 	}
 	c.setting = newSetting(l.IsPreview, &c.tables)

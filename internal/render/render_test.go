@@ -120,7 +120,7 @@ func TestTheFindingWordsTheVerdict(t *testing.T) {
 		"is **100 times smaller** than that of *plain* (95% interval: 70 to 150).": {
 			Outcome: best, Method: "sobol", Gain: results.GainClear,
 		},
-		"is 100 (70 to 150), which is no clear gain.":   {Outcome: best, Method: "sobol", Gain: results.GainUnclear},
+		"is 100 (70 to 150), which is no clear gain.":        {Outcome: best, Method: "sobol", Gain: results.GainUnclear},
 		"How much *sobol* gains over *plain* cannot be told": {Outcome: best, Method: "sobol", Gain: results.GainUnmeasured},
 		"ratio of 100 (70 to 150); these trials leave open that *sobol* is as good.": {
 			Outcome: best, Method: "plain", Tied: []string{"sobol"},

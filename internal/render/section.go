@@ -76,7 +76,8 @@ func (s rowSet) rivals() [][]line {
 // baselineOf returns the baseline's line at the quantity, the budget and the point of another.
 func (s rowSet) baselineOf(l line) (baseline line, isFound bool) {
 	return findLine(s.lines, func(other line) bool {
-		return other.isBaseline && other.Integrand == l.Integrand && other.N == l.N && maps.Equal(other.Params, l.Params)
+		return other.isBaseline && other.Integrand == l.Integrand && other.N == l.N &&
+			maps.Equal(other.Params, l.Params)
 	})
 }
 

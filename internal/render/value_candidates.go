@@ -72,7 +72,7 @@ func histogramCandidates(histograms []results.Histogram) []candidate {
 	var all []candidate
 	for i, h := range histograms {
 		all = append(all, candidate{
-			key:  results.Key{Integrand: histogramSelectorValue(histograms, i), Params: h.Params, Labels: h.Labels},
+			key: results.Key{Integrand: histogramSelectorValue(histograms, i), Params: h.Params, Labels: h.Labels},
 			read: func(e *experiment) (doc.Cell, []*cause) {
 				return pValueCell(h.PValue), e.book.bySubject[histogramSubject(h)]
 			},

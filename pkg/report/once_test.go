@@ -30,7 +30,10 @@ func mustCount(t *testing.T, text, part string, want int) {
 
 func TestOneVarianceRatioStandsEverywhere(t *testing.T) {
 	t.Parallel()
-	r := runtest.Run(t, "n = 1024\nreplicates = 20\nintegrand = 'exp(u)'\ntarget.u = 'uniform()'\nmethod = 'antithetic'")
+	r := runtest.Run(
+		t,
+		"n = 1024\nreplicates = 20\nintegrand = 'exp(u)'\ntarget.u = 'uniform()'\nmethod = 'antithetic'",
+	)
 	gain := r.Rows[1].Gain()
 	value, low, high := digits.Ratio(gain.Value.Float64(), gain.Low.Float64(), gain.High.Float64())
 	const byTheory = 30.9479 // (4e − e² − 3) / (10e − 3e² − 5)
@@ -158,7 +161,11 @@ integrand = "x > c"
 sweep.c = [7, 8]
 target.x = "normal(0, 1)"
 expect = [{ warning = "no-hits" }]`)
-	mustMatch(t, r.markdown, `\n\\\[1\\\] \*\*no-hits\*\* \(plain at every c, as expected\): All [^\n]*confidence\)\.\n`)
+	mustMatch(
+		t,
+		r.markdown,
+		`\n\\\[1\\\] \*\*no-hits\*\* \(plain at every c, as expected\): All [^\n]*confidence\)\.\n`,
+	)
 	mustCount(t, r.html, "<blockquote", 0)
 	mustCount(t, r.text, "Raise", 0)
 }

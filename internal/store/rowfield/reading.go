@@ -100,7 +100,7 @@ func coverage(s Source) Reading {
 	return between(s.Coverage, low, high)
 }
 
-// varianceRatio is the one place that says which ratio a plot shows for a row.
+// varianceRatio is the one that a report shows for the row.
 func varianceRatio(s Source) Reading {
 	if s.IsExact { // its ratio is infinite
 		return Reading{}
@@ -109,6 +109,9 @@ func varianceRatio(s Source) Reading {
 }
 
 func pooledRatio(s Source) Reading {
+	if s.PooledVarianceInterval != nil {
+		return Reading{Value: s.PooledVarianceRatio, Interval: *s.PooledVarianceInterval}
+	}
 	return s.positiveWithError(s.PooledVarianceRatio, s.MCSE.PooledVarianceRatio)
 }
 

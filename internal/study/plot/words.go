@@ -47,10 +47,7 @@ func (d *drawing) wholeCaption() string {
 
 // countAre starts a sentence: "1 point is", or "2 points are".
 func countAre(count int, noun string) string {
-	if count == 1 {
-		return plural.Count(count, noun) + " is"
-	}
-	return plural.Count(count, noun) + " are"
+	return plural.Count(count, noun) + plural.Choose(count, " is", " are")
 }
 
 // noteMethod records that the layers of a kind show a method. Its name is "" for plain sampling.
