@@ -140,7 +140,7 @@ func showsError(cell doc.Cell, text doc.Text) bool {
 }
 
 // breakableText lets a range take two lines where its table is short of room. The style sheet keeps a cell on the
-// right from wrapping, so it gets a place to break, after its last "to".
+// right from wrapping, so it gets a place to break.
 func (w *htmlWriter) breakableText(column doc.Column, text doc.Text) string {
 	firstLine, secondLine := splitRange(text)
 	if column.Align != doc.Right || firstLine == "" {
@@ -149,7 +149,8 @@ func (w *htmlWriter) breakableText(column doc.Column, text doc.Text) string {
 	return escapeHTML(firstLine) + "<wbr>" + w.text(secondLine)
 }
 
-// splitRange parts a text after the last "to" of its leading words. Without one, the first line is empty.
+// splitRange parts a text after the last "to" of its leading words, or before a remark that follows that range.
+// Without a "to", the first line is empty.
 func splitRange(text doc.Text) (firstLine string, secondLine doc.Text) {
 	const between = " to "
 	words, rest := leadingWords(text)
@@ -158,6 +159,10 @@ func splitRange(text doc.Text) (firstLine string, secondLine doc.Text) {
 		return "", text
 	}
 	at += len(between)
+	remark := strings.Index(words[at:], " (")
+	if remark >= 0 {
+		at += remark + len(" ")
+	}
 	return words[:at], doc.Concat(doc.Plain(words[at:]), rest)
 }
 

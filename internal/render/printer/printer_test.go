@@ -68,7 +68,7 @@ func TestATableInAllFourFormats(t *testing.T) {
 		`<figcaption><p><strong>Table 2.</strong> Against <em>plain</em>.</p>`,
 		`<td data-label="method" style="text-align:left">&lt;b&gt;|1e-5<sup> [<a href="#note:1">1</a>]</sup></td>`,
 		`<td data-label="estimate" style="text-align:right"><span class="whole">(−9.8 ± 0.1)×10⁻¹⁰</span></td>`,
-		`>0.8 to <wbr>52,000 (rough)</td>`,
+		`>0.8 to 52,000 <wbr>(rough)</td>`,
 		`<p id="note:1">[1] <strong>biased</strong>: It is 1×10⁻³ &amp; more.</p>`)
 
 	latex := printer.LaTeX(&doc.Document{Body: []doc.Element{table}})["tables/estimates.tex"]
