@@ -43,12 +43,16 @@ async function replacePage() {
   const body = document.adoptNode(page.body);
   // An image has no height until it is decoded, and all below it would move.
   await Promise.allSettled([...body.querySelectorAll("img")].map(image => image.decode()));
+  // An appendix that the reader has unfolded stays so.
+  const folds = [...document.querySelectorAll("details")];
+  body.querySelectorAll("details").forEach((fold, i) => { fold.open = folds[i]?.open ?? false; });
   keepingPlace(() => {
     const style = page.querySelector("style");
     if (style.textContent !== document.querySelector("style").textContent) {
       document.querySelector("style").replaceWith(style);
     }
     document.title = page.title;
+    document.documentElement.lang = page.documentElement.lang;
     document.body.replaceWith(body);
   });
   versionOf(document).content = versionOf(page).content;

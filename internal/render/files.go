@@ -106,7 +106,7 @@ func (r *report) addTo(files map[string][]byte, extras Extras) error {
 	var printErr error
 	if extras.Print != nil {
 		var pdf []byte
-		pdf, printErr = extras.Print(page)
+		pdf, printErr = extras.Print(printer.Unfolded(page))
 		if errors.Is(printErr, context.Canceled) {
 			return printErr
 		}

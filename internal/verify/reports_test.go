@@ -193,3 +193,18 @@ func TestAnEditorsWrappingIsNoEdit(t *testing.T) {
 		}
 	}
 }
+
+func TestANoteWithoutABoxMustStay(t *testing.T) {
+	for _, tokens := range [][]token{
+		markdownTokens("\\[1\\] **no-hits**: As expected.\n\nMy words."),
+		pageTokens(`<p class="expected" id="note:1">[1] <strong>no-hits</strong>: As expected.</p><p>My words.</p>`),
+	} {
+		protectNotes(tokens)
+		if keepsAll(tokens, slices.DeleteFunc(slices.Clone(tokens), wordToken("no-hits").matches), mustStay) {
+			t.Error("its heading may be taken out")
+		}
+		if !keepsAll(tokens, slices.DeleteFunc(slices.Clone(tokens), wordToken("words").matches), mustStay) {
+			t.Error("the prose after it may not be edited")
+		}
+	}
+}

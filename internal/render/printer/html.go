@@ -194,6 +194,12 @@ func (w *htmlWriter) appendix(appendix doc.Appendix) string {
 	return "<details>" + summary + folded + "</details>\n"
 }
 
+// Unfolded returns a page with its appendices open, for a browser to print. The style sheet does that too, but only in
+// recent browsers. No text can look like the tag, for all is escaped.
+func Unfolded(page []byte) []byte {
+	return bytes.ReplaceAll(page, []byte("<details>"), []byte("<details open>"))
+}
+
 func (w *htmlWriter) paragraph(text doc.Text) string {
 	text = text.TrimSpace()
 	if source, isDisplay := loneDisplay(text); isDisplay {
