@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/internal/lang/labtext"
 	"github.com/mcrun/mcrun/internal/lang/source"
 )
@@ -15,7 +16,7 @@ func captioned(options string) string {
 }
 
 func TestCaptionsAreReadAsTheyAreMeant(t *testing.T) {
-	t.Parallel()
+	suite.Long(t)
 	for _, c := range []struct{ name, options, first, second string }{
 		{"plain", "#| tbl-cap: Part 1: *one* # a comment", "Part 1: <em>one</em></p>", "Estimates"},
 		{"quoted", `#| tbl-cap: "Run # 1, \"$\nu$\" and $\\tau$ so"`, "Run # 1, &quot;⟦ν⟧&quot; and ⟦τ⟧ so</p>", ""},
