@@ -207,6 +207,13 @@ func isMinorFigure(element doc.Element) bool {
 	return isFigure && figure.IsMinor
 }
 
+// Unfolded returns a page with its appendices open, for a browser to print. The style sheet does that too, but only in
+// recent browsers. They are marked as opened by no reader, and so lack their minor figures.
+// No text can look like the tag, for all is escaped.
+func Unfolded(page []byte) []byte {
+	return bytes.ReplaceAll(page, []byte("<details>"), []byte(`<details open class="unread">`))
+}
+
 func (w *htmlWriter) paragraph(text doc.Text) string {
 	text = text.TrimSpace()
 	if source, isDisplay := loneDisplay(text); isDisplay {
