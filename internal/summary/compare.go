@@ -129,7 +129,8 @@ func (r *Row) setPooledRatio() {
 }
 
 // setPooledInterval gives it one if both rows' own errors can be believed, and if that is narrower than the interval
-// across the trials. A ratio's error is a factor, so the interval is symmetric on the scale of logarithms.
+// across the trials. A ratio's error is a factor, so the interval is symmetric on the scale of logarithms, but for what
+// either row's variance may lack.
 func (r *Row) setPooledInterval() {
 	isTrusted := r.trustsOwnErrors() && r.baseline.trusted
 	isRefuted := r.spread.refutesOwnErrors() || r.baseline.refuted
@@ -140,12 +141,14 @@ func (r *Row) setPooledInterval() {
 	ratio := r.PooledVarianceRatio.Float64()
 	critical := stats.StudentCritical(r.Level, math.Inf(1))
 	factor := 1 + critical*r.MCSE.PooledVarianceRatio.Float64()/ratio
+	low := ratio / (factor + r.spread.unseenShare)
+	high := ratio * (factor + r.baseline.unseenShare)
 
 	across := r.VarianceRatio
-	if across != nil && across.High.Float64()/across.Low.Float64() <= factor*factor {
+	if across != nil && across.High.Float64()/across.Low.Float64() <= high/low {
 		return
 	}
-	r.PooledVarianceInterval = new(newInterval(ratio/factor, ratio*factor))
+	r.PooledVarianceInterval = new(newInterval(low, high))
 }
 
 // refutationLevel is that of each side of the F test by which the spread of the trials refutes their own errors.

@@ -25,6 +25,8 @@ type spread struct {
 	ownError float64
 	// ownSkew is the skewness of the square of own, beyond what light tails give.
 	ownSkew float64
+	// unseenShare is what a rare jump that no draw has met might add to the square of own.
+	unseenShare float64
 }
 
 var unknownSpread = spread{across: math.NaN(), acrossError: math.NaN(), own: math.NaN(), ownError: math.NaN()}
@@ -117,6 +119,7 @@ func (r *Row) spreadAtBudget() spread {
 		own:         stats.RootMeanSquare(ownErrors),
 		ownError:    math.Hypot(r.ownNoise(ownErrors, skew), r.varianceOfRecord()),
 		ownSkew:     skew,
+		unseenShare: r.varianceOfUnseenJump(),
 	}
 }
 

@@ -92,6 +92,24 @@ func (r *Row) ExtremeSummandEffect() float64 {
 	return r.inUnitsOfEstimate(r.Extremes.Summands.Width().Times(0.5 / r.totalDraws()))
 }
 
+// varianceOfUnseenJump is the share that a jump as high as the summands' range might add to the variance, if it is too
+// rare for any of the N draws to have met it. Its chance may then be 3/N, so it adds 3·(range/N)² to the squared error.
+//
+// That is nothing beside the error of plain sampling. But fine strata leave so little error that one jump within one
+// stratum can hold nearly all of it, and the trials' own errors then agree with one another, and are all far too small.
+func (r *Row) varianceOfUnseenJump() float64 {
+	effect := 2 * r.ExtremeSummandEffect() * r.drawsPerIndependent()
+	if r.hasControls() { // they narrow the range as they do the error
+		effect *= min(1, r.OwnError()/r.UncontrolledError())
+	}
+
+	share := ruleOfThree * r.TrialEstimates.Count * Square(effect/r.OwnError())
+	if math.IsNaN(share) {
+		return 0
+	}
+	return share
+}
+
 // withUnseenTail lengthens the arm on the side of the longer tail. Two equal tails leave the trials symmetric, and
 // Student's interval right. It at most doubles the arm, since a design may cancel the tail in a way that the summands
 // do not show.
