@@ -125,11 +125,17 @@ func (c *curve) rangeTable(name string) []table {
 
 	caption := doc.Format("The least and the greatest over the %s elements, at n = %s. All are in %s.",
 		digits.Count(int64(c.integrand.Length)), digits.Count(shown[0].lines[0].N), doc.Code(c.file))
-	t := &table{Table: *ranges, meanings: nonEmpty(sharedDrawsMeaning)}
+	t := &table{Table: *ranges, meanings: c.sharedDrawsMeaning()}
 	return t.called(name, caption)
 }
 
-var sharedDrawsMeaning = doc.Plain("The elements of a curve share their draws, so they tend to err together.")
+// sharedDrawsMeaning is nil if the best method draws nothing.
+func (c *curve) sharedDrawsMeaning() []doc.Text {
+	if c.best().lines[0].Deterministic {
+		return nil
+	}
+	return nonEmpty(doc.Plain("The elements of a curve share their draws, so they tend to err together."))
+}
 
 // elementTables list the elements by the best method, with a column for each point. They are nil for too many elements.
 func (c *curve) elementTables() []table {
@@ -155,7 +161,7 @@ func (c *curve) elementTables() []table {
 		byPoint.lines = append(byPoint.lines, s.lines)
 	}
 	tables := byPoint.transposed("element").estimateTables("estimates", caption, c.experiment)
-	tables[0].meanings = append(tables[0].meanings, sharedDrawsMeaning)
+	tables[0].meanings = append(tables[0].meanings, c.sharedDrawsMeaning()...)
 
 	if len(shown) == 1 && first.Exact.Known() {
 		exact := &tables[0].Table
@@ -205,20 +211,13 @@ func roughRange(values []float64) doc.Cell {
 
 // estimateRange rounds each end by its own error, for the elements of one curve may differ by many powers of ten.
 func (s series) estimateRange() doc.Cell {
-	var known []*results.Row
-	for _, row := range rowsOf(s.lines) {
-		if row.Estimate.Known() {
-			known = append(known, row)
-		}
-	}
+	known := filterLines(s.lines, func(l line) bool { return l.Estimate.Known() })
 	if known == nil {
 		return doc.Missing()
 	}
-
-	byEstimate := func(a, b *results.Row) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
 	least := slices.MinFunc(known, byEstimate)
 	greatest := slices.MaxFunc(known, byEstimate)
-	return rangeCell(supportedEstimate(least), supportedEstimate(greatest))
+	return rangeCell(supportedEstimate(least.Row), supportedEstimate(greatest.Row))
 }
 
 func supportedEstimate(row *results.Row) string {

@@ -136,10 +136,9 @@ func (d diagnostic) across(lines []line) string {
 
 	if d.size != nil && len(lines) > listedQuantities {
 		bySize := func(a, b line) int { return cmp.Compare(d.size(a), d.size(b)) }
-		return d.cell(slices.MinFunc(lines, bySize)).
-			Content() +
-			" to " + d.cell(slices.MaxFunc(lines, bySize)).
-			Content()
+		least := d.cell(slices.MinFunc(lines, bySize))
+		greatest := d.cell(slices.MaxFunc(lines, bySize))
+		return rangeCell(least.Content(), greatest.Content()).Content()
 	}
 
 	var entries []string

@@ -18,6 +18,8 @@ type run struct {
 	integrands map[string]results.Integrand
 	// advises says that notes tell what to do. That suits the terminal and the preview, but no report to hand in.
 	advises bool
+	// knownDimensions is nil until [run.dimensions] has found them.
+	knownDimensions []dimension
 }
 
 func newRun(r *results.Results, advises bool) *run {

@@ -52,6 +52,9 @@ func (s *section) remarks() []doc.Text {
 		return nonEmpty(largest.nearestSentence(), s.optimumSentence())
 	}
 	rivals := largest.lines
+	if !hasRandomMethod(s.experiment) && !s.integrand.Exact.Known() { // the answer has all their estimates
+		return nonEmpty(rateSentence(rivals))
+	}
 	return nonEmpty(deterministicSentence(rivals), largest.costSentence(), rateSentence(rivals))
 }
 
@@ -174,5 +177,6 @@ func rateSentence(rivals []line) doc.Text {
 }
 
 func rateText(l line) doc.Text {
-	return doc.Format("%s for %s", doc.Number(digits.Supported(l.rate.Slope.Float64(), roughSlope)), l.name())
+	slope := doc.Number(digits.Supported(l.rate.Slope.Float64(), roughSlope))
+	return doc.Format("%s for %s%s", slope, l.name(), marksText(l.book.marks(doubtful(l.rateCauses))))
 }

@@ -24,6 +24,8 @@ func (e *experiment) answer() doc.Text {
 	switch {
 	case len(e.quantities) == 0:
 		return nil
+	case !hasRandomMethod(&e.Experiment):
+		return e.answerWithoutRandomness()
 	case len(e.quantities) == 1 && len(e.sections) == 1:
 		return e.sections[0].loneAnswer()
 	}
@@ -32,26 +34,56 @@ func (e *experiment) answer() doc.Text {
 	if len(answered) > answeredQuantities {
 		answered = answered[:shownStart]
 	}
-	var clauses []doc.Text
+	var found, lacking []doc.Text
 	for _, q := range answered {
-		clauses = append(clauses, q.answer())
-	}
-	if len(answered) < len(e.quantities) {
-		clauses = append(clauses, doc.Format("the table has the other %s", len(e.quantities)-len(answered)))
+		if len(decided(q.contests())) > 0 {
+			found = append(found, q.answer())
+		} else {
+			lacking = append(lacking, q.answer())
+		}
 	}
 
-	winners := winningMethods(e.contests())
-	switch len(winners) {
-	case 0:
-		return doc.Format("There is no answer to trust: %s.", listOfClauses(clauses))
-	case 1:
-		return doc.Format("By %s, %s.", methodName(winners[0]), listOfClauses(clauses))
+	answer := doc.Format("Of the quantities, %s", listOfClauses(lacking))
+	if found != nil {
+		method := doc.Plain("the best method for each")
+		if winners := winningMethods(e.contests()); len(winners) == 1 {
+			method = methodName(winners[0])
+		}
+		answer = doc.Join(
+			[]doc.Text{doc.Format("By %s, %s", method, listOfClauses(found)), listOfClauses(lacking)},
+			"; ",
+		)
 	}
-	return doc.Format("By the best method for each, %s.", listOfClauses(clauses))
+	if len(answered) < len(e.quantities) {
+		answer = doc.Format("%s; the table has the other %s", answer, len(e.quantities)-len(answered))
+	}
+	return doc.Format("%s.", answer)
+}
+
+// answerWithoutRandomness is that of quadrature rules and their like, among which no variance can decide.
+func (e *experiment) answerWithoutRandomness() doc.Text {
+	largest := e.rows.atLargestBudget()
+	known := filterLines(largest.lines, func(l line) bool { return l.Estimate.Known() })
+	if len(e.quantities) > 1 || len(largest.rivals()) != 1 || known == nil {
+		return doc.Plain("No method is random, so the estimates in the table have no standard errors.")
+	}
+
+	var values []doc.Text
+	for _, l := range known {
+		values = append(values, doc.Format("%s gives %s", l.name(), boldEstimate(l)))
+	}
+	clause := doc.Format("Without randomness, and so with no standard error, %s", doc.Enumerate(values, "and"))
+	if s := e.sections[0]; s.integrand.Exact.Known() {
+		return doc.Format("%s; the exact value is %s.", clause, doc.Number(s.exactValue()))
+	}
+	return doc.Format("%s.", clause)
 }
 
 // listOfClauses says "a is 1, b is 2, and c is 3".
 func listOfClauses(clauses []doc.Text) doc.Text {
+	if clauses == nil {
+		return nil
+	}
 	last := len(clauses) - 1
 	return doc.Join([]doc.Text{doc.Join(clauses[:last], ", "), clauses[last]}, ", and ")
 }
@@ -169,10 +201,13 @@ func (s *section) sweepAnswer(contests []contest) doc.Text {
 
 // rangeText says "from 1 at c = 3 to 2 at c = 5".
 func rangeText(lines []line) doc.Text {
-	byEstimate := func(a, b line) int { return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64()) }
 	least := slices.MinFunc(lines, byEstimate)
 	greatest := slices.MaxFunc(lines, byEstimate)
 	return doc.Format("from %s to %s", estimateAtPoint(least), estimateAtPoint(greatest))
+}
+
+func byEstimate(a, b line) int {
+	return cmp.Compare(a.Estimate.Float64(), b.Estimate.Float64())
 }
 
 func estimateAtPoint(l line) doc.Text {
@@ -211,10 +246,14 @@ func (c *curve) answer() doc.Text {
 		return doc.Format("%s %s", name, withoutAnswer[results.OutcomeNoneSound])
 	}
 
-	elements := c.best().lines
-	first := elements[0]
-	last := elements[len(elements)-1]
-	return doc.Format("%s runs from %s to %s over its %s elements",
-		atPoint(name, first.Params, first.Labels), briefEstimate(first), briefEstimate(last),
-		digits.Count(int64(len(elements))))
+	elements := filterLines(c.best().lines, func(l line) bool { return l.Estimate.Known() })
+	if elements == nil {
+		return doc.Format("%s %s", name, withoutAnswer[results.OutcomeNoneSound])
+	}
+	least := slices.MinFunc(elements, byEstimate)
+	greatest := slices.MaxFunc(elements, byEstimate)
+	return doc.Format("the %s elements of %s range from %s for %s to %s for %s",
+		digits.Count(int64(c.integrand.Length)), atPoint(name, least.Params, least.Labels),
+		briefEstimate(least), withSingleSpaces(least.Integrand),
+		briefEstimate(greatest), withSingleSpaces(greatest.Integrand))
 }

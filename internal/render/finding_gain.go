@@ -18,6 +18,8 @@ type contest struct {
 	winners []line
 	gain    results.Gain
 	tied    []string
+	// clearRival has the best of the other methods that clearly beat the baseline, if any does.
+	clearRival []line
 }
 
 func (e *experiment) contests() []contest {
@@ -33,7 +35,13 @@ func (s *section) contests() []contest {
 	for _, rivals := range s.atLargestBudget().rivals() {
 		v := rivals[0].verdict
 		winners := filterLines(rivals, line.isBest)
-		all = append(all, contest{outcome: v.Outcome, winners: winners, gain: v.Gain, tied: v.Tied})
+		own := contest{outcome: v.Outcome, winners: winners, gain: v.Gain, tied: v.Tied}
+
+		clear := filterLines(rivals, func(l line) bool { return !l.isBest() && l.Sound() && l.hasClearGain() })
+		if clear != nil {
+			own.clearRival = []line{slices.MaxFunc(clear, byGain)}
+		}
+		all = append(all, own)
 	}
 	return all
 }
@@ -57,9 +65,20 @@ func (c *curve) contests() []contest {
 	return []contest{own}
 }
 
-// isDraw reports whether the winner is the baseline, or gains nothing clear over it.
+// isDraw reports whether the winner is the baseline, or neither it nor another method gains anything clear over that.
 func (c contest) isDraw() bool {
-	return c.winners[0].isBaseline || c.gain == results.GainUnclear
+	return c.winners[0].isBaseline || c.gain == results.GainUnclear && c.clearRival == nil
+}
+
+// gainersOf returns the winners whose ratios sum up some contests: all that can be trusted, but for the draws.
+func gainersOf(contests []contest) []line {
+	var gainers []line
+	for _, c := range decided(contests) {
+		if !c.isDraw() {
+			gainers = append(gainers, c.measured()...)
+		}
+	}
+	return gainers
 }
 
 // measured returns the winners whose ratio can be trusted.
@@ -130,8 +149,14 @@ func (e *experiment) loneGain(c contest) doc.Text {
 			best.name(), timesSmaller(inSentence(ratioCell(best))), baseline,
 			intervalName(&e.Experiment), inSentence(ratioIntervalCell(best)))
 	}
-	return doc.Format("the variance ratio of %s against %s is %s, which is no clear gain",
+
+	clause := doc.Format("the variance ratio of %s against %s is %s, which is no clear gain",
 		best.name(), baseline, inSentence(gainCell(best)))
+	if c.clearRival == nil {
+		return clause
+	}
+	rival := c.clearRival[0]
+	return doc.Format("%s, but %s has a clear one, of %s", clause, rival.name(), inSentence(gainCell(rival)))
 }
 
 // unbeatenClause says that the baseline has won, and how near the next method comes.
@@ -154,24 +179,30 @@ func timesSmaller(ratio doc.Text) doc.Text {
 func (e *experiment) summedGain(contests []contest) doc.Text {
 	wins := tally{}
 	var draws []contest
-	var gainers []line
 	for _, c := range decided(contests) {
 		if c.isDraw() {
 			draws = append(draws, c)
 			continue
 		}
 		wins[c.winners[0].Method]++
-		gainers = append(gainers, c.measured()...)
 	}
 
 	baseline := e.rows.baselineName()
-	if len(wins) == 0 {
+	switch {
+	case len(wins) == 0 && len(e.curves) > 0: // another may still beat it at some elements
+		return doc.Format("taking each quantity as a whole, no method clearly beats %s", baseline)
+	case len(wins) == 0:
 		return doc.Format("no method that can be trusted clearly beats %s", baseline)
 	}
 
 	counted := e.contestWords()
 	clause := doc.Format("the best method is %s", wins.text(len(contests), counted))
-	if gainers != nil {
+	gainers := gainersOf(contests)
+	switch {
+	case gainers == nil:
+	case slices.ContainsFunc(gainers, line.mayNotGain):
+		clause = doc.Format("%s, with a variance ratio against %s %s", clause, baseline, e.gainRange(gainers))
+	default:
 		clause = doc.Format("%s, with a variance smaller than that of %s by a factor %s",
 			clause, baseline, e.gainRange(gainers))
 	}
@@ -198,16 +229,28 @@ func (e *experiment) placeText(l line) doc.Text {
 	return doc.Sentences(quantity, point)
 }
 
-// gainRange gives the ratios of up to two lines, and of more the least and the greatest.
+// gainRange gives the ratios of up to two lines, and of more the least and the greatest. A ratio that shows no clear
+// difference has its interval.
 func (e *experiment) gainRange(lines []line) doc.Text {
-	at := func(l line) doc.Text { return doc.Sentences(doc.Bold(inSentence(ratioCell(l))), e.placeText(l)) }
-	switch len(lines) {
-	case 1:
-		return doc.Format("of %s", at(lines[0]))
-	case 2:
+	ratio := func(l line) doc.Text {
+		if l.hasUnclearRatio() {
+			return inSentence(gainCell(l))
+		}
+		return doc.Bold(inSentence(ratioCell(l)))
+	}
+	at := func(l line) doc.Text { return doc.Sentences(ratio(l), e.placeText(l)) }
+
+	least := slices.MinFunc(lines, byGain)
+	greatest := slices.MaxFunc(lines, byGain)
+	switch {
+	case len(lines) == 1:
+		return doc.Format("of %s", at(least))
+	case ratio(least).String() == ratio(greatest).String():
+		return doc.Format("of %s", ratio(least))
+	case len(lines) == 2:
 		return doc.Format("of %s and %s", at(lines[0]), at(lines[1]))
 	}
-	return doc.Format("from %s to %s", at(slices.MinFunc(lines, byGain)), at(slices.MaxFunc(lines, byGain)))
+	return doc.Format("from %s to %s", at(least), at(greatest))
 }
 
 // tieClause names the methods that chance alone may have put behind the winner, in at least half of the contests.
@@ -301,29 +344,23 @@ func (w countWords) some(count int) doc.Text {
 // tally counts contests by the names of methods.
 type tally map[string]int
 
-// text says "a at 3 of the points and each of b and c at 1", the most first.
+// text says "a at 3 of the points and b at 1", the most first.
 func (t tally) text(total int, words countWords) doc.Text {
-	byCount := map[int][]doc.Text{}
-	for _, method := range slices.Sorted(maps.Keys(t)) {
-		byCount[t[method]] = append(byCount[t[method]], methodName(method))
-	}
+	methods := slices.Sorted(maps.Keys(t))
+	slices.SortStableFunc(methods, func(a, b string) int { return t[b] - t[a] })
 
 	var parts []doc.Text
-	for _, count := range slices.Backward(slices.Sorted(maps.Keys(byCount))) {
-		names := doc.Enumerate(byCount[count], "and")
-		place := words.some(count)
+	for _, method := range methods {
+		place := words.some(t[method])
 		switch {
 		case total == 1:
 			place = nil
-		case count == total:
+		case t[method] == total:
 			place = doc.Format("%s every %s", words.preposition, words.one)
 		case parts != nil:
-			place = doc.Format("%s %s", words.preposition, count)
+			place = doc.Format("%s %s", words.preposition, t[method])
 		}
-		if len(byCount[count]) > 1 {
-			names = doc.Format("each of %s", names)
-		}
-		parts = append(parts, doc.Sentences(names, place))
+		parts = append(parts, doc.Sentences(methodName(method), place))
 	}
 	return doc.Enumerate(parts, "and")
 }

@@ -33,8 +33,9 @@ func WriteIndex(dir folder.Dir) (err error) {
 		addRow(entries, linkCell(doc.Plain(name), name), doc.Missing(), doc.Missing(), notRead, doc.Missing())
 	}
 
-	legend := doc.Format("The %s is the method with the least variance of those that can be trusted, and the %s is "+
-		"its variance ratio against the baseline: with its interval, or as a range over several quantities or points.",
+	legend := doc.Format("The %s is the most precise method of those that can be trusted, and the %s is "+
+		"its variance ratio against the baseline: with its interval, or as a range over several quantities or points. "+
+		"≈ marks no clear difference.",
 		term("winner"), term("gain"))
 	index.document.Body = []doc.Element{doc.Paragraph{Text: legend}, *entries}
 
@@ -118,24 +119,25 @@ func winnerCell(contests []contest) doc.Cell {
 }
 
 func winnersGainCell(contests []contest) doc.Cell {
-	var measured []line
-	for _, c := range contests {
-		measured = append(measured, c.measured()...)
-	}
-
 	winners := winnersOf(contests)
+	gainers := gainersOf(contests)
 	switch {
+	case len(winners) == 0:
+		return doc.Missing()
 	case len(winners) == 1 && winners[0].isExact():
 		return plain(exactWord)
-	case len(winners) > 0 && !slices.ContainsFunc(winners, func(l line) bool { return !l.isBaseline }):
+	case !slices.ContainsFunc(winners, func(l line) bool { return !l.isBaseline }):
 		return plain(baselineWord)
-	case len(measured) == 0:
+	case len(winners) == 1 && decided(contests)[0].measured() != nil:
+		return gainWithRemarkCell(winners[0])
+	case len(gainers) == 0 && slices.ContainsFunc(winners, line.hasUnclearRatio):
+		return plain(noClearDifference)
+	case len(gainers) == 0:
 		return doc.Missing()
-	case len(winners) == 1:
-		return gainWithRemarkCell(measured[0])
 	}
-	least := ratioCell(slices.MinFunc(measured, byGain))
-	greatest := ratioCell(slices.MaxFunc(measured, byGain))
+
+	least := overviewRatioCell(slices.MinFunc(gainers, byGain))
+	greatest := overviewRatioCell(slices.MaxFunc(gainers, byGain))
 	return rangeCell(least.Value, greatest.Value)
 }
 

@@ -32,6 +32,8 @@ type line struct {
 	book *notebook
 	// causes are those of its notes.
 	causes []*cause
+	// rateCauses are those of all the rows that its rate is fitted to.
+	rateCauses []*cause
 }
 
 // line returns that of the row with an index.
@@ -39,11 +41,29 @@ func (e *experiment) line(index int) line {
 	row := &e.Rows[index]
 	l := e.bareLine(row)
 	l.rate = e.rateOf(row)
+	l.rateCauses = e.causesOfRate(index, l.rate)
 	l.verdict = e.verdicts.On(row)
 	if e.Timing != nil && index < len(e.Timing.Rows) {
 		l.timing = e.Timing.Rows[index]
 	}
 	return l
+}
+
+// causesOfRate takes the index of a row and its rate, which may be nil. A method's rows of each n are neighbours.
+func (e *experiment) causesOfRate(index int, rate *results.Rate) []*cause {
+	if rate == nil {
+		return nil
+	}
+	budgets := len(e.Experiment.N)
+	first := index - index%budgets
+
+	var causes []*cause
+	for i := first; i < min(first+budgets, len(e.Rows)); i++ {
+		if slices.Contains(rate.N, e.Rows[i].N) {
+			causes = append(causes, e.book.bySubject[subject{row: &e.Rows[i]}]...)
+		}
+	}
+	return causes
 }
 
 // bareLine has no rate, verdict or time. It serves for the elements of a long curve, which may be thousands.
@@ -102,6 +122,16 @@ func (l line) hasRatio() bool {
 // hasBorrowedRatio reports whether the baseline's variance in that is inferred from another method's draws.
 func (l line) hasBorrowedRatio() bool {
 	return l.Gain() != nil && l.Gain().Basis == results.BasisWeights
+}
+
+// hasClearGain reports whether it has a ratio whose whole interval lies above 1.
+func (l line) hasClearGain() bool {
+	return l.hasRatio() && l.Gain().Low.Float64() > 1
+}
+
+// mayNotGain reports whether its ratio, or a part of that ratio's interval, is at most 1. It must have one.
+func (l line) mayNotGain() bool {
+	return l.Gain().Value.Float64() <= 1 || l.hasUnclearRatio()
 }
 
 // hasUnclearRatio reports whether it has one whose interval covers 1.

@@ -53,15 +53,20 @@ func (e *experiment) methodsIntroduction() doc.Text {
 
 func (e *experiment) designSentences() doc.Text {
 	subject := "The method"
+	hasRandom := hasRandomMethod(&e.Experiment)
+	hasRule := slices.ContainsFunc(
+		e.Experiment.Methods,
+		func(method results.Method) bool { return method.Deterministic },
+	)
 	switch {
-	case slices.ContainsFunc(e.Experiment.Methods, func(method results.Method) bool { return method.Deterministic }):
+	case hasRandom && hasRule:
 		subject = "Every random method"
 	case len(e.Experiment.Methods) > 1:
 		subject = "Every method"
 	}
 
 	sentences := subject + " ran " + design(&e.Experiment)
-	if e.Experiment.Replicates > 1 {
+	if e.Experiment.Replicates > 1 && hasRandom {
 		sentences += ", each trial independent of the others"
 	}
 	sentences += "."

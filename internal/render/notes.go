@@ -21,10 +21,17 @@ import (
 // cause is some concerns that one note tells of.
 type cause struct {
 	concerns []concern
-	// pattern is the first one's wording without its numbers.
-	pattern string
+	// wording is that of the first.
+	wording wording
 	// number is 0 until something points to the note.
 	number int
+}
+
+// wording is a message without what may differ between the rows of one cause.
+type wording struct {
+	withoutNumbers string
+	// withoutNames lacks those of the file's variables and quantities too.
+	withoutNames string
 }
 
 // notebook has the causes of one experiment.
@@ -34,6 +41,8 @@ type notebook struct {
 	causes  []*cause
 	// bySubject has those that bear on each row or figure.
 	bySubject map[subject][]*cause
+	// names are those of the file's variables and quantities.
+	names map[string]bool
 }
 
 // noteCounter numbers the notes of a whole document.
@@ -42,7 +51,14 @@ type noteCounter struct {
 }
 
 func newNotebook(r *run, counter *noteCounter) *notebook {
-	book := &notebook{run: r, counter: counter, bySubject: map[subject][]*cause{}}
+	book := &notebook{run: r, counter: counter, bySubject: map[subject][]*cause{}, names: map[string]bool{}}
+	for _, variable := range r.Experiment.Target {
+		book.names[variable.Name] = true
+	}
+	for _, integrand := range r.Experiment.Integrands {
+		book.names[integrand.Name] = true
+	}
+
 	for _, c := range r.concerns() {
 		book.add(c)
 	}
@@ -50,54 +66,50 @@ func newNotebook(r *run, counter *noteCounter) *notebook {
 }
 
 func (book *notebook) add(c concern) {
-	pattern := withoutNumbers(c.fact)
+	own := book.wordingOf(c)
 	fits := func(candidate *cause) bool {
 		// Two warnings on one row say two things, such as that two of its controls are wrong.
 		isTaken := slices.Contains(book.bySubject[c.subject], candidate)
-		return !isTaken && candidate.explains(c, pattern)
+		return !isTaken && candidate.explains(c, own)
 	}
 
 	i := slices.IndexFunc(book.causes, fits)
 	if i < 0 {
 		i = len(book.causes)
-		book.causes = append(book.causes, &cause{pattern: pattern})
+		book.causes = append(book.causes, &cause{wording: own})
 	}
 	book.causes[i].concerns = append(book.causes[i].concerns, c)
 	book.bySubject[c.subject] = append(book.bySubject[c.subject], book.causes[i])
 }
 
-// explains reports whether a concern says the same but for its numbers. Within one method a few words may differ too,
-// such as the name of the variable whose R-hat is the worst.
-func (c *cause) explains(other concern, pattern string) bool {
-	const alike = 0.8 // the share of their words that two wordings of one message have in common
+// explains reports whether a concern says the same but for its numbers. Within one method a name may differ too, such
+// as that of the variable whose R-hat is the worst. Any other word may turn the meaning, as "too low" and "too high" do.
+func (c *cause) explains(other concern, its wording) bool {
 	first := c.concerns[0]
 	if other.heading != first.heading || other.tone != first.tone {
 		return false
 	}
-	if pattern == c.pattern {
-		return true
-	}
 	isSameMethod := other.row != nil && first.row != nil && other.row.Method == first.row.Method
-	return isSameMethod && sharedWords(pattern, c.pattern) >= alike
+	return its.withoutNumbers == c.wording.withoutNumbers || isSameMethod && its.withoutNames == c.wording.withoutNames
 }
 
-var numberInText = lazy.Regexp(`-?\b\d+(?:[.,]\d+)*(?:e-?\d+)?`)
+var (
+	numberInText = lazy.Regexp(`-?\b\d+(?:[.,]\d+)*(?:e-?\d+)?`)
+	// nameInText takes any index with it.
+	nameInText = lazy.Regexp(`the integrand|[\pL_][\pL\pN_]*(?:\[[0, ]+\])?`)
+)
 
-func withoutNumbers(message string) string {
-	return numberInText().ReplaceAllString(message, "0")
-}
-
-// sharedWords returns the share of the words of two texts that the other has too.
-func sharedWords(a, b string) float64 {
-	wordsOfA := strings.Fields(a)
-	wordsOfB := strings.Fields(b)
-	shared := 0
-	for _, word := range slices.Concat(wordsOfA, wordsOfB) {
-		if slices.Contains(wordsOfA, word) && slices.Contains(wordsOfB, word) {
-			shared++
+func (book *notebook) wordingOf(c concern) wording {
+	message := strings.ReplaceAll(c.fact, " "+c.owner()+" ", " the method ") // some name their own
+	withoutNumbers := numberInText().ReplaceAllString(message, "0")
+	withoutNames := nameInText().ReplaceAllStringFunc(withoutNumbers, func(word string) string {
+		stem, _, _ := strings.Cut(word, "[")
+		if book.names[stem] || word == "the integrand" {
+			return "_"
 		}
-	}
-	return float64(shared) / float64(len(wordsOfA)+len(wordsOfB))
+		return word
+	})
+	return wording{withoutNumbers: withoutNumbers, withoutNames: withoutNames}
 }
 
 func (c *cause) heading() string { return c.concerns[0].heading }

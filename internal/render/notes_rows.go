@@ -49,11 +49,11 @@ func (r *run) nameSubjects(concerns []concern) string {
 	return strings.Join(phrases, "; ")
 }
 
-// nameExample tells one of some concerns from the others, as in "At c = 7" or "For plain at c = 7".
+// nameExample tells one of some concerns from the others, as in "At c = 7" or "For example, plain at c = 7".
 func (r *run) nameExample(example concern, all []concern) string {
 	isOfOther := func(other concern) bool { return other.row == nil || other.owner() != example.owner() }
 	if slices.ContainsFunc(all, isOfOther) {
-		return "For " + r.nameSubjects([]concern{example})
+		return "For example, " + r.nameSubjects([]concern{example})
 	}
 	place := strings.TrimSpace(r.placeOf([]*results.Row{example.row}))
 	return capitalized(place)
@@ -62,21 +62,64 @@ func (r *run) nameExample(example concern, all []concern) string {
 // dimension is one way in which the rows of a method differ: by quantity, by a swept name, or by n.
 type dimension struct {
 	name    string
-	size    int
 	valueOf func(*results.Row) string
+	// values has them all, in the order of the file.
+	values []string
 }
 
 // dimensions returns the quantity's, and then those of the swept names and of n.
 func (r *run) dimensions() []dimension {
-	e := &r.Experiment
-	quantity := func(row *results.Row) string { return withSingleSpaces(row.Integrand) }
-	all := []dimension{{name: "quantity", size: len(e.Integrands), valueOf: quantity}}
-	for _, axis := range e.Sweep {
-		swept := func(row *results.Row) string { return label.Swept(axis.Name, row.Params, row.Labels) }
-		all = append(all, dimension{name: axis.Name, size: len(axis.Values), valueOf: swept})
+	if r.knownDimensions != nil {
+		return r.knownDimensions
 	}
-	budget := func(row *results.Row) string { return digits.Count(row.N) }
-	return append(all, dimension{name: "n", size: len(e.N), valueOf: budget})
+
+	quantity := func(row *results.Row) string { return withSingleSpaces(row.Integrand) }
+	all := []dimension{{name: "quantity", valueOf: quantity}}
+	for _, axis := range r.Experiment.Sweep {
+		swept := func(row *results.Row) string { return label.Swept(axis.Name, row.Params, row.Labels) }
+		all = append(all, dimension{name: axis.Name, valueOf: swept})
+	}
+	all = append(all, dimension{name: "n", valueOf: func(row *results.Row) string { return digits.Count(row.N) }})
+
+	for i, d := range all {
+		var values distinct
+		for j := range r.Rows {
+			values.add(d.valueOf(&r.Rows[j]))
+		}
+		all[i].values = values.values
+	}
+	r.knownDimensions = all
+	return all
+}
+
+// list names some of its values. Of many, it gives each unbroken stretch by its ends, as in "-7 to -3 and 3 to 7".
+func (d dimension) list(taken distinct) string {
+	if len(taken.values) <= listedNames {
+		return enumerated(taken.values)
+	}
+
+	var stretches [][]string
+	isOpen := false
+	for _, value := range d.values {
+		switch {
+		case taken.isSeen[value] && isOpen:
+			last := len(stretches) - 1
+			stretches[last] = append(stretches[last], value)
+		case taken.isSeen[value]:
+			stretches = append(stretches, []string{value})
+		}
+		isOpen = taken.isSeen[value]
+	}
+
+	var names []string
+	for _, stretch := range stretches {
+		name := stretch[0]
+		if len(stretch) > 1 {
+			name += " to " + stretch[len(stretch)-1]
+		}
+		names = append(names, name)
+	}
+	return enumerated(names)
 }
 
 // placeOf says where some rows of one method are, as in " for tau at every c". It is empty if the method has no others.
@@ -92,18 +135,18 @@ func (r *run) placeOf(rows []*results.Row) string {
 		}
 		combinations *= len(taken.values)
 
-		isWhole := len(taken.values) == d.size
+		isWhole := len(taken.values) == len(d.values)
 		isQuantity := i == 0
 		switch {
-		case d.size < 2:
-		case isQuantity && isWhole && d.size > listedNames:
+		case len(d.values) < 2:
+		case isQuantity && isWhole && len(d.values) > listedNames:
 			quantities = " for every quantity"
 		case isQuantity:
-			quantities = " for " + enumerated(taken.values)
+			quantities = " for " + d.list(taken)
 		case isWhole:
 			coordinates = append(coordinates, "every "+d.name)
 		default:
-			coordinates = append(coordinates, d.name+" = "+enumerated(taken.values))
+			coordinates = append(coordinates, d.name+" = "+d.list(taken))
 		}
 	}
 
@@ -128,14 +171,12 @@ func (r *run) placesOneByOne(rows []*results.Row) string {
 	return " " + strings.Join(places, ", and ")
 }
 
-// enumerated says "a, b and c", or of many "a, b, …, z, 26 in all".
+// enumerated says "a, b and c", or of many "a, b, c, d, e and others".
 func enumerated(names []string) string {
-	const shownFirst = 2
 	if len(names) <= listedNames {
 		return source.Join(names, "and")
 	}
-	shown := abridged(names, shownFirst, "…")
-	return fmt.Sprintf("%s, %s in all", strings.Join(shown, ", "), digits.Count(int64(len(names))))
+	return strings.Join(names[:listedNames], ", ") + " and others"
 }
 
 // distinct keeps the first of each value, in order.

@@ -154,10 +154,12 @@ func TestADoubtIsNamedAndItsRowDoesNotWin(t *testing.T) {
 		{Code: results.UnbalancedN, Message: "Use 1024."},
 		{Code: results.Support, Message: "It misses 1e-3."},
 	}
-	markdown := string(labOf(t, "It is ´{mcrun} a estimate method=sobol´.", r)["report.md"])
+	markdown := string(
+		labOf(t, "It is ´{mcrun} a estimate method=sobol´. It has ´{mcrun} a warnings method=sobol´", r)["report.md"],
+	)
 	mustContain(t, markdown,
 		"The estimate is **−1.52 ± 0.12**, by *plain*",
-		`It is −1.500 \[1, 2\].`,
+		`It is −1.500 \[1, 2\]. It has unbalanced-n, support`,
 		`That estimate has no warning, but the method *sobol* \[1, 2\] leaves out a part of the integral.`,
 		`> \[2\] **support** (sobol): It misses 1×10⁻³.`)
 	if count := strings.Count(markdown, "It misses"); count != 1 {
@@ -174,10 +176,11 @@ func TestInlineValues(t *testing.T) {
 		"´{mcrun} a variance_ratio method=plain´":            "1",
 		"´{mcrun} a variance_ratio.high method=sobol´":       "150",
 		"´{mcrun} a variance_ratio.high method=plain´":       "undefined",
-		"´{mcrun} a n´":                         "1,024",
-		"´{mcrun} a estimate´":                  "undefined",
-		"1/´{mcrun} a estimate method=sobol´":   "1/(−1.500)",
-		"$´{mcrun} a estimate method=sobol´^2$": "$`{(-1.500)}^2`$",
+		"´{mcrun} a warnings method=sobol´":                  "none",
+		"´{mcrun} a n´":                                      "1,024",
+		"´{mcrun} a estimate´":                               "undefined",
+		"1/´{mcrun} a estimate method=sobol´":                "1/(−1.500)",
+		"$´{mcrun} a estimate method=sobol´^2$":              "$`{(-1.500)}^2`$",
 	} {
 		markdown := string(labOf(t, "Is "+typed+" so", madeUp("sobol"))["report.md"])
 		mustContain(t, markdown, "Is "+want+" so")

@@ -88,7 +88,11 @@ func (s rowSet) accuracyTable() []table {
 }
 
 func (s rowSet) rateTable() []table {
-	return s.atLargestBudget().tabulate(s.rateColumns()).called("convergence", doc.Plain("Rates of convergence."))
+	largest := s.atLargestBudget()
+	for i, l := range largest.lines {
+		largest.lines[i].causes = slices.Concat(l.causes, l.rateCauses)
+	}
+	return largest.tabulate(s.rateColumns()).called("convergence", doc.Plain("Rates of convergence."))
 }
 
 func (e *experiment) costTable() []table {

@@ -34,6 +34,9 @@ func (e *experiment) readField(index int, f field) (doc.Cell, []*cause) {
 	}
 
 	causes := own.causes
+	if f.sameFor&byBudget != 0 { // it is fitted to the rows of several n
+		causes = slices.Concat(causes, own.rateCauses)
+	}
 	if f.usesBaseline && !own.hasBorrowedRatio() {
 		baseline := slices.IndexFunc(e.Rows, func(row results.Row) bool {
 			isRival := row.Integrand == own.Integrand && row.N == own.N && maps.Equal(row.Params, own.Params)

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -74,6 +75,7 @@ var fieldCells = map[string]func(line) doc.Cell{
 	"log_normalizing_constant": logNormalizingCell,
 	"distinct":                 distinctCell,
 	"nodes":                    anyNodesCell,
+	"warnings":                 warningsCell,
 	"chosen":                   chosenCell,
 }
 
@@ -87,7 +89,7 @@ func findField(typed string, e *results.Experiment) (f field, isFound bool) {
 	if !hasOwnCell {
 		cell = detailCell(found)
 	}
-	isWords := found.Name == "chosen"
+	isWords := found.Name == "chosen" || found.Name == "warnings"
 	return field{cell: cell, sameFor: found.SameFor, usesBaseline: found.UsesBaseline, isWords: isWords}, true
 }
 
@@ -216,6 +218,15 @@ func paretoKCell(l line) doc.Cell {
 
 func distinctCell(l line) doc.Cell {
 	return countCell(l.Details.Distinct)
+}
+
+// warningsCell has their codes, or says that there are none.
+func warningsCell(l line) doc.Cell {
+	var headings distinct
+	for _, c := range doubtful(l.causes) {
+		headings.add(c.heading())
+	}
+	return plain(cmp.Or(strings.Join(headings.values, ", "), "none"))
 }
 
 func chosenCell(l line) doc.Cell {

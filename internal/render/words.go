@@ -86,6 +86,10 @@ func withSingleSpaces(formula string) string {
 	return strings.Join(strings.Fields(formula), " ")
 }
 
+func hasRandomMethod(e *results.Experiment) bool {
+	return slices.ContainsFunc(e.Methods, func(method results.Method) bool { return !method.Deterministic })
+}
+
 // design says how much was run: "200 trials of n = 16,384 evaluations".
 func design(e *results.Experiment) string {
 	var budgets []string
@@ -93,7 +97,7 @@ func design(e *results.Experiment) string {
 		budgets = append(budgets, digits.Count(n))
 	}
 	trials := digits.Count(int64(e.Replicates)) + " trials"
-	if e.Replicates == 1 {
+	if e.Replicates == 1 || !hasRandomMethod(e) {
 		trials = "1 trial"
 	}
 

@@ -127,7 +127,7 @@ func (s subject) ratioNote(method int, ratio results.Ratio) string {
 		note += " (" + remark + ")"
 	}
 	if ratio.Low.Known() {
-		note += "\n" + low + " to " + high
+		note += "\n(" + low + " to " + high + ")"
 	}
 	return digits.Typeset(note)
 }

@@ -30,7 +30,8 @@ var scoreAxis = axis{
 // trialsChart shows a histogram of each method's trials on one axis, and beside that each in its own units.
 func trialsChart(s subject) *chart {
 	values := s.frame(func(row *results.Row, values *extent) { values.include(trialEstimates(row)...) })
-	if !values.seen || s.experiment.Replicates < 2 {
+	hasSeveralTrials := func(row *results.Row) bool { return row.Replicates > 1 }
+	if !values.seen || !slices.ContainsFunc(s.rows, hasSeveralTrials) {
 		return nil
 	}
 

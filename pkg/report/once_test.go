@@ -72,7 +72,7 @@ func TestOneVarianceRatioStandsEverywhere(t *testing.T) {
 	main := beforeAppendix(string(texts["report.md"]))
 	mustContain(t, terminal.String(), cell)
 	mustContain(t, regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(index), ""), cell)
-	mustContain(t, main, "**"+value+" times smaller**", "| "+cell+" |", "antithetic: "+value+" "+low+" to "+high)
+	mustContain(t, main, "**"+value+" times smaller**", "| "+cell+" |", "antithetic: "+cell)
 	mustCount(t, main, "pooled", 0)
 	mustCount(t, main, "fficien", 0)
 }
@@ -244,4 +244,58 @@ expect = [{ method = "importance", estimate = 1 }, { method = "importance", esti
 	mustMatch(t, words, `report\nwinner\ngain\ndoubts\nfailed expectations\n`,
 		`A tail\nimportance\n[\d.]+×10¹[⁰¹] \(.*\)\nno-hits \(plain\)\n1 of 2 FAILED\n`)
 	mustContain(t, string(index), `href="./tail/report.html"`)
+}
+
+func TestWarningsThatSayOppositeThingsAreNotMerged(t *testing.T) {
+	t.Parallel()
+	r := render(t, "n = 2000\nreplicates = 10\nintegrand = { a = 'u^-0.8', b = '-u^-0.8' }\ntarget.u = 'uniform()'")
+	mustMatch(t, beforeAppendix(r.markdown), `\(plain for a\): .* too low`, `\(plain for b\): .* too high`)
+}
+
+func TestANoteNamesNoRowThatLacksItsWarning(t *testing.T) {
+	t.Parallel()
+	r := render(t, "n = 200\nreplicates = 5\nintegrand = 'x > 9 * (abs(c) > 2)'\nsweep.c = 'seq(-7, 7)'\n"+
+		"target.x = 'normal(0, 1)'")
+	mustContain(t, r.markdown, "**no-hits** (plain at c = -7 to -3 and 3 to 7)")
+}
+
+// Each experiment stands beside a pattern for its finding.
+func TestAFindingIsTrueOfAllThatItSumsUp(t *testing.T) {
+	t.Parallel()
+	for file, want := range map[string]string{
+		// The winner's ratio is very rough, but that of antithetic pairs is about 100.
+		"integrand = 'exp(x / 10)'\nmethod = ['antithetic', 'stratified']": `but \*antithetic\* has a clear one`,
+		// The proposal loses at the first element: the ratio is 0.25.
+		"integrand = { p = 'x > [0, 1, 2, 3]' }\nmethod = { kind = 'importance', proposal.x = 'normal(2, 1)' }": `` +
+			`with a variance ratio against \*plain\* from \*\*0\.\d+\*\* for p`,
+		"integrand = 'x^2'\nmethod = 'gauss'\nplain = false": `(?s)\*gauss\* gives \*\*(0\.9999|1).*from 1 trial of`,
+	} {
+		mustMatch(t, render(t, file+"\nn = 1000\nreplicates = 10\ntarget.x = 'normal(0, 1)'").markdown, want)
+	}
+}
+
+func TestASlopeHasTheMarksOfTheRowsThatItIsFittedTo(t *testing.T) {
+	t.Parallel()
+	r := render(t, "n = [200, 20000]\nreplicates = 10\nintegrand = 'x > 2.5'\ntarget.x = 'normal(0, 1)'")
+	mustMatch(t, r.markdown, `for \*plain\* \\\[1\\\]\. `, `\| plain \\\[1\\\] \| −0\.\d+ \(`)
+}
+
+// With this seed all the trials miss the values below the jump in the last stratum, so their own errors are too small.
+func TestTheGainAllowsForAJumpThatNoDrawHasMet(t *testing.T) {
+	t.Parallel()
+	r := runtest.Untimed(t, `n = 200
+replicates = 20
+seed = 5
+integrand = "u + (u > 0.9003)"
+method = { kind = "stratified", strata = 10 }
+target.u = "uniform()"`)
+
+	// Over a range of the width w, with the jump at the share s of it, the variance is w²/12 + (1 + w)·s(1 − s).
+	plain := 1.0/12 + 2*0.9003*0.0997
+	strata := 0.01/12 + 1.1*0.003*0.997/10
+	gain := r.Rows[1].Gain()
+	hasMissed := r.Rows[1].PooledVarianceRatio.Float64() > 1.3*plain/strata
+	if !hasMissed || gain.Low.Float64() > plain/strata || gain.High.Float64() < plain/strata {
+		t.Errorf("the gain is %+v, and the true ratio %.0f", gain, plain/strata)
+	}
 }

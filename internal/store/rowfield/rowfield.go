@@ -90,6 +90,7 @@ var table = map[string]Field{
 	"log_normalizing_constant": {Words: "log normalizing constant", Read: logNormalizingConstant, SameFor: ByQuantity},
 	"distinct":                 {Words: "number of distinct draws", Read: detail(distinct), SameFor: ByQuantity},
 	"nodes":                    {Words: "number of nodes", Read: detail(nodes), SameFor: ByQuantity},
+	"warnings":                 {Words: "warnings"},
 	"chosen":                   {Words: "chosen method", SameFor: ByQuantity},
 }
 
