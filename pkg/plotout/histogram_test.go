@@ -28,7 +28,7 @@ func TestTheWordsOfAHistogram(t *testing.T) {
 		{`of = "x"`, "200 draws. This is the same sample as that of the estimate at n = 200.", "pooled"},
 		{`of = "x", draws = 1`, "A histogram of 1 draw.", "same sample"},
 		{`of = "[x, y]", method = "antithetic"`, "200 draws of 2 elements, pooled", "plain"},
-		{`of = ["x", "y"]`, "y against x. correlation 0.", "outside"},
+		{`of = ["x", "y"]`, "y (vertical) and x (horizontal). correlation 0.", "outside"},
 		{`of = "x", mark = { truth = "5 * m" }`, "truth = 10", "outside"},
 		{`of = "x", mark = { truth = "500 * m" }`, "The mark truth = 1000 lies outside the figure.", "partly"},
 		{`of = ["x", "y"], mark = { truth = [0, 1000] }`, "lies partly outside", "pooled"},

@@ -277,7 +277,7 @@ func TestAFindingIsTrueOfAllThatItSumsUp(t *testing.T) {
 func TestASlopeHasTheMarksOfTheRowsThatItIsFittedTo(t *testing.T) {
 	t.Parallel()
 	r := render(t, "n = [200, 20000]\nreplicates = 10\nintegrand = 'x > 2.5'\ntarget.x = 'normal(0, 1)'")
-	mustMatch(t, r.markdown, `for \*plain\* \\\[1\\\]\. `, `\| plain \\\[1\\\] \| −0\.\d+ \(`)
+	mustMatch(t, r.markdown, `for \*plain\* \\\[1\\\]\. `, `\| plain \\\[1\\\] \| −0\.\d+ \|`)
 }
 
 // With this seed all the trials miss the values below the jump in the last stratum, so their own errors are too small.

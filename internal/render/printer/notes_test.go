@@ -62,7 +62,7 @@ func TestAnAppendixIsFoldedOnlyOnThePage(t *testing.T) {
 	mustContain(t, "HTML", string(page),
 		"<details><summary><h2>Every row</h2></summary>\n"+`<div class="appendix" id="every-row">`,
 		`<a href="#every-row">Every row</a>`, `<a href="#mean">Mean</a>`, "<p>An aside")
-	mustContain(t, "page to print", string(printer.Unfolded(page)), "<details open><summary>")
+	mustContain(t, "page to print", string(printer.Unfolded(page)), `<details open class="unread"><summary>`)
 	mustContain(t, "Markdown", string(printer.Markdown(document)), "## Every row\n\n### Mean\n\n")
 	mustContain(t, "LaTeX", string(printer.LaTeX(document)["tables/rows.tex"]), `\begin{tabular}`)
 }

@@ -47,7 +47,24 @@ func curveBeats(rows, others []*results.Row) bool {
 	if countDoubts(rows) != countDoubts(others) {
 		return countDoubts(rows) < countDoubts(others)
 	}
-	return typicalError(rows) < typicalError(others)
+	if math.IsInf(typicalError(rows), 0) || math.IsInf(typicalError(others), 0) {
+		return typicalError(rows) < typicalError(others)
+	}
+	return sumOfLogRatios(rows, others) < 0
+}
+
+// sumOfLogRatios compares the standard errors element by element, where both have one. Each element then counts
+// alike, though those of a tail's probabilities differ by many powers of ten.
+func sumOfLogRatios(rows, others []*results.Row) float64 {
+	sum := 0.0
+	for i := range min(len(rows), len(others)) {
+		own := rows[i].StdError.Float64()
+		other := others[i].StdError.Float64()
+		if own > 0 && other > 0 {
+			sum += math.Log(own) - math.Log(other)
+		}
+	}
+	return sum
 }
 
 func countDoubts(rows []*results.Row) int {
