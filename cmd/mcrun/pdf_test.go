@@ -26,3 +26,17 @@ func TestALabIsPrinted(t *testing.T) {
 		t.Error("the PDF has a date")
 	}
 }
+
+// It has four chains and two quantities, so any part that is repeated for each of those takes many pages.
+func TestEightSchoolsPrintsOnFivePages(t *testing.T) {
+	t.Parallel()
+	browsertest.Need(t)
+	dir := t.TempDir()
+	command(t, statusFine, "run", "../../experiments/eight-schools.toml", "--pdf", "-o", dir)
+	pdf := contentOf(t, dir, "eight-schools", "report.pdf")
+
+	pages := len(regexp.MustCompile(`/Type /Page\b`).FindAllString(pdf, -1))
+	if pages < 1 || pages > 5 {
+		t.Errorf("the PDF has %d pages", pages)
+	}
+}

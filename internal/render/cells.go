@@ -252,12 +252,13 @@ func gainCell(l line) doc.Cell {
 	return ratioWithInterval(l.Gain())
 }
 
+// gainWithRemarkCell has the marks of the baseline, if the doubts on that are the ratio's too.
 func gainWithRemarkCell(l line) doc.Cell {
 	cell := gainCell(l)
 	if l.hasUnclearRatio() {
 		cell.Remark = noClearDifference
 	}
-	return cell
+	return marked(cell, l.book.marks(l.baselineCauses))
 }
 
 // ratioCell and ratioIntervalCell are the two parts of the gain.

@@ -46,26 +46,27 @@ func expectationTables(r *results.Results) []doc.Table {
 		listed = failedOnes(listed)
 	}
 	caption := doc.Format("The file's claims against the results. "+
-		"One fails if its p-value is so small that true claims would fail in under %s of all runs.",
-		digits.Percent(r.Experiment.Alpha, settingDigits))
+		"One fails if its p-value is under %s divided by the number of tests. "+
+		"A test may take a more precise standard error than the other tables do.",
+		digits.Short(r.Experiment.Alpha, settingDigits))
 	return captioned(expectationTable(listed), "expectations", caption)
 }
 
-// expectationClause starts with plain words, and is empty if there are none.
-func expectationClause(expectations []results.Expectation) doc.Text {
+// expectationClause starts with plain words, and is empty if there are none. noun is what it calls one.
+func expectationClause(expectations []results.Expectation, noun string) doc.Text {
 	count := len(expectations)
 	failed := len(failedOnes(expectations))
 	switch {
 	case count == 0:
 		return nil
 	case count == 1 && failed == 0:
-		return doc.Plain("the expectation holds")
+		return doc.Format("the %s holds", noun)
 	case count == 1:
-		return doc.Format("the expectation %s", bold(failedVerdict))
+		return doc.Format("the %s %s", noun, bold(failedVerdict))
 	case count == 2 && failed == 0:
-		return doc.Plain("both expectations hold")
+		return doc.Format("both %ss hold", noun)
 	case failed == 0:
-		return doc.Format("all %s expectations hold", count)
+		return doc.Format("all %s %ss hold", count, noun)
 	}
-	return doc.Format("%s of the %s expectations %s", failed, count, bold(failedVerdict))
+	return doc.Format("%s of the %s %ss %s", failed, count, noun, bold(failedVerdict))
 }

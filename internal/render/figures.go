@@ -19,7 +19,7 @@ func (e *experiment) figureElement(figure plotout.Figure, number int, path strin
 	case !isRepeated:
 		e.setting.firstFigures[figure.Caption] = number
 	case figure.Caption != "" && !speaksOfWarning(figure.Caption):
-		caption = doc.Format("%s. It is read as figure %s is.", title, earlier)
+		caption = doc.Format("%s. Figure %s says how to read it.", title, earlier)
 	}
 
 	description := doc.Format("Figure %s. %s. %s", number, figure.Title, figure.Description)

@@ -41,8 +41,8 @@ func (e *experiment) finding() []doc.Element {
 		answer = doc.Plain("Nothing is estimated: the results are the figures.")
 	}
 
-	rest := append(remarks[:min(len(remarks), maxRemarks)], e.trustSentence())
-	return doc.Paragraphs(answer, doc.Sentences(rest...))
+	told := doc.Sentences(remarks[:min(len(remarks), maxRemarks)]...)
+	return doc.Paragraphs(answer, doc.Sentences(told, e.trustSentence()))
 }
 
 // remarks are on an experiment's only quantity, the weightiest first.
@@ -146,6 +146,10 @@ func deterministicSentence(rivals []line) doc.Text {
 	best, hasBest := findLine(rivals, line.isBest)
 	if !hasBest || !best.RMSE.Known() {
 		return doc.Format("%s.", sentence)
+	}
+	if nearest.RMSE.Float64() < best.RMSE.Float64() {
+		sentence = doc.Format("But %s, which is not random, does better still, with an error of %s",
+			nearest.name(), inSentence(trialErrorCell(nearest)))
 	}
 	return doc.Format("%s, where a trial of %s typically errs by %s.",
 		sentence, best.name(), inSentence(trialErrorCell(best)))

@@ -101,10 +101,10 @@ func (s *section) loneAnswer() doc.Text {
 	rivals := s.atLargestBudget().lines
 	v := rivals[0].verdict
 	named, _ := findLine(rivals, func(l line) bool { return l.Method == v.Method })
-	switch v.Outcome {
-	case results.OutcomeBest:
+	if v.Outcome == results.OutcomeBest {
 		return s.estimateSentence(named)
-	case results.OutcomeNoMean:
+	}
+	if v.Outcome == results.OutcomeNoMean {
 		return s.noMeanSentence(named)
 	}
 

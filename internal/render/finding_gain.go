@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -37,9 +38,9 @@ func (s *section) contests() []contest {
 		winners := filterLines(rivals, line.isBest)
 		own := contest{outcome: v.Outcome, winners: winners, gain: v.Gain, tied: v.Tied}
 
-		clear := filterLines(rivals, func(l line) bool { return !l.isBest() && l.Sound() && l.hasClearGain() })
-		if clear != nil {
-			own.clearRival = []line{slices.MaxFunc(clear, byGain)}
+		clearRivals := filterLines(rivals, func(l line) bool { return !l.isBest() && l.Sound() && l.hasClearGain() })
+		if clearRivals != nil {
+			own.clearRival = []line{slices.MaxFunc(clearRivals, byGain)}
 		}
 		all = append(all, own)
 	}
@@ -140,13 +141,14 @@ func (e *experiment) loneGain(c contest) doc.Text {
 	case best.isBaseline:
 		return e.unbeatenClause()
 	case c.measured() == nil:
-		return doc.Format("how much %s gains over %s cannot be told from these trials", best.name(), baseline)
+		return doc.Format("the best method is %s, but how much it gains over %s cannot be told from these trials",
+			best.name(), baseline)
 	case !best.Gain().Low.Known():
 		return doc.Format("by one trial's own errors, the variance of %s is about %s than that of %s",
 			best.name(), timesSmaller(inSentence(ratioCell(best))), baseline)
 	case c.gain == results.GainClear:
-		return doc.Format("at equal n, the variance of %s is %s than that of %s (%s: %s)",
-			best.name(), timesSmaller(inSentence(ratioCell(best))), baseline,
+		return doc.Format("at %s, the variance of %s is %s than that %s %s (%s: %s)",
+			e.budgetWords(), best.name(), timesSmaller(inSentence(ratioCell(best))), basisWords(best), baseline,
 			intervalName(&e.Experiment), inSentence(ratioIntervalCell(best)))
 	}
 
@@ -157,6 +159,22 @@ func (e *experiment) loneGain(c contest) doc.Text {
 	}
 	rival := c.clearRival[0]
 	return doc.Format("%s, but %s has a clear one, of %s", clause, rival.name(), inSentence(gainCell(rival)))
+}
+
+// budgetWords name the largest n, if there are several.
+func (e *experiment) budgetWords() string {
+	if len(e.Experiment.N) > 1 {
+		return "n = " + digits.Count(slices.Max(e.Experiment.N))
+	}
+	return "equal n"
+}
+
+// basisWords stand between "the variance" and the baseline's name.
+func basisWords(l line) string {
+	if l.hasBorrowedRatio() {
+		return "inferred for"
+	}
+	return "of"
 }
 
 // unbeatenClause says that the baseline has won, and how near the next method comes.
@@ -213,6 +231,10 @@ func (e *experiment) summedGain(contests []contest) doc.Text {
 	where := counted.some(len(draws))
 	if len(draws) == 1 && len(draws[0].winners) == 1 {
 		where = e.placeText(draws[0].winners[0])
+	}
+	isClose := func(c contest) bool { return !c.winners[0].isBaseline || c.tied != nil || len(c.winners) > 1 }
+	if !slices.ContainsFunc(draws, isClose) {
+		return doc.Format("%s; %s, %s itself is the best", clause, where, baseline)
 	}
 	return doc.Format("%s; %s, no method clearly beats %s", clause, where, baseline)
 }

@@ -15,7 +15,7 @@ const toldDoubts = 2
 
 func (e *experiment) trustSentence() doc.Text {
 	clauses := nonEmpty(slices.Concat(e.rowClauses(), []doc.Text{e.figureClause(), e.fileClause()})...)
-	expectations := expectationClause(e.Expectations)
+	expectations := expectationClause(e.Expectations, "checked expectation") // or a reader takes it for a mean
 	hasFailed := len(failedOnes(e.Expectations)) > 0
 
 	var doubts doc.Text
@@ -44,9 +44,9 @@ func (e *experiment) cleanWinnersClause() doc.Text {
 	case len(winners) == 0 || len(decided(contests)) < len(contests) || slices.ContainsFunc(winners, hasNote):
 		return nil
 	case len(winners) == 1:
-		return doc.Plain("that estimate has no warning")
+		return doc.Plain("the best estimate has no warning")
 	}
-	return doc.Plain("those estimates have no warning")
+	return doc.Plain("the best estimates have no warning")
 }
 
 // doubt is what is wrong with some methods.

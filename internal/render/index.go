@@ -129,7 +129,7 @@ func winnersGainCell(contests []contest) doc.Cell {
 	case !slices.ContainsFunc(winners, func(l line) bool { return !l.isBaseline }):
 		return plain(baselineWord)
 	case len(winners) == 1 && decided(contests)[0].measured() != nil:
-		return gainWithRemarkCell(winners[0])
+		return marked(gainWithRemarkCell(winners[0]), nil)
 	case len(gainers) == 0 && slices.ContainsFunc(winners, line.hasUnclearRatio):
 		return plain(noClearDifference)
 	case len(gainers) == 0:

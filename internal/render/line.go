@@ -34,6 +34,8 @@ type line struct {
 	causes []*cause
 	// rateCauses are those of all the rows that its rate is fitted to.
 	rateCauses []*cause
+	// baselineCauses are those that cast doubt on the baseline's variance, and so on its ratio.
+	baselineCauses []*cause
 }
 
 // line returns that of the row with an index.
@@ -103,11 +105,6 @@ func (l line) isExact() bool {
 // isBest reports whether the verdict names it the best of its rivals.
 func (l line) isBest() bool {
 	return l.verdict.Outcome == results.OutcomeBest && l.verdict.Method == l.Method
-}
-
-// isDisputed reports whether it is sound, but disagrees with a rival that is sound too.
-func (l line) isDisputed() bool {
-	return slices.Contains(l.verdict.Disputed, l.Method)
 }
 
 func (l line) hasRate() bool {

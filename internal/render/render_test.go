@@ -120,8 +120,8 @@ func TestTheFindingWordsTheVerdict(t *testing.T) {
 		"is **100 times smaller** than that of *plain* (95% interval: 70 to 150).": {
 			Outcome: best, Method: "sobol", Gain: results.GainClear,
 		},
-		"is 100 (70 to 150), which is no clear gain.":        {Outcome: best, Method: "sobol", Gain: results.GainUnclear},
-		"How much *sobol* gains over *plain* cannot be told": {Outcome: best, Method: "sobol", Gain: results.GainUnmeasured},
+		"is 100 (70 to 150), which is no clear gain.":   {Outcome: best, Method: "sobol", Gain: results.GainUnclear},
+		"how much it gains over *plain* cannot be told": {Outcome: best, Method: "sobol", Gain: results.GainUnmeasured},
 		"ratio of 100 (70 to 150); these trials leave open that *sobol* is as good.": {
 			Outcome: best, Method: "plain", Tied: []string{"sobol"},
 		},
@@ -160,7 +160,7 @@ func TestADoubtIsNamedAndItsRowDoesNotWin(t *testing.T) {
 	mustContain(t, markdown,
 		"The estimate is **−1.52 ± 0.12**, by *plain*",
 		`It is −1.500 \[1, 2\]. It has unbalanced-n, support`,
-		`That estimate has no warning, but the method *sobol* \[1, 2\] leaves out a part of the integral.`,
+		`The best estimate has no warning, but the method *sobol* \[1, 2\] leaves out a part of the integral.`,
 		`> \[2\] **support** (sobol): It misses 1×10⁻³.`)
 	if count := strings.Count(markdown, "It misses"); count != 1 {
 		t.Errorf("the warning is told %d times in\n%s", count, markdown)

@@ -29,12 +29,24 @@ func (e *experiment) newSection(integrand results.Integrand, rows []int) *sectio
 		s.lines = append(s.lines, e.line(index))
 	}
 
+	s.noteDoubtedBaselines()
 	exactDigits := s.exactDigits(exactColumnDigits)
 	for i := range s.lines {
 		s.lines[i].quantityIndex = len(e.sections)
 		s.lines[i].exactDigits = exactDigits
 	}
 	return s
+}
+
+// noteDoubtedBaselines gives each line the causes of the doubts on its baseline, unless that variance is inferred.
+func (s *section) noteDoubtedBaselines() {
+	doubted := rowSet{lines: filterLines(s.lines, func(l line) bool { return l.isBaseline && !l.Sound() })}
+	for i, l := range s.lines {
+		baseline, isDoubted := doubted.baselineOf(l)
+		if isDoubted && l.hasRatio() && !l.hasBorrowedRatio() {
+			s.lines[i].baselineCauses = doubtful(baseline.causes)
+		}
+	}
 }
 
 func (s *section) name() string {

@@ -40,7 +40,7 @@ func Summary(w io.Writer, r *results.Results) error {
 
 	if len(r.Expectations) > 0 {
 		out.Gap()
-		out.Line(asSentence(expectationClause(r.Expectations)).String())
+		out.Line(asSentence(expectationClause(r.Expectations, "expectation")).String())
 		writeTable(&out, expectationTable(failedOnes(r.Expectations)))
 	}
 	for _, note := range r.Experiment.Notes {

@@ -299,3 +299,9 @@ target.u = "uniform()"`)
 		t.Errorf("the gain is %+v, and the true ratio %.0f", gain, plain/strata)
 	}
 }
+
+func TestARatioHasTheMarkOfABaselineInDoubt(t *testing.T) {
+	t.Parallel()
+	mustMatch(t, beforeAppendix(renderFile(t, "../../experiments/hidden-mass.toml").markdown),
+		`\| plain \\\[1\\\] \|.*\| baseline \|`, `\| importance \|.*\) \\\[1\\\] \|`)
+}

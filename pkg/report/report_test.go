@@ -214,7 +214,7 @@ expect = [{ method = "rectangle", slope = -2 }, { method = "plain", slope = -1 }
 	// The midpoint rule errs by 1/(12n²), which is 1e-6 at n = 289.
 	mustMatch(t, got.markdown, `\| rectangle \S+ \| −2\.000 `, `The cost of ± 1×10⁻⁶`,
 		`\| rectangle \S+ \| [\d.]+ .s \| 290 \|`, `figures/rates.png`,
-		`1 of the 2 expectations \*\*FAILED\*\*`, `\| rectangle: slope = .*holds`)
+		`1 of the 2 checked expectations \*\*FAILED\*\*`, `\| rectangle: slope = .*holds`)
 	mustMatch(t, got.text, `rectangle \[1\] +-2\.000`, `rectangle \[1\] +290 `, `plain: slope = -1 .*FAILED`)
 
 	got = render(t, `n = 2048
@@ -309,7 +309,7 @@ func TestTheFindingClaimsNoMoreThanTheTrialsShow(t *testing.T) {
 	t.Parallel()
 	// The true ratio is about 1e17, of which plain sampling's trials show nothing.
 	mustContain(t, renderFile(t, "../../experiments/hidden-mass.toml").markdown,
-		"How much *importance* gains over *plain* cannot be told")
+		"The best method is *importance*, but how much it gains over *plain* cannot be told")
 	mustMatch(t, render(t, `n = 100
 level = 0.0001
 integrand = "u^2"
