@@ -24,16 +24,21 @@
   const dark = !printed && matchMedia("(prefers-color-scheme: dark)").matches;
   demand((lightness(style.color) - lightness(style.backgroundColor)) * (dark ? 1 : -1) > 0.6, `${style.color} on ${style.backgroundColor}`);
 
-  demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
   for (const link of all("a[href^='#']")) {
     demand(document.getElementById(decodeURIComponent(link.hash.slice(1))), `${link.hash} leads nowhere`);
   }
   if (!location.pathname.endsWith("report.html")) {
+    demand(all("tbody tr a[href$='report.html']").length > 2, "the index is no table of links");
     return faults;
   }
 
+  demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
   demand(document.images.length > 1, "there are no figures");
   for (const image of document.images) {
+    if (printed && image.closest("details:not([open]) figure.minor")) {
+      demand(box(image).height === 0 && box(all("p.unprinted")[0]).height > 0, `${image.alt} is printed, or nothing says that it is not`);
+      continue;
+    }
     demand(image.naturalWidth >= 1.9 * box(image).width && box(image).height > 40, `${image.alt} has not loaded, or is not sharp`);
     demand(image.alt.length > 15 && image.closest("figure").querySelector("figcaption"), `${image.alt} lacks its words`);
   }
