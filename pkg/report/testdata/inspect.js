@@ -24,15 +24,18 @@
   const dark = !printed && matchMedia("(prefers-color-scheme: dark)").matches;
   demand((lightness(style.color) - lightness(style.backgroundColor)) * (dark ? 1 : -1) > 0.6, `${style.color} on ${style.backgroundColor}`);
 
+  if (location.pathname.endsWith("index.html")) {
+    demand(all("tbody tr a[href$='report.html']").length > 2, "the index is no table of links");
+  } else {
+    demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
+  }
   for (const link of all("a[href^='#']")) {
     demand(document.getElementById(decodeURIComponent(link.hash.slice(1))), `${link.hash} leads nowhere`);
   }
   if (!location.pathname.endsWith("report.html")) {
-    demand(all("tbody tr a[href$='report.html']").length > 2, "the index is no table of links");
     return faults;
   }
 
-  demand(all("nav a").length > 2 && (box(all("nav")[0]).height === 0) === printed, "the table of contents is missing, or printed");
   demand(document.images.length > 1, "there are no figures");
   for (const image of document.images) {
     if (printed && image.closest("details:not([open]) figure.minor")) {
