@@ -25,7 +25,7 @@ const maxRemarks = 2
 // finding returns a paragraph with the answer, and one with the rest.
 func (e *experiment) finding() []doc.Element {
 	misfits, fits := fitSentences(e.Histograms)
-	remarks := nonEmpty(e.gainSentence(), misfits)
+	remarks := nonEmpty(e.gainSentence(), misfits, e.nearestSentence())
 	if len(e.quantities) == 1 && len(e.sections) == 1 {
 		remarks = append(remarks, e.sections[0].remarks()...)
 	}
@@ -49,7 +49,7 @@ func (e *experiment) finding() []doc.Element {
 func (s *section) remarks() []doc.Text {
 	largest := s.atLargestBudget()
 	if len(largest.rivals()) != 1 {
-		return nonEmpty(largest.nearestSentence(), s.optimumSentence())
+		return nonEmpty(s.optimumSentence())
 	}
 	rivals := largest.lines
 	if !hasRandomMethod(s.experiment) && !s.integrand.Exact.Known() { // the answer has all their estimates
@@ -84,8 +84,14 @@ func costText(l line) doc.Text {
 	return doc.Number(cost)
 }
 
-// nearestSentence ranks the methods of a sweep by their errors, if some have no variance to be ranked by.
-func (s rowSet) nearestSentence() doc.Text {
+// nearestSentence ranks the methods of several quantities or points by their errors, if some have no variance to be
+// ranked by.
+func (e *experiment) nearestSentence() doc.Text {
+	s := e.rows.atLargestBudget()
+	if len(s.rivals()) < 2 {
+		return nil
+	}
+
 	counts := tally{}
 	for _, rivals := range s.rivals() {
 		nearest := verdict.Nearest(rowsOf(rivals))
@@ -96,8 +102,12 @@ func (s rowSet) nearestSentence() doc.Text {
 	if len(counts) == 0 || !s.hasDeterministicLine() {
 		return nil
 	}
-	return doc.Format("Counting those that are not random too, the least error is that of %s.",
-		counts.text(len(s.rivals()), atPoints))
+
+	nearest := counts.text(len(s.rivals()), e.contestWords())
+	if !hasRandomMethod(s.experiment) {
+		return doc.Format("The least error is that of %s.", nearest)
+	}
+	return doc.Format("Counting those that are not random too, the least error is that of %s.", nearest)
 }
 
 // optimumSentence says where along a sweep each method does best. That means something only if the answer is the same

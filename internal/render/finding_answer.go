@@ -193,17 +193,20 @@ func (s *section) sweepAnswer(contests []contest) doc.Text {
 	case len(winners) == 1:
 		return doc.Format("Only one of %s has an estimate that can be trusted: %s.", points, estimateAtPoint(best))
 	case len(winners) < len(contests):
-		return doc.Format("At %s of %s the estimate can be trusted, and there it ranges %s.",
+		return doc.Format("At %s of %s the estimate can be trusted, and there it %s.",
 			len(winners), points, rangeText(winners))
 	}
-	return doc.Format("Over %s, the estimate ranges %s.", points, rangeText(winners))
+	return doc.Format("Over %s, the estimate %s.", points, rangeText(winners))
 }
 
-// rangeText says "from 1 at c = 3 to 2 at c = 5".
+// rangeText says "ranges from 1 at c = 3 to 2 at c = 5".
 func rangeText(lines []line) doc.Text {
 	least := slices.MinFunc(lines, byEstimate)
 	greatest := slices.MaxFunc(lines, byEstimate)
-	return doc.Format("from %s to %s", estimateAtPoint(least), estimateAtPoint(greatest))
+	if least.Row == greatest.Row {
+		return doc.Format("is always %s", briefEstimate(least))
+	}
+	return doc.Format("ranges from %s to %s", estimateAtPoint(least), estimateAtPoint(greatest))
 }
 
 func byEstimate(a, b line) int {
@@ -235,9 +238,9 @@ func (s *section) answer() doc.Text {
 	case len(winners) == 1:
 		return doc.Format("%s is %s", name, estimateAtPoint(winners[0]))
 	case len(winners) < len(contests):
-		return doc.Format("%s ranges, where it can be trusted, %s", name, rangeText(winners))
+		return doc.Format("%s, where it can be trusted, %s", name, rangeText(winners))
 	}
-	return doc.Format("%s ranges %s", name, rangeText(winners))
+	return doc.Format("%s %s", name, rangeText(winners))
 }
 
 func (c *curve) answer() doc.Text {

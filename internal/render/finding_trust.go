@@ -77,7 +77,7 @@ func (e *experiment) doubtedMethods() []doubted {
 
 	var all []doubted
 	for _, method := range e.Experiment.Methods {
-		causes := slices.Concat(byRow[method.Name]...)
+		causes := distinctCauses(byRow[method.Name])
 		if len(causes) == 0 {
 			continue
 		}
@@ -89,6 +89,17 @@ func (e *experiment) doubtedMethods() []doubted {
 		all = append(all, doubted{method: method.Name, causes: causes, doubt: d})
 	}
 	return all
+}
+
+// distinctCauses has each of some rows' causes once.
+func distinctCauses(byRow [][]*cause) []*cause {
+	var causes []*cause
+	for _, c := range slices.Concat(byRow...) {
+		if !slices.Contains(causes, c) {
+			causes = append(causes, c)
+		}
+	}
+	return causes
 }
 
 // doubtful leaves out the causes that only explain something.
@@ -133,9 +144,22 @@ func (e *experiment) rowClauses() []doc.Text {
 		return []doc.Text{e.doubtClause(doubt{ofSeveral: "have warnings or failures"}, methods)}
 	}
 
+	// A clause has only the marks of what it says, and the others follow.
 	var clauses []doc.Text
+	var told, further []*cause
 	for _, d := range doubts {
+		for i, m := range affected[d] {
+			isOther := func(c *cause) bool { return gravestDoubt([]*cause{c}).ofOne != d.ofOne }
+			further = append(further, m.causes...)
+			affected[d][i].causes = slices.DeleteFunc(slices.Clone(m.causes), isOther)
+			told = append(told, affected[d][i].causes...)
+		}
 		clauses = append(clauses, e.doubtClause(d, affected[d]))
+	}
+
+	further = slices.DeleteFunc(further, func(c *cause) bool { return slices.Contains(told, c) })
+	if len(further) > 0 {
+		clauses = append(clauses, doc.Format("see also%s", marksText(e.book.marks(further))))
 	}
 	return clauses
 }

@@ -244,7 +244,12 @@ func fitSentences(histograms []results.Histogram) (misfit, fit doc.Text) {
 	case len(misfits) == 0:
 		return nil, doc.Plain("Every histogram that was tested is consistent with its law.")
 	}
-	misfit = doc.Format("The draws of %s", doc.Enumerate(misfits, "and those of"))
+	const namedMisfits = 3
+	named := memory{}.newOnes(misfits) // one histogram may fail several tests
+	if len(named) > namedMisfits {
+		named = append(named[:namedMisfits-1], doc.Plain("some others do not fit theirs"))
+	}
+	misfit = doc.Format("The values of %s", doc.Enumerate(named, "and those of"))
 	if tested > 1 {
 		misfit = doc.Format("%s (%s of the %s tested)", misfit, len(misfits), tested)
 	}

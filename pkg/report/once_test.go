@@ -268,6 +268,9 @@ func TestAFindingIsTrueOfAllThatItSumsUp(t *testing.T) {
 		// The proposal loses at the first element: the ratio is 0.25.
 		"integrand = { p = 'x > [0, 1, 2, 3]' }\nmethod = { kind = 'importance', proposal.x = 'normal(2, 1)' }": `` +
 			`with a variance ratio against \*plain\* from \*\*0\.\d+\*\* for p`,
+		"integrand = 'x + 0 * c'\nsweep.c = [1, 2]": `the estimate is always \*\*`,
+		"integrand = { a = 'x^2', b = 'x^4' }\nexact = { a = 1, b = 3 }\nmethod = 'gauss'": `` +
+			`the least error is that of \*gauss\* for every quantity`,
 		"integrand = 'x^2'\nmethod = 'gauss'\nplain = false": `(?s)\*gauss\* gives \*\*(0\.9999|1).*from 1 trial of`,
 	} {
 		mustMatch(t, render(t, file+"\nn = 1000\nreplicates = 10\ntarget.x = 'normal(0, 1)'").markdown, want)

@@ -164,7 +164,7 @@ func TestTheFindingNamesAHistogramThatDoesNotFit(t *testing.T) {
 integrand = "u"
 target = { u = "uniform(0, 1)" }
 histogram = [{ of = "u^2", against = "beta(2, 1)" }, { of = "u" }]`)
-	mustMatch(t, r.markdown, "The draws of `u\\^2` do not fit `beta\\(2, 1\\)`\\.",
+	mustMatch(t, r.markdown, "The values of `u\\^2` do not fit `beta\\(2, 1\\)`\\.",
 		`histogram-2\.png`)
 }
 
