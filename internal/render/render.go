@@ -15,7 +15,7 @@
 //	notes*.go       the warnings, merged by their causes
 //	tables.go       which tables an experiment gets. overview.go condenses a long study
 //	columns.go      the columns of every table of rows, with their meanings. A new column is one line there
-//	cells.go        how each figure of a row is rounded
+//	cells*.go       how each figure of a row is rounded
 //	report.go       the outline of an experiment's report; summary.go that for a terminal, and index.go the index
 //	lab*.go         a lab: its text, what its code blocks show, and its references
 //	value*.go       a lab's inline values
