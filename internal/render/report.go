@@ -115,14 +115,23 @@ func bullets(items []doc.Text) []doc.Element {
 
 // findingWithTables is all that a reader in a hurry needs: the finding, the main tables, and every warning.
 func (o *outline) findingWithTables() []doc.Element {
-	elements := append(o.finding(), o.placeAll(o.mainTables())...)
+	tables := o.mainTables()
 	if o.rows.atLargestBudget().fits() {
-		elements = append(elements, o.placeAll(o.rows.rateTable())...)
+		tables = append(tables, o.rows.rateTable()...)
 	}
 	if len(o.Values) > listedElements {
-		elements = append(elements, o.placeAll(selfExplained(constantTables(o.Values)))...)
+		tables = append(tables, selfExplained(constantTables(o.Values))...)
 	}
-	return append(withNotes(elements, o.allNotes()), o.fileBoxes()...)
+
+	rowCount := 0
+	for _, t := range tables {
+		rowCount += len(t.Rows)
+	}
+	finding := o.finding()
+	if rowCount > maxSharedRows { // below so many, the warnings would be pages away
+		return slices.Concat(withNotes(finding, o.allNotes()), o.fileBoxes(), o.placeAll(tables))
+	}
+	return slices.Concat(finding, withNotes(o.placeAll(tables), o.allNotes()), o.fileBoxes())
 }
 
 // withNotes ends some elements with notes. If the last element is a table, they become its own.

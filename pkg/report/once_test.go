@@ -308,3 +308,9 @@ func TestARatioHasTheMarkOfABaselineInDoubt(t *testing.T) {
 	mustMatch(t, beforeAppendix(renderFile(t, "../../experiments/hidden-mass.toml").markdown),
 		`\| plain \\\[1\\\] \|.*\| baseline \|`, `\| importance \|.*\) \\\[1\\\] \|`)
 }
+
+func TestWarningsComeBeforeALongTable(t *testing.T) {
+	t.Parallel()
+	r := render(t, "n = 64\nreplicates = 4\nintegrand = 'x > c'\nsweep.c = 'seq(7, 37)'\ntarget.x = 'normal(0, 1)'")
+	mustMatch(t, r.markdown, `(?s)\*\*no-hits\*\*.*\*\*Table 1\.\*\*`)
+}
