@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcrun/mcrun/internal/engine/law"
+	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -27,8 +28,11 @@ const (
 	leastEffective = 200
 )
 
-// chiSquare compares the weight in some bins with the law's probability of each.
-func (s *sample) chiSquare(reference *compiler.FixedLaw) testResult {
+// leastBinned draws of a law that is not discrete fill four bins. Fewer bins would pass nearly any data.
+const leastBinned = 4 * leastExpected
+
+// chiSquare compares the weight in some bins with the law's probability of each. key addresses any simulation.
+func (s *sample) chiSquare(reference *compiler.FixedLaw, key rng.Key) testResult {
 	test := chiSquareTest
 	if s.weighted {
 		test = weightedTest
@@ -37,21 +41,44 @@ func (s *sample) chiSquare(reference *compiler.FixedLaw) testResult {
 	if found {
 		return impossible(test, x)
 	}
+	if reference.Measure == law.Discrete && !s.weighted {
+		return s.unlessOutlier(s.discreteChiSquare(reference, key), reference)
+	}
 
-	bins := s.mergeBins(s.bins(reference))
-	var statistic float64
+	bins := mergeBins(s.bins(reference), s.holdsEnough)
 	switch {
-	case len(bins) < 2 && s.weighted:
+	case s.weighted && len(bins) < 2:
 		return s.testOfOneBin(reference)
-	case len(bins) < 2 && reference.Measure == law.Discrete:
-		return s.exactBinomial(reference)
+	case s.weighted:
+		return byChiSquareLaw(test, weightedStatistic(bins), bins)
 	case len(bins) < 2:
 		return untested(test, "There are too few values to fill two bins.")
-	case s.weighted:
-		statistic = weightedStatistic(bins)
-	default:
-		statistic = pearsonStatistic(bins, s.ess)
+	case len(s.x) < leastBinned:
+		return untested(test, `There are too few values to fill four bins. Use test = "ks", which needs no bins.`)
 	}
+	return byChiSquareLaw(test, pearsonStatistic(bins, s.ess), bins)
+}
+
+// discreteChiSquare is the test of unweighted draws against a discrete law.
+func (s *sample) discreteChiSquare(reference *compiler.FixedLaw, key rng.Key) testResult {
+	unmerged := s.bins(reference)
+	bins := mergeBins(unmerged, s.holdsEnough)
+	narrow := mergeBins(unmerged, func(b bin) bool { return b.probability+levelRounding >= smallBinShare })
+	possible := mergeBins(unmerged, func(b bin) bool { return b.probability > levelRounding })
+
+	// Of a law with two values, one count says everything, and its p-value is known exactly.
+	needsNarrowBins := len(s.x) < smallSample && len(narrow) > len(bins) && len(possible) > 2
+	switch {
+	case needsNarrowBins && len(narrow) > 1:
+		return s.simulatedChiSquare(narrow, key)
+	case len(bins) < 2:
+		return s.exactBinomial(reference)
+	}
+	return byChiSquareLaw(chiSquareTest, pearsonStatistic(bins, s.ess), bins)
+}
+
+// byChiSquareLaw gives a statistic of some bins the p-value of a large sample.
+func byChiSquareLaw(test string, statistic float64, bins []bin) testResult {
 	df := len(bins) - 1
 	return testResult{test: test, statistic: statistic, df: df, p: stats.ChiSquareTail(statistic, float64(df))}
 }
@@ -84,7 +111,8 @@ func weightedStatistic(bins []bin) float64 {
 	return statistic
 }
 
-// exactBinomial suits a law that is nearly all on one value. It tests the number of draws that are not, on both sides.
+// exactBinomial suits a law with two values, or nearly all on one. It tests the number of draws that are not the
+// median, on both sides.
 func (s *sample) exactBinomial(reference *compiler.FixedLaw) testResult {
 	mode := reference.Quantile([]float64{0.5})
 	n := float64(len(s.x))
@@ -177,12 +205,12 @@ func (s *sample) bins(reference *compiler.FixedLaw) []bin {
 }
 
 // mergeBins joins neighbours until each holds enough. What is left at the end joins the last.
-func (s *sample) mergeBins(bins []bin) []bin {
+func mergeBins(bins []bin, holdsEnough func(bin) bool) []bin {
 	var merged []bin
 	var open bin
 	for _, b := range bins {
 		open.add(b)
-		if s.holdsEnough(open) {
+		if holdsEnough(open) {
 			merged = append(merged, open)
 			open = bin{}
 		}

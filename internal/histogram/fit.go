@@ -16,6 +16,7 @@ import (
 //
 //	continuous and unweighted    Anderson–Darling, which is keener on the tails than Kolmogorov–Smirnov (edf.go)
 //	discrete and unweighted      Pearson's χ², or an exact binomial test if nearly all the mass is on one value
+//	discrete, and few            Pearson's χ² with a simulated p-value (smallsample.go)
 //	weighted                     a χ² in which each bin's variance is its sum of squared weights (chisquare.go)
 
 // testResult is the outcome of such a test.
@@ -27,7 +28,7 @@ type testResult struct {
 	df int
 	// p is the p-value, or NaN if there can be no test.
 	p float64
-	// note says why, or why the p-value is 0.
+	// note says why, or what else the reader must know of the p-value.
 	note string
 }
 
@@ -38,6 +39,8 @@ const (
 	chiSquareTest       = "chi-square"
 	weightedTest        = "weighted chi-square"
 	exactBinomialTest   = "exact binomial"
+	simulatedTest       = "simulated chi-square"
+	outlierTest         = "furthest value"
 )
 
 // leastTested values are needed for a p-value. Fewer can show next to nothing, and "consistent" would mislead.
@@ -62,13 +65,13 @@ func (s subsample) testFit(h *results.Histogram, options Options) {
 	var result testResult
 	switch test {
 	case model.AndersonDarling:
-		result = tested.andersonDarling(options.Law, options.Key)
+		result = tested.andersonDarlingUnlessAtEnd(options)
 	case model.KolmogorovSmirnov:
 		result = tested.kolmogorovSmirnov(options.Law, options.Key)
 	case model.ChiSquare:
-		result = tested.chiSquare(options.Law)
+		result = tested.chiSquare(options.Law, options.Key.Child(rng.Label("simulation")))
 	}
-	isExplained := result.note != ""
+	isExplained := result.note != "" && !(result.p > 0)
 	if s.Count() < leastTested && !isExplained {
 		note := fmt.Sprintf("A test needs %d independent values, and this one has %d.", leastTested, s.Count())
 		result = untested(result.test, note)

@@ -107,6 +107,8 @@ func (s *sample) countBelow(x float64) int { return s.countUpTo(justBelow(x)) }
 
 func justBelow(x float64) float64 { return math.Nextafter(x, math.Inf(-1)) }
 
+func justAbove(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
+
 // weightWithin is that of the draws above from, and at most to.
 func (s *sample) weightWithin(from, to float64) float64 {
 	return floats.Sum(s.weights[s.countUpTo(from):s.countUpTo(to)])

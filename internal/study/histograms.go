@@ -2,9 +2,11 @@ package study
 
 import (
 	"context"
+	"slices"
 
 	"github.com/mcrun/mcrun/internal/engine/rng"
 	"github.com/mcrun/mcrun/internal/histogram"
+	"github.com/mcrun/mcrun/internal/lang/compiler"
 	"github.com/mcrun/mcrun/internal/model"
 	"github.com/mcrun/mcrun/internal/study/plot"
 	"github.com/mcrun/mcrun/internal/summary"
@@ -66,6 +68,8 @@ func (s *study) drawHistogram(ctx context.Context, point *model.Point, h model.H
 	job := s.jobShownBy(point, h)
 	if job != nil {
 		origin = firstTrialOf(job)
+	}
+	if job != nil && drawsAllOf(job.Method, h.Formulas) {
 		described.TrialN = job.N
 		described.OnlyTrial = len(job.Outcomes) == 1
 	}
@@ -117,6 +121,36 @@ func (s *study) jobShownBy(point *model.Point, h model.Histogram) *summary.Trial
 	return nil
 }
 
+// drawsAllOf reports whether a method's trials draw every variable of some formulas. A replay draws any other afresh,
+// and so its values are no part of the trial's sample.
+func drawsAllOf(method *model.Method, formulas []compiler.Definition) bool {
+	scope := compiler.NewScope(method.Problem.Model, compiler.Sampling{})
+	drawn, err := variablesOf(scope, method.Integrands)
+	if err != nil {
+		return false
+	}
+	needed, err := variablesOf(scope, formulas)
+	if err != nil {
+		return false
+	}
+	isMissing := func(name string) bool { return !slices.Contains(drawn, name) }
+	return !slices.ContainsFunc(needed, isMissing)
+}
+
+// variablesOf names those that are drawn for some formulas, and for the target's factors.
+func variablesOf(scope *compiler.Scope, formulas []compiler.Definition) ([]string, error) {
+	var quantities []compiler.Quantity
+	for _, formula := range formulas {
+		columns, err := scope.Columns(formula)
+		if err != nil {
+			return nil, err
+		}
+		quantities = append(quantities, columns...)
+	}
+	weight, err := scope.Weight(quantities...)
+	return weight.Names(), err
+}
+
 // firstTrialOf asks as the runner did for replicate 0, which is the one that it traces.
 func firstTrialOf(job *summary.Trials) sampleOrigin {
 	return sampleOrigin{
@@ -155,13 +189,9 @@ func describeHistogram(described *results.Histogram, h model.Histogram, draws []
 	}
 
 	options := histogram.Options{Law: h.Law, Bins: h.Bins, Test: h.Test, Key: key}
-	notACDF := ""
 	if h.CDF != nil {
-		options.Law, notACDF = histogram.FromCDF(h.CDF, draws[0].Values)
+		histogram.DescribeAgainstCDF(described, draws[0], h.CDF, options)
+		return
 	}
 	histogram.Describe(described, draws[0], options)
-	if notACDF != "" {
-		described.PValue = results.NumberOf(0)
-		described.Note = notACDF
-	}
 }

@@ -265,3 +265,25 @@ func TestAConstantAxisIsNoStuckChain(t *testing.T) {
 		t.Errorf("the effective size is %v, with the warnings %v", h.ESS, h.Warnings)
 	}
 }
+
+// The trial draws y, and z for the sake of the factor. It never draws x.
+func TestOnlyVariablesThatTheTrialDrewAreClaimed(t *testing.T) {
+	for _, wanted := range []string{`integrand = "y"`, `estimate = "quantile(y, 0.3)"`, `estimate = "mean(y) / sd(y)"`} {
+		r := runtest.Untimed(t, wanted+`
+			n = 1000
+			replicates = 1
+			plain = false
+			target = { x = "normal()", y = "normal()", z = "normal()", likelihood = "exp(-z^2)" }
+			method = "metropolis"
+			histogram = [{ of = "x" }, { of = ["x", "y"] }, { of = "y" }, { of = ["z", "y"] }]`)
+		for i, isClaimed := range []bool{false, false, true, true} {
+			h := r.Histograms[i]
+			if h.OnlyTrial != isClaimed || (h.TrialN > 0) != isClaimed {
+				t.Errorf("with %s, %s is said to be a trial's at n = %d", wanted, h.Of, h.TrialN)
+			}
+		}
+		if !isNear(r.Histograms[2].Mean.Float64(), r.Histograms[3].Margins[1].Mean.Float64()) {
+			t.Errorf("with %s, two histograms of one sample differ", wanted)
+		}
+	}
+}

@@ -66,6 +66,7 @@ var fieldChanges = []fieldChange{
 	{numerics: 3, kind: added, fields: ofRows("pooled_variance_interval"), when: isMissing},
 	{numerics: 3, kind: added, fields: ofWarnings("advice", "expected"), when: isMissing},
 	{numerics: 3, kind: added, fields: within("histograms", "df", "tested", "subsample"), when: isMissing},
+	{numerics: 3, what: "histograms", fields: within("histograms.figure", "bars", "width", "curve")},
 	{numerics: 3, what: "estimates", fields: ofRows("estimate"), when: isRepooledSummary},
 	{numerics: 3, what: "errors", fields: ofRows("std_error", "mean_std_error", "mcse")},
 	{numerics: 3, what: "errors", fields: ofRows("details.normalizing_constant_relative_error")},
@@ -157,10 +158,14 @@ func borrowsVariance(row *results.Row) bool {
 // isMadeOtherwise reports whether a numerics version took other draws for a histogram, or tested them otherwise.
 //
 // Before version 3, none showed a trial's sample or the baseline's draws. Those of a method were thinned by another
-// rule, and a sample of under 1,000 had wider bins in its χ² test.
+// rule, and a sample of under 1,000 had wider bins in its χ² test. The atoms of a file's own CDF were misread,
+// and so were the draws that now get a note: an outlier, or one at the end of the law's range.
 func isMadeOtherwise(h results.Histogram, numerics int) bool {
 	const smallSample = 1000
-	return numerics < 3 && (h.TrialN > 0 || h.Method != "" || h.Against != "" && h.Draws < smallSample)
+	hasOtherDraws := h.TrialN > 0 || h.Method != ""
+	hasOtherBins := h.Against != "" && h.Draws < smallSample
+	wasMisread := strings.HasPrefix(h.Against, "the CDF ") || h.Note != ""
+	return numerics < 3 && (hasOtherDraws || hasOtherBins || wasMisread)
 }
 
 // sentenceNames are the last words of the fields that hold a sentence for the reader.
