@@ -66,7 +66,6 @@ var fieldChanges = []fieldChange{
 	{numerics: 3, kind: added, fields: ofRows("pooled_variance_interval"), when: isMissing},
 	{numerics: 3, kind: added, fields: ofWarnings("advice", "expected"), when: isMissing},
 	{numerics: 3, kind: added, fields: within("histograms", "df", "tested", "subsample"), when: isMissing},
-	{numerics: 3, what: "histograms", fields: within("histograms.figure", "bars", "width", "curve")},
 	{numerics: 3, what: "estimates", fields: ofRows("estimate"), when: isRepooledSummary},
 	{numerics: 3, what: "errors", fields: ofRows("std_error", "mean_std_error", "mcse")},
 	{numerics: 3, what: "errors", fields: ofRows("details.normalizing_constant_relative_error")},
