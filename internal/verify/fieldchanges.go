@@ -157,10 +157,14 @@ func borrowsVariance(row *results.Row) bool {
 // isMadeOtherwise reports whether a numerics version took other draws for a histogram, or tested them otherwise.
 //
 // Before version 3, none showed a trial's sample or the baseline's draws. Those of a method were thinned by another
-// rule, and a sample of under 1,000 had wider bins in its χ² test.
+// rule, and a sample of under 1,000 had wider bins in its χ² test. The atoms of a file's own CDF were misread,
+// and so were the draws that now get a note: an outlier, or one at the end of the law's range.
 func isMadeOtherwise(h results.Histogram, numerics int) bool {
 	const smallSample = 1000
-	return numerics < 3 && (h.TrialN > 0 || h.Method != "" || h.Against != "" && h.Draws < smallSample)
+	hasOtherDraws := h.TrialN > 0 || h.Method != ""
+	hasOtherBins := h.Against != "" && h.Draws < smallSample
+	wasMisread := strings.HasPrefix(h.Against, "the CDF ") || h.Note != ""
+	return numerics < 3 && (hasOtherDraws || hasOtherBins || wasMisread)
 }
 
 // sentenceNames are the last words of the fields that hold a sentence for the reader.
