@@ -21,6 +21,9 @@ func describedChart(data results.Chart, firstColour int) *chart {
 		return nil
 	}
 	grid := sheet{columns: 2, panelHeight: 235}
+	if data.IsStacked {
+		grid.columns = 1
+	}
 	if len(data.Panels) == 1 {
 		grid = sheet{columns: 1, panelHeight: 300}
 	}

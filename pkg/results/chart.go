@@ -7,6 +7,8 @@ type Chart struct {
 	Title   string  `json:"title"`
 	Caption string  `json:"caption"`
 	Panels  []Panel `json:"panels"`
+	// IsStacked gives each panel the whole width, and so more room for its legend.
+	IsStacked bool `json:"stacked,omitempty"`
 }
 
 // Panel is a pair of axes, with their titles.

@@ -37,7 +37,7 @@ type family struct {
 	isOneOfMore bool
 }
 
-// families groups the settings at some points of the sweep, for layer number k. It keeps no more than a panel can show.
+// families groups the settings at some points of the sweep, for layer number k.
 func (d *drawing) families(k int, points []int) []family {
 	x := d.Layers[k].X
 	var all []family
@@ -67,7 +67,13 @@ func (d *drawing) families(k int, points []int) []family {
 	for i := range all {
 		all[i].isOneOfMore = len(all) > 1
 	}
-	mostLines := d.linesForEachLayer()
+	return all
+}
+
+// familiesThatFit returns no more of those of layer number k than a panel can show.
+func (d *drawing) familiesThatFit(k int, within part) []family {
+	all := d.families(k, within.points)
+	mostLines := d.linesForEachLayer(within)
 	if len(all) > mostLines {
 		d.addToCaption("Of the sweep's %d lines, a layer has room for %d.", len(all), mostLines)
 	}
@@ -94,30 +100,37 @@ func (d *drawing) xAt(k int, at setting) float64 {
 
 // lineLayers returns those of formula number k: one for each family and method.
 // grid has the values of x for a level or a function.
-func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Layer {
+func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer {
 	series := d.Layers[k]
-	families := d.families(k, points)
+	families := d.familiesThatFit(k, within)
 	methods := []int{anyMethod}
-	switch {
-	case d.differsByMethod(series):
-		methods = d.chooseMethods(series, families)
-	case series.X != nil && d.differsByMethod(*series.X):
-		methods = d.chooseMethods(*series.X, families)
+	hasRivals := false
+	measured, isMeasured := d.measuredIn(series)
+	if isMeasured {
+		methods = d.chooseMethods(measured, within, len(families))
+		hasRivals = len(d.methodsWith(measured)) > 1
 	}
 	d.explainRows(series)
+
+	// A name has only what tells its line from the others. If the plot is split, a panel's title and axis may have said
+	// the rest.
+	namesSeries := len(d.Layers) > 1 || len(families)*len(methods) == 1
+	namesMethod := hasRivals || isMeasured && d.isSplit
+	if d.isSplit && d.differsByMethod(series) && d.measuredLayers(within) == 1 {
+		namesSeries = false
+	}
 
 	var layers []results.Layer
 	for _, f := range families {
 		for _, method := range methods {
-			// A name has only what tells its line from the others.
 			var parts []string
-			if len(d.Layers) > 1 || len(families)*len(methods) == 1 {
-				parts = append(parts, d.legendOf(series))
+			if namesSeries {
+				parts = append(parts, d.legendIn(within, series))
 			}
 			if f.isOneOfMore {
 				parts = append(parts, f.name)
 			}
-			if len(methods) > 1 {
+			if namesMethod {
 				parts = append(parts, d.experiment.Description.Methods[method].Name)
 			}
 
@@ -129,10 +142,10 @@ func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Laye
 
 	if len(layers) > 1 && !d.differsByMethod(series) && allAlike(layers) {
 		layers = layers[:1]
-		layers[0].Name = d.legendOf(series)
+		layers[0].Name = d.legendIn(within, series)
 	}
-	if d.isReference(k) {
-		return []results.Layer{asReference(layers, d.legendOf(series))}
+	if d.isReference(k) && layers != nil {
+		return []results.Layer{asReference(layers, d.legendIn(within, series))}
 	}
 	return layers
 }

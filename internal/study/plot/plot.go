@@ -11,7 +11,8 @@
 //	a function of x         a curve across the panel                                  lines.go
 //
 // So y = ["s", "mean_s"], for a random walk s and its estimated mean, gives ten paths and one line with a band.
-// scales.go then makes an axis logarithmic if the data call for it, and words.go gives the titles.
+// panels.go shares the layers among panels, scales.go makes an axis logarithmic if the data call for it, and words.go
+// gives the titles.
 // The result is data. Package plotout draws it.
 package plot
 
@@ -24,7 +25,6 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -33,6 +33,8 @@ const (
 	maxLines = 12
 	// maxPanels is the most points of a sweep that are shown, if each needs a panel of its own.
 	maxPanels = 6
+	// maxPanelsOfLines is the most that a plot is split into, to make room for all its methods.
+	maxPanelsOfLines = 12
 	// curveSteps is the number of straight pieces in the curve of a function.
 	curveSteps = 200
 )
@@ -46,6 +48,8 @@ type drawing struct {
 	experiment *model.Experiment
 	results    *results.Results
 
+	// isSplit says that it has several panels to make room for the methods.
+	isSplit bool
 	// caption has its sentences so far.
 	caption  []string
 	warnings []results.Warning
@@ -61,8 +65,7 @@ type drawing struct {
 // panel is one in the making.
 type panel struct {
 	results.Panel
-	// points are the numbers of those of the sweep that it shows.
-	points []int
+	part
 	// sources has the series behind each of its Layers.
 	sources []model.Series
 }
@@ -99,6 +102,7 @@ func Draw(ctx context.Context, e *model.Experiment, r *results.Results, index in
 		Caption: d.wholeCaption(),
 		Panels:  panels,
 	}
+	plot.Chart.IsStacked = d.isSplit && haveLongLegends(panels)
 	return plot, nil
 }
 
@@ -118,8 +122,8 @@ func (d *drawing) panels(ctx context.Context) ([]results.Panel, error) {
 		return nil, err
 	}
 	var panels []*panel
-	for _, points := range d.pointsByPanel() {
-		p, err := d.newPanel(ctx, points)
+	for _, shown := range d.parts() {
+		p, err := d.newPanel(ctx, shown)
 		if err != nil {
 			return nil, err
 		}
@@ -136,33 +140,12 @@ func (d *drawing) panels(ctx context.Context) ([]results.Panel, error) {
 	var finished []results.Panel
 	for _, p := range panels {
 		d.fitToScales(p)
-		if len(p.Layers) == 1 && p.HeatMap == nil && d.Colour == nil {
+		if len(p.Layers) == 1 && p.HeatMap == nil && d.Colour == nil && !d.isSplit {
 			p.Layers[0].Name = "" // it needs no legend
 		}
 		finished = append(finished, p.Panel)
 	}
 	return finished, nil
-}
-
-// pointsByPanel groups the numbers of a sweep's points. They share one panel, unless it has draws or a matrix that
-// changes.
-func (d *drawing) pointsByPanel() [][]int {
-	all := make([]int, len(d.experiment.Points))
-	for i := range all {
-		all[i] = i
-	}
-	if !d.hasLayer(model.Random) && !d.hasLayer(model.Autocorrelation) && !d.hasSweptMatrix() {
-		return [][]int{all}
-	}
-
-	if len(all) > maxPanels {
-		d.addToCaption("The panels are %d of the %d points of the sweep.", maxPanels, len(all))
-	}
-	var byPanel [][]int
-	for _, point := range evenSelection(all, maxPanels) {
-		byPanel = append(byPanel, []int{point})
-	}
-	return byPanel
 }
 
 // evenSelection returns at most so many items, evenly spaced from the first to the last.
@@ -177,14 +160,11 @@ func evenSelection[T any](items []T, limit int) []T {
 	return kept
 }
 
-// newPanel makes the one for those points of the sweep, with the layers that have an x of their own.
-func (d *drawing) newPanel(ctx context.Context, points []int) (*panel, error) {
-	p := &panel{Panel: results.Panel{X: d.labelOfX(), Y: d.labelOfY(), Aspect: d.Aspect}, points: points}
-	if len(points) == 1 {
-		point := d.experiment.Points[points[0]]
-		p.Title = label.Point(point.Params, point.Labels)
-	}
-	own := d.atPoint(points[0])
+// newPanel makes the one for a part of the plot, with the layers that have an x of their own.
+func (d *drawing) newPanel(ctx context.Context, shown part) (*panel, error) {
+	p := &panel{part: shown}
+	p.Panel = results.Panel{Title: shown.title, X: d.labelOfX(), Y: d.labelOfY(), Aspect: d.Aspect}
+	own := d.atPoint(shown.points[0])
 
 	if d.hasLayer(model.Random) {
 		err := d.addRandomLayers(ctx, p, own)
@@ -200,11 +180,11 @@ func (d *drawing) newPanel(ctx context.Context, points []int) (*panel, error) {
 	}
 	for k, layer := range own.Layers {
 		switch {
-		case layer.IsDrawn() || reachesAcross(layer):
+		case layer.IsDrawn() || reachesAcross(layer) || !d.shows(shown, layer):
 		case layer.IsMatrix():
 			d.addHeatMap(p, layer, layer.Numbers)
 		default:
-			p.add(layer, d.lineLayers(k, points, nil)...)
+			p.add(layer, d.lineLayers(k, shown, nil)...)
 		}
 	}
 	return p, nil
@@ -219,14 +199,14 @@ func reachesAcross(layer model.Series) bool {
 func (d *drawing) addLayersAcross(p *panel) {
 	covered := d.valuesOfX(p)
 	for k, layer := range d.atPoint(p.points[0]).Layers {
-		if !reachesAcross(layer) {
+		if !reachesAcross(layer) || !d.shows(p.part, layer) {
 			continue
 		}
 		xs := covered
 		if layer.HasOwnX && layer.X.Kind != model.Random {
 			xs = d.ownValuesOfX(k, p.points)
 		}
-		p.add(layer, d.lineLayers(k, p.points, d.gridAcross(xs))...)
+		p.add(layer, d.lineLayers(k, p.part, d.gridAcross(xs))...)
 	}
 }
 

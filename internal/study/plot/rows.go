@@ -12,6 +12,7 @@ import (
 	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/digits"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/internal/trial"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -62,15 +63,15 @@ func (d *drawing) differsByMethod(series model.Series) bool {
 	return isOfRows(series) && d.fieldOf(series).SameFor&rowfield.ByMethod == 0
 }
 
-// linesForEachLayer shares the colours among the layers that differ by method, so that none is used twice.
-func (d *drawing) linesForEachLayer() int {
-	layers := 0
-	for _, layer := range d.Layers {
-		if d.differsByMethod(layer) {
-			layers++
-		}
+// measuredIn returns the series that makes a layer differ by method: the layer itself, or else its x.
+func (d *drawing) measuredIn(layer model.Series) (series model.Series, isFound bool) {
+	switch {
+	case d.differsByMethod(layer):
+		return layer, true
+	case layer.X != nil && d.differsByMethod(*layer.X):
+		return *layer.X, true
 	}
-	return maxLines / max(1, layers)
+	return model.Series{}, false
 }
 
 // valuesOf returns those of a series at one setting.
@@ -186,32 +187,60 @@ func (d *drawing) requireValues() error {
 	return nil
 }
 
-// chooseMethods returns the numbers of those whose rows are drawn. If their lines would be too many, it is only the
-// most precise.
-func (d *drawing) chooseMethods(series model.Series, families []family) []int {
-	all := d.experiment.Description.Methods
+// chooseMethods returns the numbers of those whose rows are drawn, in so many families. If even the panels have not made
+// room for all, it is only one.
+func (d *drawing) chooseMethods(series model.Series, within part, families int) []int {
 	chosen := d.methodsWith(series)
 	d.explainAbsent(series, chosen)
-
-	// Lines that differ in two ways at once are harder to tell apart.
-	mostLines := d.linesForEachLayer()
-	if len(families) > 1 {
-		mostLines = min(mostLines, maxLines/2)
-	}
-	if len(chosen) > 1 && len(chosen)*len(families) > mostLines {
-		best := slices.MinFunc(chosen, func(a, b int) int {
-			doubtsOfA, errorsOfA := d.imprecision(series, families, a)
-			doubtsOfB, errorsOfB := d.imprecision(series, families, b)
-			return cmp.Or(cmp.Compare(doubtsOfA, doubtsOfB), cmp.Compare(errorsOfA, errorsOfB))
-		})
-		d.addToCaption("%s is by %s, the most precise method.", d.legendOf(series), all[best].Name)
-		chosen = []int{best}
+	if !d.haveRoom(within, len(chosen), families) {
+		chosen = []int{d.chooseOneMethod(series, chosen)}
 	}
 
 	for _, method := range chosen {
-		d.noteMethod(series.Kind, all[method].Name)
+		d.noteMethod(series.Kind, d.experiment.Description.Methods[method].Name)
 	}
 	return chosen
+}
+
+// chooseOneMethod returns the candidate that the most verdicts name as the best, and says so in the caption.
+func (d *drawing) chooseOneMethod(series model.Series, candidates []int) int {
+	description := &d.experiment.Description
+	if d.fieldOf(series).UsesBaseline { // its ratio to itself is 1, and shows nothing
+		isBaseline := func(method int) bool { return description.Methods[method].Name == description.Baseline }
+		candidates = slices.DeleteFunc(slices.Clone(candidates), isBaseline)
+	}
+
+	wins, comparisons := d.countWins(series)
+	winsOf := func(method int) int { return wins[description.Methods[method].Name] }
+	best := slices.MaxFunc(candidates, func(a, b int) int { return cmp.Compare(winsOf(a), winsOf(b)) })
+
+	sentence := fmt.Sprintf("For %s there is room only for %s", d.legendOf(series), description.Methods[best].Name)
+	if winsOf(best) > 0 {
+		sentence += fmt.Sprintf(", which in %d of %s is the most precise method of those that can be trusted",
+			winsOf(best), plural.Count(comparisons, "comparison"))
+	}
+	d.addToCaption("%s.", sentence)
+	return best
+}
+
+// countWins counts the verdicts on the rows of a series, and how many of them name each method as the best.
+// It takes the whole sweep, so that every panel shows the same method.
+func (d *drawing) countWins(series model.Series) (wins map[string]int, comparisons int) {
+	verdicts := verdict.Read(d.results)
+	wins = map[string]int{}
+	for point := range d.experiment.Points {
+		for _, budget := range d.budgetsAlong(series.X) {
+			for element := range max(1, series.Length) {
+				index := d.rowIndex(series.Row+element, setting{point: point, budget: budget}, anyMethod)
+				decided := verdicts.On(&d.results.Rows[index])
+				comparisons++
+				if decided.Outcome == results.OutcomeBest {
+					wins[decided.Method]++
+				}
+			}
+		}
+	}
+	return wins, comparisons
 }
 
 // explainAbsent names the methods that would be drawn, had they a value of the field.
@@ -229,21 +258,6 @@ func (d *drawing) explainAbsent(series model.Series, present []int) {
 		}
 		d.addToCaption("With %s there is no %s to draw.", source.Join(absent, "and"), what)
 	}
-}
-
-// imprecision counts a method's rows of a series that are in doubt, and adds up the standard errors of the others.
-func (d *drawing) imprecision(series model.Series, families []family, method int) (doubts int, stdErrors float64) {
-	for _, f := range families {
-		for _, at := range f.settings {
-			row := &d.results.Rows[d.rowIndex(series.Row, at, method)]
-			if row.Sound() {
-				stdErrors += row.StdError.Float64()
-			} else {
-				doubts++
-			}
-		}
-	}
-	return doubts, stdErrors
 }
 
 // explainRows says in the caption what the axes and the legend leave open about a series.

@@ -45,6 +45,7 @@ func (d *drawing) chooseScaleOfY(panels []*panel) {
 	// Times are not known yet. But they are positive, and are compared by their ratios.
 	isFlat := slices.ContainsFunc(d.Layers, func(layer model.Series) bool { return d.fieldOf(layer).IsTimed })
 
+	var ofAllPanels []float64
 	for _, p := range panels {
 		// A function has far more points than the data beside it, and would outvote them.
 		var ofData, ofAll []float64
@@ -63,6 +64,10 @@ func (d *drawing) chooseScaleOfY(panels []*panel) {
 			ofData = ofAll
 		}
 		isFlat = isFlat || logscale.IsFlat(ofData, d.flatShare())
+		ofAllPanels = append(ofAllPanels, ofData...)
+	}
+	if d.isSplit { // its lines keep the scale that they would have together
+		isFlat = isFlat || logscale.IsFlat(ofAllPanels, d.flatShare())
 	}
 	d.LogY = isFlat
 }

@@ -4,12 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/text/plural"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file has the words of a plot: its title, the titles of its axes, its legend and its caption.
@@ -74,6 +75,19 @@ func joinNames(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }
 
+// haveLongLegends reports whether an entry would be cut short, were the panels side by side.
+func haveLongLegends(panels []results.Panel) bool {
+	const roomSideBySide = 16
+	for _, p := range panels {
+		for _, layer := range p.Layers {
+			if utf8.RuneCountInString(layer.Name) > roomSideBySide {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // listed names a few things, and counts more: "a and b", or "5 methods".
 func listed(names []string, nouns string) string {
 	const mostNamed = 3
@@ -101,7 +115,7 @@ func (d *drawing) subjectOf(series model.Series) string {
 	case series.Kind == model.PValue:
 		histogram := d.histogramOf(series, 0)
 		return histogram.Of + " tested as " + histogram.Against
-	case series.Kind == model.Field && d.fieldOf(series).SameFor&rowfield.ByQuantity == 0:
+	case d.isFieldOfQuantity(series):
 		return d.experiment.Description.Integrands[series.Row].Name
 	}
 	return ""
@@ -123,6 +137,14 @@ func (d *drawing) legendOf(series model.Series) string {
 		return d.subjectOf(series)
 	}
 	return series.Name + " of " + d.subjectOf(series)
+}
+
+// legendIn leaves out the quantity if the panel's title has it.
+func (d *drawing) legendIn(within part, series model.Series) string {
+	if within.quantity != everyQuantity && d.isFieldOfQuantity(series) {
+		return series.Name
+	}
+	return d.legendOf(series)
 }
 
 // mainLayers are those that the plot is about: all of the first kind that is not theory, or else all.
