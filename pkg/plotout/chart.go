@@ -123,7 +123,7 @@ func extentsOf(data results.Panel) (x, y extent) {
 		}
 	}
 	for _, layer := range data.Layers {
-		for _, at := range layer.Doubted { // one at 0 is drawn even on a logarithmic axis
+		for _, at := range slices.Concat(layer.Doubted, layer.Zeros) { // one at 0 is drawn even on a logarithmic axis
 			x.include(placeable([]float64{at.X}, data.LogX)...)
 		}
 	}
@@ -176,15 +176,24 @@ func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone 
 		p.trialLines(layer.Lines, solid(colour, mainWidth))
 	}
 
+	for _, zero := range layer.Zeros {
+		p.dot(colour, p.placeOrEdge(zero), markRadius)
+	}
+
 	const mostHollowDots = 40
 	stride := 1 + len(layer.Doubted)/mostHollowDots
 	for i := 0; i < len(layer.Doubted); i += stride {
-		at := p.place(layer.Doubted[i])
-		if p.y.log && layer.Doubted[i].Y == 0 {
-			at.y = 0
-		}
-		p.hollowDot(colour, at)
+		p.hollowDot(colour, p.placeOrEdge(layer.Doubted[i]))
 	}
+}
+
+// placeOrEdge puts a 0 on the lower edge of a logarithmic axis, which has no other place for it.
+func (p *panel) placeOrEdge(at results.Point) point {
+	placed := p.place(at)
+	if p.y.log && at.Y == 0 {
+		placed.y = 0
+	}
+	return placed
 }
 
 // shadedLayer draws each line, or its points, in a colour of the panel's bar. They are opaque, for a faded colour would

@@ -102,3 +102,15 @@ plot = [
 		})
 	}
 }
+
+func TestAZeroIsDrawnOnTheEdgeOfALogarithmicAxis(t *testing.T) {
+	layer := results.Layer{Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 0.001}}}}
+	without := describedPanel(results.Panel{LogY: true, Layers: []results.Layer{layer}}, 0, 1)
+	layer.Zeros = []results.Point{{X: 3}}
+	with := describedPanel(results.Panel{LogY: true, Layers: []results.Layer{layer}}, 0, 1)
+
+	at := with.placeOrEdge(layer.Zeros[0])
+	if len(with.layers) != len(without.layers)+1 || at.y != 0 || at.x > 1 {
+		t.Errorf("the zero adds %d shapes, at %v", len(with.layers)-len(without.layers), at)
+	}
+}

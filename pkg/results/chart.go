@@ -57,6 +57,8 @@ type Layer struct {
 	// Band has the intervals of estimates, and Doubted the points of those with a warning.
 	Band    []Span  `json:"band,omitempty"`
 	Doubted []Point `json:"doubted,omitempty"`
+	// Zeros has the other points at y = 0 that a logarithmic axis shows on its lower edge.
+	Zeros []Point `json:"zeros,omitempty"`
 	// Shades, if not nil, has a number for each line, which gives it its colour.
 	Shades []float64 `json:"shades,omitempty"`
 	// Timed stands in for the lines of a layer that depends on the clock.

@@ -80,3 +80,23 @@ plot = { x = "n", y = ["a", "b", "c", "d", "f"] }`)
 		t.Errorf("the layers are %q, and the caption is %q", namesOf(chart.Panels[0]), chart.Caption)
 	}
 }
+
+// The trapezoid rule is exact for a straight line, and with these nodes it does not even round.
+func TestAnErrorOfZeroLeavesTheAxisLogarithmic(t *testing.T) {
+	_, chart := chartOf(t, `n = [5, 17, 65]
+replicates = 8
+integrand = { line = "u", curved = "exp(u)" }
+exact = { line = 0.5, curved = "e - 1" }
+target = { u = "uniform(0, 1)" }
+method = "trapezoid"
+plot = { x = "n", y = "rmse" }`)
+
+	panel := chart.Panels[0]
+	zeros := panel.Layers[slices.Index(namesOf(panel), "line, trapezoid")].Zeros
+	if !panel.LogY || !slices.Equal(zeros, []results.Point{{X: 5}, {X: 17}, {X: 65}}) {
+		t.Errorf("the axis is logarithmic: %t, and its edge has %v", panel.LogY, zeros)
+	}
+	if !strings.Contains(chart.Caption, "lower edge stands for 0") || strings.Contains(chart.Caption, "left out") {
+		t.Errorf("the caption is %q", chart.Caption)
+	}
+}

@@ -9,8 +9,8 @@ import (
 )
 
 // This file makes an axis logarithmic if a linear one would be flat, unless the file has chosen the scales.
-// All the panels get the same scales. An axis that is chosen here has a place for every point, but for an estimate of 0
-// with a warning, which is drawn on the lower edge.
+// All the panels get the same scales. An axis that is chosen here has a place for every point, but for a field of 0
+// or an estimate of 0 with a warning. Those are drawn on the lower edge.
 
 // mayChooseScales reports whether the data decide. A matrix counts its rows and columns, and a correlation has a sign.
 func (d *drawing) mayChooseScales() bool {
@@ -50,7 +50,7 @@ func (d *drawing) chooseScaleOfY(panels []*panel) {
 		// A function has far more points than the data beside it, and would outvote them.
 		var ofData, ofAll []float64
 		for i, layer := range p.Layers {
-			ys := soundValuesOfY(layer)
+			ys := decidingValuesOfY(p.sources[i], layer)
 			isBump := !p.sources[i].IsDrawn() && logscale.IsBump(ys)
 			if !arePositive(ys) || isBump {
 				return
@@ -83,14 +83,19 @@ func arePositive(values []float64) bool {
 	return !slices.ContainsFunc(values, func(value float64) bool { return value <= 0 })
 }
 
-// soundValuesOfY leaves out each 0 that is in doubt, such as the estimate of an event that no trial has met.
-func soundValuesOfY(layer results.Layer) (ys []float64) {
+// decidingValuesOfY leaves out each 0 that must not keep the axis linear: one of a field, such as the error of a rule
+// that is exact, or one in doubt, such as the estimate of an event that no trial has met.
+func decidingValuesOfY(source model.Series, layer results.Layer) (ys []float64) {
 	for _, at := range slices.Concat(layer.Lines...) {
-		if !isDoubtedZero(layer, at) {
+		if !isZeroOfField(source, at) && !isDoubtedZero(layer, at) {
 			ys = append(ys, at.Y)
 		}
 	}
 	return ys
+}
+
+func isZeroOfField(source model.Series, at results.Point) bool {
+	return at.Y == 0 && source.Kind == model.Field
 }
 
 func isDoubtedZero(layer results.Layer, at results.Point) bool {
@@ -117,13 +122,28 @@ func (d *drawing) fitToScales(p *panel) {
 			}
 		}
 
-		for _, at := range layer.Doubted {
-			if d.LogY && at.Y == 0 && (at.X > 0 || !d.LogX) {
-				d.notPositive--
-				d.addToCaption("A point on the lower edge stands for 0.")
-			}
+		if d.LogY {
+			fitted.Zeros = d.moveZerosToEdge(p.sources[i], layer)
 		}
 		hasNoPlace := func(span results.Span) bool { return !fits(results.Point{X: span.X, Y: span.High}) }
 		fitted.Band = slices.DeleteFunc(layer.Band, hasNoPlace)
 	}
+}
+
+// moveZerosToEdge accounts for the points that a logarithmic y shows on its lower edge. It returns those that are not
+// in doubt, since the layer lists the others already.
+func (d *drawing) moveZerosToEdge(source model.Series, layer results.Layer) (sound []results.Point) {
+	for _, at := range slices.Concat(layer.Lines...) {
+		isOnEdge := isZeroOfField(source, at) || isDoubtedZero(layer, at)
+		if !isOnEdge || d.LogX && at.X <= 0 {
+			continue
+		}
+
+		d.notPositive-- // it is not left out after all
+		d.addToCaption("A point on the lower edge stands for 0.")
+		if !isDoubtedZero(layer, at) {
+			sound = append(sound, at)
+		}
+	}
+	return sound
 }
