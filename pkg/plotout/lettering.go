@@ -131,6 +131,38 @@ func fitted(style text.Style, words string, room vg.Length) text.Style {
 	return style
 }
 
+// headingOf sets a figure's title. A long one takes two lines of smaller letters, and is broken between words.
+func headingOf(title string) (lines string, size vg.Length) {
+	const (
+		largeColumns = 85
+		smallColumns = 105
+	)
+	title = plaintext.Line(title)
+	if uniseg.StringWidth(title) <= largeColumns {
+		return title, titleSize
+	}
+
+	first, rest := firstLine(title, smallColumns)
+	if rest == "" { // it is only a little too wide, and shrinks to fit
+		return first, titleSize
+	}
+	second, rest := firstLine(rest, smallColumns)
+	if rest != "" {
+		second += " …"
+	}
+	return first + "\n" + second, panelTitleSize
+}
+
+// firstLine takes as many whole words as fit into so many columns. Only a word that is longer than that is shortened.
+func firstLine(sentence string, columns int) (line, rest string) {
+	words := strings.Split(sentence, " ")
+	count := 1
+	for count < len(words) && uniseg.StringWidth(strings.Join(words[:count+1], " ")) <= columns {
+		count++
+	}
+	return shorten(strings.Join(words[:count], " "), columns), strings.Join(words[count:], " ")
+}
+
 // shorten fits a user's name on one line of at most limit columns, of which a Chinese letter takes two and an accent
 // none. It cuts the middle, since names often differ at the end. It asks no font, for the report's text has its results
 // too.

@@ -104,3 +104,17 @@ func TestShorteningKeepsLettersWhole(t *testing.T) {
 		}
 	}
 }
+
+func TestALongTitleKeepsItsWordsWhole(t *testing.T) {
+	const mostWords = 18 // nine of them fit on each line
+	for count := 1; count < 25; count++ {
+		words := slices.Repeat([]string{"importance"}, count)
+		heading, _ := headingOf(strings.Join(words, " "))
+		if count > mostWords {
+			words = append(words[:mostWords], "…")
+		}
+		if !slices.Equal(strings.Fields(heading), words) || strings.Count(heading, "\n") > 1 {
+			t.Errorf("%d words give %q", count, heading)
+		}
+	}
+}

@@ -126,9 +126,8 @@ func (s *sheet) drawOn(whole draw.Canvas, title string) (err error) {
 	}()
 	canvas := draw.Crop(whole, margin, -margin, margin, -margin)
 
-	const titleLength = 85
-	shown := shorten(title, titleLength)
-	heading := fitted(lettering(medium, titleSize, ink), shown, canvas.Size().X)
+	shown, size := headingOf(title)
+	heading := fitted(lettering(medium, size, ink), shown, canvas.Size().X)
 	heading.YAlign = draw.YTop
 	canvas.FillText(heading, vg.Point{X: canvas.Min.X, Y: canvas.Max.Y}, shown)
 	canvas.Max.Y -= titleHeight

@@ -71,13 +71,34 @@ func (d *drawing) families(k int, points []int) []family {
 }
 
 // familiesThatFit returns no more of those of layer number k than a panel can show.
-func (d *drawing) familiesThatFit(k int, within part) []family {
+func (d *drawing) familiesThatFit(k int, within part, grid []float64) []family {
 	all := d.families(k, within.points)
 	mostLines := d.linesForEachLayer(within)
+	_, isMeasured := d.measuredIn(d.Layers[k])
+	if len(all) > mostLines && !isMeasured {
+		all = d.withDistinctLines(k, all, grid)
+	}
 	if len(all) > mostLines {
 		d.addToCaption("Of the sweep's %d lines, a layer has room for %d.", len(all), mostLines)
 	}
 	return evenSelection(all, mostLines)
+}
+
+// withDistinctLines leaves out each family whose line only repeats an earlier one, as it does if formula number k
+// ignores a swept name. Such a line needs no room, and nobody misses it.
+func (d *drawing) withDistinctLines(k int, families []family, grid []float64) (distinct []family) {
+	var seen []line
+	for _, f := range families {
+		l := d.lineOf(k, f, anyMethod, grid)
+		if !slices.ContainsFunc(seen, l.equals) {
+			seen = append(seen, l)
+			distinct = append(distinct, f)
+		}
+	}
+	if len(distinct) == 1 {
+		distinct[0].isOneOfMore = false
+	}
+	return distinct
 }
 
 // budgetsAlong returns the numbers of all the budgets if x is a formula of n, and otherwise that of the largest.
@@ -102,7 +123,7 @@ func (d *drawing) xAt(k int, at setting) float64 {
 // grid has the values of x for a level or a function.
 func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer {
 	series := d.Layers[k]
-	families := d.familiesThatFit(k, within)
+	families := d.familiesThatFit(k, within, grid)
 	methods := []int{anyMethod}
 	hasRivals := false
 	measured, isMeasured := d.measuredIn(series)
@@ -186,6 +207,12 @@ type line struct {
 	// x is nil if it just counts the elements.
 	x []float64
 	y []value
+}
+
+// equals goes by cmp.Compare, to which one NaN is like another.
+func (l line) equals(other line) bool {
+	byNumber := func(a, b value) int { return cmp.Compare(a.number, b.number) }
+	return slices.Compare(l.x, other.x) == 0 && slices.CompareFunc(l.y, other.y, byNumber) == 0
 }
 
 // lineOf gathers that of formula number k over the settings of a family.

@@ -201,3 +201,37 @@ func TestWhatCannotBeDrawnSaysWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCaptionMissesOnlyLinesThatAreMissing(t *testing.T) {
+	const design = normalTarget + `n = 10
+replicates = 2
+integrand = "a * x + b"
+sweep = { a = [1, 2, 3], b = [0, 1, 2] }
+[[plot]]
+x = "a"
+y.v = "value"
+y.own = { x = "a + 1", y = "value" }
+`
+	for marks, isMissing := range map[string]bool{"[1, 2]": false, "[1, 2] * b": false, "[a, b]": true} {
+		_, chart := chartOf(t, design+"y.marks = { x = [1, 2], y = '"+marks+"', points = true }")
+		if strings.Contains(chart.Caption, "has room for") != isMissing {
+			t.Errorf("with %s the caption is %q", marks, chart.Caption)
+		}
+	}
+}
+
+func TestANamedFieldStillSaysWhatItIs(t *testing.T) {
+	_, chart := chartOf(t, normalTarget+`n = [10, 20]
+replicates = 2
+integrand = { a = "x" }
+exact = 0
+plot = { x = "n", y = { e = "rmse", t = "1 / sqrt(n)" } }`)
+
+	panel := chart.Panels[0]
+	if chart.Title != "The root mean square error of plain sampling for a, as n varies" {
+		t.Errorf("the title is %q", chart.Title)
+	}
+	if !strings.HasPrefix(panel.Y, "root mean square error") || panel.Layers[0].Name != "e" {
+		t.Errorf("the axis is %q, and the legend has %q", panel.Y, namesOf(panel))
+	}
+}

@@ -109,6 +109,18 @@ func nameOf(series model.Series, fallback string) string {
 	return series.Name
 }
 
+// meaningOf is the name of a series in a title. A field goes by its usual words there, since the file's name for the
+// layer, as in { e = "rmse" }, need not say what it is.
+func (d *drawing) meaningOf(series model.Series, fallback string) string {
+	if series.Kind == model.Field {
+		return d.fieldOf(series).Words
+	}
+	if series.Kind == model.PValue {
+		return "p-value"
+	}
+	return nameOf(series, fallback)
+}
+
 // subjectOf names the quantity of a field, or the formula of a histogram. It is "" if that makes no difference.
 func (d *drawing) subjectOf(series model.Series) string {
 	switch {
@@ -198,7 +210,7 @@ func (d *drawing) whatIsShown(first model.Series, main []model.Series) string {
 		formulas = append(formulas, first.X.Name)
 	}
 	for _, layer := range main {
-		names = appendNew(names, nameOf(layer, "the data"))
+		names = appendNew(names, d.meaningOf(layer, "the data"))
 		formulas = appendNew(formulas, quantityOf(layer))
 	}
 	quantities := listed(formulas, "quantities")
@@ -281,10 +293,10 @@ func (d *drawing) labelOfY() string {
 	for _, layer := range d.Layers {
 		switch {
 		case isMarker(layer):
-		case layer.HasOwnX:
+		case layer.HasOwnX && layer.Kind != model.Field && layer.Kind != model.PValue:
 			names = appendNew(names, quantityOf(layer))
 		default:
-			names = appendNew(names, nameOf(layer, "y"))
+			names = appendNew(names, d.meaningOf(layer, "y"))
 		}
 	}
 	if names == nil {
