@@ -76,6 +76,9 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 			colour = methodColour(nextColour)
 			nextColour++
 		}
+		if layer.Colour > 0 {
+			colour = methodColour(layer.Colour - 1)
+		}
 		if layer.Shades == nil {
 			p.describedLayer(layer, colour, len(data.Layers) == 1)
 		} else {

@@ -3,6 +3,7 @@ package plotout
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -112,5 +113,20 @@ func TestAZeroIsDrawnOnTheEdgeOfALogarithmicAxis(t *testing.T) {
 	at := with.placeOrEdge(layer.Zeros[0])
 	if len(with.layers) != len(without.layers)+1 || at.y != 0 || at.x > 1 {
 		t.Errorf("the zero adds %d shapes, at %v", len(with.layers)-len(without.layers), at)
+	}
+}
+
+func TestALayerIsDrawnInTheColourThatItAsksFor(t *testing.T) {
+	layer := results.Layer{Colour: 3, Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 2}}}}
+	p := describedPanel(results.Panel{Layers: []results.Layer{layer}}, 0, 1)
+	var record recorder.Canvas
+	p.Plot(draw.NewCanvas(&record, 100, 100), nil)
+
+	isThirdColour := func(action recorder.Action) bool {
+		set, isSet := action.(*recorder.SetColor)
+		return isSet && set.Color == methodColour(2)
+	}
+	if !slices.ContainsFunc(record.Actions, isThirdColour) {
+		t.Errorf("the line is drawn by %v", record.Actions)
 	}
 }

@@ -61,6 +61,9 @@ type Layer struct {
 	Zeros []Point `json:"zeros,omitempty"`
 	// Shades, if not nil, has a number for each line, which gives it its colour.
 	Shades []float64 `json:"shades,omitempty"`
+	// Colour, unless it is 0, is the number of its colour, from 1. That of a method is the method's own number.
+	// Otherwise the layers take the colours in turn.
+	Colour int `json:"colour,omitempty"`
 	// Timed stands in for the lines of a layer that depends on the clock.
 	Timed *TimedLine `json:"timed,omitempty"`
 }

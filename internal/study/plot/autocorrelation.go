@@ -67,7 +67,7 @@ func (d *drawing) addAutocorrelations(ctx context.Context, to *panel, p model.Pl
 			if len(p.Chains) > 1 {
 				layer.Name = joinNames(layer.Name, chain.Method)
 			}
-			to.add(series, layer)
+			to.add(series, ownedLayer{Layer: layer, method: d.methodCalled(chain.Method)})
 		}
 	}
 	if len(p.Chains) > 1 {

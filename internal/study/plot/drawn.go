@@ -138,6 +138,10 @@ func (d *drawing) addRandomLayers(ctx context.Context, to *panel, p model.Plot) 
 	}
 	d.describeDraws(sample)
 
+	method := noMethod
+	if colour == nil { // otherwise the colours stand for its values
+		method = d.methodCalled(d.Method)
+	}
 	groups := d.groupByColour(sample.draws, colour)
 	for _, drawn := range layers {
 		if drawn.IsMatrix() {
@@ -151,7 +155,7 @@ func (d *drawing) addRandomLayers(ctx context.Context, to *panel, p model.Plot) 
 			} else {
 				layer.Name = group.name
 			}
-			to.add(drawn.Series, layer)
+			to.add(drawn.Series, ownedLayer{Layer: layer, method: method})
 		}
 	}
 	return nil

@@ -121,7 +121,7 @@ func (d *drawing) xAt(k int, at setting) float64 {
 
 // lineLayers returns those of formula number k: one for each family and method.
 // grid has the values of x for a level or a function.
-func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer {
+func (d *drawing) lineLayers(k int, within part, grid []float64) []ownedLayer {
 	series := d.Layers[k]
 	families := d.familiesThatFit(k, within, grid)
 	methods := []int{anyMethod}
@@ -141,7 +141,7 @@ func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer
 		namesSeries = false
 	}
 
-	var layers []results.Layer
+	var layers []ownedLayer
 	for _, f := range families {
 		for _, method := range methods {
 			var parts []string
@@ -155,7 +155,10 @@ func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer
 				parts = append(parts, d.experiment.Description.Methods[method].Name)
 			}
 
-			layer := d.lineLayer(k, f, method, grid)
+			layer := ownedLayer{Layer: d.lineLayer(k, f, method, grid), method: noMethod}
+			if isMeasured {
+				layer.method = method
+			}
 			layer.Name = joinNames(parts...)
 			layers = append(layers, layer)
 		}
@@ -166,13 +169,13 @@ func (d *drawing) lineLayers(k int, within part, grid []float64) []results.Layer
 		layers[0].Name = d.legendIn(within, series)
 	}
 	if d.isReference(k) && layers != nil {
-		return []results.Layer{asReference(layers, d.legendIn(within, series))}
+		return []ownedLayer{asReference(layers, d.legendIn(within, series))}
 	}
 	return layers
 }
 
 // allAlike reports whether some layers have the same lines, so that one can stand for all.
-func allAlike(layers []results.Layer) bool {
+func allAlike(layers []ownedLayer) bool {
 	for _, layer := range layers {
 		if !slices.EqualFunc(layer.Lines, layers[0].Lines, slices.Equal) {
 			return false
@@ -192,11 +195,12 @@ func (d *drawing) isReference(k int) bool {
 }
 
 // asReference joins the lines of some layers into one, which has one entry in the legend.
-func asReference(layers []results.Layer, name string) results.Layer {
+func asReference(layers []ownedLayer, name string) ownedLayer {
 	joined := layers[0]
 	for _, layer := range layers[1:] {
 		joined.Lines = append(joined.Lines, layer.Lines...)
 	}
+	joined.method = noMethod
 	joined.Name = name
 	joined.Style = results.StyleReference
 	return joined

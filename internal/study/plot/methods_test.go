@@ -1,6 +1,7 @@
 package plot_test
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -98,5 +99,32 @@ plot = { x = "n", y = "rmse" }`)
 	}
 	if !strings.Contains(chart.Caption, "lower edge stands for 0") || strings.Contains(chart.Caption, "left out") {
 		t.Errorf("the caption is %q", chart.Caption)
+	}
+}
+
+func TestALayerHasTheColourOfItsMethod(t *testing.T) {
+	const design = normalTarget + `n = [200, 400]
+replicates = 2
+integrand = { a = "x^2", b = "x^4" }
+method = ["antithetic", { kind = "metropolis", step = 2.4 }]
+`
+	// Plain sampling has the colour 1, antithetic 2 and metropolis 3. No method has 4.
+	for plot, want := range map[string][]int{
+		"x = 'n', y = 'acceptance_rate'":              {3},
+		"y = 'acf(x, 3)', draws = 50":                 {3},
+		"y = 'x', method = 'antithetic', draws = 10":  {2},
+		"x = 'n', y = 'a'":                            {1, 2, 3},
+		"x = 'n', y = 'sd', method = 'antithetic'":    {2, 4},
+		"y = ['x', 'a'], draws = 10":                  {4, 1, 2, 3},
+		"y = 'x', color = 'x > 0', method = 'antithetic', draws = 10": {1, 2},
+	} {
+		_, chart := chartOf(t, design+"plot = { "+plot+" }")
+		var got []int
+		for i, layer := range chart.Panels[0].Layers {
+			got = append(got, cmp.Or(layer.Colour, i+1))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%s has the colours %v, want %v", plot, got, want)
+		}
 	}
 }

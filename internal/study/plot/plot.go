@@ -68,12 +68,21 @@ type panel struct {
 	part
 	// sources has the series behind each of its Layers.
 	sources []model.Series
+	// methods has the number of the method behind each, or noMethod.
+	methods []int
 }
 
-func (p *panel) add(source model.Series, layers ...results.Layer) {
+// ownedLayer is one with the number of the method that it shows, or noMethod.
+type ownedLayer struct {
+	results.Layer
+	method int
+}
+
+func (p *panel) add(source model.Series, layers ...ownedLayer) {
 	for _, layer := range layers {
-		p.Layers = append(p.Layers, layer)
+		p.Layers = append(p.Layers, layer.Layer)
 		p.sources = append(p.sources, source)
+		p.methods = append(p.methods, layer.method)
 	}
 }
 
@@ -140,6 +149,7 @@ func (d *drawing) panels(ctx context.Context) ([]results.Panel, error) {
 	var finished []results.Panel
 	for _, p := range panels {
 		d.fitToScales(p)
+		d.giveColours(p)
 		if len(p.Layers) == 1 && p.HeatMap == nil && d.Colour == nil && !d.isSplit {
 			p.Layers[0].Name = "" // it needs no legend
 		}
