@@ -14,12 +14,21 @@ const (
 // IsFlat reports whether some finite values are positive, span a factor of 100 or more, and lie for the most part in
 // the lowest share of a linear axis.
 func IsFlat(values []float64, share float64) bool {
+	if !IsWide(values) {
+		return false
+	}
+	low, median, high := outline(values)
+	return median-low <= share*(high-low)
+}
+
+// IsWide reports whether three or more finite values are positive, and span a factor of 100 or more.
+func IsWide(values []float64) bool {
 	const leastFactor = 100
 	if len(values) < 3 {
 		return false
 	}
-	low, median, high := outline(values)
-	return low > 0 && high/leastFactor >= low && median-low <= share*(high-low)
+	low, _, high := outline(values)
+	return low > 0 && high/leastFactor >= low
 }
 
 // IsGeometric reports whether the values of a sweep are like 1, 2, 4, 8, 16: wide apart, with half of them in the

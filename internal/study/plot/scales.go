@@ -69,7 +69,15 @@ func (d *drawing) chooseScaleOfY(panels []*panel) {
 	if d.isSplit { // its lines keep the scale that they would have together
 		isFlat = isFlat || logscale.IsFlat(ofAllPanels, d.flatShare())
 	}
-	d.LogY = isFlat
+	// Errors are compared by their ratios too, and the few least ones matter most.
+	hasWideErrors := slices.ContainsFunc(d.Layers, d.isSizeOfError) && logscale.IsWide(ofAllPanels)
+	d.LogY = isFlat || hasWideErrors
+}
+
+// isSizeOfError reports whether a layer is a field that says how far estimates stray.
+func (d *drawing) isSizeOfError(layer model.Series) bool {
+	sizes := []string{"rmse", "sd", "variance", "std_error", "mean_std_error"}
+	return layer.Kind == model.Field && slices.Contains(sizes, d.fieldOf(layer).Name)
 }
 
 func (d *drawing) flatShare() float64 {
