@@ -120,7 +120,13 @@ func extentsOf(data results.Panel) (x, y extent) {
 				include(at.X, at.Y)
 			}
 		}
+	}
+	ofLines := y
+	for _, layer := range data.Layers {
 		for _, span := range layer.Band {
+			if data.LogY && ofLines.seen {
+				span = withinReach(span, ofLines)
+			}
 			include(span.X, span.Low)
 			include(span.X, span.High)
 		}
@@ -138,6 +144,17 @@ func extentsOf(data results.Panel) (x, y extent) {
 		y.include(placeable(data.HeatMap.YEdges, data.LogY)...)
 	}
 	return x, y
+}
+
+// withinReach limits how far an interval widens a logarithmic axis. That of a rough error can span twenty powers of
+// ten, and would press all the lines into one. Its band runs off the panel instead.
+func withinReach(span results.Span, lines extent) results.Span {
+	const mostFactor = 10
+	if span.Low > 0 { // otherwise it has no place on the axis, and does not widen it
+		span.Low = max(span.Low, lines.low/mostFactor)
+	}
+	span.High = min(span.High, lines.high*mostFactor)
+	return span
 }
 
 // placeable returns the values that an axis has a place for.

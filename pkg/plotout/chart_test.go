@@ -130,3 +130,14 @@ func TestALayerIsDrawnInTheColourThatItAsksFor(t *testing.T) {
 		t.Errorf("the line is drawn by %v", record.Actions)
 	}
 }
+
+func TestAWideBandDoesNotFlattenTheLines(t *testing.T) {
+	layers := []results.Layer{{
+		Lines: [][]results.Point{{{X: 1, Y: 100}, {X: 2, Y: 10}}},
+		Band:  []results.Span{{X: 1, Low: 1e-14, High: 1e9}, {X: 2, Low: 5, High: 20}},
+	}}
+	_, y := extentsOf(results.Panel{LogY: true, Layers: layers})
+	if y.low != 1 || y.high != 1000 {
+		t.Errorf("the axis covers %v to %v", y.low, y.high)
+	}
+}
