@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcrun/mcrun/internal/dev/suite"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -24,6 +25,7 @@ func namesOf(panel results.Panel) (names []string) {
 }
 
 func TestACrowdedPlotKeepsEveryMethod(t *testing.T) {
+	suite.Long(t)
 	const swept = "sweep.s = [1, 2, 3]\n"
 	const fiveQuantities = "integrand = { a = 'u^2', b = 'u^3', c = 'u^4', d = 'u^5', f = 'u^6' }\n"
 	for text, want := range map[string]string{
@@ -49,6 +51,7 @@ func TestACrowdedPlotKeepsEveryMethod(t *testing.T) {
 }
 
 func TestEachPanelHasItsOwnRows(t *testing.T) {
+	suite.Long(t)
 	r, chart := chartOf(t, threeMethods+`sweep.s = [1, 2, 3]
 integrand = { a = "exp(s * u)", b = "u^(2 * s)" }
 plot = { x = "n", y = ["sd", "mean_std_error"] }`)
@@ -103,6 +106,7 @@ plot = { x = "n", y = "rmse" }`)
 }
 
 func TestALayerHasTheColourOfItsMethod(t *testing.T) {
+	suite.Long(t)
 	const design = normalTarget + `n = [200, 400]
 replicates = 2
 integrand = { a = "x^2", b = "x^4" }
@@ -110,12 +114,12 @@ method = ["antithetic", { kind = "metropolis", step = 2.4 }]
 `
 	// Plain sampling has the colour 1, antithetic 2 and metropolis 3. No method has 4.
 	for plot, want := range map[string][]int{
-		"x = 'n', y = 'acceptance_rate'":              {3},
-		"y = 'acf(x, 3)', draws = 50":                 {3},
-		"y = 'x', method = 'antithetic', draws = 10":  {2},
-		"x = 'n', y = 'a'":                            {1, 2, 3},
-		"x = 'n', y = 'sd', method = 'antithetic'":    {2, 4},
-		"y = ['x', 'a'], draws = 10":                  {4, 1, 2, 3},
+		"x = 'n', y = 'acceptance_rate'":                              {3},
+		"y = 'acf(x, 3)', draws = 50":                                 {3},
+		"y = 'x', method = 'antithetic', draws = 10":                  {2},
+		"x = 'n', y = 'a'":                                            {1, 2, 3},
+		"x = 'n', y = 'sd', method = 'antithetic'":                    {2, 4},
+		"y = ['x', 'a'], draws = 10":                                  {4, 1, 2, 3},
 		"y = 'x', color = 'x > 0', method = 'antithetic', draws = 10": {1, 2},
 	} {
 		_, chart := chartOf(t, design+"plot = { "+plot+" }")
