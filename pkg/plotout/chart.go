@@ -67,18 +67,16 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 		p.horizontal(p.y.at(0), solid(muted, 0.8))
 	}
 
+	// All the bands come first, since one that lay over another layer's line would change its colour.
+	layerColours := coloursOfLayers(data.Layers, firstColour)
+	for i, layer := range data.Layers {
+		p.intervals(layer.Band, faded(layerColours[i], bandOpacity))
+	}
+
 	const legendTop = 0.96
 	legendStep := min(0.07, 0.95/float64(len(data.Layers)))
-	nextColour := firstColour
-	for _, layer := range data.Layers {
-		colour := ink
-		if layer.Style != results.StyleReference && layer.Shades == nil {
-			colour = methodColour(nextColour)
-			nextColour++
-		}
-		if layer.Colour > 0 {
-			colour = methodColour(layer.Colour - 1)
-		}
+	for i, layer := range data.Layers {
+		colour := layerColours[i]
 		if layer.Shades == nil {
 			p.describedLayer(layer, colour, len(data.Layers) == 1)
 		} else {
@@ -92,6 +90,23 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 		}
 	}
 	return p
+}
+
+// coloursOfLayers gives each the colour that it asks for, or else that of its turn.
+func coloursOfLayers(layers []results.Layer, firstColour int) []color.NRGBA {
+	colours := make([]color.NRGBA, len(layers))
+	turn := firstColour
+	for i, layer := range layers {
+		colours[i] = ink
+		if layer.Style != results.StyleReference && layer.Shades == nil {
+			colours[i] = methodColour(turn)
+			turn++
+		}
+		if layer.Colour > 0 {
+			colours[i] = methodColour(layer.Colour - 1)
+		}
+	}
+	return colours
 }
 
 // axesOf returns those of a panel. Around a heat map they have no margins, so that its cells fill the panel.
@@ -170,10 +185,8 @@ func eitherAxis(title string, e extent, isLog bool, margin float64) axis {
 	return linearAxis(title, e, margin)
 }
 
-// describedLayer draws one. isAlone says that its panel has no other.
+// describedLayer draws one, but for its band. isAlone says that its panel has no other.
 func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone bool) {
-	p.intervals(layer.Band, faded(colour, bandOpacity))
-
 	for k, line := range layer.Lines {
 		switch layer.Style {
 		case results.StylePoints, results.StyleTrials: // they follow

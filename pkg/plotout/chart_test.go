@@ -141,3 +141,26 @@ func TestAWideBandDoesNotFlattenTheLines(t *testing.T) {
 		t.Errorf("the axis covers %v to %v", y.low, y.high)
 	}
 }
+
+func TestNoBandLiesOverALine(t *testing.T) {
+	layer := results.Layer{
+		Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 2}}},
+		Band:  []results.Span{{X: 1, Low: 0, High: 3}, {X: 2, Low: 0, High: 3}},
+	}
+	p := describedPanel(results.Panel{Layers: []results.Layer{layer, layer}}, 0, 1)
+	var record recorder.Canvas
+	p.Plot(draw.NewCanvas(&record, 100, 100), nil)
+
+	var order []string
+	for _, action := range record.Actions {
+		switch action.(type) {
+		case *recorder.Fill:
+			order = append(order, "band")
+		case *recorder.Stroke:
+			order = append(order, "line")
+		}
+	}
+	if !slices.Equal(order, []string{"band", "band", "line", "line"}) {
+		t.Errorf("they are drawn in the order %v", order)
+	}
+}
