@@ -21,6 +21,9 @@ func describedChart(data results.Chart, firstColour int) *chart {
 		return nil
 	}
 	grid := sheet{columns: 2, panelHeight: 235}
+	if data.IsStacked {
+		grid.columns = 1
+	}
 	if len(data.Panels) == 1 {
 		grid = sheet{columns: 1, panelHeight: 300}
 	}
@@ -64,15 +67,16 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 		p.horizontal(p.y.at(0), solid(muted, 0.8))
 	}
 
+	// All the bands come first, since one that lay over another layer's line would change its colour.
+	layerColours := coloursOfLayers(data.Layers, firstColour)
+	for i, layer := range data.Layers {
+		p.intervals(layer.Band, faded(layerColours[i], bandOpacity))
+	}
+
 	const legendTop = 0.96
 	legendStep := min(0.07, 0.95/float64(len(data.Layers)))
-	nextColour := firstColour
-	for _, layer := range data.Layers {
-		colour := ink
-		if layer.Style != results.StyleReference && layer.Shades == nil {
-			colour = methodColour(nextColour)
-			nextColour++
-		}
+	for i, layer := range data.Layers {
+		colour := layerColours[i]
 		if layer.Shades == nil {
 			p.describedLayer(layer, colour, len(data.Layers) == 1)
 		} else {
@@ -86,6 +90,23 @@ func describedPanel(data results.Panel, firstColour, columns int) *panel {
 		}
 	}
 	return p
+}
+
+// coloursOfLayers gives each the colour that it asks for, or else that of its turn.
+func coloursOfLayers(layers []results.Layer, firstColour int) []color.NRGBA {
+	colours := make([]color.NRGBA, len(layers))
+	turn := firstColour
+	for i, layer := range layers {
+		colours[i] = ink
+		if layer.Style != results.StyleReference && layer.Shades == nil {
+			colours[i] = methodColour(turn)
+			turn++
+		}
+		if layer.Colour > 0 {
+			colours[i] = methodColour(layer.Colour - 1)
+		}
+	}
+	return colours
 }
 
 // axesOf returns those of a panel. Around a heat map they have no margins, so that its cells fill the panel.
@@ -114,13 +135,19 @@ func extentsOf(data results.Panel) (x, y extent) {
 				include(at.X, at.Y)
 			}
 		}
+	}
+	ofLines := y
+	for _, layer := range data.Layers {
 		for _, span := range layer.Band {
+			if data.LogY && ofLines.seen {
+				span = withinReach(span, ofLines)
+			}
 			include(span.X, span.Low)
 			include(span.X, span.High)
 		}
 	}
 	for _, layer := range data.Layers {
-		for _, at := range layer.Doubted { // one at 0 is drawn even on a logarithmic axis
+		for _, at := range slices.Concat(layer.Doubted, layer.Zeros) { // one at 0 is drawn even on a logarithmic axis
 			x.include(placeable([]float64{at.X}, data.LogX)...)
 		}
 	}
@@ -132,6 +159,17 @@ func extentsOf(data results.Panel) (x, y extent) {
 		y.include(placeable(data.HeatMap.YEdges, data.LogY)...)
 	}
 	return x, y
+}
+
+// withinReach limits how far an interval widens a logarithmic axis. That of a rough error can span twenty powers of
+// ten, and would press all the lines into one. Its band runs off the panel instead.
+func withinReach(span results.Span, lines extent) results.Span {
+	const mostFactor = 10
+	if span.Low > 0 { // otherwise it has no place on the axis, and does not widen it
+		span.Low = max(span.Low, lines.low/mostFactor)
+	}
+	span.High = min(span.High, lines.high*mostFactor)
+	return span
 }
 
 // placeable returns the values that an axis has a place for.
@@ -147,10 +185,8 @@ func eitherAxis(title string, e extent, isLog bool, margin float64) axis {
 	return linearAxis(title, e, margin)
 }
 
-// describedLayer draws one. isAlone says that its panel has no other.
+// describedLayer draws one, but for its band. isAlone says that its panel has no other.
 func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone bool) {
-	p.intervals(layer.Band, faded(colour, bandOpacity))
-
 	for k, line := range layer.Lines {
 		switch layer.Style {
 		case results.StylePoints, results.StyleTrials: // they follow
@@ -173,15 +209,24 @@ func (p *panel) describedLayer(layer results.Layer, colour color.NRGBA, isAlone 
 		p.trialLines(layer.Lines, solid(colour, mainWidth))
 	}
 
+	for _, zero := range layer.Zeros {
+		p.dot(colour, p.placeOrEdge(zero), markRadius)
+	}
+
 	const mostHollowDots = 40
 	stride := 1 + len(layer.Doubted)/mostHollowDots
 	for i := 0; i < len(layer.Doubted); i += stride {
-		at := p.place(layer.Doubted[i])
-		if p.y.log && layer.Doubted[i].Y == 0 {
-			at.y = 0
-		}
-		p.hollowDot(colour, at)
+		p.hollowDot(colour, p.placeOrEdge(layer.Doubted[i]))
 	}
+}
+
+// placeOrEdge puts a 0 on the lower edge of a logarithmic axis, which has no other place for it.
+func (p *panel) placeOrEdge(at results.Point) point {
+	placed := p.place(at)
+	if p.y.log && at.Y == 0 {
+		placed.y = 0
+	}
+	return placed
 }
 
 // shadedLayer draws each line, or its points, in a colour of the panel's bar. They are opaque, for a faded colour would

@@ -3,6 +3,7 @@ package plotout
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -100,5 +101,66 @@ plot = [
 				drawn(t, figure, "svg")
 			}
 		})
+	}
+}
+
+func TestAZeroIsDrawnOnTheEdgeOfALogarithmicAxis(t *testing.T) {
+	layer := results.Layer{Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 0.001}}}}
+	without := describedPanel(results.Panel{LogY: true, Layers: []results.Layer{layer}}, 0, 1)
+	layer.Zeros = []results.Point{{X: 3}}
+	with := describedPanel(results.Panel{LogY: true, Layers: []results.Layer{layer}}, 0, 1)
+
+	at := with.placeOrEdge(layer.Zeros[0])
+	if len(with.layers) != len(without.layers)+1 || at.y != 0 || at.x > 1 {
+		t.Errorf("the zero adds %d shapes, at %v", len(with.layers)-len(without.layers), at)
+	}
+}
+
+func TestALayerIsDrawnInTheColourThatItAsksFor(t *testing.T) {
+	layer := results.Layer{Colour: 3, Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 2}}}}
+	p := describedPanel(results.Panel{Layers: []results.Layer{layer}}, 0, 1)
+	var record recorder.Canvas
+	p.Plot(draw.NewCanvas(&record, 100, 100), nil)
+
+	isThirdColour := func(action recorder.Action) bool {
+		set, isSet := action.(*recorder.SetColor)
+		return isSet && set.Color == methodColour(2)
+	}
+	if !slices.ContainsFunc(record.Actions, isThirdColour) {
+		t.Errorf("the line is drawn by %v", record.Actions)
+	}
+}
+
+func TestAWideBandDoesNotFlattenTheLines(t *testing.T) {
+	layers := []results.Layer{{
+		Lines: [][]results.Point{{{X: 1, Y: 100}, {X: 2, Y: 10}}},
+		Band:  []results.Span{{X: 1, Low: 1e-14, High: 1e9}, {X: 2, Low: 5, High: 20}},
+	}}
+	_, y := extentsOf(results.Panel{LogY: true, Layers: layers})
+	if y.low != 1 || y.high != 1000 {
+		t.Errorf("the axis covers %v to %v", y.low, y.high)
+	}
+}
+
+func TestNoBandLiesOverALine(t *testing.T) {
+	layer := results.Layer{
+		Lines: [][]results.Point{{{X: 1, Y: 1}, {X: 2, Y: 2}}},
+		Band:  []results.Span{{X: 1, Low: 0, High: 3}, {X: 2, Low: 0, High: 3}},
+	}
+	p := describedPanel(results.Panel{Layers: []results.Layer{layer, layer}}, 0, 1)
+	var record recorder.Canvas
+	p.Plot(draw.NewCanvas(&record, 100, 100), nil)
+
+	var order []string
+	for _, action := range record.Actions {
+		switch action.(type) {
+		case *recorder.Fill:
+			order = append(order, "band")
+		case *recorder.Stroke:
+			order = append(order, "line")
+		}
+	}
+	if !slices.Equal(order, []string{"band", "band", "line", "line"}) {
+		t.Errorf("they are drawn in the order %v", order)
 	}
 }

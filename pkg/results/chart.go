@@ -7,6 +7,8 @@ type Chart struct {
 	Title   string  `json:"title"`
 	Caption string  `json:"caption"`
 	Panels  []Panel `json:"panels"`
+	// IsStacked gives each panel the whole width, and so more room for its legend.
+	IsStacked bool `json:"stacked,omitempty"`
 }
 
 // Panel is a pair of axes, with their titles.
@@ -55,8 +57,13 @@ type Layer struct {
 	// Band has the intervals of estimates, and Doubted the points of those with a warning.
 	Band    []Span  `json:"band,omitempty"`
 	Doubted []Point `json:"doubted,omitempty"`
+	// Zeros has the other points at y = 0 that a logarithmic axis shows on its lower edge.
+	Zeros []Point `json:"zeros,omitempty"`
 	// Shades, if not nil, has a number for each line, which gives it its colour.
 	Shades []float64 `json:"shades,omitempty"`
+	// Colour, unless it is 0, is the number of its colour, from 1. That of a method is the method's own number.
+	// Otherwise the layers take the colours in turn.
+	Colour int `json:"colour,omitempty"`
 	// Timed stands in for the lines of a layer that depends on the clock.
 	Timed *TimedLine `json:"timed,omitempty"`
 }

@@ -37,7 +37,7 @@ type family struct {
 	isOneOfMore bool
 }
 
-// families groups the settings at some points of the sweep, for layer number k. It keeps no more than a panel can show.
+// families groups the settings at some points of the sweep, for layer number k.
 func (d *drawing) families(k int, points []int) []family {
 	x := d.Layers[k].X
 	var all []family
@@ -67,11 +67,38 @@ func (d *drawing) families(k int, points []int) []family {
 	for i := range all {
 		all[i].isOneOfMore = len(all) > 1
 	}
-	mostLines := d.linesForEachLayer()
+	return all
+}
+
+// familiesThatFit returns no more of those of layer number k than a panel can show.
+func (d *drawing) familiesThatFit(k int, within part, grid []float64) []family {
+	all := d.families(k, within.points)
+	mostLines := d.linesForEachLayer(within)
+	_, isMeasured := d.measuredIn(d.Layers[k])
+	if len(all) > mostLines && !isMeasured {
+		all = d.withDistinctLines(k, all, grid)
+	}
 	if len(all) > mostLines {
 		d.addToCaption("Of the sweep's %d lines, a layer has room for %d.", len(all), mostLines)
 	}
 	return evenSelection(all, mostLines)
+}
+
+// withDistinctLines leaves out each family whose line only repeats an earlier one, as it does if formula number k
+// ignores a swept name. Such a line needs no room, and nobody misses it.
+func (d *drawing) withDistinctLines(k int, families []family, grid []float64) (distinct []family) {
+	var seen []line
+	for _, f := range families {
+		l := d.lineOf(k, f, anyMethod, grid)
+		if !slices.ContainsFunc(seen, l.equals) {
+			seen = append(seen, l)
+			distinct = append(distinct, f)
+		}
+	}
+	if len(distinct) == 1 {
+		distinct[0].isOneOfMore = false
+	}
+	return distinct
 }
 
 // budgetsAlong returns the numbers of all the budgets if x is a formula of n, and otherwise that of the largest.
@@ -94,34 +121,44 @@ func (d *drawing) xAt(k int, at setting) float64 {
 
 // lineLayers returns those of formula number k: one for each family and method.
 // grid has the values of x for a level or a function.
-func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Layer {
+func (d *drawing) lineLayers(k int, within part, grid []float64) []ownedLayer {
 	series := d.Layers[k]
-	families := d.families(k, points)
+	families := d.familiesThatFit(k, within, grid)
 	methods := []int{anyMethod}
-	switch {
-	case d.differsByMethod(series):
-		methods = d.chooseMethods(series, families)
-	case series.X != nil && d.differsByMethod(*series.X):
-		methods = d.chooseMethods(*series.X, families)
+	hasRivals := false
+	measured, isMeasured := d.measuredIn(series)
+	if isMeasured {
+		methods = d.chooseMethods(measured, within, len(families))
+		hasRivals = len(d.methodsWith(measured)) > 1
 	}
 	d.explainRows(series)
 
-	var layers []results.Layer
+	// A name has only what tells its line from the others. If the plot is split, a panel's title and axis may have said
+	// the rest.
+	namesSeries := len(d.Layers) > 1 || len(families)*len(methods) == 1
+	namesMethod := hasRivals || isMeasured && d.isSplit
+	if d.isSplit && d.differsByMethod(series) && d.measuredLayers(within) == 1 {
+		namesSeries = false
+	}
+
+	var layers []ownedLayer
 	for _, f := range families {
 		for _, method := range methods {
-			// A name has only what tells its line from the others.
 			var parts []string
-			if len(d.Layers) > 1 || len(families)*len(methods) == 1 {
-				parts = append(parts, d.legendOf(series))
+			if namesSeries {
+				parts = append(parts, d.legendIn(within, series))
 			}
 			if f.isOneOfMore {
 				parts = append(parts, f.name)
 			}
-			if len(methods) > 1 {
+			if namesMethod {
 				parts = append(parts, d.experiment.Description.Methods[method].Name)
 			}
 
-			layer := d.lineLayer(k, f, method, grid)
+			layer := ownedLayer{Layer: d.lineLayer(k, f, method, grid), method: noMethod}
+			if isMeasured {
+				layer.method = method
+			}
 			layer.Name = joinNames(parts...)
 			layers = append(layers, layer)
 		}
@@ -129,16 +166,16 @@ func (d *drawing) lineLayers(k int, points []int, grid []float64) []results.Laye
 
 	if len(layers) > 1 && !d.differsByMethod(series) && allAlike(layers) {
 		layers = layers[:1]
-		layers[0].Name = d.legendOf(series)
+		layers[0].Name = d.legendIn(within, series)
 	}
-	if d.isReference(k) {
-		return []results.Layer{asReference(layers, d.legendOf(series))}
+	if d.isReference(k) && layers != nil {
+		return []ownedLayer{asReference(layers, d.legendIn(within, series))}
 	}
 	return layers
 }
 
 // allAlike reports whether some layers have the same lines, so that one can stand for all.
-func allAlike(layers []results.Layer) bool {
+func allAlike(layers []ownedLayer) bool {
 	for _, layer := range layers {
 		if !slices.EqualFunc(layer.Lines, layers[0].Lines, slices.Equal) {
 			return false
@@ -158,11 +195,12 @@ func (d *drawing) isReference(k int) bool {
 }
 
 // asReference joins the lines of some layers into one, which has one entry in the legend.
-func asReference(layers []results.Layer, name string) results.Layer {
+func asReference(layers []ownedLayer, name string) ownedLayer {
 	joined := layers[0]
 	for _, layer := range layers[1:] {
 		joined.Lines = append(joined.Lines, layer.Lines...)
 	}
+	joined.method = noMethod
 	joined.Name = name
 	joined.Style = results.StyleReference
 	return joined
@@ -173,6 +211,12 @@ type line struct {
 	// x is nil if it just counts the elements.
 	x []float64
 	y []value
+}
+
+// equals goes by cmp.Compare, to which one NaN is like another.
+func (l line) equals(other line) bool {
+	byNumber := func(a, b value) int { return cmp.Compare(a.number, b.number) }
+	return slices.Compare(l.x, other.x) == 0 && slices.CompareFunc(l.y, other.y, byNumber) == 0
 }
 
 // lineOf gathers that of formula number k over the settings of a family.

@@ -4,12 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
-	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/text/plural"
+	"github.com/mcrun/mcrun/pkg/results"
 )
 
 // This file has the words of a plot: its title, the titles of its axes, its legend and its caption.
@@ -74,6 +75,19 @@ func joinNames(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }
 
+// haveLongLegends reports whether an entry would be cut short, were the panels side by side.
+func haveLongLegends(panels []results.Panel) bool {
+	const roomSideBySide = 16
+	for _, p := range panels {
+		for _, layer := range p.Layers {
+			if utf8.RuneCountInString(layer.Name) > roomSideBySide {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // listed names a few things, and counts more: "a and b", or "5 methods".
 func listed(names []string, nouns string) string {
 	const mostNamed = 3
@@ -95,13 +109,25 @@ func nameOf(series model.Series, fallback string) string {
 	return series.Name
 }
 
+// meaningOf is the name of a series in a title. A field goes by its usual words there, since the file's name for the
+// layer, as in { e = "rmse" }, need not say what it is.
+func (d *drawing) meaningOf(series model.Series, fallback string) string {
+	if series.Kind == model.Field {
+		return d.fieldOf(series).Words
+	}
+	if series.Kind == model.PValue {
+		return "p-value"
+	}
+	return nameOf(series, fallback)
+}
+
 // subjectOf names the quantity of a field, or the formula of a histogram. It is "" if that makes no difference.
 func (d *drawing) subjectOf(series model.Series) string {
 	switch {
 	case series.Kind == model.PValue:
 		histogram := d.histogramOf(series, 0)
 		return histogram.Of + " tested as " + histogram.Against
-	case series.Kind == model.Field && d.fieldOf(series).SameFor&rowfield.ByQuantity == 0:
+	case d.isFieldOfQuantity(series):
 		return d.experiment.Description.Integrands[series.Row].Name
 	}
 	return ""
@@ -123,6 +149,14 @@ func (d *drawing) legendOf(series model.Series) string {
 		return d.subjectOf(series)
 	}
 	return series.Name + " of " + d.subjectOf(series)
+}
+
+// legendIn leaves out the quantity if the panel's title has it.
+func (d *drawing) legendIn(within part, series model.Series) string {
+	if within.quantity != everyQuantity && d.isFieldOfQuantity(series) {
+		return series.Name
+	}
+	return d.legendOf(series)
 }
 
 // mainLayers are those that the plot is about: all of the first kind that is not theory, or else all.
@@ -176,7 +210,7 @@ func (d *drawing) whatIsShown(first model.Series, main []model.Series) string {
 		formulas = append(formulas, first.X.Name)
 	}
 	for _, layer := range main {
-		names = appendNew(names, nameOf(layer, "the data"))
+		names = appendNew(names, d.meaningOf(layer, "the data"))
 		formulas = appendNew(formulas, quantityOf(layer))
 	}
 	quantities := listed(formulas, "quantities")
@@ -259,10 +293,10 @@ func (d *drawing) labelOfY() string {
 	for _, layer := range d.Layers {
 		switch {
 		case isMarker(layer):
-		case layer.HasOwnX:
+		case layer.HasOwnX && layer.Kind != model.Field && layer.Kind != model.PValue:
 			names = appendNew(names, quantityOf(layer))
 		default:
-			names = appendNew(names, nameOf(layer, "y"))
+			names = appendNew(names, d.meaningOf(layer, "y"))
 		}
 	}
 	if names == nil {
