@@ -3,7 +3,6 @@ package rowfield
 import (
 	"math"
 
-	"github.com/mcrun/mcrun/internal/maths/special"
 	"github.com/mcrun/mcrun/internal/maths/stats"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -42,10 +41,10 @@ func (s Source) withError(value, stdError results.Number) Reading {
 	return between(value, value.Float64()-reach, value.Float64()+reach)
 }
 
-// positiveWithError has that interval on the scale of logarithms, where the error is stdError ÷ value. So it stays
-// above 0.
+// positiveWithError has the upper end of that interval, and is symmetric on the scale of logarithms. So it stays above 0.
+// The bar of a rough figure is sized to reach that end, and may be many times the figure: it is no error of a logarithm.
 func (s Source) positiveWithError(value, stdError results.Number) Reading {
-	factor := special.Exp(s.critical() * stdError.Float64() / value.Float64())
+	factor := 1 + s.critical()*stdError.Float64()/value.Float64()
 	return between(value, value.Float64()/factor, value.Float64()*factor)
 }
 

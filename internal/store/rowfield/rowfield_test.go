@@ -19,7 +19,7 @@ func TestReadingsHaveTextbookIntervals(t *testing.T) {
 
 	for name, want := range map[string][3]float64{
 		"bias":     {-1, -1 - critical/2, -1 + critical/2},
-		"variance": {4, 4 * math.Exp(-critical/2), 4 * math.Exp(critical/2)},
+		"variance": {4, 4 / (1 + critical/2), 4 + 2*critical},
 		"step.x":   {2, 2 - critical/10, 2 + critical/10},
 		"coverage": {1, math.Pow(0.025, 0.1), 1}, // Clopper and Pearson's, for 10 of 10
 	} {
