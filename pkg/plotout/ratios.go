@@ -90,7 +90,7 @@ func (s subject) ratioSheet(title string, ratios []results.Ratio, hollow []float
 
 	names := s.strips()
 	x := logAxis(title+" (further right is better)", values, 0.05, 8)
-	grid, p := stripSheet(x, names, 34, 128)
+	grid, p := stripSheet(x, names, 34, 140)
 	p.vertical(x.at(1), referenceLine)
 
 	for method, ratio := range ratios {

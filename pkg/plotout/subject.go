@@ -3,7 +3,6 @@ package plotout
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/mcrun/mcrun/internal/text/caution"
 	"github.com/mcrun/mcrun/internal/text/digits"
@@ -174,14 +173,3 @@ func percent(level float64) string {
 func isDoubted(row *results.Row) bool {
 	return len(row.Warnings) > 0 && !row.Sound()
 }
-
-// quantityName is the formula of a file's only quantity, which need have no name of its own, and otherwise its name.
-func (s subject) quantityName() string {
-	if len(s.experiment.Integrands) == 1 && s.integrand.Name == unnamedQuantity {
-		return strings.Join(strings.Fields(s.integrand.Formula), " ")
-	}
-	return s.integrand.Name
-}
-
-// unnamedQuantity is what the results call one that the file gives as a bare formula.
-const unnamedQuantity = "value"

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/formula"
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/model"
+	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -128,7 +129,8 @@ func (d *drawing) subjectOf(series model.Series) string {
 		histogram := d.histogramOf(series, 0)
 		return histogram.Of + " tested as " + histogram.Against
 	case d.isFieldOfQuantity(series):
-		return d.experiment.Description.Integrands[series.Row].Name
+		quantity := d.experiment.Description.Integrands[series.Row]
+		return label.Quantity(quantity.Name, quantity.Formula)
 	}
 	return ""
 }

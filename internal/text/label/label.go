@@ -42,6 +42,17 @@ func At(name string, params map[string]float64, labels map[string]string, others
 	return name + " at " + strings.Join(parts, ", ")
 }
 
+// unnamed is what the results call a quantity that the file gives as a bare formula.
+const unnamed = "value"
+
+// Quantity is what a title calls one: its name, or its formula if it has no name of its own.
+func Quantity(name, formula string) string {
+	if name == unnamed {
+		return strings.Join(strings.Fields(formula), " ")
+	}
+	return name
+}
+
 // Tidy returns the short decimal number that x misses by rounding alone, or else x.
 func Tidy(x float64) float64 {
 	const rounding = 1e-15 // relative
