@@ -126,8 +126,9 @@ func integrandCharts(s subject, number int, isOneOfSeveral bool) []*chart {
 	charts := sweepCharts(s)
 	s.integrand.Exact = s.rows[0].Exact // the others show one point, which may have its own
 	charts = append(charts, s.withPoint(s.chartsOf(comparisons))...)
+	quantity := label.Quantity(s.integrand.Name, s.integrand.Formula)
 	for _, c := range charts {
-		c.Title += ": " + shorten(label.Quantity(s.integrand.Name, s.integrand.Formula), titleNameLength) + byLoneMethod(s.experiment)
+		c.Title += ": " + shorten(quantity, titleNameLength) + byLoneMethod(s.experiment)
 		if isOneOfSeveral {
 			c.Name = fmt.Sprintf("%s-%d", c.Name, number)
 		}
