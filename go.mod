@@ -3,7 +3,6 @@ module github.com/mcrun/mcrun
 go 1.26.0
 
 require (
-	codeberg.org/go-pdf/fpdf v0.11.1
 	codeberg.org/go-fonts/dejavu v0.4.0
 	codeberg.org/go-pdf/fpdf v0.11.1
 	github.com/BurntSushi/toml v1.6.0
