@@ -94,7 +94,7 @@ func labWith(integrand, words string) string {
 	return "# Long\n\n" + block + manyParagraphs + "\n" + words + " `{mcrun} a estimate`.\n"
 }
 
-// These integrands have known estimates, since u < 2 is always 1.
+// These integrands have known estimates, since u < 2 is always 1. Each has the mark [1] of the warning zero-variance.
 const (
 	always42 = "41 + (u < 2)"
 	always77 = "76 + (u < 2)"
@@ -108,13 +108,13 @@ func TestPreviewFollowsAnEditAnErrorAndARecovery(t *testing.T) {
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWith(always42, "First"))
 	page := openTab(browser, t, address)
-	page.await("First 42.", noBanner)
+	page.await("First 42 [1].", noBanner)
 	page.do("scrollTo(0, 1500)")
 	for _, step := range []struct{ integrand, words, wantText, wantBanner string }{
-		{integrand: always42, words: "Second", wantText: "Second 42.", wantBanner: noBanner},
+		{integrand: always42, words: "Second", wantText: "Second 42 [1].", wantBanner: noBanner},
 		// The last good page stays, under a banner that quotes the faulty formula as it was typed.
-		{integrand: "<b>41 +", words: "Third", wantText: "Second 42.", wantBanner: `lab\.md:8:14: [^]*'<b>41 \+'`},
-		{integrand: always77, words: "Fourth", wantText: "Fourth 77.", wantBanner: noBanner},
+		{integrand: "<b>41 +", words: "Third", wantText: "Second 42 [1].", wantBanner: `lab\.md:8:14: [^]*'<b>41 \+'`},
+		{integrand: always77, words: "Fourth", wantText: "Fourth 77 [1].", wantBanner: noBanner},
 	} {
 		save(labWith(step.integrand, step.words))
 		page.await(step.wantText, step.wantBanner)
@@ -143,7 +143,7 @@ func TestPreviewFollowsInManyTabs(t *testing.T) {
 	}
 	save(labWith(always42, "Second"))
 	for _, page := range tabs {
-		page.await("Second 42.", noBanner)
+		page.await("Second 42 [1].", noBanner)
 	}
 }
 
@@ -200,9 +200,9 @@ func TestPreviewFollowsThroughAForwardedPortAndAProxy(t *testing.T) {
 	}
 	for i, way := range ways {
 		page := openTab(browser, t, way)
-		page.await(fmt.Sprintf("Edit %d 42.", i), noBanner)
+		page.await(fmt.Sprintf("Edit %d 42 [1].", i), noBanner)
 		save(labWith(always42, fmt.Sprint("Edit ", i+1)))
-		page.await(fmt.Sprintf("Edit %d 42.", i+1), noBanner)
+		page.await(fmt.Sprintf("Edit %d 42 [1].", i+1), noBanner)
 	}
 }
 
@@ -221,7 +221,7 @@ func TestPreviewShowsTheProseWhileABlockRuns(t *testing.T) {
 
 	// A formula that fails only when it is run is the block's fault, and line 3 is the block's first.
 	save(labWith("log(u - 2 * u * u)", "Fourth"))
-	page.await("Fourth undefined.", `^\S*lab\.md:3:1: a: plain failed: .*not a number`)
+	page.await("Fourth undefined [1].", `^\S*lab\.md:3:1: a: plain failed: .*not a number`)
 	if page.holds(`document.getElementById("mcrun-banner").innerText.includes("Fourth")`) {
 		t.Error("the prose is blamed")
 	}
@@ -257,7 +257,7 @@ func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
 	browser := browsertest.Start(t)
 	address, save := previewOf(t, "lab.md", labWithPassage(0, always42, "Here I am."))
 	page := openTab(browser, t, address)
-	page.await("Gives 42.", noBanner)
+	page.await("Gives 42 [1].", noBanner)
 
 	const passage = `[...document.querySelectorAll("p")].find(p => p.innerText.startsWith("Here"))`
 	page.do(passage + ".scrollIntoView()")
@@ -267,7 +267,7 @@ func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
 	}{
 		{added: 30, integrand: always42, passage: "Here I am.", wantText: "Added 29."},
 		{added: 45, integrand: always42, passage: "Here is an edit of this very passage.", wantText: "Added 44."},
-		{added: 5, integrand: always77, passage: "Here I am.", wantText: "Gives 77."},
+		{added: 5, integrand: always77, passage: "Here I am.", wantText: "Gives 77 [1]."},
 	} {
 		save(labWithPassage(step.added, step.integrand, step.passage))
 		page.await(step.wantText, noBanner)
@@ -282,7 +282,7 @@ func TestPreviewKeepsThePlaceWhenTextIsAddedAbove(t *testing.T) {
 	save(endless(labWithPassage(20, "u", "Here I am.")))
 	page.await("Gives ….", "Running")
 	save(labWithPassage(20, always42, "Here I am."))
-	page.await("Gives 42.", noBanner)
+	page.await("Gives 42 [1].", noBanner)
 	if !page.isAtTop(figure) {
 		t.Error("the figure has come back at another place")
 	}

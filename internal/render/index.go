@@ -55,11 +55,11 @@ func indexRows(dir folder.Dir, name string) [][]doc.Cell {
 		if e == nil {
 			return nil
 		}
-		return [][]doc.Cell{e.indexRow(linkCell(titleText(e.Experiment.Title), name))}
+		return [][]doc.Cell{e.indexRow(titleCell(titleText(e.Experiment.Title), name))}
 	}
 
 	var none doc.Cell
-	rows := [][]doc.Cell{{linkCell(doc.Bold(titleText(lab.Title)), name), none, none, none, none}}
+	rows := [][]doc.Cell{{titleCell(doc.Bold(titleText(lab.Title)), name), none, none, none, none}}
 	for _, block := range lab.Experiments {
 		e := readForIndex(dir.Sub(block.Label))
 		if e != nil {
@@ -73,6 +73,13 @@ func indexRows(dir folder.Dir, name string) [][]doc.Cell {
 
 func titleText(title string) doc.Text {
 	return prose.Line(strings.TrimSpace(title))
+}
+
+// titleCell links a title to its report. The folder's name follows, for a class may hand in many with one title.
+func titleCell(title doc.Text, name string) doc.Cell {
+	cell := linkCell(title, name)
+	cell.Prose = doc.Sentences(cell.Prose, doc.Code(name))
+	return cell
 }
 
 // readForIndex returns nil for a folder that has no results to show.
@@ -92,7 +99,7 @@ func linkCell(words doc.Text, folders ...string) doc.Cell {
 	for _, name := range folders {
 		address += strings.ReplaceAll(url.PathEscape(name), "&", "%26") + "/"
 	}
-	return doc.Cell{Prose: doc.Text{doc.Link{Text: words, Address: address + "report.html", Title: folders[0]}}}
+	return doc.Cell{Prose: doc.Text{doc.Link{Text: words, Address: address + "report.html"}}}
 }
 
 func (e *experiment) indexRow(link doc.Cell) []doc.Cell {

@@ -162,7 +162,7 @@ func TestADoubtIsNamedAndItsRowDoesNotWin(t *testing.T) {
 		`It is −1.500 \[1, 2\]. It has unbalanced-n, support`,
 		`The best estimate has no warning, but the method *sobol* \[2\] leaves out a part of the integral; `+
 			`see also \[1\].`,
-		`> \[2\] **support** (sobol): It misses 1×10⁻³.`)
+		`> \[2\] **support** (a: sobol): It misses 1×10⁻³.`)
 	if count := strings.Count(markdown, "It misses"); count != 1 {
 		t.Errorf("the warning is told %d times in\n%s", count, markdown)
 	}

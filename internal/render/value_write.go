@@ -75,6 +75,7 @@ func (c *composer) value(q *labtext.Quote) inlineValue {
 
 	value.marks = e.book.marks(causes)
 	for _, note := range c.newNotes(e, causes) {
+		note.Rows = q.Label.Text + ": " + note.Rows // no table says which experiment it is of
 		c.addWaiting(note)
 	}
 	c.waiting = append(c.waiting, c.newFileBoxes(e)...)

@@ -242,7 +242,7 @@ expect = [{ method = "importance", estimate = 1 }, { method = "importance", esti
 
 	words := regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(index), "")
 	mustMatch(t, words, `report\nwinner\ngain\ndoubts\nfailed expectations\n`,
-		`A tail\nimportance\n[\d.]+×10¹[⁰¹] \(.*\)\nno-hits \(plain\)\n1 of 2 FAILED\n`)
+		`A tail tail\nimportance\n[\d.]+×10¹[⁰¹] \(.*\)\nno-hits \(plain\)\n1 of 2 FAILED\n`)
 	mustContain(t, string(index), `href="./tail/report.html"`)
 }
 
