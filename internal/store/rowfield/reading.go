@@ -37,7 +37,7 @@ func (s Source) critical() float64 {
 
 // withError has the interval value ± t × stdError.
 func (s Source) withError(value, stdError results.Number) Reading {
-	reach := s.critical() * stdError.Float64()
+	reach := float64(s.critical() * stdError.Float64())
 	return between(value, value.Float64()-reach, value.Float64()+reach)
 }
 
@@ -138,7 +138,7 @@ func needed(s Source) Reading {
 // normalizingConstant is stored with its relative error.
 func normalizingConstant(s Source) Reading {
 	constant := s.Details.NormalizingConstant
-	stdError := constant.Float64() * s.Details.NormalizingConstantError.Float64()
+	stdError := float64(constant.Float64() * s.Details.NormalizingConstantError.Float64())
 	return s.positiveWithError(constant, results.NumberOf(stdError))
 }
 
