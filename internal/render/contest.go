@@ -14,8 +14,8 @@ type contest struct {
 	winners []line
 	gain    results.Gain
 	tied    []string
-	// clearRival has the best of the other methods that clearly beat the baseline, if any does.
-	clearRival []line
+	// clearRival is the best of the other methods that clearly beat the baseline, or nil if none does.
+	clearRival *line
 }
 
 func (e *experiment) contests() []contest {
@@ -35,7 +35,7 @@ func (s *section) contests() []contest {
 
 		clearRivals := filterLines(rivals, func(l line) bool { return !l.isBest() && l.Sound() && l.hasClearGain() })
 		if clearRivals != nil {
-			own.clearRival = []line{slices.MaxFunc(clearRivals, byGain)}
+			own.clearRival = new(slices.MaxFunc(clearRivals, byGain))
 		}
 		all = append(all, own)
 	}

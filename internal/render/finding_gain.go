@@ -52,7 +52,7 @@ func (e *experiment) loneGain(c contest) doc.Text {
 	if c.clearRival == nil {
 		return clause
 	}
-	rival := c.clearRival[0]
+	rival := *c.clearRival
 	return doc.Format("%s, but %s has a clear one, of %s", clause, rival.name(), inSentence(gainCell(rival)))
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/mcrun/mcrun/internal/lang/source"
 	"github.com/mcrun/mcrun/internal/render/doc"
 	"github.com/mcrun/mcrun/internal/render/prose"
+	"github.com/mcrun/mcrun/internal/text/plural"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -148,11 +149,8 @@ func (q captionQueue) warnOfSurplus(log *source.Log, option, noun string) {
 
 // amountOf gives "no table", "only 1 table" or "only 2 tables".
 func amountOf(count int, noun string) string {
-	switch count {
-	case 0:
+	if count == 0 {
 		return "no " + noun
-	case 1:
-		return "only 1 " + noun
 	}
-	return "only " + strconv.Itoa(count) + " " + noun + "s"
+	return "only " + plural.Count(count, noun)
 }

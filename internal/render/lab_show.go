@@ -80,10 +80,7 @@ func hasPlot(r *results.Results, number string) bool {
 // experiment returns the one with a label.
 func (c *composer) experiment(label string) *experiment {
 	if c.experiments[label] == nil {
-		r := c.lab.Results[label]
-		e := newExperiment(r, label, c.setting)
-		e.figures = plotout.Layout(r)
-		c.experiments[label] = e
+		c.experiments[label] = newExperiment(c.lab.Results[label], label, c.setting)
 	}
 	return c.experiments[label]
 }
@@ -110,6 +107,9 @@ func (c *composer) show(b *labtext.CodeBlock) []doc.Element {
 	e := c.experiment(label)
 	if b.Show == nil || len(b.Show) > 0 && b.Show[0].Text != showNothing {
 		e.book.numberAll()
+		if e.figures == nil { // an experiment that is only quoted needs none
+			e.figures = plotout.Layout(e.Results)
+		}
 	}
 	d := &display{composer: c, experiment: e, shownFigures: memory{}}
 	if b.Show == nil {
@@ -193,17 +193,23 @@ func (e *experiment) passageCalled(name string) []doc.Element {
 
 // tablesCalled returns those with a name.
 func (e *experiment) tablesCalled(name string) []table {
-	switch {
-	case name == "summary":
+	var all []table
+	switch name {
+	case "summary":
 		return e.mainTables()
-	case name == "appendix":
+	case "appendix":
 		return e.appendixTables()
-	case !slices.Contains(tableNames, name):
-		return nil
+	case "values":
+		all = selfExplained(constantTables(e.Values))
+	case "statistics", "fits":
+		all = selfExplained(e.histogramTables())
+	case "expectations":
+		all = selfExplained(expectationTables(e.Results))
+	default:
+		if slices.Contains(groups["tables"], name) {
+			all = e.detailTables()
+		}
 	}
-
-	others := slices.Concat(constantTables(e.Values), e.histogramTables(), expectationTables(e.Results))
-	all := append(e.detailTables(), selfExplained(others)...)
 	return slices.DeleteFunc(all, func(t table) bool { return t.Name != name })
 }
 

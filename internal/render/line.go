@@ -1,11 +1,11 @@
 package render
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/mcrun/mcrun/internal/render/doc"
+	"github.com/mcrun/mcrun/internal/store/rowfield"
 	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -42,7 +42,7 @@ type line struct {
 func (e *experiment) line(index int) line {
 	row := &e.Rows[index]
 	l := e.bareLine(row)
-	l.rate = e.rateOf(row)
+	l.rate = rowfield.RateOf(e.Rates, row)
 	l.rateCauses = e.causesOfRate(index, l.rate)
 	l.verdict = e.verdicts.On(row)
 	if e.Timing != nil && index < len(e.Timing.Rows) {
@@ -86,15 +86,6 @@ func (e *experiment) bareLine(row *results.Row) line {
 // marks point to its notes.
 func (l line) marks() []string {
 	return l.book.marks(l.causes)
-}
-
-func (r *run) rateOf(row *results.Row) *results.Rate {
-	for i, rate := range r.Rates {
-		if rate.Method == row.Method && rate.Integrand == row.Integrand && maps.Equal(rate.Params, row.Params) {
-			return &r.Rates[i]
-		}
-	}
-	return nil
 }
 
 // isExact reports whether the method leaves no error at all.

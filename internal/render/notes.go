@@ -170,7 +170,6 @@ func (book *notebook) note(c *cause) doc.Note {
 		Mark:          strconv.Itoa(c.number),
 		Heading:       example.heading,
 		Rows:          book.run.nameSubjects(c.concerns),
-		Message:       example.fact,
 		Expected:      example.tone != alarming,
 		QuotesFormula: example.heading == failedWord,
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/pkg/results"
 )
 
@@ -30,7 +31,7 @@ func bareMark(x, y float64) mark {
 func measuredMark(row *results.Row, x float64, value, stdError results.Number) mark {
 	y := value.Float64()
 	reach := 2 * stdError.Float64()
-	return mark{x: x, y: y, low: y - reach, high: y + reach, hollow: isDoubted(row)}
+	return mark{x: x, y: y, low: y - reach, high: y + reach, hollow: verdict.IsDoubted(row)}
 }
 
 // curve is one method's marks, in ascending order.

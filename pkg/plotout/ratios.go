@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -30,7 +31,7 @@ func ratiosChart(s subject) *chart {
 	}
 
 	isInferred := func(ratio results.Ratio) bool { return ratio.Basis == results.BasisWeights }
-	isDoubtedBaseline := func(row *results.Row) bool { return row.Method == baseline && isDoubted(row) }
+	isDoubtedBaseline := func(row *results.Row) bool { return row.Method == baseline && verdict.IsDoubted(row) }
 	switch {
 	case slices.ContainsFunc(ratios, isInferred):
 		c.Caption += fmt.Sprintf(" The variance of %s is inferred from the best other method's draws, "+

@@ -169,7 +169,3 @@ func percent(level float64) string {
 	const typedDigits = 6
 	return digits.Percent(level, typedDigits)
 }
-
-func isDoubted(row *results.Row) bool {
-	return len(row.Warnings) > 0 && !row.Sound()
-}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/logscale"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/digits"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
@@ -78,7 +79,7 @@ func (s subject) sweptFigures() []sweptFigure {
 
 func estimateMark(row *results.Row, x float64) mark {
 	m := bareMark(x, row.Estimate.Float64())
-	m.hollow = isDoubted(row)
+	m.hollow = verdict.IsDoubted(row)
 	if row.Interval != nil && row.StdError.Known() {
 		m.low = row.Interval.Low.Float64()
 		m.high = row.Interval.High.Float64()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcrun/mcrun/internal/maths/logscale"
 	"github.com/mcrun/mcrun/internal/maths/special"
+	"github.com/mcrun/mcrun/internal/study/verdict"
 	"github.com/mcrun/mcrun/internal/text/label"
 	"github.com/mcrun/mcrun/pkg/results"
 )
@@ -117,7 +118,7 @@ func (d *vectorData) add(row *results.Row, method int, x float64) {
 	if interval := row.Interval; interval != nil {
 		layer.Band = append(layer.Band, results.Span{X: x, Low: interval.Low.Float64(), High: interval.High.Float64()})
 	}
-	if isDoubted(row) {
+	if verdict.IsDoubted(row) {
 		layer.Doubted = append(layer.Doubted, results.Point{X: x, Y: row.Estimate.Float64()})
 		d.hasDoubts = true
 	}

@@ -28,6 +28,20 @@ func mustCount(t *testing.T, text, part string, want int) {
 	}
 }
 
+// indexOf writes the index of a folder, and returns its page.
+func indexOf(t *testing.T, parent string) string {
+	t.Helper()
+	err := report.WriteIndex(parent)
+	if err != nil {
+		t.Fatal(err)
+	}
+	index, err := os.ReadFile(filepath.Join(parent, "index.html"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(index)
+}
+
 func TestOneVarianceRatioStandsEverywhere(t *testing.T) {
 	t.Parallel()
 	r := runtest.Run(
@@ -54,14 +68,7 @@ func TestOneVarianceRatioStandsEverywhere(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = report.WriteIndex(parent)
-	if err != nil {
-		t.Fatal(err)
-	}
-	index, err := os.ReadFile(filepath.Join(parent, "index.html"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	index := indexOf(t, parent)
 	var terminal strings.Builder
 	err = report.Summary(&terminal, r)
 	if err != nil {
@@ -71,7 +78,7 @@ func TestOneVarianceRatioStandsEverywhere(t *testing.T) {
 	cell := value + " (" + low + " to " + high + ")"
 	main := beforeAppendix(string(texts["report.md"]))
 	mustContain(t, terminal.String(), cell)
-	mustContain(t, regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(index), ""), cell)
+	mustContain(t, regexp.MustCompile(`<[^>]*>`).ReplaceAllString(index, ""), cell)
 	mustContain(t, main, "**"+value+" times smaller**", "| "+cell+" |", "antithetic: "+cell)
 	mustCount(t, main, "pooled", 0)
 	mustCount(t, main, "fficien", 0)
@@ -231,19 +238,12 @@ expect = [{ method = "importance", estimate = 1 }, { method = "importance", esti
 	if err != nil {
 		t.Fatal(err)
 	}
-	err = report.WriteIndex(parent)
-	if err != nil {
-		t.Fatal(err)
-	}
-	index, err := os.ReadFile(filepath.Join(parent, "index.html"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	index := indexOf(t, parent)
 
-	words := regexp.MustCompile(`<[^>]*>`).ReplaceAllString(string(index), "")
+	words := regexp.MustCompile(`<[^>]*>`).ReplaceAllString(index, "")
 	mustMatch(t, words, `report\nwinner\ngain\ndoubts\nfailed expectations\n`,
 		`A tail tail\nimportance\n[\d.]+×10¹[⁰¹] \(.*\)\nno-hits \(plain\)\n1 of 2 FAILED\n`)
-	mustContain(t, string(index), `href="./tail/report.html"`)
+	mustContain(t, index, `href="./tail/report.html"`)
 }
 
 func TestWarningsThatSayOppositeThingsAreNotMerged(t *testing.T) {

@@ -1,6 +1,7 @@
 package rowfield
 
 import (
+	"maps"
 	"math"
 
 	"github.com/mcrun/mcrun/internal/maths/stats"
@@ -166,4 +167,14 @@ func loneCoefficient(d results.Details) results.Number {
 		return results.Number{}
 	}
 	return d.Coefficients[0]
+}
+
+// RateOf returns the one among a run's rates that is fitted to a row and those of its other budgets, or nil.
+func RateOf(rates []results.Rate, row *results.Row) *results.Rate {
+	for i, rate := range rates {
+		if rate.Method == row.Method && rate.Integrand == row.Integrand && maps.Equal(rate.Params, row.Params) {
+			return &rates[i]
+		}
+	}
+	return nil
 }

@@ -3,7 +3,6 @@ package plot
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/mcrun/mcrun/internal/lang/source"
@@ -118,29 +117,18 @@ func (d *drawing) read(field rowfield.Field, quantity int, at setting, method in
 	row := &d.results.Rows[index]
 	stored := rowfield.Source{Row: row, Level: description.Level, IsExact: verdict.IsExact(row)}
 	if field.SameFor&rowfield.ByBudget != 0 {
-		stored.Rate = d.rateOf(row)
+		stored.Rate = rowfield.RateOf(d.results.Rates, row)
 	}
 	reading := field.Read(stored)
 
 	v := value{number: reading.Value.Float64(), Interval: reading.Interval, row: index}
-	v.isDoubted = isDoubted(row) && field.SameFor&rowfield.ByMethod == 0
+	v.isDoubted = verdict.IsDoubted(row) && field.SameFor&rowfield.ByMethod == 0
 	if field.UsesBaseline {
 		isBaseline := func(m results.Method) bool { return m.Name == description.Baseline }
 		baseline := d.rowIndex(quantity, at, slices.IndexFunc(description.Methods, isBaseline))
-		v.isDoubted = v.isDoubted || isDoubted(&d.results.Rows[baseline])
+		v.isDoubted = v.isDoubted || verdict.IsDoubted(&d.results.Rows[baseline])
 	}
 	return v
-}
-
-func isDoubted(row *results.Row) bool { return len(row.Warnings) > 0 && !row.Sound() }
-
-func (d *drawing) rateOf(row *results.Row) *results.Rate {
-	for i, rate := range d.results.Rates {
-		if rate.Method == row.Method && rate.Integrand == row.Integrand && maps.Equal(rate.Params, row.Params) {
-			return &d.results.Rates[i]
-		}
-	}
-	return nil
 }
 
 // methodsWith returns the numbers of the methods that may be drawn for a series: the one that the plot names, or else

@@ -11,7 +11,12 @@ import (
 
 // InDoubt reports whether a row has failed, or has warnings and is not sound.
 func InDoubt(row *results.Row) bool {
-	return row.Error != nil || len(row.Warnings) > 0 && !row.Sound()
+	return row.Error != nil || IsDoubted(row)
+}
+
+// IsDoubted reports whether a row has warnings and is not sound.
+func IsDoubted(row *results.Row) bool {
+	return len(row.Warnings) > 0 && !row.Sound()
 }
 
 // decideCurve names the method with the fewest elements in doubt, and of several such the most precise. It takes the
